@@ -1,0 +1,57 @@
+// Package implicit holds the steppers that solve equations for their stages:
+// any implicit tableau, Radau IIA with error control, and the symplectic methods.
+package implicit
+
+import (
+	"errors"
+
+	"github.com/cartan/cartan/rk"
+	"github.com/cartan/cartan/space"
+)
+
+// ErrNoConvergence reports stage equations that no iteration could solve.
+var ErrNoConvergence = errors.New("the implicit stages did not converge")
+
+// A Config describes one run's stepper.
+type Config struct {
+	Space  space.Space
+	Method *rk.Tableau
+	// Rate is the vector field. It counts its own calls and keeps t inside the step.
+	Rate func(dst []float64, t float64, y []float64)
+	// Terms cuts dExp⁻¹, as in space.Space's NewChart.
+	Terms int
+	// MidpointBase takes the step's geodesic midpoint as the chart's centre.
+	MidpointBase bool
+	// Tolerance is the local error allowed, or zero with a fixed step.
+	Tolerance float64
+	// Cancelled is polled in long solves, which then end with an error.
+	Cancelled func() bool
+}
+
+// A Trial is the verdict on an attempted step.
+type Trial struct {
+	// Error is the estimate as a multiple of the tolerance, and Factor is the
+	// next step's length over this one's. Both are unset with a fixed step.
+	Error, Factor float64
+	// Reach is the largest that a chart's Exp returned for the solved stages.
+	Reach float64
+}
+
+// A Stepper takes the steps of one run.
+type Stepper interface {
+	// Attempt sets next to the point that a step of h from y reaches. An attempt
+	// that no Accept follows was rejected. The stepper may keep y until then.
+	Attempt(next []float64, t, h float64, y []float64) (Trial, error)
+	// At sets dst to the solution at the fraction s of the attempted step, as
+	// accurate as the step. It changes nothing in later steps.
+	At(dst []float64, s float64) error
+	// Accept ends the attempted step.
+	Accept()
+	// Reset forgets earlier steps, because the state or the rate has jumped.
+	Reset()
+	// Save returns all that later steps depend on, between two attempts. After
+	// Load a new stepper takes the same steps to the bit, with as many calls of
+	// the rate; those of Load itself are not counted.
+	Save() []float64
+	Load(saved []float64) error
+}
