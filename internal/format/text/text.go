@@ -1,0 +1,84 @@
+// Package text turns a text file, as some editor or spreadsheet saved it, into plain UTF-8.
+package text
+
+import (
+	"bytes"
+	"errors"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// ErrBinary is the error for bytes that are not text.
+var ErrBinary = errors.New("this is not a text file: it holds binary data. Save it as plain text, in UTF-8")
+
+// Decode returns raw as UTF-8 with \n at the ends of lines. It reads UTF-8,
+// UTF-16 and UTF-32, and takes anything else for Windows-1252. Byte order marks
+// and zero-width spaces are dropped, no-break spaces become spaces, and − becomes -.
+func Decode(raw []byte) (string, error) {
+	decoded, err := ToUTF8(raw)
+	return Plain(decoded), err
+}
+
+// ToUTF8 is the first half of Decode: it changes the encoding, and no character.
+func ToUTF8(raw []byte) (string, error) {
+	if enc := detect(raw); enc != nil {
+		var err error
+		if raw, err = enc.NewDecoder().Bytes(raw); err != nil {
+			return "", ErrBinary
+		}
+	}
+	if bytes.IndexByte(raw, 0) >= 0 {
+		return "", ErrBinary
+	}
+	return string(raw), nil
+}
+
+// Plain is the second half of Decode: it replaces line ends and look-alike characters.
+func Plain(s string) string {
+	for _, pair := range replacements {
+		s = strings.ReplaceAll(s, pair[0], pair[1])
+	}
+	return strings.TrimSuffix(s, "\x1a") // the end-of-file mark of DOS
+}
+
+var replacements = [][2]string{
+	{"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"},
+	{"\ufeff", ""}, {"\u200b", ""}, {"\u2060", ""}, {"\u200e", ""}, {"\u200f", ""},
+	{"\u00a0", " "}, {"\u202f", " "}, {"\u2007", " "}, {"\u2009", " "}, {"\u3000", " "},
+	{"\u2212", "-"},
+}
+
+// detect returns the encoding of raw, or nil for UTF-8.
+func detect(raw []byte) encoding.Encoding {
+	starts := func(mark string) bool { return bytes.HasPrefix(raw, []byte(mark)) }
+	evenZeros, oddZeros, pairs := 0, 0, min(len(raw)/2, 512)
+	for i := range pairs {
+		if raw[2*i] == 0 {
+			evenZeros++
+		}
+		if raw[2*i+1] == 0 {
+			oddZeros++
+		}
+	}
+	switch {
+	case starts("\xff\xfe\x00\x00"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	// Without a mark, UTF-16 shows by the zero byte beside each ASCII character.
+	case starts("\xff\xfe") || 2*oddZeros > pairs && 8*evenZeros < pairs:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case starts("\xfe\xff") || 2*evenZeros > pairs && 8*oddZeros < pairs:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case utf8.Valid(raw):
+		return nil
+	case starts("\xef\xbb\xbf"):
+		return unicode.UTF8 // marks each damaged byte with U+FFFD
+	}
+	return charmap.Windows1252
+}

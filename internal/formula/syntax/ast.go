@@ -1,0 +1,194 @@
+// Package syntax turns the text of a formula into a tree. It knows how people
+// spell things (NumPy, MATLAB, symbols pasted from a paper) and nothing of
+// names, shapes or values.
+package syntax
+
+// A Node is one of *Number, *String, *Name, *Array, *Unary, *Binary, *Compare,
+// *Transpose, *Call, *Index and, directly inside an Index only, *Slice.
+type Node interface {
+	// Pos is the byte offset in the text at which a message should point: the
+	// operator of an operation, and otherwise the node's first character.
+	Pos() int
+}
+
+// A Number is a literal: Value, or Value·i if Imaginary.
+type Number struct {
+	Offset    int
+	Value     float64
+	Imaginary bool
+}
+
+// A String is a quoted text, such as a file's name.
+type String struct {
+	Offset int
+	Value  string
+}
+
+// A Name refers to a state, a definition, t or pi.
+type Name struct {
+	Offset int
+	Name   string
+}
+
+// An Array lists the entries of a vector or the rows of a matrix. It may be
+// empty. [1 2; 3 4] is an Array of Arrays, and the column [1; 2] is [1, 2].
+type Array struct {
+	Offset   int
+	Elements []Node
+}
+
+// A Unary is Neg or Not of X.
+type Unary struct {
+	Offset int
+	Op     Op
+	X      Node
+}
+
+// A Binary is X Op Y, for the operators from Add to Or.
+type Binary struct {
+	Offset int
+	Op     Op
+	X, Y   Node
+}
+
+// A Compare is a chain of comparisons: Operands[i] Ops[i] Operands[i+1] for all i.
+type Compare struct {
+	Offset   int
+	Ops      []Op
+	Operands []Node
+}
+
+// A Transpose is X.T, or with Conjugate, X.H and X'.
+type Transpose struct {
+	Offset    int
+	X         Node
+	Conjugate bool
+}
+
+// A Call applies a function, under its usual name: np.arcsin arrives as asin.
+type Call struct {
+	Offset int
+	Name   string
+	Args   []Node
+}
+
+// An Index is X[Indices...]. There is at least one index, and each is a *Slice or a value.
+type Index struct {
+	Offset  int
+	X       Node
+	Indices []Node
+}
+
+// A Slice is Start:Stop:Step. A part that was left out is nil.
+type Slice struct {
+	Offset            int
+	Start, Stop, Step Node
+}
+
+// Pos implements Node.
+func (n *Number) Pos() int { return n.Offset }
+
+// Pos implements Node.
+func (n *String) Pos() int { return n.Offset }
+
+// Pos implements Node.
+func (n *Name) Pos() int { return n.Offset }
+
+// Pos implements Node.
+func (n *Array) Pos() int { return n.Offset }
+
+// Pos implements Node.
+func (n *Unary) Pos() int { return n.Offset }
+
+// Pos implements Node.
+func (n *Binary) Pos() int { return n.Offset }
+
+// Pos implements Node.
+func (n *Compare) Pos() int { return n.Offset }
+
+// Pos implements Node.
+func (n *Transpose) Pos() int { return n.Offset }
+
+// Pos implements Node.
+func (n *Call) Pos() int { return n.Offset }
+
+// Pos implements Node.
+func (n *Index) Pos() int { return n.Offset }
+
+// Pos implements Node.
+func (n *Slice) Pos() int { return n.Offset }
+
+// Children returns the nodes directly below n, from left to right. The caller must not change the slice.
+func Children(n Node) []Node {
+	switch n := n.(type) {
+	case *Array:
+		return n.Elements
+	case *Unary:
+		return []Node{n.X}
+	case *Binary:
+		return []Node{n.X, n.Y}
+	case *Compare:
+		return n.Operands
+	case *Transpose:
+		return []Node{n.X}
+	case *Call:
+		return n.Args
+	case *Index:
+		return append([]Node{n.X}, n.Indices...)
+	case *Slice:
+		var parts []Node
+		for _, part := range []Node{n.Start, n.Stop, n.Step} {
+			if part != nil {
+				parts = append(parts, part)
+			}
+		}
+		return parts
+	}
+	return nil
+}
+
+// An Op is an operator.
+type Op uint8
+
+// The operators.
+const (
+	Add       Op = iota + 1 // +
+	Sub                     // -
+	Mul                     // *
+	Div                     // /
+	Pow                     // ^ and **
+	MatMul                  // @
+	EntryMul                // .*, which matrices allow too
+	EntryDiv                // ./
+	EntryPow                // .^
+	Cross                   // ×: cross between two vectors, else *
+	Dot                     // ·: dot between two vectors, else *
+	And                     // and
+	Or                      // or
+	Less                    // <
+	LessEq                  // <=
+	Greater                 // >
+	GreaterEq               // >=
+	Equal                   // ==
+	NotEqual                // !=
+	Neg                     // -x
+	Not                     // not x
+)
+
+var opNames = [...]string{
+	Add: "+", Sub: "-", Mul: "*", Div: "/", Pow: "^", MatMul: "@", EntryMul: ".*", EntryDiv: "./", EntryPow: ".^",
+	Cross: "×", Dot: "·", And: "and", Or: "or",
+	Less: "<", LessEq: "<=", Greater: ">", GreaterEq: ">=", Equal: "==", NotEqual: "!=", Neg: "-", Not: "not",
+}
+
+// String returns the operator as it is typed.
+func (op Op) String() string { return opNames[op] }
+
+// An Error is a mistake in the text of a formula.
+type Error struct {
+	Offset  int    // in bytes
+	Message string // what is wrong: lower case, no full stop
+	Remedy  string // what to do, as a sentence
+}
+
+func (e *Error) Error() string { return e.Message + ". " + e.Remedy }

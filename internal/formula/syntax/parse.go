@@ -1,0 +1,286 @@
+package syntax
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Limits on a formula. Code that recurses over a parsed tree may rely on MaxDepth.
+const (
+	MaxLength  = 16 << 20 // bytes of text
+	MaxNesting = 500      // brackets, signs and powers within each other
+	MaxDepth   = 10_000   // levels of the tree, where each operator of a*b*c is one
+)
+
+// termsPerGroup is how many terms of a sum are added strictly from left to
+// right. Longer sums are added group by group, which keeps their tree shallow.
+const termsPerGroup = 1000
+
+// Parse returns the tree of a formula, or an *Error.
+func Parse(text string) (Node, error) {
+	if len(text) > MaxLength {
+		return nil, &Error{0, fmt.Sprintf("the formula is longer than the limit of %d MiB", MaxLength>>20), "Put its numbers in a file, and load that."}
+	}
+	tokens, err := lex(text)
+	if err != nil {
+		return nil, err
+	}
+	p := parser{text: text, tokens: tokens}
+	root := p.expression()
+	if p.peek().kind != tokenEnd {
+		p.fail(p.unexpected())
+	}
+	if p.err != nil {
+		return nil, p.err
+	}
+	if deep := below(root, MaxDepth); deep != nil {
+		return nil, &Error{deep.Pos(), fmt.Sprintf("the formula chains more operations than the limit of %d", MaxDepth), splitRemedy}
+	}
+	return root, nil
+}
+
+// below returns a node that lies the given number of levels under n, or nil.
+func below(n Node, levels int) Node {
+	if levels == 0 {
+		return n
+	}
+	for _, child := range Children(n) {
+		if deep := below(child, levels-1); deep != nil {
+			return deep
+		}
+	}
+	return nil
+}
+
+// A parser descends by precedence, as Python does. After its first error it
+// sees only the end of the text, so every loop ends without further checks.
+type parser struct {
+	text    string
+	tokens  []token
+	at      int
+	nesting int
+	spaces  bool // directly inside a bracket in which spaces separate entries
+	err     *Error
+}
+
+func (p *parser) peek() token { return p.ahead(0) }
+
+func (p *parser) ahead(n int) token { return p.tokens[min(p.at+n, len(p.tokens)-1)] }
+
+func (p *parser) next() token {
+	t := p.peek()
+	if t.kind != tokenEnd {
+		p.at++
+	}
+	return t
+}
+
+func (p *parser) accept(mark byte) bool {
+	found := p.peek().mark == mark
+	if found {
+		p.at++
+	}
+	return found
+}
+
+func (p *parser) source(t token) string { return p.text[t.offset:t.end] }
+
+func (p *parser) show(t token) string { return brief(p.source(t)) }
+
+func (p *parser) fail(err *Error) Node {
+	if p.err == nil {
+		p.err = err
+	}
+	p.at = len(p.tokens) - 1
+	return nil
+}
+
+// nested parses one level further down.
+func (p *parser) nested(parse func() Node) Node {
+	if p.nesting == MaxNesting {
+		return p.fail(tooNested(p.peek().offset))
+	}
+	p.nesting++
+	n := parse()
+	p.nesting--
+	return n
+}
+
+// atOperator reports whether one of ops comes next, and joins two values.
+func (p *parser) atOperator(ops ...Op) bool {
+	return slices.Contains(ops, p.peek().op) && !p.atNewEntry()
+}
+
+// chain parses operands that ops join from left to right.
+func (p *parser) chain(operand func() Node, ops ...Op) Node {
+	x := operand()
+	for p.atOperator(ops...) {
+		t := p.next()
+		x = &Binary{t.offset, t.op, x, operand()}
+	}
+	return x
+}
+
+func (p *parser) expression() Node { return p.chain(p.conjunction, Or) }
+
+func (p *parser) conjunction() Node { return p.chain(p.negation, And) }
+
+func (p *parser) negation() Node {
+	if p.peek().op == Not {
+		t := p.next()
+		return &Unary{t.offset, Not, p.nested(p.negation)}
+	}
+	return p.comparison()
+}
+
+func (p *parser) comparison() Node {
+	x := p.sum()
+	var c *Compare
+	for p.atOperator(Less, LessEq, Greater, GreaterEq, Equal, NotEqual) {
+		t := p.next()
+		if c == nil {
+			c = &Compare{Offset: t.offset, Operands: []Node{x}}
+			x = c
+		}
+		c.Ops, c.Operands = append(c.Ops, t.op), append(c.Operands, p.sum())
+	}
+	return x
+}
+
+func (p *parser) sum() Node {
+	total := p.group(p.product())
+	for p.atOperator(Add, Sub) {
+		t := p.next()
+		first := p.product()
+		if t.op == Sub {
+			first = &Unary{t.offset, Neg, first}
+		}
+		total = &Binary{t.offset, Add, total, p.group(first)}
+	}
+	return total
+}
+
+// group adds the terms that follow x to it, up to termsPerGroup in all.
+func (p *parser) group(x Node) Node {
+	for terms := 1; terms < termsPerGroup && p.atOperator(Add, Sub); terms++ {
+		t := p.next()
+		x = &Binary{t.offset, t.op, x, p.product()}
+	}
+	return x
+}
+
+func (p *parser) product() Node {
+	return p.chain(p.signed, Mul, Div, MatMul, EntryMul, EntryDiv, Cross, Dot)
+}
+
+func (p *parser) signed() Node {
+	if op := p.peek().op; op != Add && op != Sub {
+		return p.power()
+	}
+	sign := p.next()
+	x := p.nested(p.signed)
+	if sign.op == Add {
+		return x
+	}
+	return &Unary{sign.offset, Neg, x}
+}
+
+func (p *parser) power() Node {
+	x := p.postfix()
+	if !p.atOperator(Pow, EntryPow) {
+		return x
+	}
+	t := p.next()
+	return &Binary{t.offset, t.op, x, p.nested(p.signed)}
+}
+
+func (p *parser) postfix() Node {
+	x := p.primary()
+	for !p.atNewEntry() {
+		switch t := p.peek(); {
+		case t.kind == tokenSuperscript:
+			p.next()
+			x = &Binary{t.offset, Pow, x, &Number{Offset: t.offset, Value: t.value}}
+		case p.accept('\''):
+			x = &Transpose{t.offset, x, true}
+		case p.accept('.'):
+			x = p.attribute(x, t.offset)
+		case t.mark == '[':
+			x = p.index(x)
+		default:
+			return x
+		}
+	}
+	return x
+}
+
+// attribute parses what follows the dot after x.
+func (p *parser) attribute(x Node, offset int) Node {
+	t := p.next()
+	switch name := p.source(t); {
+	case name == "T" || name == "'":
+		return &Transpose{offset, x, false}
+	case name == "H":
+		return &Transpose{offset, x, true}
+	case name == "real" || name == "imag":
+		return newCall(t.offset, name, []Node{x})
+	case t.kind == tokenName && p.peek().mark == '(' && p.ahead(1).mark == ')':
+		p.at += 2
+		return newCall(t.offset, name, []Node{x})
+	case name == "dot" && p.peek().mark == '(':
+		return newCall(t.offset, name, append([]Node{x}, p.arguments(name)...))
+	}
+	return p.fail(&Error{offset, "a value has no ." + p.show(t),
+		"After a dot come T, H, real and imag. Write entries as m[0], functions as f(m), and products with *."})
+}
+
+func (p *parser) primary() Node {
+	switch t := p.peek(); {
+	case t.kind == tokenNumber:
+		p.next()
+		return &Number{t.offset, t.value, t.imaginary}
+	case t.kind == tokenString:
+		p.next()
+		return &String{t.offset, p.text[t.offset+1 : t.end-1]}
+	case t.kind == tokenName:
+		return p.named()
+	case t.mark == '(':
+		var x Node
+		p.enclosed(false, func() { x = p.entry() })
+		return x
+	case t.mark == '[':
+		return p.array()
+	}
+	return p.fail(p.missingValue())
+}
+
+// named parses a name or a call.
+func (p *parser) named() Node {
+	offset := p.peek().offset
+	prefixed := p.skipPrefix(modules)
+	if prefixed {
+		p.skipPrefix(submodules)
+	}
+	name := p.source(p.next())
+	if p.peek().mark == '(' && !p.atNewEntry() {
+		return newCall(offset, name, p.arguments(name))
+	}
+	if value, ok := moduleConstants[name]; ok && prefixed {
+		return &Number{Offset: offset, Value: value}
+	}
+	if name == "π" {
+		name = "pi"
+	}
+	return &Name{offset, name}
+}
+
+// skipPrefix passes one of the prefixes and its dot, if a name follows. np.T is the transpose of a matrix np.
+func (p *parser) skipPrefix(prefixes []string) bool {
+	after := p.ahead(2)
+	found := p.ahead(1).mark == '.' && after.kind == tokenName &&
+		slices.Contains(prefixes, p.source(p.peek())) && p.source(after) != "T" && p.source(after) != "H"
+	if found {
+		p.at += 2
+	}
+	return found
+}
