@@ -1,0 +1,13 @@
+package kernel
+
+// native is empty where no code is generated.
+type native struct{}
+
+func (*Program) runNativeLane(*Frame, int) bool  { return false }
+func (*Program) runNative(*Frame, int, int) bool { return false }
+
+func bestLevel() Level { return Go }
+
+func dotBlocks(partials *[dotWidth]float64, x, y []float64) { dotBlocksGo(partials, x, y) }
+
+func combineNative([]float64, []float64, [][]float64) (done int) { return 0 }

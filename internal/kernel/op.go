@@ -1,0 +1,201 @@
+package kernel
+
+import "math"
+
+// An Op is the operation of a node.
+type Op uint8
+
+// The operations, in groups by their number of operands.
+const (
+	OpConst Op = iota
+	OpLoad
+	OpUniform
+	OpLane
+
+	OpGather
+	OpNeg
+	OpAbs
+	OpSqrt
+	OpFloor
+	OpSign
+	OpSin
+	OpCos
+	OpTan
+	OpAsin
+	OpAcos
+	OpAtan
+	OpSinh
+	OpCosh
+	OpTanh
+	OpAsinh
+	OpAcosh
+	OpAtanh
+	OpExp
+	OpExpm1
+	OpLog
+	OpLog1p
+	opShiftUp   // the bits, moved up by the width of the mantissa
+	opShiftDown // and down
+	opFetch     // a gather whose operand's bits are a valid index
+
+	OpAdd
+	OpSub
+	OpMul
+	OpDiv
+	OpMin
+	OpMax
+	OpPow
+	OpAtan2
+	OpMod
+	OpLess
+	OpLessEq
+	OpEqual
+	OpNotEqual
+	opLesser  // a < b ? a : b
+	opGreater // a > b ? a : b
+	opAnd
+	opOr
+	opXor
+
+	OpMulAdd
+	OpSelect
+	opRescue // a, unless that is +Inf: then a slow function of b and c
+)
+
+const mantissaBits = 52
+
+func (op Op) arity() int {
+	switch {
+	case op < OpGather:
+		return 0
+	case op < OpAdd:
+		return 1
+	case op < OpMulAdd:
+		return 2
+	}
+	return 3
+}
+
+func (op Op) compares() bool { return OpLess <= op && op <= OpNotEqual }
+
+func (op Op) commutes() bool {
+	switch op {
+	case OpAdd, OpMul, OpEqual, OpNotEqual, opAnd, opOr, opXor:
+		return true
+	}
+	return false
+}
+
+// expands reports whether op is written in terms of others before it runs.
+func (op Op) expands() bool {
+	return OpSign <= op && op <= OpLog1p || OpMin <= op && op <= OpMod
+}
+
+// evaluate defines the primitive operations of one or two operands.
+func evaluate(op Op, a, b float64) float64 {
+	switch op {
+	case OpNeg:
+		return -a
+	case OpAbs:
+		return math.Abs(a)
+	case OpSqrt:
+		return math.Sqrt(a)
+	case OpFloor:
+		return math.Floor(a)
+	case opShiftUp:
+		return math.Float64frombits(math.Float64bits(a) << mantissaBits)
+	case opShiftDown:
+		return math.Float64frombits(math.Float64bits(a) >> mantissaBits)
+	case OpAdd:
+		return a + b
+	case OpSub:
+		return a - b
+	case OpMul:
+		return float64(a * b) // the conversion forbids fusing with a later sum
+	case OpDiv:
+		return a / b
+	case opLesser:
+		return choose(a < b, a, b)
+	case opGreater:
+		return choose(a > b, a, b)
+	case opAnd:
+		return math.Float64frombits(math.Float64bits(a) & math.Float64bits(b))
+	case opOr:
+		return math.Float64frombits(math.Float64bits(a) | math.Float64bits(b))
+	case opXor:
+		return math.Float64frombits(math.Float64bits(a) ^ math.Float64bits(b))
+	}
+	return choose(holds(op, a, b), 1, 0)
+}
+
+func holds(comparison Op, a, b float64) bool {
+	switch comparison {
+	case OpLess:
+		return a < b
+	case OpLessEq:
+		return a <= b
+	case OpEqual:
+		return a == b
+	}
+	return a != b
+}
+
+func choose(condition bool, a, b float64) float64 {
+	if condition {
+		return a
+	}
+	return b
+}
+
+// rescue finishes op where its expansion gave up, which it says with +Inf.
+func rescue(op Op, fast, x, y float64) float64 {
+	if !math.IsInf(fast, 1) {
+		return fast
+	}
+	switch op {
+	case OpSin:
+		return math.Sin(x)
+	case OpCos:
+		return math.Cos(x)
+	case OpTan:
+		return math.Tan(x)
+	case OpAsin:
+		return math.Asin(x)
+	case OpAcos:
+		return math.Acos(x)
+	case OpAtan:
+		return math.Atan(x)
+	case OpSinh:
+		return math.Sinh(x)
+	case OpCosh:
+		return math.Cosh(x)
+	case OpTanh:
+		return math.Tanh(x)
+	case OpAsinh:
+		return math.Asinh(x)
+	case OpAcosh:
+		return math.Acosh(x)
+	case OpAtanh:
+		return math.Atanh(x)
+	case OpExp:
+		return math.Exp(x)
+	case OpExpm1:
+		return math.Expm1(x)
+	case OpLog:
+		return math.Log(x)
+	case OpLog1p:
+		return math.Log1p(x)
+	case OpPow:
+		return math.Pow(x, y)
+	case OpAtan2:
+		return math.Atan2(x, y)
+	}
+	r := math.Mod(x, y)
+	switch {
+	case r == 0:
+		return math.Copysign(0, y)
+	case (r < 0) != (y < 0):
+		return r + y
+	}
+	return r
+}

@@ -1,0 +1,119 @@
+// Package parallel shares the tasks of a loop among threads.
+package parallel
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// linger is how long a thread looks for work before it sleeps or ends. Waking
+// one costs about as much, and a solver's next stage usually comes sooner.
+const linger = 50 * time.Microsecond
+
+// For calls body once for each task in [0, tasks), and returns when all are
+// done. Calls that overlap in time have different workers, in [0, threads); the
+// caller is worker 0. Tasks start in order. If body panics, the remaining tasks
+// are dropped and the caller panics with the same value.
+//
+// The goroutines that help end by themselves soon after the last call.
+func For(threads, tasks int, body func(worker, task int)) {
+	threads = min(threads, tasks)
+	if threads <= 1 {
+		for task := range tasks {
+			body(0, task)
+		}
+		return
+	}
+	l := loops.Get().(*loop)
+	l.body, l.tasks = body, int64(tasks)
+	l.next.Store(0)
+	l.seats.Store(int64(threads - 1))
+	l.busy.Store(int64(threads))
+	for missing := threads - 1 - int(l.idle.Load()); missing > 0; missing-- {
+		l.idle.Add(1)
+		go l.help()
+	}
+	l.work(0)
+	// Seats that nobody has taken yet are withdrawn, not waited for.
+	if l.busy.Add(-1-l.seats.Swap(0)) > 0 {
+		l.await()
+	}
+	failure := l.failure.Swap(nil)
+	l.body = nil
+	loops.Put(l)
+	if failure != nil {
+		panic(failure.value)
+	}
+}
+
+// A loop is a call of For, and the helpers that linger for the next one.
+type loop struct {
+	body    func(worker, task int)
+	tasks   int64
+	next    atomic.Int64 // the first task not yet started
+	seats   atomic.Int64 // workers that may still join
+	busy    atomic.Int64 // workers and seats that have not finished
+	idle    atomic.Int64 // helpers that are looking for a seat
+	done    chan struct{}
+	failure atomic.Pointer[failure]
+}
+
+type failure struct{ value any }
+
+var loops = sync.Pool{New: func() any { return &loop{done: make(chan struct{}, 1)} }}
+
+func (l *loop) work(worker int) {
+	defer func() {
+		if value := recover(); value != nil {
+			l.failure.CompareAndSwap(nil, &failure{value})
+			l.next.Store(l.tasks)
+		}
+	}()
+	for task := l.next.Add(1) - 1; task < l.tasks; task = l.next.Add(1) - 1 {
+		l.body(worker, int(task))
+	}
+}
+
+func (l *loop) help() {
+	for {
+		var worker int64
+		takeSeat := func() bool {
+			worker = l.seats.Load()
+			for worker > 0 && !l.seats.CompareAndSwap(worker, worker-1) {
+				worker = l.seats.Load()
+			}
+			return worker > 0
+		}
+		seated := poll(takeSeat)
+		l.idle.Add(-1)
+		// A caller may have counted on this helper just before it stopped being idle.
+		if !seated && !takeSeat() {
+			return
+		}
+		l.work(int(worker))
+		l.idle.Add(1)
+		if l.busy.Add(-1) == 0 {
+			l.done <- struct{}{}
+		}
+	}
+}
+
+func (l *loop) await() {
+	poll(func() bool { return len(l.done) > 0 })
+	<-l.done
+}
+
+// poll tries ready until it holds, for the time of linger at most.
+func poll(ready func() bool) bool {
+	const triesPerYield = 1000
+	for start := time.Now(); time.Since(start) < linger; runtime.Gosched() {
+		for range triesPerYield {
+			if ready() {
+				return true
+			}
+		}
+	}
+	return false
+}
