@@ -1,0 +1,128 @@
+package space
+
+// Embedded returns s with projection coordinates in place of normal ones: a
+// step is classical Runge–Kutta on the arrays that hold the points, after which
+// the chart's Project returns to s. Rates are then evaluated slightly off s.
+//
+// With tangent, and always on a [Quotient], only the part of a rate that is
+// tangent at the nearest point of s counts.
+func Embedded(s Space, tangent bool) Space {
+	if err := Validate(s); err != nil {
+		return invalid{err}
+	}
+	return mapFactors(withoutEmbedding(s), func(f Space) Space {
+		e := embedded{f, tangent}
+		switch f.(type) {
+		case euclidean:
+			return f
+		case Quotient:
+			return embeddedQuotient{embedded{f, true}}
+		case scaled:
+			return embeddedScaled{embeddedMeasured{e}}
+		case measured:
+			return embeddedMeasured{e}
+		}
+		return e
+	})
+}
+
+// withoutEmbedding returns s with normal coordinates on every factor.
+func withoutEmbedding(s Space) Space {
+	return mapFactors(s, func(f Space) Space {
+		if e, ok := f.(interface{ unwrap() Space }); ok {
+			return e.unwrap()
+		}
+		return f
+	})
+}
+
+type embedded struct {
+	inner   Space
+	tangent bool
+}
+
+func (s embedded) String() string { return s.inner.String() }
+func (s embedded) Size() int      { return s.inner.Size() }
+func (s embedded) ChartSize() int { return s.inner.Size() }
+func (s embedded) unwrap() Space  { return s.inner }
+
+func (s embedded) NewChart(int) Chart {
+	c := &embeddedChart{Chart: s.inner.NewChart(0), k: make([]float64, s.inner.ChartSize())}
+	if s.tangent {
+		c.cursor, c.nearest = s.inner.NewChart(0), make([]float64, s.Size())
+	}
+	return c
+}
+
+// These have just the optional methods of the space within.
+type (
+	embeddedQuotient struct{ embedded }
+	embeddedMeasured struct{ embedded }
+	embeddedScaled   struct{ embeddedMeasured }
+)
+
+func (s embeddedQuotient) Represent(dst, y []float64) { s.inner.(Quotient).Represent(dst, y) }
+func (s embeddedScaled) Extent(y []float64) float64   { return s.inner.(scaled).Extent(y) }
+func (s embeddedMeasured) Unit() float64              { return s.inner.(measured).Unit() }
+
+func (s embeddedMeasured) WithUnit(unit float64) Space {
+	return Embedded(s.inner.(measured).WithUnit(unit), s.tangent)
+}
+
+// An embeddedChart has for coordinates the difference from its centre. Normal
+// and Project are those of the inner chart, whose cursor stays at 0.
+type embeddedChart struct {
+	Chart
+	y, theta, k []float64
+	// For taking tangent parts: a chart at the point nearest to the cursor.
+	cursor  Chart
+	nearest []float64
+}
+
+func (c *embeddedChart) Center(y []float64) error {
+	c.y, c.theta = y, nil
+	return c.Chart.Center(y)
+}
+
+func (c *embeddedChart) Exp(dst, theta []float64) float64 {
+	c.theta = theta
+	combine2(dst, 1, c.y, 1, theta)
+	return 0
+}
+
+func (c *embeddedChart) Pull(dst, v []float64) {
+	switch {
+	case c.cursor == nil:
+		copy(dst, v)
+	case c.theta == nil:
+		tangentPart(c.Chart, dst, v, c.k)
+	default:
+		combine2(c.nearest, 1, c.y, 1, c.theta)
+		if c.cursor.Project(c.nearest) != nil || c.cursor.Center(c.nearest) != nil {
+			fillNaN(dst)
+			return
+		}
+		tangentPart(c.cursor, dst, v, c.k)
+	}
+}
+
+func (*embeddedChart) Push(dst, k []float64) { copy(dst, k) }
+func (*embeddedChart) Tangent([]float64)     {}
+
+func (c *embeddedChart) Norm(theta []float64) float64 {
+	c.Chart.Pull(c.k, theta)
+	return c.Chart.Norm(c.k)
+}
+
+func (c *embeddedChart) Rounding() float64 { return roundingOf(c.Chart) }
+
+// tangentPart sets dst to the part of the rate v that is tangent at the centre
+// of c, whose cursor is at 0. It overwrites the coordinates k.
+func tangentPart(c Chart, dst, v, k []float64) {
+	if c, ok := c.(interface{ tangentPart(dst, v []float64) }); ok {
+		c.tangentPart(dst, v)
+		return
+	}
+	c.Pull(k, v)
+	c.Push(dst, k)
+}

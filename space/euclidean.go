@@ -1,0 +1,137 @@
+package space
+
+import (
+	"fmt"
+	"math"
+)
+
+// Euclidean returns ℝⁿ, with x·y = 2x − y. A step on it is classical Runge–Kutta.
+// Its error is the largest |θᵢ|/(scale + |yᵢ|): see [WithScale].
+func Euclidean(n int) Space {
+	return ifDimension("Euclidean", n, euclidean{size: n})
+}
+
+// ComplexEuclidean returns ℂⁿ. Errors are measured as on [Euclidean], by modulus.
+func ComplexEuclidean(n int) Space {
+	return ifDimension("ComplexEuclidean", n, euclidean{size: 2 * n, complex: true})
+}
+
+type euclidean struct {
+	size    int
+	complex bool
+	scale   float64
+}
+
+func (s euclidean) String() string {
+	if s.complex {
+		return fmt.Sprintf("Euclidean space C^%d", s.size/2)
+	}
+	return fmt.Sprintf("Euclidean space R^%d", s.size)
+}
+
+func (s euclidean) Size() int          { return s.size }
+func (s euclidean) ChartSize() int     { return s.size }
+func (s euclidean) NewChart(int) Chart { return s.newGridChart(1, Exact) }
+func (s euclidean) Unit() float64      { return s.scale }
+
+func (s euclidean) WithUnit(scale float64) Space {
+	s.scale = scale
+	return s
+}
+
+func (s euclidean) Extent(y []float64) float64 {
+	if !s.complex {
+		return largestEntry(y)
+	}
+	var peak float64
+	for _, z := range Complex(y) {
+		peak = max(peak, modulus(real(z), imag(z)))
+	}
+	return peak
+}
+
+func (s euclidean) newGridChart(count, _ int) Chart {
+	c := &euclideanChart{scale: s.scale}
+	if c.scale == 0 {
+		c.scale = 1
+	}
+	if s.complex {
+		c.toImaginary = count
+	}
+	return c
+}
+
+func (euclidean) reflect(dst, x, y []float64) error {
+	combine2(dst, 2, x, -1, y)
+	return nil
+}
+
+func (euclidean) log(dst, x, y []float64) error {
+	combine2(dst, 1, y, -1, x)
+	return nil
+}
+
+func (euclidean) bracket(dst, _, _, _, _ []float64) error {
+	clear(dst)
+	return nil
+}
+
+func (euclidean) distance(x, y []float64) (float64, error) { return separation(x, y), nil }
+
+// A euclideanChart serves one point or a whole grid.
+type euclideanChart struct {
+	scale       float64
+	toImaginary int // from a real part's index to its imaginary part's, or 0
+	y           []float64
+}
+
+func (c *euclideanChart) Center(y []float64) error {
+	c.y = y
+	return c.Project(y)
+}
+
+func (c *euclideanChart) Exp(dst, theta []float64) float64 {
+	combine2(dst, 1, c.y, 1, theta)
+	return 0
+}
+
+func (*euclideanChart) Pull(dst, v []float64) { copy(dst, v) }
+func (*euclideanChart) Push(dst, k []float64) { copy(dst, k) }
+func (*euclideanChart) Tangent([]float64)     {}
+
+func (c *euclideanChart) Norm(theta []float64) float64 {
+	var worst float64
+	if c.toImaginary == 0 {
+		for i, y := range c.y {
+			worst = max(worst, math.Abs(theta[i])/(c.scale+math.Abs(y)))
+		}
+		return worst
+	}
+	for entry := 0; entry < len(c.y); entry += 2 * c.toImaginary {
+		for re := entry; re < entry+c.toImaginary; re++ {
+			im := re + c.toImaginary
+			worst = max(worst, modulus(theta[re], theta[im])/(c.scale+modulus(c.y[re], c.y[im])))
+		}
+	}
+	return worst
+}
+
+func (c *euclideanChart) Normal(v []float64) (normal, whole float64) {
+	whole = c.Norm(v)
+	return 0 * whole, whole
+}
+
+func (*euclideanChart) Project(y []float64) error {
+	if !allFinite(y) {
+		return errNotFinite
+	}
+	return nil
+}
+
+// modulus is math.Hypot, but quick where the square is safe.
+func modulus(re, im float64) float64 {
+	if square := re*re + im*im; !(square < 1e-280 || square > 1e280) {
+		return math.Sqrt(square)
+	}
+	return math.Hypot(re, im)
+}

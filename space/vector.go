@@ -1,0 +1,123 @@
+package space
+
+import (
+	"math"
+	"unsafe"
+)
+
+// Complex returns y as complex numbers, without a copy: writing to one changes
+// the other. The last float of an odd number is left out.
+func Complex(y []float64) []complex128 {
+	if len(y) < 2 {
+		return nil
+	}
+	return unsafe.Slice((*complex128)(unsafe.Pointer(&y[0])), len(y)/2)
+}
+
+// Floats returns z as real and imaginary parts in turn, without a copy.
+func Floats(z []complex128) []float64 {
+	if len(z) == 0 {
+		return nil
+	}
+	return unsafe.Slice((*float64)(unsafe.Pointer(&z[0])), 2*len(z))
+}
+
+func dot(x, y []float64) float64 {
+	y = y[:len(x)]
+	var sum float64
+	for i, xi := range x {
+		sum += xi * y[i]
+	}
+	return sum
+}
+
+// combine2 sets dst to ax + by. It may overwrite either.
+func combine2(dst []float64, a float64, x []float64, b float64, y []float64) {
+	x, y = x[:len(dst)], y[:len(dst)]
+	for i := range dst {
+		dst[i] = a*x[i] + b*y[i]
+	}
+}
+
+// combine3 sets dst to ax + by + cz. It may overwrite any of them.
+func combine3(dst []float64, a float64, x []float64, b float64, y []float64, c float64, z []float64) {
+	x, y, z = x[:len(dst)], y[:len(dst)], z[:len(dst)]
+	for i := range dst {
+		dst[i] = a*x[i] + b*y[i] + c*z[i]
+	}
+}
+
+// rescale sets dst to ax.
+func rescale(dst []float64, a float64, x []float64) {
+	x = x[:len(dst)]
+	for i := range dst {
+		dst[i] = a * x[i]
+	}
+}
+
+// length returns |x|, also where its square overflows or underflows.
+func length(x []float64) float64 {
+	if square := dot(x, x); square > 1e-280 && square < 1e280 {
+		return math.Sqrt(square)
+	}
+	peak := largestEntry(x)
+	if peak == 0 || !isFinite(peak) {
+		return peak
+	}
+	var square float64
+	for _, xi := range x {
+		square += (xi / peak) * (xi / peak)
+	}
+	return peak * math.Sqrt(square)
+}
+
+// separation returns |x − y|.
+func separation(x, y []float64) float64 {
+	var sum float64
+	for i, xi := range x {
+		if xi != y[i] {
+			sum = math.Hypot(sum, xi-y[i])
+		}
+	}
+	return sum
+}
+
+// largestEntry returns max |xᵢ|, or NaN if an entry is.
+func largestEntry(x []float64) float64 {
+	var peak float64
+	for _, xi := range x {
+		peak = max(peak, math.Abs(xi))
+	}
+	return peak
+}
+
+func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+func allFinite(x []float64) bool {
+	for _, xi := range x {
+		if !isFinite(xi) {
+			return false
+		}
+	}
+	return true
+}
+
+func fillNaN(dst []float64) {
+	for i := range dst {
+		dst[i] = math.NaN()
+	}
+}
+
+// gather copies site i of a grid of count sites into dst.
+func gather(dst, grid []float64, i, count int) {
+	for c := range dst {
+		dst[c] = grid[c*count+i]
+	}
+}
+
+// scatter copies src to site i of a grid of count sites.
+func scatter(grid, src []float64, i, count int) {
+	for c, x := range src {
+		grid[c*count+i] = x
+	}
+}
