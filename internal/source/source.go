@@ -1,0 +1,134 @@
+// Package source places a mistake in the text that a user wrote.
+package source
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/width"
+)
+
+// A Text is a file or a command-line argument, after decoding.
+type Text struct {
+	Name    string
+	Content string
+}
+
+// A Pos is a byte in a text.
+type Pos struct {
+	Text   *Text
+	Offset int
+}
+
+// Plus returns the position n bytes further on.
+func (p Pos) Plus(n int) Pos { return Pos{p.Text, p.Offset + n} }
+
+// Line returns the position's line, counted from 1.
+func (p Pos) Line() int { return 1 + strings.Count(p.Text.Content[:p.clamped()], "\n") }
+
+// Around returns the parts of the position's line before it and from it on.
+func (p Pos) Around() (before, after string) {
+	at := p.clamped()
+	before = p.Text.Content[:at]
+	after, _, _ = strings.Cut(p.Text.Content[at:], "\n")
+	return before[strings.LastIndexByte(before, '\n')+1:], after
+}
+
+func (p Pos) clamped() int {
+	at := max(0, min(p.Offset, len(p.Text.Content)))
+	for at > 0 && at < len(p.Text.Content) && !utf8.RuneStart(p.Text.Content[at]) {
+		at--
+	}
+	return at
+}
+
+// An Error is a mistake in the input, with its place and its remedy.
+type Error struct {
+	File string
+	// Line and Column count from 1, the column in characters.
+	Line, Column int
+	// Message is a clause, and Remedy is a sentence.
+	Message, Remedy string
+	// Excerpt is the line itself, and under it a mark at the column.
+	Excerpt string
+}
+
+// Mistake returns the error for a mistake at p.
+func (p Pos) Mistake(message, remedy string) *Error {
+	before, after := p.Around()
+	return &Error{
+		File:    p.Text.Name,
+		Line:    p.Line(),
+		Column:  1 + utf8.RuneCountInString(before),
+		Message: message,
+		Remedy:  remedy,
+		Excerpt: excerpt(before, after),
+	}
+}
+
+func (e *Error) Error() string {
+	lines := []string{fmt.Sprintf("%s:%d:%d: %s", e.File, e.Line, e.Column, e.Message)}
+	for _, line := range []string{e.Excerpt, e.Remedy} {
+		if line != "" {
+			lines = append(lines, line)
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+// shown is the most characters that an excerpt has on either side of its mark.
+const shown = 80
+
+func excerpt(before, after string) string {
+	if strings.TrimSpace(before) == "" && strings.TrimSpace(after) == "" {
+		return ""
+	}
+	start := len(before)
+	for range shown {
+		_, size := utf8.DecodeLastRuneInString(before[:start])
+		start -= size
+	}
+	if start > 0 {
+		before = "…" + before[start:]
+	}
+	before = Printable(before)
+	return "    " + before + Printable(Clip(after, shown)) + "\n    " + strings.Repeat(" ", cells(before)) + "^"
+}
+
+// Clip cuts s after the given number of characters, and marks the cut.
+func Clip(s string, characters int) string {
+	for at := range s {
+		if characters == 0 {
+			return s[:at] + "…"
+		}
+		characters--
+	}
+	return s
+}
+
+// Printable turns the characters that would steer a terminal into spaces.
+func Printable(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, s)
+}
+
+// cells is the width of s on a terminal.
+func cells(s string) int {
+	n := 0
+	for _, r := range s {
+		switch kind := width.LookupRune(r).Kind(); {
+		case unicode.Is(unicode.Mn, r):
+		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
+			n += 2
+		default:
+			n++
+		}
+	}
+	return n
+}
