@@ -1,0 +1,150 @@
+package linalg
+
+import "math"
+
+// Finite reports whether every entry of a is finite.
+func Finite[T Scalar](a []T) bool {
+	var poison float64
+	for _, x := range Floats(a) {
+		poison += x - x
+	}
+	return poison == 0
+}
+
+// FillNaN sets every entry of dst to NaN.
+func FillNaN[T Scalar](dst []T) {
+	floats := Floats(dst)
+	for i := range floats {
+		floats[i] = math.NaN()
+	}
+}
+
+// fail marks dst as no result and returns err.
+func fail[T Scalar](dst []T, err error) error {
+	FillNaN(dst)
+	return err
+}
+
+// MaxAbs returns the largest real or imaginary part of a in size. NaN wins.
+func MaxAbs[T Scalar](a []T) float64 {
+	var largest uint64 // The bits of sizes are ordered like the sizes, with NaN on top.
+	for _, x := range Floats(a) {
+		largest = max(largest, math.Float64bits(x)&^(1<<63))
+	}
+	return math.Float64frombits(largest)
+}
+
+// Norm returns the Frobenius norm of a, without overflow or underflow.
+func Norm[T Scalar](a []T) float64 {
+	floats := Floats(a)
+	sum := Dot(floats, floats)
+	if sum > 1e-280 && sum < 1e280 {
+		return math.Sqrt(sum)
+	}
+	largest := MaxAbs(floats)
+	if largest == 0 || largest-largest != 0 {
+		return largest
+	}
+	sum = 0
+	for _, x := range floats {
+		sum += (x / largest) * (x / largest)
+	}
+	return largest * math.Sqrt(sum)
+}
+
+// NormInf returns the largest row sum of the n×n matrix a, taking |Re| + |Im|
+// for an entry's size. It bounds the eigenvalues.
+func NormInf[T Scalar](a []T, n int) float64 {
+	var largest float64
+	for i := range n {
+		var sum float64
+		for _, x := range a[i*n : (i+1)*n] {
+			sum += abs1(x)
+		}
+		largest = max(largest, sum)
+	}
+	return largest
+}
+
+// unitScale returns a power of two that brings a finite size near 1.
+func unitScale(size float64) float64 {
+	_, exponent := math.Frexp(size)
+	return math.Ldexp(1, -max(-1000, min(exponent, 1000)))
+}
+
+// Scale sets dst to s·a. dst may be a.
+func Scale[T Scalar](dst []T, s float64, a []T) {
+	to := Floats(dst)
+	for i, x := range Floats(a) {
+		to[i] = s * x
+	}
+}
+
+// Sum sets dst to s·a + t·b. dst may be a or b.
+func Sum[T Scalar](dst []T, s float64, a []T, t float64, b []T) {
+	x := Floats(a)
+	to, y := Floats(dst)[:len(x)], Floats(b)[:len(x)]
+	for i := range x {
+		to[i] = s*x[i] + t*y[i]
+	}
+}
+
+// Identity sets dst to the n×n identity.
+func Identity[T Scalar](dst []T, n int) {
+	clear(dst[:n*n])
+	AddDiagonal(dst, 1, n)
+}
+
+// AddDiagonal adds s·I to the n×n matrix a.
+func AddDiagonal[T Scalar](a []T, s T, n int) {
+	for i := range n {
+		a[i*n+i] += s
+	}
+}
+
+// Trace returns the trace of the n×n matrix a.
+func Trace[T Scalar](a []T, n int) (sum T) {
+	for i := range n {
+		sum += a[i*n+i]
+	}
+	return sum
+}
+
+// Transpose sets the n×m matrix dst to aᵀ, for an m×n matrix a.
+func Transpose[T Scalar](dst, a []T, m, n int) {
+	for i := range m {
+		for j, x := range a[i*n : (i+1)*n] {
+			dst[j*m+i] = x
+		}
+	}
+}
+
+// Adjoint sets the n×m matrix dst to aᴴ, for an m×n matrix a.
+func Adjoint[T Scalar](dst, a []T, m, n int) {
+	for i := range m {
+		for j, x := range a[i*n : (i+1)*n] {
+			dst[j*m+i] = Conj(x)
+		}
+	}
+}
+
+// HermitianPart replaces the n×n matrix a by (a + aᴴ)/2.
+func HermitianPart[T Scalar](a []T, n int) {
+	for i := range n {
+		for j := range i {
+			x := Times(0.5, a[i*n+j]) + Times(0.5, Conj(a[j*n+i]))
+			a[i*n+j], a[j*n+i] = x, Conj(x)
+		}
+		a[i*n+i] = Of[T](Re(a[i*n+i]), 0)
+	}
+}
+
+// SkewPart replaces the n×n matrix a by (a − aᴴ)/2.
+func SkewPart[T Scalar](a []T, n int) {
+	for i := range n {
+		for j := range i + 1 {
+			x := Times(0.5, a[i*n+j]-Conj(a[j*n+i]))
+			a[j*n+i], a[i*n+j] = -Conj(x), x
+		}
+	}
+}

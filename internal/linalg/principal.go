@@ -1,0 +1,193 @@
+package linalg
+
+import (
+	"math"
+	"math/cmplx"
+)
+
+// Principal computes principal square roots and logarithms of n×n matrices,
+// through the complex Schur form.
+type Principal[T Scalar] struct {
+	schur
+	eigenvalues, product []complex128
+	near                 nearIdentity[T]
+	triangular           nearIdentity[complex128]
+}
+
+// NewPrincipal returns a workspace for n×n matrices.
+func NewPrincipal[T Scalar](n int) *Principal[T] {
+	return &Principal[T]{
+		schur: newSchur(n), eigenvalues: make([]complex128, n), product: make([]complex128, n*n),
+		near: newNearIdentity[T](n), triangular: newNearIdentity[complex128](n),
+	}
+}
+
+// Sqrtm sets dst to the square root of a whose eigenvalues have no negative
+// real part. dst may be a.
+func (p *Principal[T]) Sqrtm(dst, a []T) error {
+	dst = dst[:p.n*p.n]
+	if err := p.load(a); err != nil {
+		return fail(dst, err)
+	}
+	if err := p.root(); err != nil {
+		return fail(dst, err)
+	}
+	return p.store(dst)
+}
+
+// Logm sets dst to the logarithm of a whose eigenvalues have imaginary parts
+// from −π to π. dst may be a.
+func (p *Principal[T]) Logm(dst, a []T) error {
+	n, t := p.n, p.t
+	dst = dst[:n*n]
+	if p.near.holds(a) {
+		p.near.log1p(dst, p.near.x)
+		return nil
+	}
+	if err := p.load(a); err != nil {
+		return fail(dst, err)
+	}
+	for i := range n {
+		if p.eigenvalues[i] = t[i*n+i]; t[i*n+i] == 0 {
+			return fail(dst, ErrSingular)
+		}
+	}
+	roots := 0
+	for ; !p.triangular.holds(t); roots++ {
+		if roots > 1100 || !Finite(t) || p.root() != nil {
+			return fail(dst, ErrNoConvergence)
+		}
+	}
+	p.triangular.log1p(t, p.triangular.x)
+	Scale(t, math.Ldexp(1, roots), t)
+	var winding float64
+	for i, x := range p.eigenvalues {
+		t[i*n+i] = cmplx.Log(x) // Subtracting I has cost the diagonal its digits.
+		winding += imag(t[i*n+i])
+	}
+	if !IsComplex[T]() && math.Abs(winding) > 1 {
+		return fail(dst, ErrNotReal)
+	}
+	return p.store(dst)
+}
+
+// Log1p sets dst to the logarithm of I + x, and keeps the digits of a small x.
+// dst may be x.
+func (p *Principal[T]) Log1p(dst, x []T) error {
+	dst = dst[:p.n*p.n]
+	if NormInf(x, p.n) <= nearRadius {
+		p.near.log1p(dst, x)
+		return nil
+	}
+	copy(dst, x)
+	AddDiagonal(dst, 1, p.n)
+	return p.Logm(dst, dst)
+}
+
+// load finds the Schur form of a.
+func (p *Principal[T]) load(a []T) error {
+	n, t := p.n, p.t
+	if !Finite(a[:n*n]) {
+		return ErrNotFinite
+	}
+	hermitian := true
+	for i := range t {
+		t[i] = complex(Re(a[i]), Im(a[i]))
+		hermitian = hermitian && a[i] == Conj(a[i%n*n+i/n])
+	}
+	if err := p.decompose(); err != nil {
+		return err
+	}
+	for i := range n {
+		// Rounding must not choose the side of the branch cut.
+		x := t[i*n+i]
+		if hermitian || math.Abs(imag(x)) <= -4*Epsilon*real(x) {
+			t[i*n+i] = complex(real(x), 0)
+		}
+		if hermitian {
+			clear(t[i*n+i+1 : (i+1)*n])
+		}
+	}
+	return nil
+}
+
+// root replaces the triangular factor by its square root (Björck and Hammarling).
+func (p *Principal[T]) root() error {
+	n, t := p.n, p.t
+	rounding := float64(n) * Epsilon * MaxAbs(t)
+	for j := range n {
+		t[j*n+j] = cmplx.Sqrt(t[j*n+j])
+		for i := j - 1; i >= 0; i-- {
+			rest := t[i*n+j]
+			for k := i + 1; k < j; k++ {
+				rest -= t[i*n+k] * t[k*n+j]
+			}
+			switch sum := t[i*n+i] + t[j*n+j]; {
+			case abs1(rest) <= rounding && Abs2(sum) <= rounding: // A repeated zero eigenvalue.
+				t[i*n+j] = 0
+			case sum == 0:
+				return ErrSingular
+			default:
+				t[i*n+j] = rest / sum
+			}
+		}
+	}
+	return nil
+}
+
+// store sets dst to Qᴴ·T·Q, if a T can hold it.
+func (p *Principal[T]) store(dst []T) error {
+	n := p.n
+	Mul(p.product, p.t, p.q, n, n, n)
+	AdjMul(p.t, p.q, p.product, n, n, n)
+	// A singular matrix's root has an imaginary part of √ε, from rounding.
+	limit := 1e-7 * float64(n) * MaxAbs(p.t)
+	for i, x := range p.t {
+		if !IsComplex[T]() && math.Abs(imag(x)) > limit {
+			return fail(dst, ErrNotReal)
+		}
+		dst[i] = Of[T](real(x), imag(x))
+	}
+	if !Finite(dst) {
+		return fail(dst, ErrNotFinite)
+	}
+	return nil
+}
+
+// nearRadius is the distance from I within which a logarithm is summed directly.
+const nearRadius = 0.25
+
+// nearIdentity sums log(I + x) = 2·atanh z, with z = (2I + x)⁻¹x.
+type nearIdentity[T Scalar] struct {
+	n                     int
+	x, z, square, product []T
+	lu                    *LU[T]
+}
+
+func newNearIdentity[T Scalar](n int) nearIdentity[T] {
+	return nearIdentity[T]{n, make([]T, n*n), make([]T, n*n), make([]T, n*n), make([]T, n*n), NewLU[T](n)}
+}
+
+// holds sets x to a − I and reports whether it is small enough.
+func (s *nearIdentity[T]) holds(a []T) bool {
+	copy(s.x, a)
+	AddDiagonal(s.x, -1, s.n)
+	return NormInf(s.x, s.n) <= nearRadius
+}
+
+func (s *nearIdentity[T]) log1p(dst, x []T) {
+	n := s.n
+	copy(s.product, x)
+	AddDiagonal(s.product, 2, n)
+	_ = s.lu.Factor(s.product) // Its diagonal dominates.
+	s.lu.Solve(s.z, x, n)
+	Mul(s.square, s.z, s.z, n, n, n)
+	clear(s.product)
+	for k := 19.0; k > 1; k -= 2 { // ‖z‖ ≤ 1/7, and 7⁻²⁰ < ε.
+		AddDiagonal(s.product, Of[T](2/k, 0), n)
+		Mul(dst, s.product, s.square, n, n, n)
+		copy(s.product, dst)
+	}
+	AddDiagonal(s.product, 2, n)
+	Mul(dst, s.product, s.z, n, n, n)
+}

@@ -1,0 +1,109 @@
+package linalg
+
+// Dot returns Σ conj(x_i)·y_i.
+func Dot[T Scalar](x, y []T) T {
+	var even, odd T
+	y = y[:len(x)]
+	i := 0
+	for ; i < len(x)-1; i += 2 {
+		even += Conj(x[i]) * y[i]
+		odd += Conj(x[i+1]) * y[i+1]
+	}
+	if i < len(x) {
+		even += Conj(x[i]) * y[i]
+	}
+	return even + odd
+}
+
+// addRows adds Σ w_k·(row k of b) to dst. The rows start stride apart.
+func addRows[T Scalar](dst, w, b []T, stride int) {
+	n := len(dst)
+	k := 0
+	for ; k+4 <= len(w); k += 4 {
+		w0, w1, w2, w3 := w[k], w[k+1], w[k+2], w[k+3]
+		b0, b1, b2, b3 := b[k*stride:][:n], b[(k+1)*stride:][:n], b[(k+2)*stride:][:n], b[(k+3)*stride:][:n]
+		for j := range dst {
+			dst[j] += (w0*b0[j] + w1*b1[j]) + (w2*b2[j] + w3*b3[j])
+		}
+	}
+	for ; k < len(w); k++ {
+		addScaled(dst, w[k], b[k*stride:])
+	}
+}
+
+// addScaled adds w·x to dst.
+func addScaled[T Scalar](dst []T, w T, x []T) {
+	x = x[:len(dst)]
+	for j := range dst {
+		dst[j] += w * x[j]
+	}
+}
+
+// Mul sets the m×n matrix dst to a·b, for a of m×k and b of k×n.
+func Mul[T Scalar](dst, a, b []T, m, k, n int) {
+	switch {
+	case k == 2 && n == 2:
+		b := (*[4]T)(b)
+		for i := range m {
+			to, x := (*[2]T)(dst[2*i:]), (*[2]T)(a[2*i:])
+			to[0], to[1] = x[0]*b[0]+x[1]*b[2], x[0]*b[1]+x[1]*b[3]
+		}
+	case k == 3 && n == 3:
+		b := (*[9]T)(b)
+		for i := range m {
+			to, x, y, z := (*[3]T)(dst[3*i:]), a[3*i], a[3*i+1], a[3*i+2]
+			to[0], to[1], to[2] = x*b[0]+y*b[3]+z*b[6], x*b[1]+y*b[4]+z*b[7], x*b[2]+y*b[5]+z*b[8]
+		}
+	case n < 4:
+		for i := range m {
+			for j := range n {
+				var sum T
+				for l, x := range a[i*k : (i+1)*k] {
+					sum += x * b[l*n+j]
+				}
+				dst[i*n+j] = sum
+			}
+		}
+	default:
+		clear(dst[:m*n])
+		for i := range m {
+			addRows(dst[i*n:(i+1)*n], a[i*k:(i+1)*k], b, n)
+		}
+	}
+}
+
+// AdjMul sets the m×n matrix dst to aᴴ·b, for a of k×m and b of k×n.
+func AdjMul[T Scalar](dst, a, b []T, m, k, n int) {
+	clear(dst[:m*n])
+	var column [32]T
+	for lo := 0; lo < k; lo += len(column) {
+		w := column[:min(len(column), k-lo)]
+		for i := range m {
+			for l := range w {
+				w[l] = Conj(a[(lo+l)*m+i])
+			}
+			addRows(dst[i*n:(i+1)*n], w, b[lo*n:], n)
+		}
+	}
+}
+
+// MulAdj sets the m×n matrix dst to a·bᴴ, for a of m×k and b of n×k.
+func MulAdj[T Scalar](dst, a, b []T, m, k, n int) {
+	for i := range m {
+		for j := range n {
+			dst[i*n+j] = Dot(b[j*k:(j+1)*k], a[i*k:(i+1)*k])
+		}
+	}
+}
+
+// Gram sets the m×m matrix dst to a·aᴴ, exactly Hermitian, for a of m×k.
+func Gram[T Scalar](dst, a []T, m, k int) {
+	for i := range m {
+		row := a[i*k : (i+1)*k]
+		for j := range i {
+			x := Dot(a[j*k:(j+1)*k], row)
+			dst[i*m+j], dst[j*m+i] = x, Conj(x)
+		}
+		dst[i*m+i] = Of[T](Dot(Floats(row), Floats(row)), 0)
+	}
+}
