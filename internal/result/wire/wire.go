@@ -1,0 +1,105 @@
+// Package wire is the binary encoding of stores, checkpoints and parts: varints,
+// little-endian floats, and lists that start with their length.
+package wire
+
+import (
+	"encoding/binary"
+	"errors"
+	"math"
+	"unsafe"
+)
+
+// ErrMalformed says that bytes are not what an encoder wrote.
+var ErrMalformed = errors.New("malformed record")
+
+// Bytes views floats as their bytes. Every supported machine is little-endian.
+func Bytes(x []float64) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(x))), 8*len(x))
+}
+
+// AppendCount appends a number that is not negative.
+func AppendCount[T int | int64](b []byte, n T) []byte { return binary.AppendUvarint(b, uint64(n)) }
+
+// AppendFloat appends all the bits of x.
+func AppendFloat(b []byte, x float64) []byte {
+	return binary.LittleEndian.AppendUint64(b, math.Float64bits(x))
+}
+
+// AppendFloats appends a list.
+func AppendFloats(b []byte, x []float64) []byte { return append(AppendCount(b, len(x)), Bytes(x)...) }
+
+// AppendBlob appends a string or a list of bytes.
+func AppendBlob[T string | []byte](b []byte, s T) []byte { return append(AppendCount(b, len(s)), s...) }
+
+// A Decoder reads what the Append functions wrote. After a fault it returns
+// zeros, so one call of Err at the end is enough. It never allocates more than
+// the size of its input.
+type Decoder struct {
+	rest []byte
+	bad  bool
+}
+
+// NewDecoder returns a decoder of b.
+func NewDecoder(b []byte) Decoder { return Decoder{rest: b} }
+
+// Fail marks the input as malformed.
+func (d *Decoder) Fail() { d.rest, d.bad = nil, true }
+
+// More reports whether input is left.
+func (d *Decoder) More() bool { return len(d.rest) > 0 }
+
+// Err returns ErrMalformed after a fault, or if input is left.
+func (d *Decoder) Err() error {
+	if d.bad || d.More() {
+		return ErrMalformed
+	}
+	return nil
+}
+
+// Count reads a number from 0 to most.
+func (d *Decoder) Count(most int) int {
+	x, n := binary.Uvarint(d.rest)
+	if n <= 0 || most < 0 || x > uint64(most) {
+		d.Fail()
+		return 0
+	}
+	d.rest = d.rest[n:]
+	return int(x)
+}
+
+// Int64 reads any number that is not negative.
+func (d *Decoder) Int64() int64 { return int64(d.Count(math.MaxInt)) }
+
+// Length reads the length of a list whose entries take at least size bytes.
+func (d *Decoder) Length(size int) int { return d.Count((len(d.rest) - 1) / size) }
+
+func (d *Decoder) take(n int) []byte {
+	if n > len(d.rest) {
+		d.Fail()
+		return nil
+	}
+	b := d.rest[:n:n]
+	d.rest = d.rest[n:]
+	return b
+}
+
+// Float reads a float.
+func (d *Decoder) Float() float64 {
+	if b := d.take(8); b != nil {
+		return math.Float64frombits(binary.LittleEndian.Uint64(b))
+	}
+	return 0
+}
+
+// Floats reads a list into dst's memory, or into new memory if that is short.
+func (d *Decoder) Floats(dst []float64) []float64 {
+	n := d.Length(8)
+	if cap(dst) < n {
+		dst = make([]float64, n)
+	}
+	copy(Bytes(dst[:n]), d.take(8*n))
+	return dst[:n]
+}
+
+// Blob reads a list of bytes, as a view of the input.
+func (d *Decoder) Blob() []byte { return d.take(d.Length(1)) }
