@@ -1,0 +1,160 @@
+package table
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cartan/cartan/internal/format/array"
+)
+
+// separators are tried in this order, so that a comma beside a semicolon or a tab is a decimal mark.
+const separators = ";\t,| "
+
+var separatorRow = regexp.MustCompile(`(?i)^"?sep=([^"0-9a-z.+-])"?[ \t,;]*$`)
+
+// A layout says where the numbers of a table are.
+type layout struct {
+	separator byte
+	declared  bool   // by a sep= row
+	body      cursor // before the first row of numbers
+	first     row    // that row
+	top       row    // the first row of text above it
+	header    row    // the last one
+	skipped   int    // how many there are
+	indexed   bool   // the first column is an unnamed index
+}
+
+// findLayout looks for the first row that some separator splits into numbers.
+func findLayout(text string) (layout, error) {
+	l := layout{body: cursor{rest: text}}
+	candidates := separators
+	var mixed row // the first row with both numbers and text
+	for {
+		after := l.body
+		r, ok := after.next()
+		if !ok {
+			return l, noNumbers(mixed, candidates)
+		}
+		if m := separatorRow.FindStringSubmatch(r.text); m != nil && len(m[1]) == 1 {
+			candidates, l.declared, l.body = m[1], true, after
+			continue
+		}
+		for _, separator := range []byte(candidates) {
+			if !l.declared && separator != spaces && strings.IndexByte(r.text, separator) < 0 {
+				continue
+			}
+			l.separator, l.first = separator, r
+			cells := split(nil, r.text, separator)
+			if l.indexed = l.namesAllButFirst(cells); l.indexed {
+				return l, nil
+			}
+			if allNumeric(cells) && !startsNumberedHeader(cells, after, separator) {
+				return l, l.checkHeader(len(cells))
+			}
+			if mixed.line == 0 && separator != spaces && len(cells) > 1 && isNumeric(cells[len(cells)-1]) || mixed.line == 0 && startsWithDigit(r.text) {
+				mixed = r
+			}
+		}
+		if l.skipped == 0 {
+			l.top = r
+		}
+		l.header, l.body = r, after
+		l.skipped++
+	}
+}
+
+// namesAllButFirst reports whether the header is that of pandas or R: it names every column of cells but the index.
+func (l *layout) namesAllButFirst(cells []string) bool {
+	if len(cells) < 2 || cells[0] == "" || !allNumeric(cells[1:]) {
+		return false
+	}
+	names := split(nil, l.header.text, l.separator)
+	if len(names) == len(cells)-1 { // R's write.table quotes the names of columns and rows
+		return l.separator == spaces && strings.HasPrefix(l.header.text, `"`) && strings.HasPrefix(l.first.text, `"`) && !strings.HasSuffix(l.first.text, `"`)
+	}
+	return len(names) == len(cells) && (names[0] == "" || names[0] == "Unnamed: 0") && !slices.Contains(names[1:], "")
+}
+
+// startsNumberedHeader tells the header ",0,1" from a row whose first number is missing. Either the
+// index below it counts from 0, or the header does and the index rises in whole numbers.
+func startsNumberedHeader(names []string, below cursor, separator byte) bool {
+	if len(names) < 2 || names[0] != "" || slices.Contains(names[1:], "") {
+		return false
+	}
+	namesCount := true
+	for i, name := range names[1:] {
+		namesCount = namesCount && name == strconv.Itoa(i)
+	}
+	var cells []string
+	rows, last, indexCounts := 0, -1, true
+	for r, ok := below.next(); ok; r, ok = below.next() {
+		if cells = split(cells, r.text, separator); len(cells) == 0 {
+			continue
+		}
+		index, err := strconv.Atoi(cells[0])
+		if err != nil || index <= last || rows == 0 && (len(cells) != len(names) || !allNumeric(cells[1:])) {
+			return false
+		}
+		indexCounts = indexCounts && index == rows
+		rows, last = rows+1, index
+	}
+	return namesCount && rows > 0 || indexCounts && rows > 1
+}
+
+func startsWithDigit(s string) bool {
+	s = strings.TrimLeft(s, " \t\"+-.")
+	return s != "" && '0' <= s[0] && s[0] <= '9'
+}
+
+// checkHeader refuses to skip what is more likely a first row of numbers with a typing mistake.
+func (l *layout) checkHeader(width int) error {
+	cells := split(nil, l.header.text, l.separator)
+	if len(cells) != width || allNumeric(cells) {
+		return nil
+	}
+	bad := slices.IndexFunc(cells, func(cell string) bool { return !isNumeric(cell) })
+	suspect := isNumeric(cells[0]) || width == 1 && (startsWithDigit(cells[0]) || isMissing(cells[0])) ||
+		slices.ContainsFunc(cells, func(cell string) bool { return isNumeric(cell) && strings.ContainsAny(cell, ".,-") })
+	if !suspect {
+		return nil
+	}
+	err := badCell(l.header.line, bad, cells[bad])
+	err.Remedy += " If this row is a title or a header, start it with #."
+	return err
+}
+
+// noNumbers explains a text without a row of numbers, by way of the first row that came close.
+func noNumbers(mixed row, candidates string) error {
+	for _, separator := range []byte(candidates) {
+		if separator != spaces && strings.IndexByte(mixed.text, separator) < 0 {
+			continue
+		}
+		for column, cell := range split(nil, mixed.text, separator) {
+			if !isNumeric(cell) {
+				return badCell(mixed.line, column, cell)
+			}
+		}
+	}
+	return &array.Error{Message: "the file holds no row of numbers",
+		Remedy: "Write one row per line, with commas, semicolons, tabs or spaces between the numbers."}
+}
+
+// notice mentions the rows and the column that are left out.
+func (l *layout) notice() string {
+	var s string
+	switch l.skipped {
+	case 0:
+		return ""
+	case 1:
+		s = fmt.Sprintf("skipped line %d as a title or header: %s", l.top.line, array.Quote(l.top.text))
+	default:
+		s = fmt.Sprintf("skipped lines %d to %d as a title or header: %s … %s", l.top.line, l.header.line, array.Quote(l.top.text), array.Quote(l.header.text))
+	}
+	if l.indexed {
+		s += ", and the first column as an unnamed index"
+	}
+	return s
+}
