@@ -69,6 +69,12 @@ func newArc(x float64) arc {
 	return arc{x, cos, sin / phi, (cos - 1) / x, (sin/phi - 1) / x}
 }
 
+// doubled returns the arc of twice the length.
+func (a *arc) doubled() arc {
+	cosTail := a.sinc * a.sinc / 2
+	return arc{4 * a.x, 1 + 4*a.x*cosTail, a.sinc * a.cos, cosTail, (a.sinTail*a.cos + a.cosTail) / 4}
+}
+
 // dExpInv returns g = √x/sinh √x, cut after the given number of terms unless
 // that is Exact, and its tail (g − 1)/x.
 func (a *arc) dExpInv(terms int) (g, tail float64) {

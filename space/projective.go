@@ -1,0 +1,171 @@
+package space
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+)
+
+// Projective returns ℝPⁿ, the paper's elliptic space: the unit vectors of ℝⁿ⁺¹
+// up to sign. A step costs O(n). The part of a rate that only changes the
+// vector's length is dropped, and the vector never jumps to its negative.
+func Projective(n int) Space {
+	return ifDimension("Projective", n, projective{size: n + 1})
+}
+
+// ComplexProjective returns ℂPⁿ: the unit vectors of ℂⁿ⁺¹ up to phase, or pure
+// quantum states. A step costs O(n). The part of a rate that only changes the
+// vector's length or phase is dropped, so the vector moves continuously.
+func ComplexProjective(n int) Space {
+	return ifDimension("ComplexProjective", n, projective{size: 2 * (n + 1), complex: true})
+}
+
+type projective struct {
+	size    int
+	complex bool
+}
+
+func (s projective) String() string {
+	if s.complex {
+		return fmt.Sprintf("projective space CP^%d", s.size/2-1)
+	}
+	return fmt.Sprintf("projective space RP^%d", s.size-1)
+}
+
+func (s projective) Size() int      { return s.size }
+func (s projective) ChartSize() int { return s.size }
+
+func (s projective) NewChart(terms int) Chart {
+	c := projectiveChart{sphereChart{radius: 1, perRadius: 1, terms: terms}}
+	if s.complex {
+		return &complexProjectiveChart{c}
+	}
+	return &c
+}
+
+func (s projective) Represent(dst, y []float64) {
+	if s.complex {
+		combineComplex(dst, -0.6+0.8i, y, 0, y, 0, y)
+	} else {
+		rescale(dst, -1, y)
+	}
+}
+
+func (projective) explain(y []float64) *PointError {
+	size := length(y)
+	if size == 0 {
+		return errZeroVector
+	}
+	return &PointError{
+		Reason: fmt.Sprintf("its length is %.6g, but a point of a projective space is a unit vector", size),
+		Remedy: "Wrap it in normalize(…).",
+	}
+}
+
+// cover is the sphere of the vectors that stand for points.
+func (s projective) cover() sphere { return sphere{size: s.size, radius: 1} }
+
+func (s projective) reflect(dst, x, y []float64) error {
+	if !s.complex {
+		return s.cover().reflect(dst, x, y)
+	}
+	combineComplex(dst, 2*hermitianDot(x, y), x, -1, y, 0, y)
+	return nil
+}
+
+// log is the sphere's, to the nearest vector that stands for y.
+func (s projective) log(dst, x, y []float64) error {
+	nearest := make([]float64, s.size)
+	if !s.complex {
+		rescale(nearest, math.Copysign(1, dot(x, y)), y)
+		return s.cover().log(dst, x, nearest)
+	}
+	phase := complex(1, 0)
+	if overlap := hermitianDot(y, x); cmplx.Abs(overlap) > 1e-300 {
+		phase = overlap / complex(cmplx.Abs(overlap), 0)
+	}
+	combineComplex(nearest, phase, y, 0, y, 0, y)
+	err := s.cover().log(dst, x, nearest)
+	removeComplexMultiple(dst, x)
+	return err
+}
+
+func (s projective) distance(x, y []float64) (float64, error) {
+	v := make([]float64, s.size)
+	err := s.log(v, x, y)
+	return length(v), err
+}
+
+// bracket is [u, v, w] = v uᴴw − u vᴴw + w (uᴴv − vᴴu).
+func (s projective) bracket(dst, x, u, v, w []float64) error {
+	if !s.complex {
+		return s.cover().bracket(dst, x, u, v, w)
+	}
+	combineComplex(dst, hermitianDot(u, w), v, -hermitianDot(v, w), u, complex(0, 2*imag(hermitianDot(u, v))), w)
+	return nil
+}
+
+// A projectiveChart is the sphere's, except that no rate points off the space.
+type projectiveChart struct{ sphereChart }
+
+func (*projectiveChart) Normal(v []float64) (normal, whole float64) {
+	whole = length(v)
+	return 0 * whole, whole
+}
+
+// A complexProjectiveChart has for coordinates the θ with yᴴθ = 0. The curvature
+// is 4 in the plane of θ and iθ, and 1 in the other planes through θ.
+type complexProjectiveChart struct{ projectiveChart }
+
+// Exp is the sphere's, but the pole is at φ = π/2.
+func (c *complexProjectiveChart) Exp(dst, theta []float64) float64 {
+	return 2 * c.sphereChart.Exp(dst, theta)
+}
+
+// Pull is the sphere's, but stretches the part along iθ by 2φ/sin 2φ.
+func (c *complexProjectiveChart) Pull(dst, v []float64) {
+	if c.theta == nil {
+		copy(dst, v)
+		c.Tangent(dst)
+		return
+	}
+	radial, along := hermitianDot(c.y, v), hermitianDot(c.theta, v)
+	doubled := c.arc.doubled()
+	g, tail := c.arc.dExpInv(c.terms)
+	g2, tail2 := doubled.dExpInv(c.terms)
+	along = complex(
+		(tail-c.arc.cosTail)*real(along)-c.arc.sinc*real(radial),
+		(tail-4*tail2-c.arc.cosTail*g2)*imag(along)-c.arc.sinc*g2*imag(radial))
+	combineComplex(dst, complex(g, 0), v, complex(-g, 0)*radial, c.y, along, c.theta)
+}
+
+func (c *complexProjectiveChart) Push(dst, k []float64) {
+	if c.theta == nil {
+		copy(dst, k)
+		return
+	}
+	along := hermitianDot(c.theta, k)
+	combineComplex(dst, 1, k, complex(-c.arc.sinc, 0)*along, c.y, complex(-c.arc.cosTail, 0)*along, c.theta)
+}
+
+func (c *complexProjectiveChart) Tangent(theta []float64) { removeComplexMultiple(theta, c.y) }
+
+// removeComplexMultiple sets v to v − y yᴴv.
+func removeComplexMultiple(v, y []float64) { combineComplex(v, 1, v, -hermitianDot(y, v), y, 0, y) }
+
+// hermitianDot returns xᴴy.
+func hermitianDot(x, y []float64) (sum complex128) {
+	ys := Complex(y)
+	for i, xi := range Complex(x) {
+		sum += cmplx.Conj(xi) * ys[i]
+	}
+	return sum
+}
+
+// combineComplex sets dst to ax + by + cz. It may overwrite any of them.
+func combineComplex(dst []float64, a complex128, x []float64, b complex128, y []float64, c complex128, z []float64) {
+	sum, xs, ys, zs := Complex(dst), Complex(x), Complex(y), Complex(z)
+	for i := range sum {
+		sum[i] = a*xs[i] + b*ys[i] + c*zs[i]
+	}
+}
