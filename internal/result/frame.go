@@ -122,8 +122,8 @@ func DecodeStats(d *wire.Decoder) drive.Stats {
 	return drive.Stats{Steps: d.Int64(), Rejected: d.Int64(), Evaluations: d.Int64()}
 }
 
-// appendOutcome encodes all of an outcome but its State, and its Values only if asked.
-func appendOutcome(b []byte, o *drive.Outcome, values bool) []byte {
+// AppendOutcome encodes all of an outcome but its State, and its Values only if asked.
+func AppendOutcome(b []byte, o *drive.Outcome, values bool) []byte {
 	b = wire.AppendFloat(append(b, byte(o.Status)), o.T)
 	b = wire.AppendFloats(AppendStats(b, o.Stats), o.Drift)
 	if values {
@@ -149,8 +149,8 @@ func appendOutcome(b []byte, o *drive.Outcome, values bool) []byte {
 	return wire.AppendBlob(wire.AppendBlob(b, f.What), f.Remedy)
 }
 
-// decodeOutcome undoes appendOutcome, and reuses o's slices.
-func decodeOutcome(o *drive.Outcome, b []byte, h *Header) error {
+// DecodeOutcome undoes AppendOutcome, and reuses o's slices.
+func DecodeOutcome(o *drive.Outcome, b []byte, h *Header) error {
 	const mostIndex = 1 << 30
 	d := wire.NewDecoder(b)
 	o.Status = drive.Status(d.Count(int(drive.Failed)))

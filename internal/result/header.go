@@ -8,6 +8,8 @@ package result
 import (
 	"math/bits"
 	"slices"
+
+	"github.com/cartan/cartan/internal/drive"
 )
 
 // A Header describes a run's output. It is fixed before the run starts.
@@ -29,6 +31,11 @@ type Header struct {
 	Cell [3]float64
 	// Shard is the share of the members that this run has. Zero means all.
 	Shard Shard
+	// Fingerprint stands for the problem, its settings and its data. Shards of
+	// one run have the same.
+	Fingerprint string
+	// Describe, if set, puts a notice into words.
+	Describe func(drive.Notice) string `json:"-"`
 }
 
 // A Variable is a named number or array, or one for each site of a grid.
@@ -141,4 +148,17 @@ func (s Shard) Members(all int) int {
 		return rounds + 1
 	}
 	return rounds
+}
+
+// Transpose sets dst to the transpose of x, a matrix with the given number of
+// columns. With a variable's Sites it puts each site's floats together, and
+// with its SiteFloats it undoes that.
+func Transpose(dst, x []float64, columns int) {
+	at := 0
+	for column := range columns {
+		for i := column; i < len(x); i += columns {
+			dst[at] = x[i]
+			at++
+		}
+	}
 }

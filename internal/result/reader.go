@@ -87,7 +87,7 @@ func (r *Reader) Member(member int) *Member {
 		m.Rows += p.rows
 		m.Events += p.events
 		if len(p.outcome) > 0 {
-			r.fail(decodeOutcome(&m.Outcome, p.outcome, &r.store.header))
+			r.fail(DecodeOutcome(&m.Outcome, p.outcome, &r.store.header))
 		}
 	}
 	if r.err != nil {
@@ -174,6 +174,32 @@ func (r *Reader) Events(member int) iter.Seq[Event] {
 					r.fail(wire.ErrMalformed)
 				}
 				if r.err != nil || !yield(Event{Index: int(x[0]), T: x[1], Values: x[eventHead:]}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// AllEvents yields every event with its member, ordered by member.
+func (r *Reader) AllEvents() iter.Seq2[int, Event] {
+	return func(yield func(int, Event) bool) {
+		for member, left := 0, r.result.EventCount; left > 0 && member < r.store.members; member++ {
+			for e := range r.Events(member) {
+				if left--; !yield(member, e) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// AllFailures yields every failure with its member, ordered by member.
+func (r *Reader) AllFailures() iter.Seq2[int, *drive.Failure] {
+	return func(yield func(int, *drive.Failure) bool) {
+		for member, left := 0, r.result.Failures; left > 0 && member < r.store.members; member++ {
+			if f := r.Member(member).Failure; f != nil {
+				if left--; !yield(member, f) {
 					return
 				}
 			}

@@ -70,6 +70,8 @@ type Notice struct {
 	// Notice is that of the lowest member, Member, of the Count that have one.
 	drive.Notice
 	Member, Count int
+	// Text is from Header.Describe.
+	Text string
 }
 
 // Finish sums up the run. No Sink call may be under way.
@@ -94,6 +96,11 @@ func (s *Store) Finish(e Ending) (*Result, error) {
 	if s.single && s.members == 1 {
 		r.endSingle(reader.Member(0))
 	}
+	for i, n := range r.Notices {
+		if r.Describe != nil {
+			r.Notices[i].Text = r.Describe(n.Notice)
+		}
+	}
 	r.judge()
 	return r, reader.Err()
 }
@@ -105,7 +112,7 @@ func (r *Result) addWork(stats drive.Stats, drift []float64) {
 	r.Stats.Steps += stats.Steps
 	r.Stats.Rejected += stats.Rejected
 	r.Stats.Evaluations += stats.Evaluations
-	for i, d := range drift {
+	for i, d := range drift[:min(len(drift), len(r.Drift))] {
 		r.Drift[i] = max(r.Drift[i], d)
 	}
 }

@@ -48,6 +48,16 @@ func (s *spool) write(b []byte) {
 	}
 }
 
+// Write implements io.Writer.
+func (s *spool) Write(b []byte) (int, error) {
+	s.Lock()
+	defer s.Unlock()
+	if s.write(b); s.err != nil {
+		return 0, s.err
+	}
+	return len(b), nil
+}
+
 // spill moves the pages, which are all full, to the file.
 func (s *spool) spill() (err error) {
 	if s.file == nil {

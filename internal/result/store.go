@@ -117,7 +117,7 @@ func (s *Store) Step(_ int, t, h float64, drift []float64) error {
 func (s *Store) End(member int, outcome *drive.Outcome) error {
 	g, i := s.find(member)
 	b := &g.buffers[i]
-	b.outcome = appendOutcome(b.outcome, outcome, s.single)
+	b.outcome = AppendOutcome(b.outcome, outcome, s.single)
 	if s.single && len(outcome.State) == Offset(s.header.States, len(s.header.States)) {
 		b.state = outcome.State // the group ends with this member, so the loan is long enough
 	}

@@ -52,23 +52,30 @@ func (tr *tracer) halve() {
 	tr.spans = tr.spans[:mostSpans/2]
 }
 
-// AppendTrace encodes the trace so far. No Sink call may be under way.
-func (s *Store) AppendTrace(b []byte) []byte {
-	b = wire.AppendCount(b, len(s.trace.spans))
-	for _, span := range s.trace.spans {
+// Trace returns the trace so far. No Sink call may be under way.
+func (s *Store) Trace() []Span { return s.trace.spans }
+
+// SetTrace makes the store go on from an earlier trace.
+func (s *Store) SetTrace(spans []Span) { s.trace.spans = spans }
+
+// AppendTrace encodes a trace.
+func AppendTrace(b []byte, spans []Span) []byte {
+	b = wire.AppendCount(b, len(spans))
+	for _, span := range spans {
 		b = wire.AppendCount(wire.AppendFloat(b, span.T), span.Steps)
 		b = wire.AppendFloats(wire.AppendFloat(wire.AppendFloat(b, span.Shortest), span.Longest), span.Drift)
 	}
 	return b
 }
 
-// DecodeTrace replaces the trace by one from AppendTrace.
-func (s *Store) DecodeTrace(d *wire.Decoder) {
-	s.trace.spans = make([]Span, d.Count(mostSpans))
-	for i := range s.trace.spans {
-		s.trace.spans[i] = Span{T: d.Float(), Steps: d.Int64(), Shortest: d.Float(), Longest: d.Float(), Drift: d.Floats(nil)}
-		if len(s.trace.spans[i].Drift) > len(s.header.Conserved) {
+// DecodeTrace undoes AppendTrace.
+func DecodeTrace(d *wire.Decoder, h *Header) []Span {
+	spans := make([]Span, d.Count(mostSpans))
+	for i := range spans {
+		spans[i] = Span{T: d.Float(), Steps: d.Int64(), Shortest: d.Float(), Longest: d.Float(), Drift: d.Floats(nil)}
+		if len(spans[i].Drift) > len(h.Conserved) {
 			d.Fail()
 		}
 	}
+	return spans
 }

@@ -1,0 +1,122 @@
+package output
+
+import (
+	"cmp"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/cartan/cartan/internal/result"
+)
+
+// CSV writes a line for each row that was reached. In a sweep each line starts
+// with its member's number and swept values.
+func CSV(w io.Writer, r *result.Result) error {
+	c := &csvWriter{text: text{buffer{w: w}}}
+	var axes []int
+	if r.IsSweep() {
+		c.string(memberColumn(&r.Header) + ",")
+		for i, axis := range r.Sweep {
+			if !hasName(r.Saved, axis.Name) {
+				axes = append(axes, i)
+				c.titles(axis.Name, axis.Axes(), axis.Complex, "", ",")
+			}
+		}
+	}
+	c.string("t")
+	for _, v := range r.Saved {
+		c.titles(v.Name, v.Axes(), v.Complex, ",", "")
+	}
+	c.string("\n")
+
+	sites, floats := make([]int, len(r.Saved)), make([]int, len(r.Saved))
+	for i, v := range r.Saved {
+		sites[i], floats[i] = v.Sites(), v.Floats()
+	}
+	reader := r.NewReader()
+	var start csvWriter
+	for member := range r.Members() {
+		if start.b = start.b[:0]; r.IsSweep() {
+			start.member(&r.Header, axes, r.Shard.Member(member))
+		}
+		for row := 0; row < r.Rows && c.err == nil; row++ {
+			x, ok := reader.Row(member, row)
+			if !ok {
+				break
+			}
+			c.b = append(c.b, start.b...)
+			c.number(r.Time(row))
+			for i, n := range floats {
+				c.cells(x[:n], sites[i])
+				x = x[n:]
+			}
+			c.string("\n")
+		}
+	}
+	return cmp.Or(reader.Err(), c.flush())
+}
+
+type csvWriter struct{ text }
+
+func hasName(variables []result.Variable, name string) bool {
+	return slices.ContainsFunc(variables, func(v result.Variable) bool { return v.Name == name })
+}
+
+// memberColumn returns a title that none of the user's names has.
+func memberColumn(h *result.Header) string {
+	name := "member"
+	for hasName(h.Saved, name) || slices.ContainsFunc(h.Sweep, func(a result.Axis) bool { return a.Name == name }) {
+		name += "_"
+	}
+	return name
+}
+
+// titles writes name_i_j for each entry, between before and after.
+func (c *csvWriter) titles(name string, axes []int, isComplex bool, before, after string) {
+	switch {
+	case len(axes) > 0:
+		for i := range axes[0] {
+			c.titles(name+"_"+strconv.Itoa(i), axes[1:], isComplex, before, after)
+		}
+	case isComplex:
+		c.string(before + name + "_re," + name + "_im" + after)
+	default:
+		c.string(before + name + after)
+	}
+}
+
+// member gathers the start of a member's lines.
+func (c *csvWriter) member(h *result.Header, axes []int, member int) {
+	c.int(int64(member))
+	for _, axis := range axes {
+		for _, x := range h.Swept(axis, member) {
+			c.b = append(c.b, ',')
+			c.number(x)
+		}
+	}
+	c.b = append(c.b, ',')
+}
+
+// cells writes a variable site by site.
+func (c *csvWriter) cells(x []float64, sites int) {
+	for site := range sites {
+		for i := site; i < len(x); i += sites {
+			c.string(",")
+			c.number(x[i])
+		}
+	}
+}
+
+func (c *csvWriter) number(x float64) {
+	switch {
+	case isFinite(x):
+		c.float(x)
+	case math.IsNaN(x):
+		c.b = append(c.b, "nan"...)
+	case x > 0:
+		c.b = append(c.b, "inf"...)
+	default:
+		c.b = append(c.b, "-inf"...)
+	}
+}

@@ -1,0 +1,101 @@
+// Package output writes results in the formats that a file's extension names.
+// Every writer streams, so memory does not depend on the result's size.
+package output
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/cartan/cartan/internal/result"
+	"github.com/cartan/cartan/internal/safefile"
+)
+
+// A Format is one kind of output file.
+type Format struct {
+	Extension string
+	Write     func(io.Writer, *result.Result) error
+	// Check, if set, says before the run why a result will not fit the format.
+	Check func(*result.Header) error
+	// Trace says that Write uses Result.Trace, which the job must ask for.
+	Trace bool
+}
+
+var formats = []Format{
+	{Extension: ".csv", Write: CSV},
+	{Extension: ".json", Write: JSON},
+	{Extension: ".npz", Write: NPZ},
+	{Extension: ".ovf", Write: OVF, Check: checkOVF},
+}
+
+// Find returns the format for a path. A device or a pipe whose name has no
+// extension, such as /dev/stdout, gets CSV.
+func Find(path string) (Format, error) {
+	extension := strings.ToLower(filepath.Ext(path))
+	if extension == "" && safefile.IsStream(path) {
+		extension = ".csv"
+	}
+	var known []string
+	for _, f := range formats {
+		if f.Extension == extension {
+			return f, nil
+		}
+		known = append(known, f.Extension)
+	}
+	return Format{}, fmt.Errorf("cannot tell the format of %q from its extension. End the name with one of %s", path, strings.Join(known, ", "))
+}
+
+// Check returns an error unless a result with this header can be written to
+// every path. It changes no file.
+func Check(paths []string, h *result.Header) error {
+	for _, path := range paths {
+		f, err := Find(path)
+		if err != nil {
+			return err
+		}
+		if f.Check != nil {
+			if err := f.Check(h); err != nil {
+				return safefile.Explain(path, err)
+			}
+		}
+		if err := safefile.Probe(path); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// NeedTrace reports whether any of the paths' formats uses Result.Trace.
+func NeedTrace(paths []string) bool {
+	for _, path := range paths {
+		if f, _ := Find(path); f.Trace {
+			return true
+		}
+	}
+	return false
+}
+
+// SpoolFolder returns the folder for result.New: that of the first path which is a file.
+func SpoolFolder(paths []string) string {
+	for _, path := range paths {
+		if dir := safefile.Folder(path); dir != "" {
+			return dir
+		}
+	}
+	return ""
+}
+
+// Write writes the result to every path. One that fails does not keep it from the others.
+func Write(paths []string, r *result.Result) error {
+	var errs []error
+	for _, path := range paths {
+		f, err := Find(path)
+		if err == nil {
+			err = safefile.Write(path, func(w io.Writer) error { return f.Write(w, r) })
+		}
+		errs = append(errs, err)
+	}
+	return errors.Join(errs...)
+}
