@@ -16,11 +16,47 @@ func expand(op Op, x, y Expr) Expr {
 		return extreme(opGreater, x, y)
 	case OpSign:
 		return x.above(0).Select(x.g.Const(1), x.below(0).Select(x.g.Const(-1), x.Abs()))
+	case OpSin, OpCos, OpTan:
+		return circular(op, x)
+	case OpAsin:
+		return angle(x.Abs(), otherLeg(x)).withSignOf(x)
+	case OpAcos:
+		return mirrored(angle(otherLeg(x), x.Abs()), x)
+	case OpAtan:
+		return angle(x.Abs(), x.g.Const(1)).withSignOf(x)
+	case OpAtan2:
+		return atan2(x, y)
+	case OpSinh, OpCosh, OpTanh:
+		return hyperbolic(op, x)
+	case OpAsinh:
+		return asinh(x)
+	case OpAcosh:
+		return acosh(x)
+	case OpAtanh:
+		return atanh(x)
+	case OpExp:
+		return exp(x)
+	case OpExpm1:
+		return identityNearZero(x, quarterExpm1(x).Scale(4))
+	case OpLog:
+		return log(x, x.g.Const(0))
+	case OpLog1p:
+		return log1p(x)
+	case OpPow:
+		return pow(x, y)
 	}
-	if op.arity() == 1 {
-		y = x
-	}
-	return rescued(op, x.g.Const(math.Inf(1)), x, y)
+	return mod(x, y)
+}
+
+// mod takes the remainder exactly, while the quotient is a whole float.
+func mod(x, y Expr) Expr {
+	a, b := x.Abs(), y.Abs()
+	quotient := a.Div(b).Floor() // or one more, if the division rounded up
+	r := quotient.Neg().MulAdd(b, a)
+	r = a.Less(b).Select(a, r.below(0).Select(r.Add(b), r))
+	opposite := x.g.Const(1).flippedBy(x).flippedBy(y).below(0)
+	r = opposite.Select(r.above(0).Select(b.Sub(r), r), r).withSignOf(y)
+	return rescued(OpMod, quotient.above(1<<mantissaBits).Select(x.g.Const(math.Inf(1)), r), x, y)
 }
 
 // extreme makes NaN win in opLesser or opGreater, which answer it with their
@@ -50,3 +86,32 @@ func (x Expr) atMost(c float64) Expr  { return x.g.Apply(opLesser, x.g.Const(c),
 func (x Expr) atLeast(c float64) Expr { return x.g.Apply(opGreater, x.g.Const(c), x) }
 
 func (x Expr) and(mask uint64) Expr { return x.g.Apply(opAnd, x, x.g.pattern(mask)) }
+
+// flippedBy is x times the sign of y, which may be a zero.
+func (x Expr) flippedBy(y Expr) Expr { return x.g.Apply(opXor, x, y.and(signMask)) }
+
+func (x Expr) withSignOf(y Expr) Expr { return x.Abs().flippedBy(y) }
+
+// plusScaled is x + c·y, rounded once.
+func (x Expr) plusScaled(c float64, y Expr) Expr { return y.MulAdd(x.g.Const(c), x) }
+
+// rounder is so large that a sum with it is whole, with the other term in its low bits.
+const rounder = 3 << (mantissaBits - 1)
+
+// nearestWhole rounds c·x, which must be below 2⁵¹.
+func nearestWhole(c float64, x Expr) Expr { return x.g.Const(rounder).plusScaled(c, x).Plus(-rounder) }
+
+// orderedSum returns a + b and its rounding error, if |a| ≥ |b| or a is 0.
+func orderedSum(a, b Expr) (sum, lost Expr) {
+	sum = a.Add(b)
+	return sum, a.Sub(sum).Add(b)
+}
+
+// exactProduct returns a·b and its rounding error.
+func exactProduct(a, b Expr) (product, lost Expr) {
+	product = a.Mul(b)
+	return product, a.MulAdd(b, product.Neg())
+}
+
+// identityNearZero is f, but x itself where f(x) = x to rounding.
+func identityNearZero(x, f Expr) Expr { return x.Abs().below(0x1p-54).Select(x, f) }

@@ -1,8 +1,15 @@
+//go:build !amd64
+
 package kernel
 
 // native is empty where no code is generated.
 type native struct{}
 
+type routine struct{}
+
+func (*routine) run(_ *Frame, lo, _ int) int { return lo }
+
+func (*Program) singleLane() *routine            { return nil }
 func (*Program) runNativeLane(*Frame, int) bool  { return false }
 func (*Program) runNative(*Frame, int, int) bool { return false }
 

@@ -159,36 +159,6 @@ func rescue(op Op, fast, x, y float64) float64 {
 		return math.Cos(x)
 	case OpTan:
 		return math.Tan(x)
-	case OpAsin:
-		return math.Asin(x)
-	case OpAcos:
-		return math.Acos(x)
-	case OpAtan:
-		return math.Atan(x)
-	case OpSinh:
-		return math.Sinh(x)
-	case OpCosh:
-		return math.Cosh(x)
-	case OpTanh:
-		return math.Tanh(x)
-	case OpAsinh:
-		return math.Asinh(x)
-	case OpAcosh:
-		return math.Acosh(x)
-	case OpAtanh:
-		return math.Atanh(x)
-	case OpExp:
-		return math.Exp(x)
-	case OpExpm1:
-		return math.Expm1(x)
-	case OpLog:
-		return math.Log(x)
-	case OpLog1p:
-		return math.Log1p(x)
-	case OpPow:
-		return math.Pow(x, y)
-	case OpAtan2:
-		return math.Atan2(x, y)
 	}
 	r := math.Mod(x, y)
 	switch {

@@ -122,17 +122,26 @@ func (p *Program) measure() {
 // Run computes the lanes from lo up to hi. It panics, before it writes
 // anything, if they reach outside f.Args.
 func (p *Program) Run(f *Frame, lo, hi int) {
-	if hi-lo == 1 && p.runNativeLane(f, lo) || hi <= lo {
+	if r := p.singleLane(); hi-lo == 1 && r != nil && r.run(f, lo, hi) == hi {
+		return
+	}
+	p.run(f, lo, hi)
+}
+
+func (p *Program) run(f *Frame, lo, hi int) {
+	if hi <= lo {
 		return
 	}
 	p.checkBounds(f, lo, hi)
 	if hi-lo == 1 {
-		p.interpretLane(f, lo)
+		if !p.runNativeLane(f, lo) {
+			p.interpretLane(f, lo)
+		}
 		return
 	}
 	p.startFolds(f)
 	if !p.runNative(f, lo, hi) {
-		p.interpret(f, lo, hi)
+		p.interpret(f, lo, hi, 0)
 	}
 	p.finishFolds(f)
 }

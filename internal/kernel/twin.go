@@ -112,8 +112,8 @@ type block struct {
 	lo, n int
 }
 
-// interpret runs the lanes in Go. Lane lo joins the first partial of each fold.
-func (p *Program) interpret(f *Frame, lo, hi int) {
+// interpret runs the lanes in Go. Lane lo joins partial number phase of each fold.
+func (p *Program) interpret(f *Frame, lo, hi, phase int) {
 	t := &p.twin
 	t.once.Do(func() { t.plan(p) })
 	reserve(&f.scratch, t.count*t.block+p.shared)
@@ -138,7 +138,8 @@ func (p *Program) interpret(f *Frame, lo, hi int) {
 		for i, e := range p.folds {
 			partials := (*[foldWidth]float64)(f.partials[foldWidth*i:])
 			for j, x := range b.lanes(e.value) {
-				partials[j%foldWidth] = e.kind.join(partials[j%foldWidth], x)
+				partial := &partials[(phase+j)&(foldWidth-1)]
+				*partial = e.kind.join(*partial, x)
 			}
 		}
 	}

@@ -2,6 +2,8 @@ package kernel
 
 import "math"
 
+//go:generate go run -C gen . -out ../blocks_amd64.s -stubs ../blocks_amd64.go -pkg kernel
+
 // dotWidth is the number of partial sums in DotVec: enough to hide the latency
 // of a multiply-add at every level.
 const dotWidth = 32
@@ -12,7 +14,7 @@ const nativeChunk = 1 << 16
 
 // DotVec returns Σ xᵢyᵢ over the length of x, with the same bits at every level.
 func DotVec(x, y []float64) float64 {
-	y = y[:len(x):len(y)]
+	y = y[:len(x):len(y)] // panics if y is shorter
 	whole := len(x) &^ (dotWidth - 1)
 	var sum float64
 	if whole > 0 {

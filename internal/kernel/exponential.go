@@ -1,0 +1,168 @@
+package kernel
+
+import "math"
+
+const (
+	// The product of ln2High and an exponent is exact.
+	ln2High = 0x1.62e42fep-1
+	ln2Low  = math.Ln2 - ln2High
+
+	exponentBias = 1023
+	// Beyond these, eˣ rounds to 0, and even eˣ/2 overflows.
+	expFloor, expCeiling = -746, 710.6
+)
+
+var (
+	// (eʳ − 1 − r)/r² for |r| ≤ ½ ln 2.
+	expSeries = Economize(func(k int) float64 { return InverseFactorial(k + 2) }, -0.347, 0.347, 11)
+	// (2 atanh s − 2s)/s³ in s², for |s| ≤ 3 − 2√2, and the same less its first term, over s².
+	logSeries     = Economize(func(k int) float64 { return 2 / float64(2*k+3) }, 0, 0.0295, 7)
+	logTailSeries = Economize(func(k int) float64 { return 2 / float64(2*k+5) }, 0, 0.0295, 8)
+)
+
+// powerOfTwo is 2ᵏ⁺ˢʰⁱᶠᵗ, for a whole k that gives a normal number.
+func powerOfTwo(k Expr, shift float64) Expr {
+	return k.g.Apply(opShiftUp, k.Plus(rounder+exponentBias+shift))
+}
+
+// timesPowerOfTwo is x·2ᵏ in two steps, so that it may overflow or underflow.
+func timesPowerOfTwo(x, k Expr) Expr {
+	half := nearestWhole(0.5, k)
+	return x.Mul(powerOfTwo(half, 0)).Mul(powerOfTwo(k.Sub(half), 0))
+}
+
+// splitExp returns a small r and a whole k with eˣ = eʳ·2ᵏ.
+func splitExp(x Expr) (r, k Expr) {
+	k = nearestWhole(math.Log2E, x)
+	return x.plusScaled(-ln2High, k).plusScaled(-ln2Low, k), k
+}
+
+// smallExp is exp(r + low), for a low below r's last place.
+func smallExp(r, low Expr) Expr {
+	sum, lost := orderedSum(r.g.Const(1), r)
+	return sum.Add(r.Mul(r).MulAdd(Poly(r, expSeries), low.MulAdd(sum, lost)))
+}
+
+func exp(x Expr) Expr {
+	r, k := splitExp(x.atLeast(expFloor).atMost(expCeiling))
+	return timesPowerOfTwo(smallExp(r, x.g.Const(0)), k)
+}
+
+// quarterExpm1 is (eˣ − 1)/4, which is finite wherever sinh x is.
+func quarterExpm1(x Expr) Expr {
+	r, k := splitExp(x.atLeast(-50).atMost(expCeiling))
+	scale := powerOfTwo(k, -2)
+	return scale.MulAdd(r.Mul(r).MulAdd(Poly(r, expSeries), r), scale.Plus(-0.25))
+}
+
+func hyperbolic(op Op, x Expr) Expr {
+	if op == OpTanh {
+		q := quarterExpm1(x.Abs().Scale(2))
+		return identityNearZero(x, q.Div(q.Plus(0.5)).flippedBy(x))
+	}
+	q := quarterExpm1(x.Abs())
+	quarterExp := q.Plus(0.25)
+	if op == OpCosh {
+		return x.g.Const(0.125).Div(quarterExp).plusScaled(2, quarterExp)
+	}
+	return identityNearZero(x, q.Div(quarterExp).Scale(0.5).plusScaled(2, q).flippedBy(x))
+}
+
+// splitLog returns m in [√½, √2] and a whole k with x = m·2ᵏ, for 0 < x < ∞.
+func splitLog(x Expr) (m, k Expr) {
+	g := x.g
+	subnormal := x.below(0x1p-1022)
+	x = subnormal.Select(x.Scale(0x1p54), x)
+	m = g.Apply(opOr, x.and(mantissaMask), g.Const(1))
+	k = g.Apply(opOr, g.Apply(opShiftDown, x), g.Const(1<<mantissaBits))
+	k = k.Sub(subnormal.Select(g.Const(1<<mantissaBits+exponentBias+54), g.Const(1<<mantissaBits+exponentBias)))
+	high := m.above(math.Sqrt2)
+	return high.Select(m.Scale(0.5), m), high.Select(k.Plus(1), k)
+}
+
+// logLimits is value for 0 < x < ∞, and ln x elsewhere.
+func logLimits(x, value Expr) Expr {
+	g := x.g
+	other := x.Equal(g.Const(0)).Select(g.Const(math.Inf(-1)), g.Const(math.NaN()))
+	return x.above(0).Select(x.below(math.Inf(1)).Select(value, x), other)
+}
+
+// log is ln x + small. With f = m − 1 and s = f/(m + 1), ln m = 2 atanh s and 2s = f − sf.
+func log(x, small Expr) Expr {
+	m, k := splitLog(x)
+	f := m.Plus(-1)
+	s := f.Div(m.Plus(1))
+	s2 := s.Mul(s)
+	rest := s.MulAdd(s2.MulAdd(Poly(s2, logSeries), f.Neg()), small.plusScaled(ln2Low, k))
+	return logLimits(x, f.Add(rest).plusScaled(ln2High, k))
+}
+
+func log1p(x Expr) Expr {
+	sum := x.Plus(1)
+	return identityNearZero(x, log(sum, x.Sub(sum.Plus(-1)).Div(sum)))
+}
+
+// logOfRootSum is ln(1 + near), or ln 2x where x² would swallow a 1.
+func logOfRootSum(x, near Expr) Expr {
+	far := x.above(0x1p28)
+	return log1p(far.Select(x.Plus(-1), near)).Add(far.Select(x.g.Const(math.Ln2), x.g.Const(0)))
+}
+
+func asinh(x Expr) Expr {
+	a, square := x.Abs(), x.Mul(x)
+	return logOfRootSum(a, a.Add(square.Div(square.Plus(1).Sqrt().Plus(1)))).flippedBy(x)
+}
+
+func acosh(x Expr) Expr {
+	near := x.Plus(-1).Add(x.MulAdd(x, x.g.Const(-1)).Sqrt())
+	return x.below(1).Select(x.g.Const(math.NaN()), logOfRootSum(x, near))
+}
+
+func atanh(x Expr) Expr {
+	a := x.Abs()
+	return log1p(a.Div(a.Neg().Plus(1)).Scale(2)).Scale(0.5).flippedBy(x)
+}
+
+// longLog returns ln x as a sum of two floats, good to about 2⁻⁶⁴, for 0 < x < ∞.
+func longLog(x Expr) (high, low Expr) {
+	const twoThirds, twoThirdsLow = 2.0 / 3, 2.0/3 - 0x1.5555555555555p-1
+	g := x.g
+	m, k := splitLog(x)
+	f, d := m.Plus(-1), m.Plus(1)
+	s := f.Div(d)
+	sLow := s.Neg().MulAdd(m.Sub(d.Plus(-1)), s.Neg().MulAdd(d, f)).Div(d)
+
+	// 2 atanh s = 2s + s³·factor, and sLow enters through the derivative.
+	s2, s2Low := exactProduct(s, s)
+	s3, s3Low := exactProduct(s, s2)
+	factor, factorLow := orderedSum(g.Const(twoThirds), s2.MulAdd(Poly(s2, logTailSeries), g.Const(twoThirdsLow)))
+	tail, low := exactProduct(s3, factor)
+	low = s.MulAdd(s2Low, s3Low).MulAdd(factor, s3.MulAdd(factorLow, low))
+	low = sLow.MulAdd(Poly(s2, []float64{2, 2, 2}), low).plusScaled(ln2Low, k)
+
+	high, lostFirst := orderedSum(k.Scale(ln2High), s.Scale(2))
+	high, lostSecond := orderedSum(high, tail)
+	return orderedSum(high, lostFirst.Add(lostSecond).Add(low))
+}
+
+// longExp is exp(high + low). It errs by less than half a unit before its last
+// rounding, so a result that a float can hold is exact.
+func longExp(high, low Expr) Expr {
+	low = high.Abs().below(-expFloor).Select(low, low.g.Const(0))
+	high = high.atLeast(expFloor).atMost(expCeiling)
+	k := nearestWhole(math.Log2E, high)
+	return timesPowerOfTwo(smallExp(orderedSum(high.plusScaled(-ln2High, k), low.plusScaled(-ln2Low, k))), k)
+}
+
+func pow(x, y Expr) Expr {
+	g := x.g
+	a, one := x.Abs(), g.Const(1)
+	logHigh, logLow := longLog(a)
+	high, low := exactProduct(y, logLimits(a, logHigh))
+	power := a.Equal(one).Select(one, longExp(high, y.MulAdd(logLow, low)))
+
+	odd := y.Abs().plusScaled(-2, y.Abs().Scale(0.5).Floor()).Equal(one)
+	power = odd.Select(power.flippedBy(x), power)
+	fractional := x.below(0).Select(x.above(math.Inf(-1)).Select(g.Const(math.NaN()), power), power)
+	return y.Equal(g.Const(0)).Select(one, y.Floor().Equal(y).Select(power, fractional))
+}

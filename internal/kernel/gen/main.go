@@ -1,0 +1,114 @@
+// Gen writes the assembly of DotVec and Combine. It is a module of its own so
+// that avo is no dependency of cartan.
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// blockFloats is the kernel package's dotWidth.
+const blockFloats = 32
+
+type level struct {
+	name   string
+	lanes  int
+	vector func() reg.VecVirtual
+}
+
+func main() {
+	for _, l := range []level{{"AVX2", 4, build.YMM}, {"AVX512", 8, build.ZMM}} {
+		l.dot()
+		l.combine()
+	}
+	build.Generate()
+}
+
+// block returns the registers that hold a block.
+func (l level) block() []reg.VecVirtual {
+	vectors := make([]reg.VecVirtual, blockFloats/l.lanes)
+	for k := range vectors {
+		vectors[k] = l.vector()
+	}
+	return vectors
+}
+
+// at is vector k of the block that starts at entry i.
+func (l level) at(base, i reg.Register, k int) operand.Mem {
+	return operand.Mem{Base: base, Index: i, Scale: 8, Disp: 8 * l.lanes * k}
+}
+
+// repeat runs body for i from its value up to end, at least once.
+func repeat(label string, i, end reg.Register, stride uint8, body func()) {
+	build.Label(label)
+	body()
+	build.ADDQ(operand.U8(stride), i)
+	build.CMPQ(i, end)
+	build.JL(operand.LabelRef(label))
+}
+
+func (l level) dot() {
+	build.TEXT("dot"+l.name, build.NOSPLIT, "func(partials *[32]float64, x, y []float64)")
+	build.Doc("dot" + l.name + " is dotBlocksGo for one whole block or more.")
+	build.Pragma("noescape")
+	partials := operand.Mem{Base: build.Load(build.Param("partials"), build.GP64())}
+	x := build.Load(build.Param("x").Base(), build.GP64())
+	y := build.Load(build.Param("y").Base(), build.GP64())
+	n := build.Load(build.Param("x").Len(), build.GP64())
+	sums := l.block()
+	for k, sum := range sums {
+		build.VMOVUPD(partials.Offset(8*l.lanes*k), sum)
+	}
+	i := build.GP64()
+	build.XORQ(i, i)
+	repeat("block", i, n, blockFloats, func() {
+		for k, sum := range sums {
+			factor := l.vector()
+			build.VMOVUPD(l.at(x, i, k), factor)
+			build.VFMADD231PD(l.at(y, i, k), factor, sum)
+		}
+	})
+	for k, sum := range sums {
+		build.VMOVUPD(sum, partials.Offset(8*l.lanes*k))
+	}
+	build.VZEROUPPER()
+	build.RET()
+}
+
+func (l level) combine() {
+	build.TEXT("combine"+l.name, build.NOSPLIT, "func(dst, weights []float64, vectors [][]float64, lo, hi int)")
+	build.Doc("combine" + l.name + " is Combine for the entries from lo up to hi, one whole block or more.")
+	build.Pragma("noescape")
+	dst := build.Load(build.Param("dst").Base(), build.GP64())
+	weights := build.Load(build.Param("weights").Base(), build.GP64())
+	terms := build.Load(build.Param("weights").Len(), build.GP64())
+	vectors := build.Load(build.Param("vectors").Base(), build.GP64())
+	i := build.Load(build.Param("lo"), build.GP64())
+	hi := build.Load(build.Param("hi"), build.GP64())
+	sums := l.block()
+	repeat("block", i, hi, blockFloats, func() {
+		j, header, vector, weight := build.GP64(), build.GP64(), build.GP64(), l.vector()
+		term := func(instruction func(...operand.Op)) {
+			build.MOVQ(operand.Mem{Base: header}, vector)
+			build.VBROADCASTSD(l.at(weights, j, 0), weight)
+			for k, sum := range sums {
+				instruction(l.at(vector, i, k), weight, sum)
+			}
+			build.ADDQ(operand.U8(24), header)
+		}
+		build.XORQ(j, j)
+		build.MOVQ(vectors, header)
+		term(build.VMULPD)
+		build.INCQ(j)
+		build.CMPQ(j, terms)
+		build.JE(operand.LabelRef("store"))
+		repeat("term", j, terms, 1, func() { term(build.VFMADD231PD) })
+		build.Label("store")
+		for k, sum := range sums {
+			build.VMOVUPD(sum, l.at(dst, i, k))
+		}
+	})
+	build.VZEROUPPER()
+	build.RET()
+}

@@ -1,0 +1,108 @@
+package kernel
+
+import (
+	"math/rand/v2"
+	"testing"
+)
+
+const (
+	randomArgs   = 11 // more than there are base registers
+	randomLanes  = 70
+	randomMargin = 3
+	randomRows   = 40
+)
+
+// randomProgram reads the first arguments, stores to the last but one and in
+// place, and folds into the last.
+func randomProgram(r *rand.Rand) *Program {
+	g := NewGraph()
+	input := func() Ref { return Ref{1 + r.IntN(randomArgs-3), r.IntN(2*randomMargin+1) - randomMargin} }
+	pool := []Expr{g.Lane(), g.Load(Ref{})}
+	reach := 2 + r.IntN(100) // how long values live, and so how many spill
+	pick := func() Expr {
+		switch r.IntN(12) {
+		case 0:
+			return g.Load(input())
+		case 1:
+			return g.Uniform(Ref{input().Arg, r.IntN(5)})
+		case 2:
+			return g.Const(float64(r.IntN(13)-6) / 3)
+		}
+		return pool[len(pool)-1-r.IntN(min(reach, len(pool)))]
+	}
+	common := []Op{OpAdd, OpSub, OpMul, OpMulAdd, OpMulAdd, OpNeg, OpSelect, OpLess}
+	for range r.IntN(300) {
+		op := common[r.IntN(len(common))]
+		if r.IntN(4) == 0 {
+			op = OpGather + Op(r.IntN(int(opRescue-OpGather)))
+		}
+		switch {
+		case op == OpGather:
+			pool = append(pool, g.Gather(Ref{input().Arg, 2}, pick().Abs().Floor(), 9))
+		case opShiftUp <= op && op <= opFetch, opLesser <= op && op <= opXor:
+			pool = append(pool, pick().Scale(1e12).Sin()) // needs Go's help in some lanes
+		default:
+			e := g.Apply(op, []Expr{pick(), pick(), pick()}[:op.arity()]...)
+			if op.expands() || op == OpSqrt || op == OpDiv {
+				e = e.Abs().below(1e3).Select(e, pick()) // or NaN would soon be everywhere
+			}
+			pool = append(pool, e)
+		}
+	}
+	outputs := []Output{Store(Ref{}, pick())}
+	for row := range r.IntN(randomRows) {
+		outputs = append(outputs, Store(Ref{randomArgs - 2, row * randomLanes}, pick()))
+	}
+	for i := range r.IntN(4) {
+		outputs = append(outputs, Sum(Ref{randomArgs - 1, i / 2}, pick()), Max(Ref{randomArgs - 1, 4 + i}, pick()))
+	}
+	return Compile(outputs...)
+}
+
+func randomArguments(r *rand.Rand) [][]float64 {
+	args := make([][]float64, randomArgs)
+	for i := range args {
+		args[i] = make([]float64, randomLanes+randomMargin)
+		for j := range args[i] {
+			if args[i][j] = r.NormFloat64(); r.IntN(300) == 0 {
+				args[i][j] = specialValues[r.IntN(len(specialValues))]
+			}
+		}
+	}
+	args[randomArgs-2] = make([]float64, randomRows*randomLanes)
+	return args
+}
+
+func TestRandomProgramsAgreeAtAllLevelsAndRanges(t *testing.T) {
+	for seed := range uint64(400) {
+		r := rand.New(rand.NewPCG(seed, 1))
+		p, start := randomProgram(r), randomArguments(r)
+		lo := randomMargin + r.IntN(10)
+		hi := lo + 2 + r.IntN(randomLanes-lo-1)
+		run := func(level Level, stride int) [][]float64 {
+			defer Force(level)()
+			f := Frame{Args: cloneArgs(start)}
+			for at := lo; at < hi; at += stride {
+				p.Run(&f, at, min(at+stride, hi))
+			}
+			return f.Args
+		}
+		compare := func(level Level, stride int, got, want [][]float64) {
+			for arg := range want {
+				for i := range want[arg] {
+					if !identical(got[arg][i], want[arg][i]) {
+						t.Fatalf("seed %d, %v in runs of %d: Args[%d][%d] = %v, want %v", seed, level, stride, arg, i, got[arg][i], want[arg][i])
+					}
+				}
+			}
+		}
+		stored := run(Go, 1)[:randomArgs-1] // only a sum depends on the ranges
+		for _, stride := range []int{1, 2 + r.IntN(20), randomLanes} {
+			want := run(Go, stride)
+			compare(Go, stride, want, stored)
+			for _, level := range Levels()[1:] {
+				compare(level, stride, run(level, stride), want)
+			}
+		}
+	}
+}
