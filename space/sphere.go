@@ -140,7 +140,7 @@ type sphereChart struct {
 
 func (c *sphereChart) Center(y []float64) error {
 	c.y, c.theta, c.arc = y, nil, noArc
-	if !isFinite(dot(y, y)) && !allFinite(y) {
+	if !allFinite(y) {
 		return errNotFinite
 	}
 	return nil

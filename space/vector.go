@@ -3,6 +3,8 @@ package space
 import (
 	"math"
 	"unsafe"
+
+	"github.com/cartan/cartan/internal/kernel"
 )
 
 // Complex returns y as complex numbers, without a copy: writing to one changes
@@ -22,7 +24,13 @@ func Floats(z []complex128) []float64 {
 	return unsafe.Slice((*float64)(unsafe.Pointer(&z[0])), 2*len(z))
 }
 
+// longVector is the length from which the vector kernels repay their call.
+const longVector = 32
+
 func dot(x, y []float64) float64 {
+	if len(x) >= longVector {
+		return kernel.DotVec(x, y)
+	}
 	y = y[:len(x)]
 	var sum float64
 	for i, xi := range x {
@@ -33,6 +41,10 @@ func dot(x, y []float64) float64 {
 
 // combine2 sets dst to ax + by. It may overwrite either.
 func combine2(dst []float64, a float64, x []float64, b float64, y []float64) {
+	if len(dst) >= longVector {
+		kernel.Combine(dst, []float64{a, b}, [][]float64{x, y})
+		return
+	}
 	x, y = x[:len(dst)], y[:len(dst)]
 	for i := range dst {
 		dst[i] = a*x[i] + b*y[i]
@@ -41,6 +53,10 @@ func combine2(dst []float64, a float64, x []float64, b float64, y []float64) {
 
 // combine3 sets dst to ax + by + cz. It may overwrite any of them.
 func combine3(dst []float64, a float64, x []float64, b float64, y []float64, c float64, z []float64) {
+	if len(dst) >= longVector {
+		kernel.Combine(dst, []float64{a, b, c}, [][]float64{x, y, z})
+		return
+	}
 	x, y, z = x[:len(dst)], y[:len(dst)], z[:len(dst)]
 	for i := range dst {
 		dst[i] = a*x[i] + b*y[i] + c*z[i]
@@ -49,6 +65,10 @@ func combine3(dst []float64, a float64, x []float64, b float64, y []float64, c f
 
 // rescale sets dst to ax.
 func rescale(dst []float64, a float64, x []float64) {
+	if len(dst) >= longVector {
+		kernel.Combine(dst, []float64{a}, [][]float64{x})
+		return
+	}
 	x = x[:len(dst)]
 	for i := range dst {
 		dst[i] = a * x[i]
@@ -94,6 +114,9 @@ func largestEntry(x []float64) float64 {
 func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 func allFinite(x []float64) bool {
+	if len(x) >= longVector && isFinite(kernel.DotVec(x, x)) {
+		return true
+	}
 	for _, xi := range x {
 		if !isFinite(xi) {
 			return false

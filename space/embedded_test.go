@@ -1,0 +1,53 @@
+package space_test
+
+import (
+	"testing"
+
+	"github.com/cartan/cartan/space"
+)
+
+func TestEmbeddedWorksInTheArrays(t *testing.T) {
+	sphere := space.WithRadius(space.Sphere(1), 5)
+	for tangent, want := range map[bool][]float64{false: {1, 2}, true: {0, 2}} {
+		c, dst := space.Embedded(sphere, tangent).NewChart(space.Exact), make([]float64, 2)
+		must(t, c.Center([]float64{3, 4}))
+		if reach := c.Exp(dst, []float64{3, -4}); reach != 0 {
+			t.Errorf("reach = %v", reach)
+		}
+		wantNear(t, "Exp", dst, []float64{6, 0}, 0)
+		must(t, c.Project(dst))
+		wantNear(t, "Project", dst, []float64{5, 0}, 1e-15)
+		c.Pull(dst, []float64{1, 2})
+		wantNear(t, "Pull", dst, want, 1e-15)
+		wantNear(t, "Norm", []float64{c.Norm([]float64{3 - 4, 4 + 3})}, []float64{1}, 1e-15)
+	}
+}
+
+func TestEmbeddedDropsWhatAQuotientDrops(t *testing.T) {
+	c, k := space.Embedded(space.ComplexProjective(1), false).NewChart(space.Exact), make([]float64, 4)
+	must(t, c.Center([]float64{1, 0, 0, 0}))
+	c.Pull(k, []float64{1, 2, 3, 4})
+	wantNear(t, "Pull", k, []float64{0, 0, 3, 4}, 0)
+}
+
+func TestEmbeddedKeepsTheSpatialPartFarOut(t *testing.T) {
+	c, k := space.Embedded(space.Hyperbolic(2), true).NewChart(space.Exact), make([]float64, 3)
+	must(t, c.Center([]float64{3e12, 4e12, 5e12}))
+	c.Pull(k, []float64{5, 0, 100})
+	wantNear(t, "Pull", k, []float64{5, 0, 3}, 1e-15)
+	if rounding := c.(interface{ Rounding() float64 }).Rounding(); rounding < 1e-4 || rounding > 1e-2 {
+		t.Errorf("Rounding = %v", rounding)
+	}
+}
+
+func TestEmbeddedHasAUnitOnlyIfItsSpaceDoes(t *testing.T) {
+	type unit interface{ Unit() float64 }
+	s := space.Embedded(space.Product(space.Grid(space.Sphere(2), 4), space.Hyperbolic(2)), false)
+	factors := space.Factors(space.WithRadius(s, 3))
+	if spin := factors[0].Space; spin != space.Embedded(space.WithRadius(space.Sphere(2), 3), false) || spin.(unit).Unit() != 3 {
+		t.Errorf("the first factor is %#v", spin)
+	}
+	if _, ok := factors[1].Space.(unit); ok {
+		t.Error("the hyperboloid has a unit")
+	}
+}
