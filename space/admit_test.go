@@ -29,7 +29,7 @@ func wantError(t *testing.T, err error, part string) {
 func wantNear(t *testing.T, what string, got, want []float64, relative float64) {
 	t.Helper()
 	size := max(slices.Max(want), -slices.Min(want))
-	if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) <= relative*size }) {
+	if !slices.EqualFunc(got, want, func(a, b float64) bool { return a == b || math.Abs(a-b) <= relative*size }) {
 		t.Errorf("%s = %v, want %v", what, got[:min(8, len(got))], want[:min(8, len(want))])
 	}
 }

@@ -32,6 +32,9 @@ var errEdgeOfBall = &PointError{
 	Remedy: `The spaces "hyperbolic" and "half-space" reach further out.`,
 }
 
+// leastMargin is the 1 − |p|² that rounding alone can leave of a point on the edge.
+const leastMargin = 8 * unitRoundoff
+
 // A ballChart works at the origin, where θ reaches u = tanh(φ/2) θ/φ, and moves
 // from there to its centre p by the Möbius translation
 //
@@ -48,7 +51,7 @@ func (c *ballChart) Center(y []float64) error {
 	c.p, c.theta = y, nil
 	c.pp = dot(y, y)
 	c.margin = 1 - c.pp
-	if c.margin > 0 {
+	if c.margin > leastMargin {
 		return nil
 	}
 	return c.Project(y)
@@ -104,7 +107,7 @@ func (c *ballChart) Normal(v []float64) (normal, whole float64) {
 
 func (*ballChart) Project(y []float64) error {
 	switch {
-	case dot(y, y) < 1:
+	case 1-dot(y, y) > leastMargin:
 		return nil
 	case !allFinite(y):
 		return errNotFinite

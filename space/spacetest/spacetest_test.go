@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"strings"
 	"testing"
 
@@ -161,30 +162,46 @@ func TestFaultyChartsFail(t *testing.T) {
 	}
 }
 
-// viaOperations defines s anew from its canonical operations.
-func viaOperations(s space.Space) space.Definition {
+// halfPlane defines the upper half-plane in complex numbers.
+func halfPlane() space.Definition {
+	z := func(x []float64) complex128 { return complex(x[0], x[1]) }
+	// along returns the end of the geodesic v from y, and the factor of transport.
+	along := func(y, v []float64) (end, factor complex128) {
+		speed := cmplx.Abs(z(v)) + 1e-100
+		u := z(v) * complex(0, -math.Tanh(speed/y[1]/2)/speed) // in the unit disc
+		return complex(y[0], 0) + complex(0, y[1])*(1+u)/(1-u), (1 - u*cmplx.Conj(u)) / ((1 - u) * (1 - u))
+	}
 	return space.Definition{
-		Size:      s.Size(),
-		Exp:       func(dst, y, v []float64) { _ = space.Exp(dst, s, y, v) },
-		Transport: func(dst, y, v, w []float64) { _ = space.Transport(dst, s, y, v, w) },
-		Bracket:   func(dst, y, u, v, w []float64) { _ = space.Bracket(dst, s, y, u, v, w) },
-		Norm:      func(y, v []float64) float64 { return math.Hypot(v[0], v[1]) / y[1] },
+		Size: 2,
+		Exp:  func(dst, y, v []float64) { space.Complex(dst)[0], _ = along(y, v) },
+		Transport: func(dst, y, v, w []float64) {
+			_, factor := along(y, v)
+			space.Complex(dst)[0] = factor * z(w)
+		},
+		Bracket: func(dst, y, u, v, w []float64) {
+			space.Complex(dst)[0] = complex(0, (u[1]*v[0]-u[0]*v[1])/(y[1]*y[1])) * z(w)
+		},
+		Norm: func(y, v []float64) float64 { return cmplx.Abs(z(v)) / y[1] },
 	}
 }
 
 func TestFaultyDefinitionsFail(t *testing.T) {
-	plane, start := space.HalfSpace(2), []float64{0, 1}
-	noTransport := viaOperations(plane)
+	start, sound := []float64{0, 1}, halfPlane()
+	if err := spacetest.Check(space.Custom(sound), start); err != nil {
+		t.Errorf("without a fault: %v", err)
+	}
+
+	noTransport := sound
 	noTransport.Transport = func(dst, _, _, w []float64) { copy(dst, w) }
 	wantFailures(t, spacetest.Check(space.Custom(noTransport), start), "quadratic representation", "−ΓV")
 
-	swapped := viaOperations(plane)
-	swapped.Bracket = func(dst, y, u, v, w []float64) { _ = space.Bracket(dst, plane, y, w, v, u) }
+	swapped := sound
+	swapped.Bracket = func(dst, y, u, v, w []float64) { sound.Bracket(dst, y, w, v, u) }
 	wantFailures(t, spacetest.Check(space.Custom(swapped), start), "Lie triple system", "finite differences")
 
-	notGeodesic := viaOperations(space.Euclidean(2))
-	notGeodesic.Exp = func(dst, y, v []float64) { dst[0], dst[1] = y[0]+v[0]+v[1]*v[1]*y[0]/4, y[1]+v[1] }
-	wantFailures(t, spacetest.Check(space.Custom(notGeodesic), []float64{1, 1}), "symmetric product")
+	notGeodesic := sound
+	notGeodesic.Exp = func(dst, y, v []float64) { dst[0], dst[1] = y[0]+v[0]+v[1]*v[1]*v[1], y[1]*math.Exp(v[1]/y[1]+v[0]*v[0]*y[0]) }
+	wantFailures(t, spacetest.Check(space.Custom(notGeodesic), start), "symmetric product")
 }
 
 func TestBadArgumentsAreErrors(t *testing.T) {
