@@ -89,6 +89,13 @@ func Sum[T Scalar](dst []T, s float64, a []T, t float64, b []T) {
 	}
 }
 
+// Convert copies a into dst. A real dst takes the real parts.
+func Convert[To, From Scalar](dst []To, a []From) {
+	for i := range dst {
+		dst[i] = Of[To](Re(a[i]), Im(a[i]))
+	}
+}
+
 // Identity sets dst to the n×n identity.
 func Identity[T Scalar](dst []T, n int) {
 	clear(dst[:n*n])

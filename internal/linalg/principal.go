@@ -8,7 +8,7 @@ import (
 // Principal computes principal square roots and logarithms of n×n matrices,
 // through the complex Schur form.
 type Principal[T Scalar] struct {
-	schur
+	*Schur
 	eigenvalues, product []complex128
 	near                 nearIdentity[T]
 	triangular           nearIdentity[complex128]
@@ -17,7 +17,7 @@ type Principal[T Scalar] struct {
 // NewPrincipal returns a workspace for n×n matrices.
 func NewPrincipal[T Scalar](n int) *Principal[T] {
 	return &Principal[T]{
-		schur: newSchur(n), eigenvalues: make([]complex128, n), product: make([]complex128, n*n),
+		Schur: NewSchur(n), eigenvalues: make([]complex128, n), product: make([]complex128, n*n),
 		near: newNearIdentity[T](n), triangular: newNearIdentity[complex128](n),
 	}
 }
@@ -87,16 +87,12 @@ func (p *Principal[T]) Log1p(dst, x []T) error {
 // load finds the Schur form of a.
 func (p *Principal[T]) load(a []T) error {
 	n, t := p.n, p.t
-	if !Finite(a[:n*n]) {
-		return ErrNotFinite
+	if _, _, err := Triangularize(p.Schur, a); err != nil {
+		return err
 	}
 	hermitian := true
 	for i := range t {
-		t[i] = complex(Re(a[i]), Im(a[i]))
 		hermitian = hermitian && a[i] == Conj(a[i%n*n+i/n])
-	}
-	if err := p.decompose(); err != nil {
-		return err
 	}
 	for i := range n {
 		// Rounding must not choose the side of the branch cut.

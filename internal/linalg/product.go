@@ -41,18 +41,27 @@ func addScaled[T Scalar](dst []T, w T, x []T) {
 
 // Mul sets the m×n matrix dst to a·b, for a of m×k and b of k×n.
 func Mul[T Scalar](dst, a, b []T, m, k, n int) {
+	clear(dst[:m*n])
+	AddMul(dst, a, b, m, k, n)
+}
+
+// AddMul adds a·b to the m×n matrix dst, for a of m×k and b of k×n.
+func AddMul[T Scalar](dst, a, b []T, m, k, n int) {
 	switch {
 	case k == 2 && n == 2:
 		b := (*[4]T)(b)
 		for i := range m {
-			to, x := (*[2]T)(dst[2*i:]), (*[2]T)(a[2*i:])
-			to[0], to[1] = x[0]*b[0]+x[1]*b[2], x[0]*b[1]+x[1]*b[3]
+			to, x, y := (*[2]T)(dst[2*i:]), a[2*i], a[2*i+1]
+			to[0] += x*b[0] + y*b[2]
+			to[1] += x*b[1] + y*b[3]
 		}
 	case k == 3 && n == 3:
 		b := (*[9]T)(b)
 		for i := range m {
 			to, x, y, z := (*[3]T)(dst[3*i:]), a[3*i], a[3*i+1], a[3*i+2]
-			to[0], to[1], to[2] = x*b[0]+y*b[3]+z*b[6], x*b[1]+y*b[4]+z*b[7], x*b[2]+y*b[5]+z*b[8]
+			to[0] += x*b[0] + y*b[3] + z*b[6]
+			to[1] += x*b[1] + y*b[4] + z*b[7]
+			to[2] += x*b[2] + y*b[5] + z*b[8]
 		}
 	case n < 4:
 		for i := range m {
@@ -61,11 +70,10 @@ func Mul[T Scalar](dst, a, b []T, m, k, n int) {
 				for l, x := range a[i*k : (i+1)*k] {
 					sum += x * b[l*n+j]
 				}
-				dst[i*n+j] = sum
+				dst[i*n+j] += sum
 			}
 		}
 	default:
-		clear(dst[:m*n])
 		for i := range m {
 			addRows(dst[i*n:(i+1)*n], a[i*k:(i+1)*k], b, n)
 		}

@@ -5,18 +5,33 @@ import (
 	"math/cmplx"
 )
 
-// schur writes a complex matrix as Qᴴ·T·Q, with Q unitary and T upper triangular.
-type schur struct {
+// Schur writes a complex matrix as Qᴴ·T·Q, with Q unitary and T upper triangular.
+type Schur struct {
 	n          int
 	t, q, u, w []complex128
 }
 
-func newSchur(n int) schur {
-	return schur{n: n, t: make([]complex128, n*n), q: make([]complex128, n*n), u: make([]complex128, n), w: make([]complex128, n)}
+// NewSchur returns a workspace for n×n matrices.
+func NewSchur(n int) *Schur {
+	return &Schur{n: n, t: make([]complex128, n*n), q: make([]complex128, n*n), u: make([]complex128, n), w: make([]complex128, n)}
+}
+
+// Triangularize returns T and Q for the matrix a. They belong to s, and last
+// until its next use.
+func Triangularize[T Scalar](s *Schur, a []T) (t, q []complex128, err error) {
+	Convert(s.t, a)
+	if err = ErrNotFinite; Finite(s.t) {
+		err = s.decompose()
+	}
+	if err != nil {
+		FillNaN(s.t)
+		FillNaN(s.q)
+	}
+	return s.t, s.q, err
 }
 
 // decompose works on the finite matrix that t holds.
-func (s *schur) decompose() error {
+func (s *Schur) decompose() error {
 	n, t := s.n, s.t
 	scale := unitScale(MaxAbs(t))
 	Scale(t, scale, t)
@@ -40,7 +55,7 @@ func (s *schur) decompose() error {
 }
 
 // hessenberg clears what lies below the subdiagonal.
-func (s *schur) hessenberg() {
+func (s *Schur) hessenberg() {
 	n, t := s.n, s.t
 	Identity(s.q, n)
 	for k := range n - 2 {
@@ -66,7 +81,7 @@ func (s *schur) hessenberg() {
 
 // deflate clears the subdiagonal entry of row k if it is negligible beside its
 // neighbours, or, after many tries, beside the whole matrix.
-func (s *schur) deflate(k, tries int) bool {
+func (s *Schur) deflate(k, tries int) bool {
 	n, t := s.n, s.t
 	beside := abs1(t[k*n+k]) + abs1(t[(k-1)*n+k-1])
 	if tries > 30 {
@@ -81,7 +96,7 @@ func (s *schur) deflate(k, tries int) bool {
 
 // shift returns the eigenvalue of the last 2×2 block that is nearer to its last
 // entry. Every tenth is off on purpose, to break the cycles of a permutation.
-func (s *schur) shift(hi, tries int) complex128 {
+func (s *Schur) shift(hi, tries int) complex128 {
 	n, t := s.n, s.t
 	last, below := t[hi*n+hi], t[hi*n+hi-1]
 	if tries%10 == 0 {
@@ -99,7 +114,7 @@ func (s *schur) shift(hi, tries int) complex128 {
 }
 
 // sweep takes one QR step on the rows from lo to hi, by chasing a bulge.
-func (s *schur) sweep(lo, hi int, shift complex128) {
+func (s *Schur) sweep(lo, hi int, shift complex128) {
 	n, t := s.n, s.t
 	x, y := t[lo*n+lo]-shift, t[(lo+1)*n+lo]
 	for k := lo; k < hi; k++ {

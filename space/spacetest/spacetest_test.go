@@ -200,7 +200,9 @@ func TestFaultyDefinitionsFail(t *testing.T) {
 	wantFailures(t, spacetest.Check(space.Custom(swapped), start), "Lie triple system", "finite differences")
 
 	notGeodesic := sound
-	notGeodesic.Exp = func(dst, y, v []float64) { dst[0], dst[1] = y[0]+v[0]+v[1]*v[1]*v[1], y[1]*math.Exp(v[1]/y[1]+v[0]*v[0]*y[0]) }
+	notGeodesic.Exp = func(dst, y, v []float64) {
+		dst[0], dst[1] = y[0]+v[0]+v[1]*v[1]*v[1], y[1]*math.Exp(v[1]/y[1]+v[0]*v[0]*y[0])
+	}
 	wantFailures(t, spacetest.Check(space.Custom(notGeodesic), start), "symmetric product")
 }
 

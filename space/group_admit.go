@@ -1,0 +1,93 @@
+package space
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/cartan/cartan/internal/linalg"
+)
+
+// screen refuses what the distance to the group does not show: a reflection, a
+// bad rotation beside a long translation, a bad determinant beside large entries.
+func (g group[T]) screen(y []float64) *PointError {
+	a, r := linalg.View[T](y), newRestorer(g)
+	switch n := g.n; {
+	case g.family == rigid:
+		rotation := make([]T, (n-1)*(n-1))
+		g.rotationOf(rotation, a)
+		if _, err := Admit(newGroup[T](specialUnitary, n-1), linalg.Floats(rotation)); err != nil {
+			return &PointError{
+				Reason: fmt.Sprintf("its upper left %d×%[1]d block is no rotation: %s", n-1, g.explainRotation(rotation).Reason),
+				Remedy: "Give [[R, p], [0, 1]], where R has orthonormal columns, as from orth(…), and determinant 1.",
+			}
+		}
+		if last := y[(n-1)*n:]; math.Hypot(length(last[:n-1]), last[n-1]-1) > admitLimit {
+			return &PointError{
+				Reason: fmt.Sprintf("its last row is %.6g", last),
+				Remedy: "The last row of a rigid motion is [0, …, 0, 1], and the translation is its last column.",
+			}
+		}
+	case g.family == specialUnitary && g.orthogonal() && linalg.Re(r.determinant(a)) < 0:
+		return g.explain(y)
+	case g.family == specialLinear:
+		if log, condition, ok := r.logDeterminant(a); !ok || linalg.Abs(log) > 2*admitLimit*condition {
+			return g.explain(y)
+		}
+	}
+	return nil
+}
+
+func (g group[T]) explainRotation(rotation []T) *PointError {
+	return newGroup[T](specialUnitary, g.n-1).explain(linalg.Floats(rotation))
+}
+
+func (g group[T]) explain(y []float64) *PointError {
+	a, r := linalg.View[T](y), newRestorer(g)
+	det := r.determinant(a)
+	switch g.family {
+	case generalLinear:
+		return &PointError{
+			Reason: fmt.Sprintf("it is singular to working precision: its determinant is %.3g", det),
+			Remedy: `Give an invertible matrix: add a small multiple of the identity, or use space = "euclidean".`,
+		}
+	case specialLinear:
+		if _, condition, ok := r.logDeterminant(a); ok && linalg.Abs(det-1) <= 2*admitLimit*condition {
+			return nil
+		}
+		return &PointError{
+			Reason: fmt.Sprintf("its determinant is %.6g, not 1", det),
+			Remedy: `Divide one row by the determinant, or use space = "gl" if that is not 0.`,
+		}
+	case symplectic, lorentz:
+		off, explained := r.measure(a)
+		if explained {
+			return nil
+		}
+		form := "diag([1, …, 1, -1]), with time last"
+		if g.family == symplectic {
+			form = "[[0, I], [-I, 0]]"
+		}
+		return &PointError{
+			Reason: fmt.Sprintf("it is not in the %v: X.T @ J @ X is off J by %.3g", g, off),
+			Remedy: fmt.Sprintf(`Give a matrix that keeps J = %s, or use space = "gl".`, form),
+		}
+	case rigid:
+		return nil
+	}
+	switch off := r.columns.measure(a); {
+	case !(off <= admitLimit) && (g.family == unitary || off > 0.1 || linalg.Abs(det-1) < 0.1):
+		return &PointError{
+			Reason: fmt.Sprintf("its columns are not orthonormal: X' @ X is off the identity by %.3g", off),
+			Remedy: "Wrap it in orth(…), which gives the nearest orthonormal columns.",
+		}
+	case g.orthogonal():
+		return &PointError{
+			Reason: fmt.Sprintf("its determinant is %.6g, so it is a reflection", det),
+			Remedy: "A rotation has determinant 1: change the sign of one column, or swap two.",
+		}
+	}
+	return &PointError{
+		Reason: fmt.Sprintf("its determinant is %.6g, not 1", det),
+		Remedy: `Divide one row by the determinant, or use space = "u".`,
+	}
+}
