@@ -4,13 +4,26 @@ package implicit
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/cartan/cartan/rk"
 	"github.com/cartan/cartan/space"
 )
 
-// ErrNoConvergence reports stage equations that no iteration could solve.
-var ErrNoConvergence = errors.New("the implicit stages did not converge")
+var (
+	// ErrNoConvergence reports stage equations that no iteration could solve.
+	ErrNoConvergence = errors.New("the implicit stages did not converge")
+	// ErrNotFinite reports a rate that is not finite at the step's starting point.
+	ErrNotFinite = errors.New("the rate is not finite")
+	// ErrCancelled ends a solve once Config.Cancelled has said so. The stepper
+	// is then as it was before the attempt.
+	ErrCancelled = errors.New("the step was cancelled")
+	// ErrNotSymplectic reports a symplectic method on a space that has none.
+	ErrNotSymplectic = errors.New("the symplectic methods exist only on 2-spheres and hyperbolic planes, " +
+		"and on products and grids of them")
+	// ErrNeedsStep reports a tolerance for a method that has no error estimate.
+	ErrNeedsStep = errors.New("of the implicit methods only radau5 chooses its own steps")
+)
 
 // A Config describes one run's stepper.
 type Config struct {
@@ -32,6 +45,7 @@ type Config struct {
 type Trial struct {
 	// Error is the estimate as a multiple of the tolerance, and Factor is the
 	// next step's length over this one's. Both are unset with a fixed step.
+	// Error is infinite if a stage's rate was not finite.
 	Error, Factor float64
 	// Reach is the largest that a chart's Exp returned for the solved stages.
 	Reach float64
@@ -54,4 +68,23 @@ type Stepper interface {
 	// the rate; those of Load itself are not counted.
 	Save() []float64
 	Load(saved []float64) error
+}
+
+// New returns the stepper for c.Method: an adaptive one if c has a tolerance.
+func New(c Config) (Stepper, error) {
+	if err := errors.Join(space.Validate(c.Space), c.Method.Validate()); err != nil {
+		return nil, err
+	}
+	if c.Cancelled == nil {
+		c.Cancelled = func() bool { return false }
+	}
+	switch {
+	case c.Tolerance > 0 && isRadau(c.Method):
+		return newRadau(c), nil
+	case c.Tolerance > 0:
+		return nil, fmt.Errorf("%w: give this one a fixed step", ErrNeedsStep)
+	case len(c.Method.Composition) > 0:
+		return newSymplectic(c)
+	}
+	return newTableau(c), nil
 }
