@@ -24,14 +24,14 @@ type Set struct {
 }
 
 // Finished reports whether path is a whole, finished part of the given shard and
-// run. Only if thorough does it read all of the file, to test its checksums.
-func Finished(path, fingerprint string, shard result.Shard, thorough bool) bool {
+// run. It reads all of the file, to test its checksums.
+func Finished(path, fingerprint string, shard result.Shard) bool {
 	f, err := open(path)
 	if err != nil {
 		return false
 	}
 	defer f.close()
-	return f.Fingerprint == fingerprint && f.Shard == shard && f.Status != result.Interrupted && (!thorough || f.verify() == nil)
+	return f.Fingerprint == fingerprint && f.Shard == shard && f.Status != result.Interrupted && f.verify() == nil
 }
 
 // Gather looks at the parts. Its error names each that is unreadable, foreign,

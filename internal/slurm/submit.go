@@ -1,0 +1,233 @@
+package slurm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Preview prints the scripts, and the commands of a first submission, for
+// Slurm's default limits. It writes no file and asks Slurm nothing.
+func (r *Run) Preview(w io.Writer) {
+	fmt.Fprintf(w, "# %s\n%s\n# %s\n%s\n# The jobs\n", r.path("shard.sh"), r.shardScript(), r.path("merge.sh"), r.mergeScript(1))
+	var shards []int
+	for shard := range r.Shards {
+		shards = append(shards, shard+1)
+	}
+	var after []string
+	for i, a := range defaultLimits.split(shards) {
+		after = append(after, fmt.Sprint("JOB", i+1))
+		fmt.Fprintf(w, "sbatch %s  # prints %s\n", Quote(r.shardArguments(a)...), after[i])
+	}
+	fmt.Fprintf(w, "sbatch %s\n", Quote(r.mergeArguments(after)...))
+}
+
+// Submit queues each shard that is neither done nor queued, and a merge after all.
+func (c *Cluster) Submit(ctx context.Context, r *Run) error {
+	if err := c.checkOtherVersions(ctx, r); err != nil {
+		return err
+	}
+	l, err := readLedger(r.Folder())
+	if err != nil {
+		return err
+	}
+	// The queue comes before the parts: a shard may finish between the two looks.
+	q, err := c.settledQueue(ctx, &l, r.Folder())
+	if err != nil {
+		return err
+	}
+	missing, queued, err := r.survey(q)
+	if err != nil {
+		return err
+	}
+	if len(missing) == 0 && slices.Equal(l.Outputs, r.Outputs) {
+		if q.merge.alive() {
+			c.Notify(fmt.Sprintf("nothing is missing: %d of %d shards are done, and the rest and the merge are in the queue", r.Shards-queued, r.Shards))
+			return nil
+		}
+		if queued == 0 && r.merged(&l) {
+			c.Notify("nothing is missing: all shards are done and merged")
+			return nil
+		}
+	}
+	if err := r.stage(q.has(task.alive)); err != nil {
+		return err
+	}
+	if err := c.withdraw(ctx, &l, q); err != nil {
+		return err
+	}
+	if len(missing) < r.Shards {
+		c.Notify(fmt.Sprintf("of %d shards, %d are done and %d are in the queue", r.Shards, r.Shards-queued-len(missing), queued))
+	}
+	if err := c.enqueue(ctx, r, &l, missing); err != nil {
+		if len(l.Arrays) > 0 {
+			return fmt.Errorf("%w\nSome shards are in the queue. The same command again submits only the rest", err)
+		}
+		return err
+	}
+	return nil
+}
+
+// checkOtherVersions refuses to race with jobs that will write the same output.
+func (c *Cluster) checkOtherVersions(ctx context.Context, r *Run) error {
+	entries, _ := os.ReadDir(r.root()) // there may be none yet
+	for _, entry := range entries {
+		folder := filepath.Join(r.root(), entry.Name())
+		if !entry.IsDir() || folder == r.Folder() {
+			continue
+		}
+		l, err := readLedger(folder)
+		if err != nil {
+			return err
+		}
+		q, err := c.look(ctx, &l, folder)
+		if err != nil {
+			return err
+		}
+		if q.merge.alive() {
+			ids := []string{l.Merge.ID}
+			for _, a := range l.Arrays {
+				ids = append(ids, a.ID)
+			}
+			return fmt.Errorf("jobs for another problem, other settings or another number of shards are in the queue, and will write %s. "+
+				"Choose another output, wait for them, or end them with: scancel %s", r.Outputs[0], Quote(l.Merge.on(ids...)...))
+		}
+		c.Notify(fmt.Sprintf("the parts in %s are of another problem, other settings or another number of shards, and are not used", folder))
+	}
+	return nil
+}
+
+// settledQueue waits for jobs that are ending, which may be done, lost or requeued.
+func (c *Cluster) settledQueue(ctx context.Context, l *ledger, folder string) (queue, error) {
+	const mostLooks = 90
+	ending := func(t task) bool { return t.state == "COMPLETING" }
+	for looks := 1; ; looks++ {
+		q, err := c.look(ctx, l, folder)
+		if err != nil || !q.has(ending) || looks == mostLooks {
+			return q, err
+		}
+		if looks == 3 {
+			c.Notify("waiting for jobs that are ending")
+		}
+		if err := sleep(ctx, c.Poll); err != nil {
+			return q, err
+		}
+	}
+}
+
+// survey lists the shards to submit, and counts those in the queue. It deletes a
+// part that is not sound, which its script would take for done.
+func (r *Run) survey(q queue) (missing []int, queued int, err error) {
+	for shard := 1; shard <= r.Shards; shard++ {
+		switch {
+		case q.shards[shard].alive():
+			queued++
+		case !r.finished(shard):
+			if err := os.Remove(r.partPath(shard)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+				return nil, 0, err
+			}
+			missing = append(missing, shard)
+		}
+	}
+	return missing, queued, nil
+}
+
+// mergeStatus returns the exit status of the latest merge, once it has ended.
+func (r *Run) mergeStatus(l *ledger) (status int, ended bool) {
+	text, _ := os.ReadFile(r.path("logs/merge-%d.status", l.Attempt))
+	status, err := strconv.Atoi(strings.TrimSpace(string(text)))
+	return status, err == nil
+}
+
+// merged reports whether the outputs are still those that the latest merge wrote.
+func (r *Run) merged(l *ledger) bool {
+	start, errStart := os.Stat(r.path("merge.sh"))
+	end, errEnd := os.Stat(r.path("logs/merge-%d.status", l.Attempt))
+	if status, _ := r.mergeStatus(l); errStart != nil || errEnd != nil || status > 1 {
+		return false
+	}
+	return !slices.ContainsFunc(r.Outputs, func(path string) bool {
+		info, err := os.Stat(path)
+		return err != nil || info.ModTime().Before(start.ModTime()) || info.ModTime().After(end.ModTime())
+	})
+}
+
+// withdraw cancels the old merge and the shards that will never start, and keeps
+// in the ledger only the arrays that still have work.
+func (c *Cluster) withdraw(ctx context.Context, l *ledger, q queue) error {
+	working, stuck := map[string]bool{}, map[string][]string{}
+	for _, t := range q.shards {
+		if t.alive() {
+			working[t.array] = true
+		} else if t.stuck() {
+			stuck[t.array] = append(stuck[t.array], t.name)
+		}
+	}
+	var cancellations [][]string
+	if q.merge.queued() {
+		cancellations = append(cancellations, l.Merge.on(l.Merge.ID))
+	}
+	for _, a := range l.Arrays {
+		if names := stuck[a.ID]; len(names) > 0 {
+			cancellations = append(cancellations, a.on(names...))
+		}
+	}
+	for _, arguments := range cancellations {
+		if _, err := c.Command(ctx, "scancel", append([]string{"--quiet"}, arguments...)...); err != nil {
+			return err
+		}
+	}
+	l.Arrays = slices.DeleteFunc(l.Arrays, func(a array) bool { return !working[a.ID] })
+	l.Merge, l.Outputs = job{}, nil
+	return nil
+}
+
+// enqueue notes each job as soon as it exists, so that a failure loses none.
+func (c *Cluster) enqueue(ctx context.Context, r *Run, l *ledger, shards []int) (err error) {
+	l.Attempt++
+	if err := errors.Join(
+		copyFile(r.path("shard.sh"), Source{Text: r.shardScript()}, 0o755),
+		copyFile(r.path("merge.sh"), Source{Text: r.mergeScript(l.Attempt)}, 0o755),
+		os.RemoveAll(r.path("logs/merge-%d.status", l.Attempt)),
+		l.write(r.Folder()),
+	); err != nil {
+		return err
+	}
+	for _, a := range c.limits(ctx).split(shards) {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if a.job, err = c.sbatch(ctx, r.shardArguments(a)); err != nil {
+			return err
+		}
+		l.Arrays = append(l.Arrays, a)
+		c.Notify(fmt.Sprintf("job %s runs %s of %d", a.ID, nameShards(a.Shards), r.Shards))
+		if err := l.write(r.Folder()); err != nil {
+			return err
+		}
+	}
+	var after []string
+	for _, a := range l.Arrays {
+		after = append(after, a.ID)
+	}
+	if l.Merge, err = c.sbatch(ctx, r.mergeArguments(after)); err != nil {
+		return err
+	}
+	l.Outputs = r.Outputs
+	c.Notify(fmt.Sprintf("job %s merges the shards into %s. The logs are in %s", l.Merge.ID, strings.Join(r.Outputs, " and "), r.path("logs")))
+	return l.write(r.Folder())
+}
+
+func nameShards(shards []int) string {
+	if len(shards) == 1 {
+		return fmt.Sprint("shard ", shards[0])
+	}
+	return "shards " + ranges(shards, 0)
+}
