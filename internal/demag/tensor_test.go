@@ -16,7 +16,7 @@ func TestClosedFormMeetsQuadrature(t *testing.T) {
 		for _, counts := range [][3]int{{40, 4, 3}, {16, 15, 2}} {
 			table := newell(counts, cell)
 			for i, at := range offsets(counts) {
-				if at[0] < farFrom {
+				if float64(at[0])*cell[0] < farFrom {
 					continue
 				}
 				far := averagedDipole([3]float64{float64(at[0]) * cell[0], float64(at[1]) * cell[1], float64(at[2]) * cell[2]}, cell)
