@@ -1,11 +1,11 @@
 #include "textflag.h"
 
+// The routine itself sets the result and returns to the caller.
+
 // func call(entry uintptr, f *Frame, lo, hi int) (reached int)
-TEXT ·call(SB), NOSPLIT, $0-40
+TEXT ·call(SB), NOSPLIT|NOFRAME, $0-40
 	MOVQ entry+0(FP), AX
 	MOVQ f+8(FP), DI
 	MOVQ lo+16(FP), CX
 	MOVQ hi+24(FP), DX
-	CALL AX
-	MOVQ CX, reached+32(FP)
-	RET
+	JMP  AX

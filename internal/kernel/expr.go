@@ -159,6 +159,10 @@ func (x Expr) MulAdd(y, z Expr) Expr { return x.g.Apply(OpMulAdd, x, y, z) }
 // Select is a where x ≠ 0, and b elsewhere.
 func (x Expr) Select(a, b Expr) Expr { return x.g.Apply(OpSelect, x, a, b) }
 
+// Rarely is Select for an x that is nearly always 0. Lanes cost nothing of a
+// until one near them needs it, and then they run again.
+func (x Expr) Rarely(a, b Expr) Expr { return x.g.Apply(OpRarely, x, a, b) }
+
 // Dot is Σ aᵢbᵢ, for vectors that are not empty.
 func Dot(a, b []Expr) Expr {
 	const longestChain = 6

@@ -20,6 +20,7 @@ type generator struct {
 	scratchNeedAt int
 	comparisons   [5]comparison // what the mask registers from 1 on hold
 	compared      int
+	looping       bool
 }
 
 type comparison struct {
@@ -85,12 +86,14 @@ func (g *generator) leave() {
 	if g.Lanes > 1 {
 		g.ZeroUpper()
 	}
+	g.Integer(x86.STORE, laneRegister, x86.At(x86.RSP, reachedOffset))
 	g.Return()
 }
 
 // startLoop returns the offset at which each iteration starts.
 func (g *generator) startLoop() int {
 	g.flush()
+	g.looping = true
 	clear(g.comparisons[:])
 	start := len(g.Code)
 	if g.shape == masked {
@@ -146,9 +149,8 @@ func (g *generator) emit(s *step) {
 		g.mulAdd(s)
 	case OpSelect:
 		g.blend(s)
-	case opRescue:
-		g.leaveIfEqual(a, b)
-		g.overwrite(a)
+	case OpRarely:
+		g.leaveIf(comparison{s.test, a, b})
 	case opCopy:
 		g.overwrite(a)
 	case opStore:
@@ -228,9 +230,9 @@ func (g *generator) mulAdd(s *step) {
 }
 
 // compare writes test(a, b) to a mask register, or without EVEX to a vector.
-func (g *generator) compare(dst int, c comparison) {
+func (g *generator) compare(dst int, c comparison, within int) {
 	o := g.sources(x86.Compare, c.a, c.b)
-	o.Reg, o.Immediate = dst, predicates[c.test]
+	o.Reg, o.Immediate, o.Mask = dst, predicates[c.test], within
 	g.Vector(x86.Compare, o)
 }
 
@@ -238,7 +240,7 @@ func (g *generator) blend(s *step) {
 	c, yes, no := comparison{s.test, s.in[0], s.in[1]}, s.in[2], s.in[3]
 	if !g.EVEX {
 		mask := g.temporary()
-		g.compare(mask, c)
+		g.compare(mask, c, 0)
 		o := g.sources(x86.Blend, no, yes)
 		g.drop(mask)
 		o.Reg, o.Immediate = g.result(), byte(mask<<4)
@@ -250,20 +252,29 @@ func (g *generator) blend(s *step) {
 		i = g.compared % len(g.comparisons)
 		g.comparisons[i] = c
 		g.compared++
-		g.compare(1+i, c)
+		g.compare(1+i, c, 0)
 	}
 	o := g.sources(x86.BlendMask, no, yes)
 	o.Reg, o.Mask = g.result(), 1+i
 	g.Vector(x86.BlendMask, o)
 }
 
-func (g *generator) leaveIfEqual(a, b int32) {
+// leaveIf leaves if c holds in a lane that exists.
+func (g *generator) leaveIf(c comparison) {
+	partly := g.shape == masked && g.looping
 	if g.EVEX {
-		g.compare(spareMask, comparison{OpEqual, a, b})
+		within := 0
+		if partly {
+			within = liveMask
+		}
+		g.compare(spareMask, c, within)
 		g.TestMask(spareMask)
 	} else {
 		mask := g.temporary()
-		g.compare(mask, comparison{OpEqual, a, b})
+		g.compare(mask, c, 0)
+		if partly {
+			g.Vector(x86.And, x86.Operands{Reg: mask, Src: mask, RM: x86.Register(liveVector)})
+		}
 		g.Vector(x86.MoveMask, x86.Operands{Reg: int(addressRegister), RM: x86.Register(mask)})
 		g.Immediate(x86.AND, addressRegister, 1<<g.Lanes-1)
 		g.drop(mask)

@@ -49,6 +49,7 @@ func TestExpressions(t *testing.T) {
 		"≤":      {Expr.LessEq, []float64{1, 2, 3, nan}, []float64{2, 2, 2, 2}, []float64{1, 1, 0, 0}},
 		"≠":      {Expr.NotEqual, []float64{1, 2, nan}, []float64{2, 2, nan}, []float64{1, 0, 1}},
 		"select": {func(x, y Expr) Expr { return x.Select(y.Sqrt(), y) }, []float64{0, -2}, []float64{-1, 4}, []float64{-1, 2}},
+		"rarely": {func(x, y Expr) Expr { return x.Rarely(y.Sqrt(), y) }, []float64{0, -2}, []float64{-1, 4}, []float64{-1, 2}},
 		"dot": {func(x, y Expr) Expr { return Dot(slices.Repeat([]Expr{x, y, y}, 5), slices.Repeat([]Expr{y, y, x}, 5)) },
 			[]float64{1, 2}, []float64{3, 4}, []float64{75, 160}},
 		"a product fuses with its sum": {func(x, y Expr) Expr { return x.Mul(y).Plus(-1).Sub(y.Scale(0)) },

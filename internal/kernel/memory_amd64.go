@@ -30,6 +30,9 @@ const (
 	sliceSize    = int(unsafe.Sizeof([]float64{}))
 	lengthOffset = 8 // in a slice
 
+	// reachedOffset is the place of call's result, from the stack pointer.
+	reachedOffset = 40
+
 	// The mask of the lanes that exist, in a masked routine.
 	liveMask, liveVector = 7, 15
 )
@@ -65,7 +68,7 @@ func (g *generator) readFrame(p *Program) {
 		g.checkBounds(p, field(unsafe.Offsetof(f.Args)), field(unsafe.Offsetof(f.Args)+lengthOffset))
 	} else {
 		g.Integer(x86.MOV, partialRegister, field(unsafe.Offsetof(f.partials)))
-		g.Immediate(x86.MOV, phaseRegister, 0)
+		g.Integer(x86.MOV, phaseRegister, field(unsafe.Offsetof(f.phase)))
 		g.Integer(x86.MOV, argsRegister, field(unsafe.Offsetof(f.Args)))
 	}
 	uses := map[int]int{}

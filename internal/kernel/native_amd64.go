@@ -19,18 +19,6 @@ func bestLevel() Level {
 	return AVX2
 }
 
-// A shape is the kind of range that a routine serves.
-type shape uint8
-
-const (
-	single shape = iota // one lane; it checks its own bounds and folds in place
-	bulk                // a multiple of bulkLanes
-	masked              // any number of lanes, more slowly
-)
-
-// bulkLanes is a multiple of foldWidth, and of the lanes of any iteration.
-const bulkLanes = 16
-
 // native holds the routines that a program has needed so far.
 type native struct {
 	routines [AVX512 + 1][masked + 1]atomic.Pointer[routine]
@@ -51,7 +39,7 @@ var mapCode = execmem.Map
 func call(entry uintptr, f *Frame, lo, hi int) (reached int)
 
 // run returns the first lane that it has not done, which is at least hi unless
-// a lane needs Go's help.
+// it has met something rare.
 func (r *routine) run(f *Frame, lo, hi int) (reached int) {
 	reached = call(r.entry, f, lo, hi)
 	runtime.KeepAlive(r)
@@ -78,34 +66,4 @@ func (p *Program) prepare(f *Frame, level Level, s shape) *routine {
 	}
 	reserve(&f.scratch, r.scratch)
 	return r
-}
-
-func (p *Program) runNativeLane(f *Frame, lane int) bool {
-	r := p.prepare(f, Active(), single)
-	return r != nil && r.run(f, lane, lane+1) > lane
-}
-
-func (p *Program) runNative(f *Frame, lo, hi int) bool {
-	level := Active()
-	if level == Go {
-		return false
-	}
-	// The collector cannot stop generated code, so each call does bounded work.
-	const operationsPerCall = 1 << 20
-	chunk := (operationsPerCall/(len(p.code)+16) + bulkLanes) &^ (bulkLanes - 1)
-	for at := lo; at < hi; {
-		s, end := bulk, at+min(chunk, (hi-at)&^(bulkLanes-1))
-		if end == at {
-			s, end = masked, hi
-		}
-		if r := p.prepare(f, level, s); r != nil {
-			if at = r.run(f, at, end); at >= end {
-				continue
-			}
-			end = min(end, at+bulkLanes-(at-lo)%bulkLanes)
-		}
-		p.interpret(f, at, end, at-lo)
-		at = end
-	}
-	return true
 }

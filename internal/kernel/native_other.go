@@ -9,9 +9,8 @@ type routine struct{}
 
 func (*routine) run(_ *Frame, lo, _ int) int { return lo }
 
-func (*Program) singleLane() *routine            { return nil }
-func (*Program) runNativeLane(*Frame, int) bool  { return false }
-func (*Program) runNative(*Frame, int, int) bool { return false }
+func (*Program) singleLane() *routine                  { return nil }
+func (*Program) prepare(*Frame, Level, shape) *routine { return nil }
 
 func bestLevel() Level { return Go }
 

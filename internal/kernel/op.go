@@ -59,6 +59,7 @@ const (
 
 	OpMulAdd
 	OpSelect
+	OpRarely
 	opRescue // a, unless that is +Inf: then a slow function of b and c
 )
 

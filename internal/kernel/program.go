@@ -1,9 +1,8 @@
 package kernel
 
 import (
-	"fmt"
-	"math"
-	"unsafe"
+	"slices"
+	"sync"
 )
 
 type outputKind uint8
@@ -38,6 +37,7 @@ type Frame struct {
 
 	scratch  []float64
 	partials []float64 // foldWidth for each Sum and Max
+	phase    int       // the partial that the next lane joins
 }
 
 // foldWidth is the number of partial results of a fold. Lane i joins number
@@ -52,7 +52,10 @@ type Program struct {
 	stores  []effect
 	folds   []effect
 	extents []extent
+	chunk   int // lanes for one call of generated code, which the collector cannot stop
 	twin    twin
+	// thorough returns the program with what is rare, if this one leaves any out.
+	thorough func() *Program
 }
 
 // An extent is the offsets [from, to) at which a program uses an argument.
@@ -67,31 +70,42 @@ type extent struct {
 // A lane's loads see memory as it was before that lane's stores. No lane may
 // read what another lane of the same run stores.
 func Compile(outputs ...Output) *Program {
-	p := &Program{}
 	if len(outputs) == 0 {
-		return p
+		return &Program{chunk: nativeChunk}
 	}
-	roots := make([]Expr, len(outputs))
+	roots, effects := make([]Expr, len(outputs)), make([]effect, len(outputs))
 	for i, output := range outputs {
-		roots[i] = output.value
+		roots[i], effects[i] = output.value, effect{kind: output.kind, ref: output.ref}
 	}
+	roots = lower(roots)
+	p := newProgram(roots, effects, true)
+	if slices.ContainsFunc(p.code, func(in instr) bool { return in.op == OpRarely }) {
+		p.thorough = sync.OnceValue(func() *Program { return newProgram(roots, effects, false) })
+	}
+	return p
+}
+
+func newProgram(roots []Expr, effects []effect, hopeful bool) *Program {
+	p := &Program{}
 	var results []int32
-	p.code, p.shared, results = schedule(lower(roots))
-	for i, output := range outputs {
-		if e := (effect{output.kind, output.ref, results[i]}); e.kind == storeOutput {
+	p.code, p.shared, results = schedule(roots, hopeful)
+	for i, e := range effects {
+		if e.value = results[i]; e.kind == storeOutput {
 			p.stores = append(p.stores, e)
 		} else {
 			p.folds = append(p.folds, e)
 		}
 	}
-	p.measure()
+	const operationsPerCall = 1 << 20
+	p.chunk = (operationsPerCall/(len(p.code)+16) + bulkLanes) &^ (bulkLanes - 1)
+	p.measure(roots[0].g)
 	return p
 }
 
 // Len is the number of primitive operations in p, a measure of its cost.
 func (p *Program) Len() int { return len(p.code) }
 
-func (p *Program) measure() {
+func (p *Program) measure(g *Graph) {
 	index := map[extent]int{}
 	touch := func(ref Ref, perLane bool, n int) {
 		key := extent{arg: ref.Arg, perLane: perLane}
@@ -103,8 +117,8 @@ func (p *Program) measure() {
 		e := &p.extents[i]
 		e.from, e.to = min(e.from, ref.Offset), max(e.to, ref.Offset+n)
 	}
-	for i := range p.code {
-		switch in := &p.code[i]; in.op {
+	for i := range g.nodes {
+		switch in := &g.nodes[i]; in.op {
 		case OpLoad, OpUniform:
 			touch(in.ref, in.op == OpLoad, 1)
 		case opFetch:
@@ -116,95 +130,5 @@ func (p *Program) measure() {
 	}
 	for _, e := range p.folds {
 		touch(e.ref, false, 1)
-	}
-}
-
-// Run computes the lanes from lo up to hi. It panics, before it writes
-// anything, if they reach outside f.Args.
-func (p *Program) Run(f *Frame, lo, hi int) {
-	if r := p.singleLane(); hi-lo == 1 && r != nil && r.run(f, lo, hi) == hi {
-		return
-	}
-	p.run(f, lo, hi)
-}
-
-func (p *Program) run(f *Frame, lo, hi int) {
-	if hi <= lo {
-		return
-	}
-	p.checkBounds(f, lo, hi)
-	if hi-lo == 1 {
-		if !p.runNativeLane(f, lo) {
-			p.interpretLane(f, lo)
-		}
-		return
-	}
-	p.startFolds(f)
-	if !p.runNative(f, lo, hi) {
-		p.interpret(f, lo, hi, 0)
-	}
-	p.finishFolds(f)
-}
-
-func (p *Program) checkBounds(f *Frame, lo, hi int) {
-	for _, e := range p.extents {
-		from, to := e.from, e.to
-		if e.perLane {
-			from, to = from+lo, to+hi-1
-		}
-		if e.arg < 0 || e.arg >= len(f.Args) {
-			panic(fmt.Sprintf("kernel: the program uses argument %d of %d", e.arg, len(f.Args)))
-		}
-		if from < 0 || to < from || to > len(f.Args[e.arg]) {
-			panic(fmt.Sprintf("kernel: lanes [%d, %d) use [%d, %d) of argument %d, whose length is %d", lo, hi, from, to, e.arg, len(f.Args[e.arg])))
-		}
-	}
-}
-
-// reserve makes *buffer at least n long, on whole cache lines of its own.
-func reserve(buffer *[]float64, n int) {
-	const line = 8
-	if len(*buffer) < n {
-		fresh := make([]float64, n+2*line)
-		skip := -int(uintptr(unsafe.Pointer(&fresh[0]))/8) & (line - 1)
-		*buffer = fresh[skip : skip+n]
-	}
-}
-
-// identity is the value that leaves a fold unchanged.
-func (k outputKind) identity() float64 {
-	return choose(k == sumOutput, math.Copysign(0, -1), math.Inf(-1))
-}
-
-func (k outputKind) join(total, x float64) float64 {
-	if k == sumOutput {
-		return total + x
-	}
-	return choose(x > total || math.IsNaN(x), x, total)
-}
-
-func (p *Program) startFolds(f *Frame) {
-	reserve(&f.partials, foldWidth*len(p.folds))
-	for i, e := range p.folds {
-		fill(f.partials[foldWidth*i:][:foldWidth], e.kind.identity())
-	}
-}
-
-func (p *Program) finishFolds(f *Frame) {
-	for i, e := range p.folds {
-		partials := f.partials[foldWidth*i:][:foldWidth]
-		for half := foldWidth / 2; half > 0; half /= 2 {
-			for j := range half {
-				partials[j] = e.kind.join(partials[j], partials[j+half])
-			}
-		}
-		total := &f.Args[e.ref.Arg][e.ref.Offset]
-		*total = e.kind.join(*total, partials[0])
-	}
-}
-
-func fill(dst []float64, x float64) {
-	for i := range dst {
-		dst[i] = x
 	}
 }

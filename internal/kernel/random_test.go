@@ -37,6 +37,8 @@ func randomProgram(r *rand.Rand) *Program {
 			op = OpGather + Op(r.IntN(int(opRescue-OpGather)))
 		}
 		switch {
+		case op == OpRarely:
+			pool = append(pool, g.Load(input()).above(1+3*r.Float64()).Rarely(pick().Exp(), pick()))
 		case op == OpGather:
 			pool = append(pool, g.Gather(Ref{input().Arg, 2}, pick().Abs().Floor(), 9))
 		case opShiftUp <= op && op <= opFetch, opLesser <= op && op <= opXor:

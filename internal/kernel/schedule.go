@@ -4,6 +4,7 @@ package kernel
 //
 // It differs from a node in two ways. OpMulAdd absorbs negations. OpSelect
 // absorbs its comparison: it is in[2] where test(in[0], in[1]), and else in[3].
+// OpRarely is in[2], and abandons the lanes at hand if test(in[0], in[1]).
 type instr struct {
 	op            Op
 	test          Op
@@ -26,8 +27,8 @@ type effect struct {
 }
 
 // schedule lists what the lowered roots need, with what all lanes share first,
-// and returns the index of each root.
-func schedule(roots []Expr) (code []instr, shared int, results []int32) {
+// and returns the index of each root. Hopeful code leaves out what is rare.
+func schedule(roots []Expr, hopeful bool) (code []instr, shared int, results []int32) {
 	g := roots[0].g
 	zero, one := g.Const(0).id, g.Const(1).id
 	type mark struct {
@@ -46,21 +47,18 @@ func schedule(roots []Expr) (code []instr, shared int, results []int32) {
 		marks[root.id].needed = true
 	}
 	total := 0
-	visit := func(id int32) {
-		in := g.instruction(id, zero, one)
-		for _, operand := range in.operands() {
-			marks[operand].needed = true
-		}
-		total++
-	}
 	for id := int32(len(marks) - 1); id >= 0; id-- {
-		if marks[id].needed && id != zero && id != one {
-			visit(id)
+		if marks[id].needed {
+			in := g.instruction(id, zero, one, hopeful)
+			for _, operand := range in.operands() {
+				marks[operand].needed = true
+			}
+			total++
 		}
 	}
 	code = make([]instr, 0, total+2)
 	emit := func(id int32) {
-		in := g.instruction(id, zero, one)
+		in := g.instruction(id, zero, one, hopeful)
 		for i, operand := range in.operands() {
 			in.in[i] = marks[operand].index
 		}
@@ -90,16 +88,19 @@ func schedule(roots []Expr) (code []instr, shared int, results []int32) {
 }
 
 // instruction returns the instr of a node, with nodes for operands.
-func (g *Graph) instruction(id, zero, one int32) instr {
+func (g *Graph) instruction(id, zero, one int32, hopeful bool) instr {
 	n := &g.nodes[id]
 	in := instr{op: n.op, count: uint8(n.op.arity()), in: [4]int32{n.in[0], n.in[1], n.in[2]}, ref: n.ref, bits: n.bits}
 	switch {
 	case n.op.compares():
 		return instr{op: OpSelect, test: n.op, count: 4, in: [4]int32{n.in[0], n.in[1], one, zero}}
-	case n.op == OpSelect:
-		in.test, in.count, in.in = OpNotEqual, 4, [4]int32{n.in[0], zero, n.in[1], n.in[2]}
+	case n.op == OpSelect || n.op == OpRarely:
+		in.op, in.test, in.count, in.in = OpSelect, OpNotEqual, 4, [4]int32{n.in[0], zero, n.in[1], n.in[2]}
 		if condition := &g.nodes[n.in[0]]; condition.op.compares() {
 			in.test, in.in[0], in.in[1] = condition.op, condition.in[0], condition.in[1]
+		}
+		if n.op == OpRarely && hopeful {
+			in.op, in.count, in.in[2], in.in[3] = OpRarely, 3, n.in[2], 0
 		}
 	case n.op == OpMulAdd:
 		var negated [3]bool

@@ -43,7 +43,7 @@ func (g *Graph) simplify(op Op, in [3]Expr) (Expr, bool) {
 		if trivialFactor(x) || trivialFactor(y) {
 			return z.Add(x.Mul(y)), true
 		}
-	case OpSelect:
+	case OpSelect, OpRarely:
 		if c, ok := x.Constant(); ok && c == 0 || y == z {
 			return z, true
 		} else if ok {
@@ -65,7 +65,7 @@ func fold(op Op, in [3]Expr) (float64, bool) {
 	switch {
 	case op == OpMulAdd:
 		return math.FMA(c[0], c[1], c[2]), true
-	case op == OpSelect:
+	case op == OpSelect || op == OpRarely:
 		return choose(c[0] != 0, c[1], c[2]), true
 	case op.expands():
 		scratch := NewGraph()

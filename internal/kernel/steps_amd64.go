@@ -42,6 +42,7 @@ func unroll(p *Program, width, vectors int) steps {
 		s.add(OpConst, 0).bits = bits
 	}
 	place := make([][2]int32, len(p.code))
+	passed := map[comparison]bool{}
 	translate := func(i, vector int) {
 		in := p.code[i]
 		for j, operand := range in.operands() {
@@ -53,7 +54,15 @@ func unroll(p *Program, width, vectors int) steps {
 		case OpAbs:
 			in.op, in.count, in.in[1] = opAnd, 2, magnitudeStep
 		case opRescue:
-			in.count, in.in[1] = 2, infinityStep
+			in.op, in.test, in.in[1], in.in[2] = OpRarely, OpEqual, infinityStep, in.in[0]
+		}
+		if in.op == OpRarely {
+			// The step only tests, and a test that has passed need not be repeated.
+			place[i][vector], in.count = in.in[2], 2
+			if c := (comparison{in.test, in.in[0], in.in[1]}); !passed[c] {
+				s, passed[c] = append(s, step{instr: in}), true
+			}
+			return
 		}
 		s = append(s, step{in, vector * width})
 		place[i][vector] = s.last()

@@ -13,6 +13,8 @@ type twin struct {
 	count int
 }
 
+const largestBlock = 128
+
 // inPlace marks a value that needs no slot: a load read where it lies, or a
 // shared value that only other shared values use.
 const inPlace = -1
@@ -51,13 +53,13 @@ func (t *twin) plan(p *Program) {
 		}
 	}
 	const cacheFloats = 1 << 14
-	for t.block = 128; t.block > foldWidth && t.block*t.count > cacheFloats; {
+	for t.block = largestBlock; t.block > foldWidth && t.block*t.count > cacheFloats; {
 		t.block /= 2
 	}
 }
 
-// scalars computes the values of code in one lane.
-func scalars(values []float64, code []instr, args [][]float64, lane int) {
+// scalars computes the values of code in one lane, unless it meets something rare.
+func scalars(values []float64, code []instr, args [][]float64, lane int) (done bool) {
 	values = values[:len(code)]
 	for i := range code {
 		in := &code[i]
@@ -84,6 +86,11 @@ func scalars(values []float64, code []instr, args [][]float64, lane int) {
 			a = math.FMA(choose(in.negateProduct, -a, a), b, choose(in.negateAddend, -c, c))
 		case OpSelect:
 			a = choose(holds(in.test, a, b), values[in.in[2]], values[in.in[3]])
+		case OpRarely:
+			if holds(in.test, a, b) {
+				return false
+			}
+			a = values[in.in[2]]
 		case opRescue:
 			a = rescue(Op(in.bits), a, b, values[in.in[2]])
 		default:
@@ -91,11 +98,14 @@ func scalars(values []float64, code []instr, args [][]float64, lane int) {
 		}
 		values[i] = a
 	}
+	return true
 }
 
-func (p *Program) interpretLane(f *Frame, lane int) {
+func (p *Program) interpretLane(f *Frame, lane int) (done bool) {
 	reserve(&f.scratch, len(p.code))
-	scalars(f.scratch, p.code, f.Args, lane)
+	if !scalars(f.scratch, p.code, f.Args, lane) {
+		return false
+	}
 	for _, e := range p.stores {
 		f.Args[e.ref.Arg][e.ref.Offset+lane] = f.scratch[e.value]
 	}
@@ -103,6 +113,7 @@ func (p *Program) interpretLane(f *Frame, lane int) {
 		total := &f.Args[e.ref.Arg][e.ref.Offset]
 		*total = e.kind.join(*total, f.scratch[e.value])
 	}
+	return true
 }
 
 // A block is the lanes [lo, lo+n) of a run.
@@ -112,13 +123,15 @@ type block struct {
 	lo, n int
 }
 
-// interpret runs the lanes in Go. Lane lo joins partial number phase of each fold.
-func (p *Program) interpret(f *Frame, lo, hi, phase int) {
+// interpret runs the lanes in Go, up to a block with something rare.
+func (p *Program) interpret(f *Frame, lo, hi int) (reached int) {
 	t := &p.twin
 	t.once.Do(func() { t.plan(p) })
 	reserve(&f.scratch, t.count*t.block+p.shared)
 	shared := f.scratch[t.count*t.block:][:p.shared]
-	scalars(shared, p.code[:p.shared], f.Args, lo)
+	if !scalars(shared, p.code[:p.shared], f.Args, lo) {
+		return lo
+	}
 	b := block{p, f, lo, min(t.block, hi-lo)}
 	for i, x := range shared {
 		if t.slots[i] != inPlace {
@@ -128,8 +141,8 @@ func (p *Program) interpret(f *Frame, lo, hi, phase int) {
 	for ; b.lo < hi; b.lo += t.block {
 		b.n = min(t.block, hi-b.lo)
 		for i := p.shared; i < len(p.code); i++ {
-			if t.slots[i] != inPlace {
-				b.compute(b.lanes(int32(i)), &p.code[i])
+			if t.slots[i] != inPlace && !b.compute(b.lanes(int32(i)), &p.code[i]) {
+				return b.lo
 			}
 		}
 		for _, e := range p.stores {
@@ -138,11 +151,12 @@ func (p *Program) interpret(f *Frame, lo, hi, phase int) {
 		for i, e := range p.folds {
 			partials := (*[foldWidth]float64)(f.partials[foldWidth*i:])
 			for j, x := range b.lanes(e.value) {
-				partial := &partials[(phase+j)&(foldWidth-1)]
+				partial := &partials[(f.phase+j)&(foldWidth-1)]
 				*partial = e.kind.join(*partial, x)
 			}
 		}
 	}
+	return hi
 }
 
 func (b *block) memory(ref Ref) []float64 { return b.frame.Args[ref.Arg][ref.Offset+b.lo:][:b.n] }
@@ -154,7 +168,7 @@ func (b *block) lanes(value int32) []float64 {
 	return b.memory(b.code[value].ref)
 }
 
-func (b *block) compute(dst []float64, in *instr) {
+func (b *block) compute(dst []float64, in *instr) (done bool) {
 	v := [4][]float64{dst, dst, dst, dst}
 	for i, operand := range in.operands() {
 		v[i] = b.lanes(operand)
@@ -194,6 +208,13 @@ func (b *block) compute(dst []float64, in *instr) {
 		for i := range dst {
 			dst[i] = choose(holds(in.test, x[i], y[i]), z[i], w[i])
 		}
+	case OpRarely:
+		for i := range dst {
+			if holds(in.test, x[i], y[i]) {
+				return false
+			}
+		}
+		copy(dst, z)
 	case opRescue:
 		for i := range dst {
 			dst[i] = rescue(Op(in.bits), x[i], y[i], z[i])
@@ -203,6 +224,7 @@ func (b *block) compute(dst []float64, in *instr) {
 			dst[i] = evaluate(in.op, x[i], y[i])
 		}
 	}
+	return true
 }
 
 func mulAddLanes(dst, x, y, z []float64, negateProduct, negateAddend bool) {

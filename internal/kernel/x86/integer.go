@@ -5,13 +5,13 @@ import "encoding/binary"
 // A GPR is a general-purpose register.
 type GPR byte
 
-// The registers that Go's assembly functions may change, but for R14 and RBP,
-// which tracebacks read.
+// The registers but for R14 and RBP, which Go's tracebacks read.
 const (
 	RAX GPR = 0
 	RCX GPR = 1
 	RDX GPR = 2
 	RBX GPR = 3
+	RSP GPR = 4
 	RSI GPR = 6
 	RDI GPR = 7
 	R8  GPR = 8
@@ -34,7 +34,8 @@ const (
 	XOR IntegerOp = 0x33
 	CMP IntegerOp = 0x3b
 	MOV IntegerOp = 0x8b
-	LEA IntegerOp = 0x8d
+	// STORE is MOV the other way.
+	STORE IntegerOp = 0x89
 )
 
 // Integer appends dst = dst op src.

@@ -1,0 +1,150 @@
+package kernel
+
+import (
+	"fmt"
+	"math"
+	"unsafe"
+)
+
+// A shape is the kind of range that a routine of generated code serves.
+type shape uint8
+
+const (
+	single shape = iota // one lane; it checks its own bounds and folds in place
+	bulk                // a multiple of bulkLanes
+	masked              // any number of lanes, more slowly
+)
+
+// bulkLanes is a multiple of foldWidth, and of the lanes of any iteration.
+const bulkLanes = 16
+
+// Run computes the lanes from lo up to hi. It panics, before it writes
+// anything, if they reach outside f.Args.
+func (p *Program) Run(f *Frame, lo, hi int) {
+	if r := p.singleLane(); hi-lo == 1 && r != nil && r.run(f, lo, hi) == hi {
+		return
+	}
+	p.run(f, lo, hi)
+}
+
+func (p *Program) run(f *Frame, lo, hi int) {
+	if hi <= lo {
+		return
+	}
+	p.checkBounds(f, lo, hi)
+	if hi-lo == 1 {
+		p.runLane(f, lo)
+		return
+	}
+	p.startFolds(f)
+	p.runRange(f, Active(), lo, lo, hi)
+	p.finishFolds(f)
+}
+
+func (p *Program) runLane(f *Frame, lane int) {
+	var done bool
+	if r := p.prepare(f, Active(), single); r != nil {
+		done = r.run(f, lane, lane+1) > lane
+	} else {
+		done = p.interpretLane(f, lane)
+	}
+	switch {
+	case done:
+	case p.thorough != nil:
+		p.thorough().runLane(f, lane)
+	default:
+		p.interpretLane(f, lane)
+	}
+}
+
+// runRange does the lanes [at, hi) of a run that starts at lo. Those that the
+// fastest way abandons go to the thorough program, and failing that to Go.
+func (p *Program) runRange(f *Frame, level Level, lo, at, hi int) {
+	for at < hi {
+		s, end := masked, hi
+		if whole := (hi - at) &^ (bulkLanes - 1); whole > 0 {
+			s, end = bulk, at+min(whole, p.chunk)
+		}
+		f.phase = (at - lo) % foldWidth
+		retry := bulkLanes
+		if r := p.prepare(f, level, s); r != nil {
+			at = r.run(f, at, end)
+		} else {
+			at, end, retry = p.interpret(f, at, hi), hi, largestBlock
+		}
+		if at >= end {
+			continue
+		}
+		f.phase = (at - lo) % foldWidth
+		end = min(end, at+retry-(at-lo)%bulkLanes)
+		if p.thorough != nil {
+			p.thorough().runRange(f, level, lo, at, end)
+		} else {
+			p.interpret(f, at, end)
+		}
+		at = end
+	}
+}
+
+func (p *Program) checkBounds(f *Frame, lo, hi int) {
+	for _, e := range p.extents {
+		from, to := e.from, e.to
+		if e.perLane {
+			from, to = from+lo, to+hi-1
+		}
+		if e.arg < 0 || e.arg >= len(f.Args) {
+			panic(fmt.Sprintf("kernel: the program uses argument %d of %d", e.arg, len(f.Args)))
+		}
+		if from < 0 || to < from || to > len(f.Args[e.arg]) {
+			panic(fmt.Sprintf("kernel: lanes [%d, %d) use [%d, %d) of argument %d, whose length is %d", lo, hi, from, to, e.arg, len(f.Args[e.arg])))
+		}
+	}
+}
+
+// reserve makes *buffer at least n long, on whole cache lines of its own.
+func reserve(buffer *[]float64, n int) {
+	const line = 8
+	if len(*buffer) < n {
+		fresh := make([]float64, n+2*line)
+		skip := -int(uintptr(unsafe.Pointer(&fresh[0]))/8) & (line - 1)
+		*buffer = fresh[skip : skip+n]
+	}
+}
+
+// identity is the value that leaves a fold unchanged.
+func (k outputKind) identity() float64 {
+	return choose(k == sumOutput, math.Copysign(0, -1), math.Inf(-1))
+}
+
+func (k outputKind) join(total, x float64) float64 {
+	if k == sumOutput {
+		return total + x
+	}
+	return choose(x > total || math.IsNaN(x), x, total)
+}
+
+func (p *Program) startFolds(f *Frame) {
+	reserve(&f.partials, foldWidth*len(p.folds))
+	for i, e := range p.folds {
+		fill(f.partials[foldWidth*i:][:foldWidth], e.kind.identity())
+	}
+}
+
+func (p *Program) finishFolds(f *Frame) {
+	for i, e := range p.folds {
+		partials := f.partials[foldWidth*i:][:foldWidth]
+		for half := foldWidth / 2; half > 0; half /= 2 {
+			for j := range half {
+				partials[j] = e.kind.join(partials[j], partials[j+half])
+			}
+		}
+		total := &f.Args[e.ref.Arg][e.ref.Offset]
+		*total = e.kind.join(*total, partials[0])
+	}
+}
+
+func fill(dst []float64, x float64) {
+	for i := range dst {
+		dst[i] = x
+	}
+}
