@@ -58,6 +58,9 @@ const spaces = ' '
 // split returns the cells of a line in buffer's memory, without their quotes
 // and without empty cells at the end. It stops at one more than MaxColumns.
 func split(buffer []string, line string, separator byte) []string {
+	if separator != ';' {
+		line = strings.TrimRight(line, "; ") // MATLAB's end of a row
+	}
 	cells, filled := buffer[:0], 0
 	for line != "" && len(cells) <= MaxColumns {
 		if separator == spaces {

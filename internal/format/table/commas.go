@@ -35,7 +35,7 @@ func (m *decimalMarks) see(line int, cell string) {
 const plainRemedy = "Write all numbers with a decimal point, and without thousands separators."
 
 // verdict refuses commas inside numbers unless they are surely decimal marks.
-func (m *decimalMarks) verdict(separator byte) (notice string, err error) {
+func (m *decimalMarks) verdict(separator byte, columns int) (notice string, err error) {
 	refuse := func(why string) (string, error) {
 		return "", &array.Error{Line: m.comma.line, Message: array.Quote(m.comma.cell) + " is ambiguous: " + why, Remedy: plainRemedy}
 	}
@@ -46,6 +46,8 @@ func (m *decimalMarks) verdict(separator byte) (notice string, err error) {
 		return refuse(fmt.Sprintf("line %d has a point in %s, so one of the two marks may separate thousands", m.point.line, array.Quote(m.point.cell)))
 	case separator == spaces:
 		return refuse("without tabs or semicolons between the columns, its comma may be a decimal comma or separate thousands or columns")
+	case separator == ';' && columns == 1: // or the semicolon ends a row, as in MATLAB
+		return fmt.Sprintf("took %s on line %d for one number with a decimal comma", array.Quote(m.comma.cell), m.comma.line), nil
 	case m.commaIsSure || separator == ';':
 		return "", nil
 	case separator == '\t':

@@ -43,7 +43,7 @@ func findLayout(text string) (layout, error) {
 			continue
 		}
 		for _, separator := range []byte(candidates) {
-			if !l.declared && separator != spaces && strings.IndexByte(r.text, separator) < 0 {
+			if !l.declared && !mayBeSplit(r.text, separator) {
 				continue
 			}
 			l.separator, l.first = separator, r
@@ -51,10 +51,13 @@ func findLayout(text string) (layout, error) {
 			if l.indexed = l.namesAllButFirst(cells); l.indexed {
 				return l, nil
 			}
-			if allNumeric(cells) && !startsNumberedHeader(cells, after, separator) {
+			if allNumeric(cells) {
+				if startsNumberedHeader(cells, after, separator) {
+					break
+				}
 				return l, l.checkHeader(len(cells))
 			}
-			if mixed.line == 0 && separator != spaces && len(cells) > 1 && isNumeric(cells[len(cells)-1]) || mixed.line == 0 && startsWithDigit(r.text) {
+			if mixed.line == 0 && (startsWithDigit(r.text) || separator != spaces && slices.ContainsFunc(cells, isNumeric)) {
 				mixed = r
 			}
 		}
@@ -64,6 +67,11 @@ func findLayout(text string) (layout, error) {
 		l.header, l.body = r, after
 		l.skipped++
 	}
+}
+
+// mayBeSplit reports whether a line shows the separator. One of a single column shows none, and is left to spaces.
+func mayBeSplit(line string, separator byte) bool {
+	return separator == spaces || strings.IndexByte(line, separator) >= 0
 }
 
 // namesAllButFirst reports whether the header is that of pandas or R: it names every column of cells but the index.
@@ -84,10 +92,6 @@ func startsNumberedHeader(names []string, below cursor, separator byte) bool {
 	if len(names) < 2 || names[0] != "" || slices.Contains(names[1:], "") {
 		return false
 	}
-	namesCount := true
-	for i, name := range names[1:] {
-		namesCount = namesCount && name == strconv.Itoa(i)
-	}
 	var cells []string
 	rows, last, indexCounts := 0, -1, true
 	for r, ok := below.next(); ok; r, ok = below.next() {
@@ -101,7 +105,16 @@ func startsNumberedHeader(names []string, below cursor, separator byte) bool {
 		indexCounts = indexCounts && index == rows
 		rows, last = rows+1, index
 	}
-	return namesCount && rows > 0 || indexCounts && rows > 1
+	return countsFromZero(names[1:]) && rows > 0 || indexCounts && rows > 1
+}
+
+func countsFromZero(cells []string) bool {
+	for i, cell := range cells {
+		if cell != strconv.Itoa(i) {
+			return false
+		}
+	}
+	return true
 }
 
 func startsWithDigit(s string) bool {
@@ -129,7 +142,7 @@ func (l *layout) checkHeader(width int) error {
 // noNumbers explains a text without a row of numbers, by way of the first row that came close.
 func noNumbers(mixed row, candidates string) error {
 	for _, separator := range []byte(candidates) {
-		if separator != spaces && strings.IndexByte(mixed.text, separator) < 0 {
+		if !mayBeSplit(mixed.text, separator) {
 			continue
 		}
 		for column, cell := range split(nil, mixed.text, separator) {
@@ -142,11 +155,17 @@ func noNumbers(mixed row, candidates string) error {
 		Remedy: "Write one row per line, with commas, semicolons, tabs or spaces between the numbers."}
 }
 
-// notice mentions the rows and the column that are left out.
+// notice mentions the rows and the column that are left out, or a first row that perhaps should be.
 func (l *layout) notice() string {
 	var s string
 	switch l.skipped {
 	case 0:
+		below := l.body
+		below.next()
+		second, _ := below.next()
+		if cells := split(nil, l.first.text, l.separator); len(cells) > 1 && countsFromZero(cells) && strings.Contains(second.text, ".") {
+			return fmt.Sprintf("took line %d, %s, for numbers; if it is the header that pandas writes with index=False, start it with #", l.first.line, array.Quote(l.first.text))
+		}
 		return ""
 	case 1:
 		s = fmt.Sprintf("skipped line %d as a title or header: %s", l.top.line, array.Quote(l.top.text))

@@ -37,7 +37,7 @@ func Read(text string) (*array.Array, error) {
 	if err := r.readRows(); err != nil {
 		return nil, err
 	}
-	markNotice, err := r.marks.verdict(l.separator)
+	markNotice, err := r.marks.verdict(l.separator, r.width)
 	if err != nil {
 		return nil, err
 	}
