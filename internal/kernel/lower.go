@@ -17,13 +17,19 @@ type lowering struct {
 type note struct {
 	uses    int32
 	lowered int32
-	exact   int8
+	exact   int8 // what is left of exactDepth
+	literal bool // by an Exact output
 }
 
 // lower returns the roots, which share a graph, in primitive operations.
-func lower(roots []Expr) []Expr {
+func lower(roots, exact []Expr) []Expr {
 	l := lowering{from: roots[0].g}
 	reached := l.annotate(roots)
+	for _, e := range exact {
+		if l.from.own(e); int(e.id) < len(l.notes) {
+			l.notes[e.id].literal = true
+		}
+	}
 	l.to = newGraph(reached + reached/2)
 	for id := range l.notes {
 		if l.notes[id].uses > 0 {
@@ -82,6 +88,7 @@ func (l *lowering) rewrite(id int32) Expr {
 		return expand(n.op, x, y)
 	case n.op == OpGather:
 		return gather(n.ref, x, n.bits)
+	case l.notes[id].literal:
 	case n.op == OpDiv && l.notes[id].exact <= 0:
 		if c, ok := y.Constant(); ok && hasReciprocal(c) {
 			return x.Scale(1 / c)
@@ -106,8 +113,8 @@ func (l *lowering) rewrite(id int32) Expr {
 // fuses reports whether a node is a product that only one sum sees. A shared
 // product is rounded once for all its users, so that ab − ab stays 0.
 func (l *lowering) fuses(id int32) bool {
-	op := l.from.nodes[id].op
-	return (op == OpMul || op == OpDiv) && l.notes[id].uses == 1 && l.notes[id].exact <= 0 && l.value(id).Op() == OpMul
+	op, n := l.from.nodes[id].op, l.notes[id]
+	return (op == OpMul || op == OpDiv) && n.uses == 1 && n.exact <= 0 && !n.literal && l.value(id).Op() == OpMul
 }
 
 // gather reads entry 0 in place of an invalid one, and discards it.

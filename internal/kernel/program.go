@@ -11,6 +11,7 @@ const (
 	storeOutput outputKind = iota
 	sumOutput
 	maxOutput
+	exactOutput
 )
 
 // An Output says what a program does with an expression.
@@ -29,6 +30,10 @@ func Sum(ref Ref, e Expr) Output { return Output{sumOutput, ref, e} }
 
 // Max raises Args[Arg][Offset] to the greatest lane of e. NaN wins.
 func Max(ref Ref, e Expr) Output { return Output{maxOutput, ref, e} }
+
+// Exact stores nothing. It has the operation at the top of e rounded as it is
+// written, in any program: not fused with another, nor done by a reciprocal.
+func Exact(e Expr) Output { return Output{kind: exactOutput, value: e} }
 
 // A Frame holds the memory that programs work on. It serves one goroutine, and
 // any number of programs.
@@ -70,14 +75,19 @@ type extent struct {
 // A lane's loads see memory as it was before that lane's stores. No lane may
 // read what another lane of the same run stores.
 func Compile(outputs ...Output) *Program {
-	if len(outputs) == 0 {
+	var exact []Expr
+	roots, effects := make([]Expr, 0, len(outputs)), make([]effect, 0, len(outputs))
+	for _, output := range outputs {
+		if output.kind == exactOutput {
+			exact = append(exact, output.value)
+		} else {
+			roots, effects = append(roots, output.value), append(effects, effect{kind: output.kind, ref: output.ref})
+		}
+	}
+	if len(roots) == 0 {
 		return &Program{chunk: nativeChunk}
 	}
-	roots, effects := make([]Expr, len(outputs)), make([]effect, len(outputs))
-	for i, output := range outputs {
-		roots[i], effects[i] = output.value, effect{kind: output.kind, ref: output.ref}
-	}
-	roots = lower(roots)
+	roots = lower(roots, exact)
 	p := newProgram(roots, effects, true)
 	if slices.ContainsFunc(p.code, func(in instr) bool { return in.op == OpRarely }) {
 		p.thorough = sync.OnceValue(func() *Program { return newProgram(roots, effects, false) })

@@ -30,6 +30,18 @@ func TestLoadsComeBeforeStores(t *testing.T) {
 	})
 }
 
+func TestExactOperationsAreRoundedAsWritten(t *testing.T) {
+	g := NewGraph()
+	x, y := g.Load(Ref{0, 0}), g.Load(Ref{0, 1})
+	product, sum, quotient := x.Mul(x), x.Mul(x.Plus(0x1p-31)).Plus(-1), y.Div(g.Const(49))
+	f := Frame{Args: [][]float64{{1 + 0x1p-30, 49}, make([]float64, 3)}}
+	Compile(Store(Ref{1, 0}, product.Plus(-1)), Store(Ref{1, 1}, sum), Store(Ref{1, 2}, quotient),
+		Exact(product), Exact(sum), Exact(quotient)).Run(&f, 0, 1)
+	if want := []float64{0x1p-29, 0x1p-29 + 0x1p-31, 1}; !slices.Equal(f.Args[1], want) {
+		t.Errorf("got %v, want %v", f.Args[1], want)
+	}
+}
+
 func TestFolds(t *testing.T) {
 	g := NewGraph()
 	x := g.Load(Ref{})
