@@ -65,11 +65,13 @@ const (
 	StartMoved NoticeKind = iota
 	BelowScale
 	Stiff
+	JumpMoved
 )
 
 // The causes of a failure.
 var (
 	ErrBadStart       = errors.New("bad start")
+	ErrBadSetting     = errors.New("bad setting")
 	ErrOffSpace       = errors.New("rate points off the space")
 	ErrRepresentative = errors.New("rate depends on the representative")
 	ErrNotFinite      = errors.New("value is not finite")

@@ -1,0 +1,74 @@
+package cartan
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/cartan/cartan/internal/drive"
+)
+
+// The causes of an [Error], for [errors.Is].
+var (
+	// ErrBadArgument is a problem or an option that cannot work.
+	ErrBadArgument = drive.ErrBadSetting
+	// ErrBadStart is a start that is not on the space.
+	ErrBadStart = drive.ErrBadStart
+	// ErrOffSpace is a rate that is not tangent: see [Problem.Project].
+	ErrOffSpace = drive.ErrOffSpace
+	// ErrRepresentative is a rate that depends on the sign, phase or basis that
+	// stands for a point.
+	ErrRepresentative = drive.ErrRepresentative
+	// ErrNotFinite is a rate, a state or an event function that is no number.
+	ErrNotFinite = drive.ErrNotFinite
+	// ErrStepTooSmall is an adaptive step that shrank to rounding, as at a blow-up.
+	ErrStepTooSmall = drive.ErrStepTooSmall
+	// ErrStepTooLong is a fixed step that reaches the pole of dExp⁻¹.
+	ErrStepTooLong = drive.ErrStepTooLong
+	// ErrMaxSteps is a run that used up [Options.MaxSteps].
+	ErrMaxSteps = drive.ErrMaxSteps
+	// ErrLeftSpace is a solution at the edge of its space, such as a singular matrix.
+	ErrLeftSpace = drive.ErrLeftSpace
+	// ErrNoConvergence is an implicit step whose equations could not be solved.
+	ErrNoConvergence = drive.ErrNoConvergence
+	// ErrBadJump is an event's jump to a point off the space.
+	ErrBadJump = drive.ErrBadJump
+	// ErrEventsPileUp is a series of jumps that closes in on one time.
+	ErrEventsPileUp = drive.ErrEventsPileUp
+)
+
+// An Error says when and why a run did not reach its end. Its message names a
+// remedy, with settings spelled as in a problem file.
+type Error struct {
+	// T is the last time at which the solution is good.
+	T float64
+	// Member is the member of an ensemble, and otherwise zero.
+	Member int
+	// Factor indexes [space.Factors] of the problem's space, or is −1 where no
+	// one factor is at fault.
+	Factor int
+	// Cause is one of this package's errors, the context's, or a callback's.
+	Cause   error
+	message string
+}
+
+func (e *Error) Error() string { return "cartan: " + e.message }
+
+// Unwrap returns the cause.
+func (e *Error) Unwrap() error { return e.Cause }
+
+func badArgument(t float64, message string) error {
+	return &Error{T: t, Factor: -1, Cause: ErrBadArgument, message: message}
+}
+
+// interrupted wraps the error of a context or a callback.
+func interrupted(t float64, cause error) error {
+	return &Error{T: t, Factor: -1, Cause: cause, message: fmt.Sprintf("stopped at t = %g: %v", t, cause)}
+}
+
+// refused wraps the driver's refusal of a job.
+func refused(t float64, err error) error {
+	if _, ok := errors.AsType[*drive.SettingError](err); ok {
+		return badArgument(t, err.Error())
+	}
+	return interrupted(t, err)
+}

@@ -1,0 +1,122 @@
+package drive
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/step"
+	"github.com/cartan/cartan/space"
+)
+
+const (
+	// checkupSteps is the number of steps between looks at what holds a run back.
+	checkupSteps = 256
+	// longRun is the number of steps from which that is worth a message.
+	longRun = 10_000
+)
+
+// checkup asks why an adaptive run needs so many steps. Rounding is a failure,
+// since no shorter step cures it, and stiffness earns a notice.
+func (w *worker) checkup(l int) *Failure {
+	ln := &w.lanes[l]
+	ahead := math.Abs(w.Span[1]-w.b.T[l]) / ln.h
+	if w.Fixed || ahead+float64(ln.steps) < longRun || ln.h >= ln.maxStep {
+		return nil
+	}
+	rounds := uint64(ln.steps / checkupSteps)
+	doubled := bits.OnesCount64(rounds) == 1
+	if ahead > longRun && (doubled || rounds%16 == 0) {
+		w.probeAt(l, w.b.Next)
+		for i := range w.factors {
+			if w.rounding(i) > 100*w.b.Tolerance[l] && ln.h*w.noise(l, i) > w.b.Tolerance[l]/10 {
+				return w.atEdge(l, i)
+			}
+		}
+	}
+	known := slices.ContainsFunc(ln.notices, func(n Notice) bool { return n.Kind == Stiff })
+	if doubled && !known && w.stiff(l) {
+		ln.notice(Notice{Stiff, -1, w.b.T[l]})
+	}
+	return nil
+}
+
+// noise returns how much a factor's rate changes, in its metric, when the
+// probe's state is rounded anew.
+func (w *worker) noise(l, factor int) float64 {
+	p, f := w.probe, w.factors[factor]
+	chart, err := w.centred(factor)
+	if err != nil {
+		return math.Inf(1)
+	}
+	nudged, rate := slices.Clone(p.y), make([]float64, w.size)
+	for i := range nudged {
+		nudged[i] *= 1 + 0x3p-52
+	}
+	w.rateAt(p.rate, l, p.y)
+	w.rateAt(rate, l, nudged)
+	for i := range rate {
+		rate[i] -= p.rate[i]
+	}
+	k := make([]float64, f.Space.ChartSize()*f.Count)
+	chart.Pull(k, f.Floats(rate))
+	return chart.Norm(k)
+}
+
+// stiff reports whether a lane's explicit step is near the largest that is stable.
+func (w *worker) stiff(l int) bool {
+	if w.Fixed || !w.method.Explicit() {
+		return false
+	}
+	return w.lanes[l].h*w.spectralRadius(l) > 0.6*w.stabilityLimit()
+}
+
+// stabilityLimit returns the largest x for which a step of y′ = −x y does not grow.
+func (w *worker) stabilityLimit() float64 {
+	stages := make([]float64, len(w.method.B))
+	for x := 0.1; x < 1000; x += 0.1 {
+		for i := range stages {
+			n := min(i, len(w.method.A[i]))
+			stages[i] = 1 - x*kernel.DotVec(w.method.A[i][:n], stages[:n])
+		}
+		if math.Abs(1-x*kernel.DotVec(w.method.B, stages)) > 1 {
+			return x
+		}
+	}
+	return math.Inf(1)
+}
+
+// spectralRadius estimates that of the rate's Jacobian at the end of a lane's
+// step, by power iteration on differences in the chart.
+func (w *worker) spectralRadius(l int) float64 {
+	const warmUp, measured, nudge = 4, 8, 1e-7
+	p, whole := w.probeAt(l, w.b.Next), step.Whole(w.factors, w.lanes[l].units)
+	chart, n := whole.NewChart(space.Exact), whole.ChartSize()
+	if chart.Center(p.y) != nil {
+		return 0
+	}
+	base, theta, k, point := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, w.size)
+	w.rateAt(p.rate, l, p.y)
+	chart.Pull(base, p.rate)
+	for i := range k {
+		k[i] = math.Sin(float64(1 + i*i))
+	}
+	logGrowth := 0.0
+	for round := range warmUp + measured {
+		chart.Tangent(k)
+		kernel.Combine(theta, []float64{nudge / chart.Norm(k)}, [][]float64{k})
+		if chart.Exp(point, theta); !step.Finite(point) {
+			return 0
+		}
+		w.rateAt(p.rate, l, point)
+		chart.Pull(k, p.rate)
+		for i := range k {
+			k[i] -= base[i]
+		}
+		if round >= warmUp {
+			logGrowth += math.Log(chart.Norm(k) / nudge)
+		}
+	}
+	return math.Exp(logGrowth / measured)
+}

@@ -1,0 +1,287 @@
+package drive
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cartan/cartan/internal/crossing"
+)
+
+// A watch follows one event function in one lane.
+type watch struct {
+	// value is the function at the step's start.
+	value float64
+	// sign is that of the value, as of the latest crossing.
+	sign  float64
+	birth birth
+	// last is the time of the latest jump, gap the time since the one before,
+	// and widest the largest gap. closing counts the gaps that shrank in a row.
+	last, gap, widest float64
+	jumps, closing    int
+}
+
+// A birth says how far to look ahead for the sign of a function that a start or
+// a jump has just set, since a zero there is no crossing.
+type birth int
+
+const (
+	settled birth = iota
+	// newborn looks past the rounding of the time.
+	newborn
+	// bornAtZero looks on until the function has left its own rounding.
+	bornAtZero
+)
+
+// A hit is a crossing at a fraction of the step.
+type hit struct {
+	at    float64
+	event int
+}
+
+// watcher is a worker's scratch for events.
+type watcher struct {
+	// samples holds all lanes' event functions at each node of the step.
+	samples [crossing.Nodes][]float64
+	// single holds them at one more point, and jumped holds the state after a jump.
+	single, jumped []float64
+	finder         crossing.Finder
+	hits           []hit
+	// function is what the finder looks at: event probed of lane probedLane.
+	function           func(s float64) float64
+	probed, probedLane int
+}
+
+func newWatcher(s *setup) (w watcher) {
+	if n := len(s.Events) * s.width; n > 0 {
+		for i := range w.samples {
+			w.samples[i] = make([]float64, n)
+		}
+		w.single, w.jumped = make([]float64, n), make([]float64, s.size*s.width)
+	}
+	return w
+}
+
+func (w *worker) startWatching() {
+	if len(w.Events) == 0 {
+		return
+	}
+	for lo, hi := range w.runs(0) {
+		w.system.When(w.single, w.b.T, w.b.Y, lo, hi)
+		for l := lo; l < hi; l++ {
+			for e := range w.Events {
+				g := w.single[e*w.width+l]
+				if w.lanes[l].watches[e] = (watch{value: g, birth: newborn}); g == 0 {
+					w.lanes[l].watches[e].birth = bornAtZero
+				}
+			}
+		}
+	}
+}
+
+// moveTo sets the time and the dense output of some lanes to a fraction of their steps.
+func (w *worker) moveTo(s float64, lo, hi int) {
+	b := w.b
+	for l := lo; l < hi; l++ {
+		b.Fraction[l], w.times[l] = s, w.earlier(b.T[l]+s*b.H[l], b.End[l])
+	}
+	if s < 1 {
+		w.stepper.At(lo, hi)
+		return
+	}
+	for l := lo; l < hi; l++ {
+		w.times[l] = b.End[l]
+		b.SetLane(b.Out, l, b.Lane(w.point, b.Next, l))
+	}
+}
+
+// findEvents samples the event functions over the marked lanes' steps, and
+// takes a closer look at each lane in which one comes near zero.
+func (w *worker) findEvents() {
+	const last = crossing.Nodes - 1
+	for lo, hi := range w.runs(vectorLanes) {
+		for node := 1; node < last; node++ {
+			w.moveTo(crossing.Node(node), lo, hi)
+			w.system.When(w.samples[node], w.times, w.b.Out, lo, hi)
+		}
+		w.system.When(w.samples[last], w.b.End, w.b.Next, lo, hi)
+	}
+	for l, marked := range w.marked {
+		if !marked {
+			continue
+		}
+		w.hits = w.hits[:0]
+		for e := 0; e < len(w.Events) && w.lanes[l].accepted; e++ {
+			w.scan(l, e)
+		}
+		if len(w.hits) > 0 && w.lanes[l].accepted {
+			w.fire(l)
+		}
+	}
+}
+
+// scan adds one event's crossings to the hits, and moves its watch to the step's end.
+func (w *worker) scan(l, e int) {
+	wa := &w.lanes[l].watches[e]
+	values := crossing.Samples{wa.value}
+	for node := 1; node < crossing.Nodes; node++ {
+		values[node] = w.samples[node][e*w.width+l]
+	}
+	wa.value = values[crossing.Nodes-1]
+	if wa.birth == settled && wa.sign*values[0] > 0 && values.Clear() {
+		return
+	}
+	if w.function == nil {
+		w.function = func(s float64) float64 {
+			w.moveTo(s, w.probedLane, w.probedLane+1)
+			w.system.When(w.single, w.times, w.b.Out, w.probedLane, w.probedLane+1)
+			return w.single[w.probed*w.width+w.probedLane]
+		}
+	}
+	w.probed, w.probedLane = e, l
+	from := crossing.Point{Value: values[0]}
+	if wa.birth != settled {
+		if from = w.leaveZero(wa, values[0], l); wa.birth != settled {
+			return
+		}
+	}
+	crossings, sign, ok := w.finder.Find(w.function, &values, from, wa.sign, w.resolution(l))
+	if wa.sign = sign; !ok {
+		w.fail(l, w.faultyEvent(l, e))
+	}
+	for _, c := range crossings {
+		if direction := w.Events[e].Direction; direction == 0 || direction > 0 == c.Up {
+			w.hits = append(w.hits, hit{c.At, e})
+		}
+	}
+}
+
+// resolution is the fraction of a lane's step that its times can tell apart.
+func (w *worker) resolution(l int) float64 {
+	return (ulp(w.b.T[l]) + ulp(w.b.End[l])) / math.Abs(w.b.H[l]) / 2
+}
+
+// leaveZero settles a watch's sign just after its birth, and returns that
+// point. A function that has not left zero by the step's end stays unsettled.
+func (w *worker) leaveZero(wa *watch, born float64, l int) crossing.Point {
+	for s := max(1e-10, 16*w.resolution(l)); ; s *= 8 {
+		p := crossing.Point{At: min(s, 1), Value: w.function(min(s, 1))}
+		if wa.birth == newborn || !(math.Abs(p.Value-born) <= 2*math.Abs(born)) {
+			wa.birth, wa.sign = settled, crossing.Sign(p.Value)
+		}
+		if wa.birth == settled || p.At == 1 {
+			return p
+		}
+	}
+}
+
+// fire reports a lane's hits in order, up to the first that stops or jumps. Hits
+// that the time cannot tell apart count as one moment.
+func (w *worker) fire(l int) {
+	b, ln := w.b, &w.lanes[l]
+	slices.SortStableFunc(w.hits, func(a, b hit) int { return cmp.Compare(a.at, b.at) })
+	for hits := w.hits; len(hits) > 0; {
+		n := 1
+		for n < len(hits) && hits[n].at-hits[n-1].at <= 4*w.resolution(l) {
+			n++
+		}
+		moment, at := hits[:n], hits[n-1].at
+		hits = hits[n:]
+		for t := b.T[l] + at*b.H[l]; ln.accepted && w.err == nil && w.rowWithin(ln, t); {
+			w.times[l] = ln.rowTime
+			w.rowsWithin(l, l+1)
+		}
+		if !ln.accepted {
+			return
+		}
+		if w.moveTo(at, l, l+1); !w.checkOut(l) || w.act(l, moment) {
+			return
+		}
+	}
+}
+
+// act reports the events of one moment, whose state is in Out. If any stops or
+// jumps, it ends the step there and returns true.
+func (w *worker) act(l int, moment []hit) bool {
+	b, ln, t := w.b, &w.lanes[l], w.times[l]
+	slices.SortFunc(moment, func(a, b hit) int { return a.event - b.event })
+	w.system.When(w.single, w.times, b.Out, l, l+1)
+	jumped := false
+	for _, h := range moment {
+		w.save(b.Out, l, l+1)
+		w.note(w.sink.Event(ln.member, h.event, t, w.saved(b.Out, l)))
+		if ln.stopped = ln.stopped || w.Events[h.event].Stop; !ln.stopped && w.Events[h.event].Jumps {
+			if jumped = true; !w.applyJump(l, h.event) {
+				return true
+			}
+		}
+	}
+	if !jumped && !ln.stopped {
+		return false
+	}
+	b.SetLane(b.Next, l, b.Lane(w.point, b.Out, l))
+	if w.direction*(b.End[l]-t) > slack(b.T[l], b.End[l]) || ln.stopped {
+		b.End[l], ln.nextEarly, ln.shortened = t, w.later(t, ln.early), true
+	}
+	ln.jumps = true
+	w.rewatch(l, moment)
+	return true
+}
+
+// applyJump moves a lane's Out by an event's jump, and reports whether the run goes on.
+func (w *worker) applyJump(l, event int) bool {
+	b, t := w.b, w.times[l]
+	failure := w.pileUp(l, event)
+	if failure == nil {
+		w.system.Jump(event, w.jumped, w.times, b.Out, l)
+		y := b.Lane(w.point, w.jumped, l)
+		i, err := w.admit(l, y, JumpMoved)
+		if err == nil {
+			b.SetLane(b.Out, l, y)
+			return true
+		}
+		reason, remedy := pointError(err)
+		what := fmt.Sprintf("at t = %s the event %s sets %s off its space: %s", timeText(t), w.Events[event].Name, w.name(i), reason)
+		failure = w.failure(l, i, ErrBadJump, what, remedy)
+	}
+	b.T[l], failure.T, failure.Event = t, t, event
+	w.end(l, Failed, b.Out, failure)
+	return false
+}
+
+// rewatch starts the watches anew after a jump. Their values before it are in single.
+func (w *worker) rewatch(l int, fired []hit) {
+	w.system.When(w.samples[0], w.times, w.b.Next, l, l+1)
+	for e := range w.Events {
+		wa, before := &w.lanes[l].watches[e], w.single[e*w.width+l]
+		wa.value = w.samples[0][e*w.width+l]
+		wa.sign, wa.birth = crossing.Sign(wa.value), settled
+		own := slices.ContainsFunc(fired, func(h hit) bool { return h.event == e })
+		switch {
+		case wa.value == 0 || own && math.Abs(wa.value) <= 2*math.Abs(before):
+			wa.birth = bornAtZero
+		case wa.value != before:
+			wa.birth = newborn
+		}
+	}
+}
+
+// pileUp fails a run whose jumps close in on one time, well before rounding
+// would let it slip through the next one.
+func (w *worker) pileUp(l, event int) *Failure {
+	wa, t := &w.lanes[l].watches[event], w.times[l]
+	gap := math.Abs(t - wa.last)
+	if wa.jumps++; wa.jumps == 1 {
+		gap = math.Abs(t - w.Span[0])
+	}
+	if wa.closing++; gap >= wa.gap && gap > 1e3*ulp(t) {
+		wa.closing = 0
+	}
+	wa.last, wa.gap, wa.widest = t, gap, max(wa.widest, gap)
+	if wa.closing < 2 || gap > 1e-6*wa.widest && gap > 1e4*ulp(t) {
+		return nil
+	}
+	what := fmt.Sprintf("the event %s fires ever faster, and piles up at t = %s", w.Events[event].Name, timeText(t))
+	return w.failure(l, -1, ErrEventsPileUp, what, "End the run before that time, or add an event that stops it when the motion has died down.")
+}

@@ -1,0 +1,152 @@
+package drive
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/cartan/cartan/internal/implicit"
+)
+
+const (
+	stiffRemedy  = `The problem is stiff: set method = "radau5".`
+	edgeRemedy   = `If it is meant to reach the edge of its space, as a matrix that becomes singular does, set space = "euclidean".`
+	domainRemedy = "Look in it for a root or logarithm of a negative number, a division by zero, or an overflow."
+)
+
+// Text words a notice about one of the job's members.
+func (n Notice) Text(job *Job) string {
+	name := "the state"
+	if n.State >= 0 && n.State < len(job.States) {
+		name = job.States[n.State].Name
+	}
+	switch n.Kind {
+	case StartMoved:
+		return fmt.Sprintf("the start of %s was moved onto its space, by %.2g", name, n.Value)
+	case JumpMoved:
+		return fmt.Sprintf("after a jump, %s was moved onto its space, by %.2g", name, n.Value)
+	case BelowScale:
+		return fmt.Sprintf("%s stayed far below its scale of %.3g, so its relative error may be large. Set its scale to its typical size", name, n.Value)
+	}
+	return fmt.Sprintf(`at t = %s stiffness holds the steps back, and method = "radau5" may be much faster`, timeText(n.Value))
+}
+
+func timeText(t float64) string { return strconv.FormatFloat(t, 'g', 7, 64) }
+
+func (w *worker) now(l int) string { return timeText(w.b.T[l]) }
+
+func (w *worker) name(factor int) string {
+	if factor < 0 {
+		return "the state"
+	}
+	return w.States[w.stateOf[factor]].Name
+}
+
+func (w *worker) failure(l, factor int, cause error, what, remedy string) *Failure {
+	f := &Failure{T: w.b.T[l], State: -1, Event: -1, Cause: cause, What: what, Remedy: remedy}
+	if factor >= 0 {
+		f.State = w.stateOf[factor]
+	}
+	return f
+}
+
+func (w *worker) offSpace(l int) *Failure {
+	i, p := w.stepper.OffFactor(l), w.probeAt(l, w.b.Y)
+	what := fmt.Sprintf("the rate of %s points off the %s at t = %s", w.name(i), w.factors[i].Space, w.now(l))
+	w.rateAt(p.rate, l, p.y)
+	if chart, err := w.centred(i); err == nil {
+		normal, whole := chart.Normal(w.factors[i].Floats(p.rate))
+		what += fmt.Sprintf(" (its normal part is %.3g%% of it)", 100*normal/whole)
+	}
+	return w.failure(l, i, ErrOffSpace, what, "Check the formula, or add project = true to keep only its tangent part.")
+}
+
+// faultyRate blames a rate that is not finite at the step's start, if there is one.
+func (w *worker) faultyRate(l int) *Failure {
+	p := w.probeAt(l, w.b.Y)
+	w.rateAt(p.rate, l, p.y)
+	if i := w.faultyFactor(p.rate); i >= 0 {
+		return w.failure(l, i, ErrNotFinite, fmt.Sprintf("the rate of %s is not a finite number at t = %s", w.name(i), w.now(l)), domainRemedy)
+	}
+	for i := range w.factors {
+		if _, err := w.centred(i); err != nil {
+			return w.atEdge(l, i)
+		}
+	}
+	return nil
+}
+
+func (w *worker) atEdge(l, factor int) *Failure {
+	what := fmt.Sprintf("at t = %s, %s is so near the edge of the %s that rounding sets the step", w.now(l), w.name(factor), w.factors[factor].Space)
+	return w.failure(l, factor, ErrLeftSpace, what, edgeRemedy+` Otherwise loosen the tolerance.`)
+}
+
+// withEdge adds to a remedy, for a factor whose space has an edge.
+func (w *worker) withEdge(l, factor int, remedy string) string {
+	if w.probeAt(l, w.b.Y); factor >= 0 && w.rounding(factor) > 0 {
+		return remedy + " " + edgeRemedy
+	}
+	return remedy
+}
+
+func (w *worker) noConvergence(l int) *Failure {
+	what := fmt.Sprintf("the equations for the stages of the step from t = %s did not converge", w.now(l))
+	return w.failure(l, -1, ErrNoConvergence, what, `Take a shorter step, or set method = "radau5" without one.`)
+}
+
+func (w *worker) fixedStepFailure(l int) *Failure {
+	i, reach := w.stepper.Culprit(l), math.Sqrt(w.b.Reach2[l])
+	if failure := w.faultyRate(l); failure != nil {
+		return failure
+	}
+	switch {
+	case reach > 1-1e-9:
+		what := fmt.Sprintf("the step from t = %s takes %s to the far side of its space, where a step has no meaning", w.now(l), w.name(i))
+		return w.failure(l, i, ErrStepTooLong, what, "Take a much shorter step, or leave it to an adaptive method.")
+	case errors.Is(w.b.Err, implicit.ErrNoConvergence):
+		return w.noConvergence(l)
+	}
+	what := fmt.Sprintf("%s or its rate stops being a finite number in the step from t = %s", w.name(i), w.now(l))
+	return w.failure(l, i, ErrNotFinite, what, w.withEdge(l, i, "Take a shorter step, or leave it to an adaptive method. If that fails too, the fault is the rate's."))
+}
+
+func (w *worker) vanishedStep(l int) *Failure {
+	i := w.stepper.Culprit(l)
+	if failure := w.faultyRate(l); failure != nil {
+		return failure
+	}
+	if math.IsNaN(w.b.Error2[l]) {
+		what := fmt.Sprintf("%s or its rate stops being a finite number just after t = %s", w.name(i), w.now(l))
+		return w.failure(l, i, ErrNotFinite, what, w.withEdge(l, i, "End the run before that time, or mend the rate. "+domainRemedy))
+	}
+	what := fmt.Sprintf("at t = %s the step that %s needs has shrunk to nothing", w.now(l), w.name(i))
+	return w.failure(l, i, ErrStepTooSmall, what, w.withEdge(l, i, "The solution probably blows up there: end the run before that time, or check the rate."))
+}
+
+func (w *worker) tooManySteps(l int) *Failure {
+	remedy := "Raise max_steps, or loosen the tolerance. A rate that switches back and forth, as sign(x) does at x = 0, needs smoothing."
+	if w.Fixed {
+		remedy = "Raise max_steps, or take a longer step."
+	} else if w.stiff(l) {
+		remedy = stiffRemedy
+	}
+	what := fmt.Sprintf("the run has used its %d steps at t = %s", w.lanes[l].maxSteps, w.now(l))
+	return w.failure(l, -1, ErrMaxSteps, what, remedy)
+}
+
+func (w *worker) faultyOutput(l int) *Failure {
+	if errors.Is(w.b.Err, implicit.ErrNoConvergence) {
+		return w.noConvergence(l)
+	}
+	i := w.faultyFactor(w.b.Lane(w.point, w.b.Out, l))
+	what := fmt.Sprintf("%s or its rate is not a finite number within the step from t = %s", w.name(i), w.now(l))
+	return w.failure(l, i, ErrNotFinite, what, "Take shorter steps, or mend the rate. "+domainRemedy)
+}
+
+func (w *worker) faultyEvent(l, event int) *Failure {
+	what := fmt.Sprintf("the function of the event %s is not a number within the step from t = %s", w.Events[event].Name, w.now(l))
+	failure := w.failure(l, -1, ErrNotFinite, what, domainRemedy)
+	failure.Event = event
+	return failure
+}

@@ -1,0 +1,198 @@
+package drive
+
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/step"
+)
+
+// outputs is a worker's scratch for rows and drift.
+type outputs struct {
+	// values holds the saved values of all lanes, and line those of one.
+	values, line []float64
+	// conserved holds the conserved values now, and reference those at the start.
+	conserved, reference []float64
+	outcome              Outcome
+	// prepared says that this round has readied dense output.
+	prepared bool
+}
+
+func newOutputs(s *setup, system *System) outputs {
+	var o outputs
+	saved := s.size
+	if system.Saved != nil {
+		saved = s.Saved
+		o.values = make([]float64, saved*s.width)
+	}
+	if s.width > 1 {
+		o.line = make([]float64, saved)
+	}
+	floats := 0
+	for _, n := range s.Conserved {
+		floats += n
+	}
+	o.conserved, o.reference = make([]float64, floats*s.width), make([]float64, floats*s.width)
+	return o
+}
+
+func (w *worker) setRow(ln *lane, row int) {
+	ln.row, ln.rowTime = row, math.Inf(int(w.direction))
+	if row < w.Rows {
+		ln.rowTime = w.Time(row)
+	}
+}
+
+// rowDue reports whether a lane's next row is at t but for rounding, or before it.
+func (w *worker) rowDue(ln *lane, t float64) bool { return w.direction*(ln.rowTime-t) <= 2*ulp(t) }
+
+// rowWithin reports whether a lane's next row comes before t by more than rounding.
+func (w *worker) rowWithin(ln *lane, t float64) bool { return w.direction*(t-ln.rowTime) > 2*ulp(t) }
+
+// save computes the saved values of some lanes at w.times.
+func (w *worker) save(points []float64, lo, hi int) {
+	if w.system.Saved != nil {
+		w.system.Saved(w.values, w.times, points, lo, hi)
+	}
+}
+
+// saved returns one lane's part of what save computed.
+func (w *worker) saved(points []float64, l int) []float64 {
+	if w.system.Saved != nil {
+		points = w.values
+	}
+	return w.b.Lane(w.line, points, l)
+}
+
+func (w *worker) sendRow(points []float64, l int) {
+	ln := &w.lanes[l]
+	w.note(w.sink.Row(ln.member, ln.row, ln.rowTime, w.saved(points, l)))
+	w.setRow(ln, ln.row+1)
+}
+
+// markRows keeps the marks of the lanes whose next row is due by the given
+// test, sets their times to it, and reports whether there are any.
+func (w *worker) markRows(due func(ln *lane, t float64) bool, t []float64) (found bool) {
+	for l, marked := range w.marked {
+		if w.marked[l] = marked && w.lanes[l].phase != idle && due(&w.lanes[l], t[l]); w.marked[l] {
+			w.times[l], found = w.lanes[l].rowTime, true
+		}
+	}
+	return found && w.err == nil
+}
+
+// rowsAtPoint sends the rows that the marked lanes have at their time T.
+func (w *worker) rowsAtPoint(points []float64) {
+	for w.markRows(w.rowDue, w.b.T) {
+		for lo, hi := range w.runs(vectorLanes) {
+			w.save(points, lo, hi)
+		}
+		for l, marked := range w.marked {
+			if marked {
+				w.sendRow(points, l)
+			}
+		}
+	}
+}
+
+// lookWithin finds the events and sends the rows within the accepted steps.
+func (w *worker) lookWithin() {
+	b := w.b
+	for l := range w.lanes {
+		ln := &w.lanes[l]
+		w.marked[l] = ln.accepted && (len(w.Events) > 0 || w.rowWithin(ln, b.End[l]))
+	}
+	for lo, hi := range w.runs(vectorLanes) {
+		w.stepper.Prepare(lo, hi)
+		w.prepared = true
+	}
+	if len(w.Events) > 0 {
+		w.findEvents()
+	}
+	for w.markRows(w.rowWithin, b.End) {
+		for lo, hi := range w.runs(vectorLanes) {
+			w.rowsWithin(lo, hi)
+		}
+	}
+}
+
+// rowsWithin sends the next row of each marked lane in a range, at w.times.
+func (w *worker) rowsWithin(lo, hi int) {
+	b := w.b
+	for l := lo; l < hi; l++ {
+		if w.marked[l] {
+			b.Fraction[l] = (w.times[l] - b.T[l]) / b.H[l]
+		}
+	}
+	w.stepper.At(lo, hi)
+	w.save(b.Out, lo, hi)
+	for l := lo; l < hi; l++ {
+		if w.marked[l] && w.checkOut(l) {
+			w.sendRow(b.Out, l)
+		}
+	}
+}
+
+// checkOut reports whether a lane's dense output is finite, and fails it if not.
+func (w *worker) checkOut(l int) bool {
+	finite := step.Finite(w.b.Lane(w.point, w.b.Out, l))
+	if !finite {
+		w.fail(l, w.faultyOutput(l))
+	}
+	return finite
+}
+
+func (w *worker) startDrift() {
+	if len(w.Conserved) > 0 {
+		for lo, hi := range w.runs(0) {
+			w.system.Conserved(w.reference, w.b.T, w.b.Y, lo, hi)
+		}
+	}
+}
+
+func (w *worker) trackDrift() {
+	for l := range w.lanes {
+		w.marked[l] = w.lanes[l].accepted
+	}
+	for lo, hi := range w.runs(vectorLanes) {
+		w.system.Conserved(w.conserved, w.b.End, w.b.Next, lo, hi)
+	}
+	for l, marked := range w.marked {
+		at := l
+		for i := 0; marked && i < len(w.Conserved); i++ {
+			drift := &w.lanes[l].drift[i]
+			for range w.Conserved[i] {
+				*drift = max(*drift, math.Abs(w.conserved[at]-w.reference[at]))
+				at += w.width
+			}
+		}
+	}
+}
+
+func (w *worker) stats(l int) Stats {
+	return Stats{Steps: w.lanes[l].steps, Rejected: w.lanes[l].rejected, Evaluations: w.b.Evaluations[l]}
+}
+
+// end hands the sink a lane's outcome, at time T, and frees the lane.
+func (w *worker) end(l int, status Status, points []float64, failure *Failure) {
+	ln := &w.lanes[l]
+	for i, q := range ln.quiet {
+		if ln.anyQuiet && q.quiet && q.moved {
+			ln.notice(Notice{BelowScale, w.stateOf[i], ln.units[i]})
+		}
+	}
+	w.outcome = Outcome{
+		Status: status, T: w.b.T[l], State: w.b.Lane(w.point, points, l),
+		Stats: w.stats(l), Drift: ln.drift, Notices: ln.notices, Failure: failure,
+	}
+	if status == Stopped {
+		w.times[l] = w.b.T[l]
+		w.save(points, l, l+1)
+		w.outcome.Values = w.saved(points, l)
+	}
+	w.note(w.sink.End(ln.member, &w.outcome))
+	if ln.phase == running {
+		w.running--
+	}
+	ln.phase, ln.accepted = idle, false
+	w.runner.ended.Add(1)
+}

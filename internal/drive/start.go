@@ -1,0 +1,219 @@
+package drive
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cartan/cartan/internal/step"
+)
+
+// starter is a worker's scratch for taking up members.
+type starter struct {
+	member Member
+	// point holds one lane's state, contiguous, in a block of several.
+	point []float64
+	// exhausted says that no member is left to claim.
+	exhausted bool
+	doors     []door
+	// move is the first move for the tolerance moveOf.
+	move, moveOf float64
+}
+
+func newStarter(s *setup) starter {
+	st := starter{member: Member{Units: make([]float64, len(s.States))}, doors: make([]door, len(s.factors))}
+	if s.width > 1 {
+		st.point = make([]float64, s.size)
+	}
+	return st
+}
+
+// refill gives members to idle lanes, and reports whether there is work to do.
+// Members that end at their start leave their lanes to the next ones.
+func (w *worker) refill() bool {
+	for w.err == nil && w.running < w.width && !w.exhausted {
+		w.takeResumed()
+		first, end := w.runner.claim(w.width - w.running)
+		w.exhausted = end == w.Members && !w.runner.resumed.any.Load()
+		for l := range w.lanes {
+			if w.lanes[l].phase == idle && first < end {
+				if failure := w.load(l, first); failure != nil {
+					w.fail(l, failure)
+				}
+				first++
+			}
+		}
+		w.begin()
+		if w.running > 0 || w.runner.pausing.Load() {
+			break
+		}
+	}
+	return w.err == nil && w.running > 0
+}
+
+// load gives a lane a member's start and settings.
+func (w *worker) load(l, member int) *Failure {
+	b, ln, m := w.b, &w.lanes[l], &w.member
+	*ln = lane{
+		phase: starting, member: member, early: w.Span[0],
+		units: ln.units, quiet: ln.quiet, drift: ln.drift, watches: ln.watches, notices: ln.notices[:0],
+	}
+	clear(ln.drift)
+	w.setRow(ln, 0)
+	b.T[l], w.times[l], b.Evaluations[l], b.Err = w.Span[0], w.Span[0], 0, nil
+	if _, listed := slices.BinarySearch(w.breaks, w.direction*ln.early); listed {
+		ln.early = w.after(ln.early)
+	}
+	b.Low[l], b.High[l] = ln.early, ln.early
+
+	*m = Member{Start: w.point, Units: m.Units}
+	if w.width == 1 {
+		m.Start = b.Y
+	}
+	start := m.Start
+	clear(start)
+	clear(m.Units)
+	if err := w.system.Load(l, member, m); err != nil {
+		return &Failure{T: b.T[l], State: -1, Event: -1, AtStart: true, Cause: fmt.Errorf("%w: %w", ErrBadStart, err), What: err.Error(), Remedy: "Check this member's values."}
+	}
+	copy(start, m.Start)
+	failure := cmp.Or(w.takeSettings(l), w.takeStart(l, start))
+	b.SetLane(b.Y, l, start)
+	if failure != nil {
+		failure.AtStart = true
+		return failure
+	}
+	if err := w.stepper.Start(l, ln.units); err != nil {
+		return w.badSetting(l, err.Error(), "Choose another method.")
+	}
+	return nil
+}
+
+func (w *worker) badSetting(l int, what, remedy string) *Failure {
+	return &Failure{T: w.b.T[l], State: -1, Event: -1, AtStart: true, Cause: ErrBadSetting, What: what, Remedy: remedy}
+}
+
+func (w *worker) takeSettings(l int) *Failure {
+	ln, m := &w.lanes[l], &w.member
+	tolerance := cmp.Or(m.Tolerance, DefaultTolerance)
+	shortest := minStepUlps * ulp(max(math.Abs(w.Span[0]), math.Abs(w.Span[1])))
+	w.b.Tolerance[l], ln.maxSteps = tolerance, cmp.Or(m.MaxSteps, DefaultMaxSteps)
+	ln.maxStep = cmp.Or(m.MaxStep, max(w.length()/10, shortest))
+	if w.Fixed {
+		ln.h, ln.maxStep = m.Step, m.Step
+	}
+	switch {
+	case !(tolerance >= MinTolerance && tolerance <= math.MaxFloat64):
+		return w.badSetting(l, fmt.Sprintf("the tolerance is %g", tolerance), fmt.Sprintf("Give a number of at least %g, such as 1e-9.", MinTolerance))
+	case !(ln.maxStep > 0) || w.Fixed && math.IsInf(ln.h, 0):
+		return w.badSetting(l, fmt.Sprintf("a step of %g is not possible", ln.maxStep), "Give step and max_step as positive numbers, also when time runs backward.")
+	case ln.maxStep < shortest:
+		return w.badSetting(l, fmt.Sprintf("a step of %g is lost in the rounding of the time", ln.maxStep), "Take a longer step, or count time from the start of the run.")
+	case ln.maxSteps < 0:
+		return w.badSetting(l, fmt.Sprintf("max_steps is %d", ln.maxSteps), "Give a positive count.")
+	}
+	return nil
+}
+
+// takeStart sets a lane's units, and moves its start onto the space.
+func (w *worker) takeStart(l int, start []float64) *Failure {
+	ln := &w.lanes[l]
+	for i, f := range w.factors {
+		unit := cmp.Or(w.member.Units[w.stateOf[i]], step.Unit(f.Space))
+		extent, scaled := w.extent(i, start, math.Inf(1))
+		if unit == 0 {
+			if unit = 1; extent > 0 && extent < 1 {
+				unit = extent
+			}
+		}
+		if !(unit > 0 && unit <= math.MaxFloat64) {
+			return w.badSetting(l, fmt.Sprintf("the radius or scale of %s is %g", w.name(i), unit), "Give a positive number.")
+		}
+		ln.units[i] = unit
+		ln.quiet[i] = quietness{first: extent, quiet: scaled && !w.Fixed && extent < w.quietBelow(l, i)}
+		ln.anyQuiet = ln.anyQuiet || ln.quiet[i].quiet
+	}
+	if i, err := w.admit(l, start, StartMoved); err != nil {
+		reason, remedy := pointError(err)
+		return w.failure(l, i, ErrBadStart, fmt.Sprintf("the start of %s is not on its space: %s", w.name(i), reason), remedy)
+	}
+	return nil
+}
+
+// begin sets the starting lanes running.
+func (w *worker) begin() {
+	b := w.b
+	if w.markStarting(); w.length() > 0 {
+		for lo, hi := range w.runs(0) {
+			w.stepper.Gauge(lo, hi)
+		}
+		for l := range w.lanes {
+			if w.marked[l] {
+				w.chooseFirstStep(l)
+			}
+		}
+	}
+	w.markStarting()
+	w.startDrift()
+	w.startWatching()
+	w.rowsAtPoint(b.Y)
+	for l := range w.lanes {
+		if ln := &w.lanes[l]; ln.phase == starting && w.length() == 0 {
+			w.end(l, Done, b.Y, nil)
+		} else if ln.phase == starting {
+			ln.phase = running
+			w.running++
+		}
+	}
+}
+
+func (w *worker) markStarting() {
+	for l := range w.lanes {
+		w.marked[l] = w.lanes[l].phase == starting
+	}
+}
+
+// chooseFirstStep takes the step over which a solution that turns as fast as it
+// moves would make an error of the tolerance. A slow start may be the calm
+// before something fast, so that step is a small share of the span.
+func (w *worker) chooseFirstStep(l int) {
+	ln := &w.lanes[l]
+	if failure := w.checkStart(l); failure != nil {
+		w.fail(l, failure)
+		return
+	}
+	if w.Fixed {
+		return
+	}
+	if ln.h = 1e-6 * w.length(); w.b.Speed2[l] > 0 {
+		ln.h = min(w.firstMove(w.b.Tolerance[l])/math.Sqrt(w.b.Speed2[l]), w.length()/50)
+	}
+	ln.h = max(ln.h, 4*minStepUlps*ulp(w.Span[0]))
+}
+
+// firstMove is tolerance^(1/order), which a sweep rarely has to compute again.
+func (w *worker) firstMove(tolerance float64) float64 {
+	if tolerance != w.moveOf {
+		w.moveOf, w.move = tolerance, math.Pow(tolerance, 1/float64(w.method.ErrorOrder))
+	}
+	return w.move
+}
+
+// checkStart judges the rate at a gauged lane's start.
+func (w *worker) checkStart(l int) *Failure {
+	var failure *Failure
+	if !(w.b.Speed2[l] <= math.MaxFloat64) {
+		failure = w.faultyRate(l)
+	}
+	if failure == nil && w.pointsOff(l) {
+		failure = w.offSpace(l)
+	}
+	if failure == nil {
+		failure = w.dependsOnRepresentative(l)
+	}
+	if failure != nil {
+		failure.AtStart = true
+	}
+	return failure
+}

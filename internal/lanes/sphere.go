@@ -1,0 +1,79 @@
+package lanes
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/cartan/cartan/internal/kernel"
+)
+
+// Sphere returns the chart of Algorithm 5, whose unit is the radius R. Its
+// coordinates are lengths in the embedding, and its frame is y and then 1/R².
+func Sphere(terms int) Chart { return sphere{terms} }
+
+type sphere struct{ terms int }
+
+func (c sphere) Key() string { return fmt.Sprint("sphere ", c.terms) }
+
+func (sphere) Center(y Vec, radius kernel.Expr) Vec {
+	return append(y[:len(y):len(y)], reciprocal(radius.Mul(radius)))
+}
+
+// cosine returns a·b/R².
+func (sphere) cosine(frame, a, b Vec) kernel.Expr {
+	n := len(frame) - 1
+	return kernel.Dot(a[:n], b[:n]).Mul(frame[n])
+}
+
+func (c sphere) Lift(frame, v Vec) Vec {
+	return timesPlus(c.cosine(frame, frame, v).Neg(), frame[:len(v)], v)
+}
+
+// Exp is e = cos φ · y + sinc φ · θ. The memo is e, cos φ, the stretch
+// g = φ/sin φ, and q = (cos φ − g)/sin² φ.
+func (c sphere) Exp(frame, theta Vec) (point, memo Vec, reach2 kernel.Expr) {
+	one := theta[0].Graph().Const(1)
+	x := c.cosine(frame, theta, theta)
+	cosTail, sincTail := kernel.Poly(x, Cosine), kernel.Poly(x, Sine)
+	y := frame[:len(theta)]
+	// The small terms are summed first, so that their rounding is small too.
+	point = timesPlus(x, timesPlus(cosTail, y, times(sincTail, theta)), add(y, theta))
+
+	stretch := reciprocal(x.MulAdd(sincTail, one))
+	stretch2, stretchTail := stretch.Mul(stretch), sincTail.Mul(stretch).Neg()
+	if c.terms >= 0 {
+		stretchTail = kernel.Poly(x, Stretch(c.terms))
+		stretch = x.MulAdd(stretchTail, one)
+	}
+	memo = append(memo, point...)
+	memo = append(memo, x.MulAdd(cosTail, one), stretch, cosTail.Sub(stretchTail).Mul(stretch2))
+	return point, memo, x.Scale(1 / (math.Pi * math.Pi))
+}
+
+// Pull is g v + β e − (g a + β cos φ) y, with a = y·v and β = q (e·v − a cos φ) − a.
+// The part of v along e cancels in it.
+func (c sphere) Pull(frame, memo, v Vec) Vec {
+	n := len(v)
+	y, e, cos, stretch, q := frame[:n], memo[:n], memo[n], memo[n+1], memo[n+2]
+	along := timesPlus(cos.Neg(), y, e)
+	a := c.cosine(frame, y, v)
+	beta := q.MulAdd(c.cosine(frame, along, v), a.Neg())
+	return timesPlus(beta, along, times(stretch, timesPlus(a.Neg(), y, v)))
+}
+
+func (c sphere) Norm2(frame, theta Vec) kernel.Expr { return c.cosine(frame, theta, theta) }
+
+func (c sphere) Normal2(frame, v Vec) (normal2, whole2 kernel.Expr) {
+	normal := c.cosine(frame, frame, v)
+	return normal.Mul(normal), c.cosine(frame, v, v)
+}
+
+// Restore is one Newton step toward |y| = R.
+func (c sphere) Restore(y Vec, radius kernel.Expr) Vec {
+	excess := c.cosine(c.Center(y, radius), y, y).Plus(-1)
+	return timesPlus(excess, times(radius.Graph().Const(-0.5), y), y)
+}
+
+func (sphere) Project(y Vec, radius kernel.Expr) Vec {
+	return times(radius.Div(kernel.Dot(y, y).Sqrt()), y)
+}

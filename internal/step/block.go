@@ -1,0 +1,104 @@
+package step
+
+// A Block holds the lanes that a driver and a stepper share. Y, Next and Out
+// have entry c of lane l at c·Width + l, and a stepper may swap them. The other
+// slices have one entry per lane.
+type Block struct {
+	Width, Size  int
+	Y, Next, Out []float64
+
+	// A step of length H goes from T to End. The rate is asked for no time
+	// outside [Low, High], which keeps it on the right side of a jump.
+	T, H, End, Low, High []float64
+	Tolerance, Fraction  []float64
+	// Accepted is 1 where the attempt stands, and otherwise 0.
+	Accepted []float64
+	// Fresh marks lanes whose state or rate has jumped since their last attempt.
+	Fresh []bool
+	// Bystander marks lanes that lie in a range only to keep it whole. The work
+	// done on them is not counted.
+	Bystander []bool
+
+	// Error2 is the square of the error over the tolerance: zero with a fixed
+	// step, and NaN for a step that failed. Growth is the next step over this one.
+	Error2, Growth []float64
+	// Reach2 is the square of the way that the step went toward the chart's pole.
+	Reach2 []float64
+	// Speed2 is the squared length of the rate at Y. Off2 is that of its normal
+	// part, relative to the point, or zero if that part is mere rounding.
+	Speed2, Off2 []float64
+	Evaluations  []int64
+	// Err says why the latest Attempt or At of an implicit method failed.
+	Err error
+}
+
+// offShare is the share of a rate above which its normal part is no rounding.
+const offShare = 1e-6
+
+func newBlock(width, size int) *Block {
+	b := &Block{
+		Width: width, Size: size,
+		Fresh: make([]bool, width), Bystander: make([]bool, width), Evaluations: make([]int64, width),
+	}
+	b.Y, b.Next, b.Out = aligned(size*width), aligned(size*width), aligned(size*width)
+	rows := []*[]float64{
+		&b.T, &b.H, &b.End, &b.Low, &b.High, &b.Tolerance, &b.Fraction, &b.Accepted,
+		&b.Error2, &b.Growth, &b.Reach2, &b.Speed2, &b.Off2,
+	}
+	slab := aligned(len(rows) * width)
+	for i, row := range rows {
+		*row = slab[i*width : (i+1)*width]
+	}
+	return b
+}
+
+// aligned returns n floats that start a cache line: the allocator places a
+// size that is a power of two, or many pages, on such a boundary.
+func aligned(n int) []float64 {
+	capacity := 8
+	for capacity < min(n, 8192) {
+		capacity *= 2
+	}
+	return make([]float64, n, max(n, capacity))
+}
+
+// Lane returns one lane of a buffer, contiguous: in scratch, or the buffer
+// itself in a block of one lane.
+func (b *Block) Lane(scratch, buffer []float64, lane int) []float64 {
+	if b.Width == 1 {
+		return buffer
+	}
+	scratch = scratch[:len(buffer)/b.Width]
+	gather(scratch, buffer[lane:], b.Width)
+	return scratch
+}
+
+// SetLane copies contiguous values into one lane of a buffer.
+func (b *Block) SetLane(buffer []float64, lane int, values []float64) {
+	scatter(buffer[lane:], values, b.Width)
+}
+
+// Clamp returns the time nearest t at which a lane's rate may be evaluated.
+func (b *Block) Clamp(t float64, lane int) float64 {
+	return min(max(t, b.Low[lane]), b.High[lane])
+}
+
+func (b *Block) count(evaluations, lo, hi int) {
+	for l := lo; l < hi; l++ {
+		if !b.Bystander[l] {
+			b.Evaluations[l] += int64(evaluations)
+		}
+	}
+}
+
+func gather(dst, src []float64, stride int) {
+	for i := range dst {
+		dst[i] = src[i*stride]
+	}
+}
+
+func scatter(dst, src []float64, stride int) {
+	for i, x := range src {
+		dst[i*stride] = x
+	}
+}

@@ -1,0 +1,145 @@
+package step
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/cartan/cartan/internal/kernel"
+)
+
+// The limits of the step control.
+const (
+	safety = 0.9
+	// MinGrowth also follows an attempt that gave no number.
+	MinGrowth = 0.2
+	maxGrowth = 10
+	// An adaptive step aims at most aimReach of the way to the chart's pole, and
+	// is rejected beyond maxReach.
+	aimReach = 0.5
+	maxReach = 0.6
+)
+
+// The arguments of the control's kernels.
+const (
+	ctlT = iota
+	ctlH
+	ctlEnd
+	ctlLow
+	ctlHigh
+	ctlTimes
+	ctlMeasures
+	ctlTolerance
+	ctlError
+	ctlGrowth
+	ctlReach
+	ctlOff
+	ctlSpeed
+	ctlAccepted
+	ctlY
+	ctlNext
+	ctlFirst
+	ctlLast
+)
+
+// control does the arithmetic around an explicit step for all lanes at once:
+// the stages' times, the verdict, and the commit.
+type control struct {
+	*buffers
+	config  *Config
+	clock   []float64
+	frame   kernel.Frame
+	kernels shelf
+}
+
+func newControl(b *buffers, config *Config) *control {
+	c := &control{buffers: b, config: config, clock: aligned(len(b.plan.nodes) * b.Width)}
+	c.kernels = shelfFor("control", b.plan.key, layout{width: b.Width, total: b.Size, factor: len(config.Factors)}, 4)
+	return c
+}
+
+func (c *control) times(stage int) []float64 { return c.clock[stage*c.Width:][:c.Width] }
+
+func (c *control) run(i int, trace func(g *kernel.Graph) []kernel.Output, lo, hi int) {
+	if c.frame.Args == nil {
+		c.frame.Args = [][]float64{
+			c.T, c.H, c.End, c.Low, c.High, c.clock, c.measures, c.Tolerance,
+			c.Error2, c.Growth, c.Reach2, c.Off2, c.Speed2, c.Accepted, c.Y, c.Next, c.first, c.end,
+		}
+	}
+	c.kernels.get(i, trace).Run(&c.frame, lo, hi)
+}
+
+func (c *control) setTimes(lo, hi int) { c.run(0, c.traceTimes, lo, hi) }
+func (c *control) judge(lo, hi int)    { c.run(1, c.traceVerdict, lo, hi) }
+func (c *control) gauge(lo, hi int)    { c.run(2, c.traceGauge, lo, hi) }
+func (c *control) commit()             { c.run(3, c.traceCommit, 0, c.Width) }
+
+func row(g *kernel.Graph, arg int) kernel.Expr { return g.Load(kernel.Ref{Arg: arg}) }
+
+func setRow(arg int, e kernel.Expr) kernel.Output { return kernel.Store(kernel.Ref{Arg: arg}, e) }
+
+func (c *control) traceTimes(g *kernel.Graph) (out []kernel.Output) {
+	for stage, node := range c.plan.nodes {
+		t := row(g, ctlH).MulAdd(g.Const(node), row(g, ctlT))
+		if node == 1 {
+			t = row(g, ctlEnd)
+		}
+		t = t.Less(row(g, ctlLow)).Select(row(g, ctlLow), t)
+		t = row(g, ctlHigh).Less(t).Select(row(g, ctlHigh), t)
+		out = append(out, kernel.Store(kernel.Ref{Arg: ctlTimes, Offset: stage * c.Width}, t))
+	}
+	return out
+}
+
+// largest returns the worst factor's measure.
+func (c *control) largest(g *kernel.Graph, measure int) kernel.Expr {
+	of := func(factor int) kernel.Expr {
+		return g.Load(kernel.Ref{Arg: ctlMeasures, Offset: (factor*measureRows + measure) * c.Width})
+	}
+	worst := of(0)
+	for f := 1; f < len(c.config.Factors); f++ {
+		worst = worst.Max(of(f))
+	}
+	return worst
+}
+
+func (c *control) traceGauge(g *kernel.Graph) []kernel.Output {
+	return []kernel.Output{setRow(ctlSpeed, c.largest(g, speedRow)), setRow(ctlOff, c.largest(g, offRow))}
+}
+
+// traceVerdict sets the growth to safety·(error/tolerance)^(−1/order), within its limits.
+func (c *control) traceVerdict(g *kernel.Graph) []kernel.Output {
+	error2, reach2 := c.largest(g, errorRow), c.largest(g, reachRow)
+	out := []kernel.Output{setRow(ctlReach, reach2), setRow(ctlOff, c.largest(g, offRow))}
+	if !c.config.Adaptive {
+		return append(out, setRow(ctlError, error2))
+	}
+	tolerance2 := row(g, ctlTolerance).Mul(row(g, ctlTolerance))
+	growth := root(tolerance2.Div(error2), 2*c.config.Method.ErrorOrder).Scale(safety)
+	ceiling := g.Const(aimReach * aimReach).Div(reach2).Sqrt().Min(g.Const(maxGrowth))
+	growth = ceiling.Less(growth).Select(ceiling, growth)
+	growth = g.Const(MinGrowth).Less(growth).Select(growth, g.Const(MinGrowth))
+	error2 = g.Const(maxReach*maxReach).Less(reach2).Select(g.Const(math.MaxFloat64), error2.Div(tolerance2))
+	return append(out, setRow(ctlError, error2), setRow(ctlGrowth, growth))
+}
+
+// root returns x^(1/n), by square roots where they are enough.
+func root(x kernel.Expr, n int) kernel.Expr {
+	if bits.OnesCount(uint(n)) > 1 {
+		return x.Log().Scale(1 / float64(n)).Exp()
+	}
+	for ; n > 1; n /= 2 {
+		x = x.Sqrt()
+	}
+	return x
+}
+
+func (c *control) traceCommit(g *kernel.Graph) (out []kernel.Output) {
+	for _, pair := range [][2]int{{ctlY, ctlNext}, {ctlFirst, ctlLast}} {
+		for i := range c.Size {
+			old, next := kernel.Ref{Arg: pair[0], Offset: i * c.Width}, kernel.Ref{Arg: pair[1], Offset: i * c.Width}
+			out = append(out, kernel.Store(old, row(g, ctlAccepted).Select(g.Load(next), g.Load(old))))
+		}
+	}
+	return out
+}

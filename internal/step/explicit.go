@@ -1,0 +1,236 @@
+package step
+
+import (
+	"math"
+	"slices"
+)
+
+// explicit is the stepper of any explicit tableau.
+type explicit struct {
+	*buffers
+	config  Config
+	movers  []mover
+	control *control
+	// known marks lanes whose rate at Y is in first.
+	known []bool
+	// tiles, if not nil, takes steps without dense output a window at a time.
+	// tiled says that it took the latest.
+	tiles *tiling
+	tiled bool
+	// side takes the side steps of a method without an interpolant.
+	side *explicit
+}
+
+func newExplicit(config Config, b *Block) *explicit {
+	e := newBareExplicit(config, b)
+	if e.plan.interpolant == nil {
+		config.Adaptive = false
+		e.side = newBareExplicit(config, newBlock(b.Width, b.Size))
+		e.side.Evaluations, e.side.Bystander = b.Evaluations, b.Bystander
+		e.side.T, e.side.Low, e.side.High = b.T, b.Low, b.High
+	}
+	return e
+}
+
+func newBareExplicit(config Config, b *Block) *explicit {
+	p := newPlan(config.Method, config.Adaptive)
+	e := &explicit{buffers: newBuffers(b, p, len(config.Factors)), config: config, known: make([]bool, b.Width)}
+	for i := range config.Factors {
+		e.movers = append(e.movers, newMover(&config, e.buffers, i))
+	}
+	e.control = newControl(e.buffers, &config)
+	e.tiles = newTiling(e)
+	return e
+}
+
+func (e *explicit) Start(lane int, units []float64) error {
+	for i, m := range e.movers {
+		m.setUnit(lane, units[i])
+	}
+	e.Fresh[lane] = true
+	if e.tiles != nil {
+		e.tiles.setUnits(units)
+	}
+	if e.side != nil {
+		return e.side.Start(lane, units)
+	}
+	return nil
+}
+
+func (e *explicit) move(m *move, lo, hi int) {
+	for _, factor := range e.movers {
+		factor.run(m, lo, hi)
+	}
+}
+
+func (e *explicit) evaluate(stage int, points []float64, lo, hi int) {
+	e.config.Rate(e.rate(stage), e.control.times(stage), points, lo, hi)
+}
+
+// evaluateFirst fills in the rate at Y, where the last step did not leave it.
+func (e *explicit) evaluateFirst(lo, hi int) {
+	for l := lo; l < hi; l++ {
+		from := l
+		for ; l < hi && (e.Fresh[l] || !e.known[l]); l++ {
+			e.Fresh[l], e.known[l] = false, true
+			e.control.times(0)[l] = e.Clamp(e.T[l], l)
+		}
+		if l > from {
+			e.evaluate(0, e.Y, from, l)
+			e.count(1, from, l)
+		}
+	}
+}
+
+func (e *explicit) Gauge(lo, hi int) {
+	e.evaluateFirst(lo, hi)
+	e.move(e.plan.gauge, lo, hi)
+	e.control.gauge(lo, hi)
+}
+
+func (e *explicit) Attempt(lo, hi int, dense bool) {
+	e.control.setTimes(lo, hi)
+	if e.tiled = e.tiles != nil && (!dense || e.side != nil); e.tiled {
+		e.count(e.tiles.attempt(), lo, hi)
+	} else {
+		e.attemptWhole(lo, hi)
+	}
+	e.control.judge(lo, hi)
+}
+
+func (e *explicit) attemptWhole(lo, hi int) {
+	e.evaluateFirst(lo, hi)
+	for j, m := range e.plan.step {
+		e.move(m, lo, hi)
+		e.evaluate(j+1, e.Next, lo, hi)
+	}
+	if e.plan.end != nil {
+		e.move(e.plan.end, lo, hi)
+	}
+	e.count(e.plan.stages, lo, hi)
+}
+
+func (e *explicit) Prepare(lo, hi int) {
+	stage := e.plan.stages
+	for _, m := range e.plan.dense {
+		e.move(m, lo, hi)
+		if m.to != nowhere {
+			stage++
+			e.evaluate(stage, e.Out, lo, hi)
+		}
+	}
+	e.count(stage-e.plan.stages, lo, hi)
+}
+
+func (e *explicit) At(lo, hi int) {
+	if e.side == nil {
+		e.move(e.plan.at, lo, hi)
+		return
+	}
+	side := e.side
+	side.Y, side.Next = e.Y, e.Out
+	side.bind()
+	for l := lo; l < hi; l++ {
+		side.H[l] = e.Fraction[l] * e.H[l]
+		side.End[l], side.Fresh[l] = e.T[l]+side.H[l], true
+	}
+	side.Attempt(lo, hi, false)
+}
+
+func (e *explicit) Commit() {
+	switch {
+	case e.Width > 1:
+		e.control.commit()
+	case e.Accepted[0] == 0:
+	case e.Size <= shortVector:
+		copy(e.Y, e.Next)
+		copy(e.first, e.end)
+	default:
+		e.Y, e.Next = e.Next, e.Y
+		e.first, e.end = e.end, e.first
+		e.known[0] = !e.tiled
+		e.bind()
+	}
+}
+
+func (e *explicit) bind() {
+	for _, m := range e.movers {
+		m.bind()
+	}
+}
+
+// Culprit blames the first stage with a rate that is not finite, since from
+// there the fault spreads to every factor.
+func (e *explicit) Culprit(lane int) int {
+	if e.tiled {
+		e.tiled = false
+		e.attemptWhole(0, 1)
+	}
+	for stage := range e.plan.stages + 1 {
+		if f := e.faulty(stage, lane); f >= 0 {
+			return f
+		}
+	}
+	if !e.config.Adaptive && e.Reach2[lane] > 0 {
+		return e.worst(reachRow, lane)
+	}
+	return e.worst(errorRow, lane)
+}
+
+// faulty returns the first factor whose rate at a stage is not finite, or −1.
+func (e *explicit) faulty(stage, lane int) int {
+	rate := e.Lane(make([]float64, e.Size), e.rate(stage), lane)
+	return slices.IndexFunc(e.config.Factors, func(f Factor) bool { return !Finite(f.Floats(rate)) })
+}
+
+// Finite reports whether x has no NaN and no infinity.
+func Finite(x []float64) bool {
+	for _, v := range x {
+		if !(math.Abs(v) <= math.MaxFloat64) {
+			return false
+		}
+	}
+	return true
+}
+
+func (e *explicit) OffFactor(lane int) int { return e.worst(offRow, lane) }
+
+// Save notes whether the next attempt has the rate at Y for free.
+func (e *explicit) Save(lane int) []float64 {
+	if e.known[lane] && !e.Fresh[lane] {
+		return []float64{1}
+	}
+	return nil
+}
+
+func (e *explicit) Load(lane int, saved []float64) error {
+	e.Fresh[lane] = true
+	if len(saved) > 0 {
+		e.evaluateFirst(lane, lane+1)
+		e.Evaluations[lane]--
+	}
+	return nil
+}
+
+// stepMemory lists the buffers that At reads.
+func (e *explicit) stepMemory() [][]float64 {
+	memory := [][]float64{e.Y}
+	if e.side == nil {
+		memory = append(memory, e.first, e.end, e.inner)
+		for _, m := range e.movers {
+			memory = append(memory, m.memory())
+		}
+	}
+	return memory
+}
+
+func (e *explicit) Keep() []float64 { return slices.Concat(e.stepMemory()...) }
+
+func (e *explicit) Recall(kept []float64) {
+	for _, buffer := range e.stepMemory() {
+		kept = kept[copy(buffer, kept):]
+	}
+	for _, m := range e.movers {
+		m.recall()
+	}
+}

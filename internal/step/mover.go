@@ -1,0 +1,146 @@
+package step
+
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/kernel"
+)
+
+// A mover makes a plan's moves on one factor.
+type mover interface {
+	setUnit(lane int, unit float64)
+	// bind takes up the buffers anew, after a swap.
+	bind()
+	run(m *move, lo, hi int)
+	// memory is the mover's own part of a prepared step, and recall follows its
+	// return.
+	memory() []float64
+	recall()
+}
+
+// The measures that a factor takes of a step, each a square.
+const (
+	errorRow = iota
+	reachRow
+	offRow
+	speedRow
+	measureRows
+)
+
+// buffers holds what the movers of one stepper work on.
+type buffers struct {
+	*Block
+	plan *plan
+	// first and end hold the rates at the step's ends. They stay as they came, as
+	// the one serves a second attempt and the other the next step. The other
+	// stages' rates are in inner, where a mover may turn them into K.
+	first, end, inner []float64
+	// measures has measureRows rows of lanes for each factor.
+	measures []float64
+}
+
+func newBuffers(b *Block, p *plan, factors int) *buffers {
+	n := b.Size * b.Width
+	return &buffers{
+		Block: b, plan: p,
+		first: aligned(n), end: aligned(n), inner: aligned((len(p.nodes) - 2) * n),
+		measures: aligned(factors * measureRows * b.Width),
+	}
+}
+
+// innerSlot numbers the stages other than 0 and s.
+func (p *plan) innerSlot(stage int) int {
+	if stage > p.stages {
+		return stage - 2
+	}
+	return stage - 1
+}
+
+func (b *buffers) rate(stage int) []float64 {
+	switch stage {
+	case 0:
+		return b.first
+	case b.plan.stages:
+		return b.end
+	}
+	n := len(b.first)
+	return b.inner[b.plan.innerSlot(stage)*n:][:n]
+}
+
+func (b *buffers) points(p place) []float64 {
+	if p == inOut {
+		return b.Out
+	}
+	return b.Next
+}
+
+func (b *buffers) measuresOf(factor int) []float64 {
+	return b.measures[factor*measureRows*b.Width:][:measureRows*b.Width]
+}
+
+// worst returns the factor with the largest of a measure, or the first with NaN.
+func (b *buffers) worst(row, lane int) int {
+	worst, largest := 0, 0.0
+	for f := range len(b.measures) / (measureRows * b.Width) {
+		x := b.measuresOf(f)[row*b.Width+lane]
+		if math.IsNaN(x) {
+			return f
+		}
+		if x > largest {
+			worst, largest = f, x
+		}
+	}
+	return worst
+}
+
+// raise sets each of dst to the larger of itself and src, or to NaN.
+func raise(dst, src []float64) {
+	for i, x := range src {
+		dst[i] = max(dst[i], x)
+	}
+}
+
+// blend combines the squared lengths of DOP853's two estimates.
+func blend(high2, low2 float64) float64 {
+	if high2 == 0 {
+		return 0
+	}
+	return high2 * (high2 / (high2 + 0.01*low2))
+}
+
+// offMeasure returns the entry of the off row, from the squared sizes of a
+// rate's normal part and of all of it.
+func offMeasure(normal2, whole2 float64) float64 {
+	if normal2 > offShare*offShare*whole2 {
+		return normal2
+	}
+	return 0
+}
+
+// Sizes that decide which mover a factor gets.
+const (
+	// longVector is the least size at which passes over memory set the cost.
+	longVector = 1024
+	// shortVector is the most entries for which one kernel spells out each.
+	shortVector = 16
+)
+
+// newMover picks the quickest way to move a factor. The choice rests on the
+// problem alone, so that results do not depend on the number of threads.
+func newMover(c *Config, b *buffers, index int) mover {
+	f := c.Factors[index]
+	if entries, ok := f.Space.(entrywise); ok && b.Width == 1 && f.Space.Size() > shortVector {
+		if entry := entries.Entry(); entry != nil {
+			f.Space, f.Count = entry, f.Count*f.Space.Size()
+		}
+	}
+	// The Go twin of a kernel pays only when it has many lanes to spread its cost over.
+	interpreted := kernel.Active() == kernel.Go && f.Count*b.Width == 1
+	if chart := laneChart(f.Space, c.Terms); chart != nil && !interpreted {
+		return newFused(b, f, index, chart, c.Threads)
+	}
+	if _, ok := f.Space.(round); ok && f.Count == 1 && f.Space.Size() >= longVector && !f.Project {
+		return newLongSphere(b, f, index, c.Terms, c.Threads)
+	}
+	return newCharted(b, f, index, c.Terms, c.Threads)
+}

@@ -1,0 +1,141 @@
+package step
+
+import (
+	"github.com/cartan/cartan/internal/parallel"
+)
+
+// The sizes, in bytes, that shape a tiling.
+const (
+	// cachedGrid is a step's memory below which the whole grid stays in cache.
+	cachedGrid = 1 << 20
+	// A window aims at windowBytes, and a wide halo may stretch it to maxWindowBytes.
+	windowBytes    = 256 << 10
+	maxWindowBytes = 8 << 20
+)
+
+// A tiling takes a step on a large grid a tile at a time. Each tile is copied
+// with a halo into a window that stays in cache through all the stages, and each
+// evaluation of the stencil uses up one reach of the halo. The arithmetic of a
+// site is that of a step on the whole grid.
+type tiling struct {
+	whole *explicit
+	// A step has this many evaluations, whose reaches the halo covers.
+	evaluations int
+	// The grid's sites are cut into tiles, and a window's rows are stride apart.
+	sites, tile, halo, stride int
+	windows                   []*window
+	body                      func(worker, task int)
+}
+
+// A window is one thread's copy of a tile.
+type window struct {
+	*buffers
+	movers []*fused
+	rate   func(dst []float64, t float64, y []float64, at, site, n int)
+}
+
+// newTiling returns nil where tiles are not possible, or would not pay.
+func newTiling(e *explicit) *tiling {
+	c := &e.config
+	if c.NewStencil == nil || e.Width > 1 {
+		return nil
+	}
+	t := &tiling{whole: e, evaluations: e.plan.stages, sites: c.Factors[0].Count}
+	rows := 0
+	for _, m := range e.movers {
+		f, ok := m.(*fused)
+		if !ok || f.stride != t.sites {
+			return nil
+		}
+		rows += f.size*(e.plan.stages+2) + f.endRow
+	}
+	if e.plan.end != nil && e.plan.end.errors != nil {
+		t.evaluations++
+	}
+	t.halo = roundUp(t.evaluations*c.Reach, 8)
+	t.tile = roundUp(max(windowBytes/(8*rows), 8*t.halo), 16)
+	// An odd number of cache lines spreads the rows over the cache's sets.
+	t.stride = t.tile + 2*t.halo + 8
+	if 8*rows*t.sites < cachedGrid || 8*rows*t.stride > maxWindowBytes || t.sites < 4*t.tile {
+		return nil
+	}
+	for range min(c.Threads, t.tiles()) {
+		t.windows = append(t.windows, t.newWindow())
+	}
+	t.body = func(worker, task int) { t.step(t.windows[worker], task*t.tile) }
+	return t
+}
+
+func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
+
+func (t *tiling) tiles() int { return (t.sites + t.tile - 1) / t.tile }
+
+func (t *tiling) newWindow() *window {
+	e := t.whole
+	block := newBlock(1, e.Size/t.sites*t.stride)
+	block.H = e.H
+	w := &window{buffers: newBuffers(block, e.plan, len(e.movers)), rate: e.config.NewStencil(t.stride)}
+	for i, f := range e.config.Factors {
+		f.Offset, f.Count = f.Offset/t.sites*t.stride, t.stride
+		w.movers = append(w.movers, newFused(w.buffers, f, i, laneChart(f.Space, e.config.Terms), 1))
+	}
+	return w
+}
+
+func (t *tiling) setUnits(units []float64) {
+	for _, w := range t.windows {
+		for i, m := range w.movers {
+			m.setUnit(0, units[i])
+		}
+	}
+}
+
+// attempt sets the whole grid's Next and measures, and returns the evaluations made.
+func (t *tiling) attempt() int {
+	parallel.For(len(t.windows), t.tiles(), t.body)
+	clear(t.whole.measures)
+	for _, w := range t.windows {
+		raise(t.whole.measures, w.measures)
+		clear(w.measures)
+	}
+	return t.evaluations
+}
+
+// pieces cuts places lo to hi−1 of the window of a tile where the grid wraps around.
+func (t *tiling) pieces(first, lo, hi int, visit func(at, site, n int)) {
+	for lo < hi {
+		site := (first - t.halo + lo + t.sites) % t.sites
+		n := min(hi-lo, t.sites-site)
+		visit(lo, site, n)
+		lo += n
+	}
+}
+
+// step moves the tile that starts at site first.
+func (t *tiling) step(w *window, first int) {
+	e, n := t.whole, min(t.tile, t.sites-first)
+	components := e.Size / t.sites
+	t.pieces(first, 0, n+2*t.halo, func(at, site, n int) {
+		for c := range components {
+			copy(w.Y[c*t.stride+at:][:n], e.Y[c*t.sites+site:])
+		}
+	})
+	points := w.Y
+	for stage := range t.evaluations {
+		margin := (t.evaluations - 1 - stage) * e.config.Reach
+		lo, hi := t.halo-margin, t.halo+n+margin
+		rate, time := w.buffers.rate(stage), e.control.times(stage)[0]
+		t.pieces(first, lo, hi, func(at, site, n int) { w.rate(rate, time, points, at, site, n) })
+		m := e.plan.end
+		if stage < e.plan.stages {
+			m = e.plan.step[stage]
+		}
+		for _, factor := range w.movers {
+			factor.program(m).Run(&factor.frames[0], lo, hi)
+		}
+		points = w.Next
+	}
+	for c := range components {
+		copy(e.Next[c*t.sites+first:][:n], w.Next[c*t.stride+t.halo:])
+	}
+}

@@ -1,0 +1,83 @@
+// Package cartan solves differential equations on symmetric spaces: spheres,
+// hyperbolic space, positive definite matrices, Grassmannians, matrix groups.
+//
+// It takes Runge–Kutta steps in the normal coordinates of the space, after
+// H. Munthe-Kaas, "Geometric Integration on Symmetric Spaces", so a solution
+// never leaves its space, between the steps either.
+//
+// [Solve] runs a [Problem] from start to end, an [Integrator] runs it a step at
+// a time, and [SolveEnsemble] runs many side by side. The spaces are in package
+// space, the methods in package rk, and package problem runs problem files.
+package cartan
+
+import (
+	"github.com/cartan/cartan/space"
+)
+
+// A Problem is the equation y′ = Rate(t, y) on a space.
+type Problem struct {
+	Space space.Space
+	// Rate sets all of dst to the time derivative at y. It must not change y, nor
+	// keep either slice. It is called only for finite y and for t within Span.
+	Rate func(dst []float64, t float64, y []float64)
+	// Start is y at Span[0]. If it is within 1e-3 of the space it is moved there.
+	Start []float64
+	// Span runs from the first time to the last, which may be the earlier one.
+	Span [2]float64
+
+	// Project takes the tangent part of a rate that points off the space, which
+	// is otherwise an error.
+	Project bool
+	// Breaks are times at which the rate jumps. A step ends at each, and every
+	// step sees the rate from its own side.
+	Breaks []float64
+	Events []Event
+	// Stencil is an optional second form of Rate, for speed on a large grid.
+	Stencil *Stencil
+}
+
+// An Event is a zero crossing of a function of the solution. A zero at the
+// start, or just after a jump, is no crossing.
+type Event struct {
+	Name      string
+	When      func(t float64, y []float64) float64
+	Direction Direction
+	// Stop ends the run at the event.
+	Stop bool
+	// Jump, if not nil, sets the state after the event. It finds a copy of y in dst.
+	Jump func(dst []float64, t float64, y []float64)
+}
+
+// A Direction picks crossings by the change of sign, in the order of the run.
+type Direction int
+
+// The directions of a crossing.
+const (
+	Any  Direction = 0
+	Up   Direction = 1
+	Down Direction = -1
+)
+
+// A Stencil is the rate of a state that lies wholly on one grid, where each site
+// reads only nearby sites. The solver can then take a window of the grid through
+// a whole step while it is in cache, with a thread for each window.
+type Stencil struct {
+	// Reach is the farthest distance between the numbers of a site and of a site
+	// that it reads. Site 0 follows the last one.
+	Reach int
+	// Rate sets the window's sites of dst. It may be called from several goroutines at once.
+	Rate func(dst []float64, t float64, y []float64, w Window)
+}
+
+// A Window is Count sites of a grid, numbered from Site. Component c of the
+// i-th is at c·Stride + At + i, and y also has the sites within reach of them.
+type Window struct {
+	Site, Count, At, Stride int
+}
+
+// ComplexRate turns a rate on complex numbers into a [Problem]'s. It copies
+// nothing. See also [space.Floats] and [space.Complex]. On a grid, real and
+// imaginary parts are separate components, so it does not apply there.
+func ComplexRate(rate func(dst []complex128, t float64, y []complex128)) func(dst []float64, t float64, y []float64) {
+	return func(dst []float64, t float64, y []float64) { rate(space.Complex(dst), t, space.Complex(y)) }
+}

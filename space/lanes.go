@@ -1,0 +1,49 @@
+package space
+
+import "github.com/cartan/cartan/internal/lanes"
+
+// The steppers find a space's quicker paths through the methods in this file.
+
+// The most floats for which a kernel spells out each one.
+const (
+	maxLaneSphere    = 32
+	maxLaneEuclidean = 64
+)
+
+func (s euclidean) Lanes(int) lanes.Chart {
+	switch {
+	case s.size > maxLaneEuclidean:
+		return nil
+	case s.complex:
+		return lanes.Flat(2)
+	}
+	return lanes.Flat(1)
+}
+
+// Entry returns the space of each float, where the floats are independent.
+func (s euclidean) Entry() Space {
+	if s.complex {
+		return nil
+	}
+	s.size = 1
+	return s
+}
+
+func (s sphere) Lanes(terms int) lanes.Chart {
+	if s.size > maxLaneSphere {
+		return nil
+	}
+	return lanes.Sphere(terms)
+}
+
+// Round marks the spaces on which a step is a combination of y and the rates.
+func (sphere) Round() {}
+
+func (s embedded) Lanes(int) lanes.Chart {
+	if inner, ok := s.inner.(lanes.Space); ok && !s.tangent {
+		if chart := inner.Lanes(0); chart != nil {
+			return lanes.Embedded(chart, s.Size())
+		}
+	}
+	return nil
+}
