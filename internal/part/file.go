@@ -31,7 +31,7 @@ type file struct {
 func open(path string) (*file, error) {
 	info, err := os.Stat(path)
 	if err == nil && !info.Mode().IsRegular() {
-		return nil, fmt.Errorf("%s is not a file. Name the parts themselves, as in parts/*.npz", path)
+		return nil, fmt.Errorf("%s is not a plain file, so it is no part", path)
 	}
 	archive, err := zip.OpenReader(path)
 	if system, ok := errors.AsType[*fs.PathError](err); ok {

@@ -2,7 +2,24 @@
 
 package safefile
 
-import "os"
+import (
+	"os"
+	"path/filepath"
+	"strconv"
+	"syscall"
+)
+
+// openStream shares a descriptor's position, so that what is printed before and
+// after keeps its place.
+func openStream(path string) (*os.File, error) {
+	if fd, err := strconv.Atoi(filepath.Base(path)); err == nil && isDescriptor(path) {
+		if fd, err = syscall.Dup(fd); err != nil {
+			return nil, err
+		}
+		return os.NewFile(uintptr(fd), path), nil
+	}
+	return os.OpenFile(path, os.O_WRONLY, 0)
+}
 
 // createDoomed creates a file that lasts only while it is open.
 func createDoomed(name string) (*os.File, error) {

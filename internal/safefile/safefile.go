@@ -10,7 +10,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 	"syscall"
 )
 
@@ -70,7 +69,7 @@ func IsStream(path string) bool {
 
 func isDescriptor(path string) bool {
 	dir := filepath.Dir(path)
-	return dir == "/dev/fd" || strings.HasPrefix(dir, "/proc/") && filepath.Base(dir) == "fd"
+	return dir == "/dev/fd" || dir == fmt.Sprintf("/proc/%d/fd", os.Getpid())
 }
 
 // Folder returns the folder that will hold the file at path, or "" for a stream.
@@ -124,13 +123,13 @@ func Create(path string) (*File, error) {
 }
 
 func create(path string) (*File, error) {
-	if IsStream(path) {
-		file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
-		return &File{File: file, path: path, stream: true}, err
-	}
 	target, err := follow(path)
 	if err != nil {
 		return nil, err
+	}
+	if IsStream(path) {
+		file, err := openStream(target)
+		return &File{File: file, path: path, stream: true}, err
 	}
 	old, err := os.Stat(target)
 	if err == nil {
