@@ -10,37 +10,44 @@ import (
 // screen refuses what the distance to the group does not show: a reflection, a
 // bad rotation beside a long translation, a bad determinant beside large entries.
 func (g group[T]) screen(y []float64) *PointError {
-	a, r := linalg.View[T](y), newRestorer(g)
-	switch n := g.n; {
+	a := linalg.View[T](y)
+	switch {
 	case g.family == rigid:
-		rotation := make([]T, (n-1)*(n-1))
-		g.rotationOf(rotation, a)
-		if _, err := Admit(newGroup[T](specialUnitary, n-1), linalg.Floats(rotation)); err != nil {
-			return &PointError{
-				Reason: fmt.Sprintf("its upper left %d×%[1]d block is no rotation: %s", n-1, g.explainRotation(rotation).Reason),
-				Remedy: "Give [[R, p], [0, 1]], where R has orthonormal columns, as from orth(…), and determinant 1.",
-			}
-		}
-		if last := y[(n-1)*n:]; math.Hypot(length(last[:n-1]), last[n-1]-1) > admitLimit {
-			return &PointError{
-				Reason: fmt.Sprintf("its last row is %.6g", last),
-				Remedy: "The last row of a rigid motion is [0, …, 0, 1], and the translation is its last column.",
-			}
-		}
-	case g.family == specialUnitary && g.orthogonal() && linalg.Re(r.determinant(a)) < 0:
-		return g.explain(y)
-	case g.family == specialLinear:
-		if log, condition, ok := r.logDeterminant(a); !ok || linalg.Abs(log) > 2*admitLimit*condition {
+		return g.screenRigid(y)
+	case g.family == specialUnitary && g.orthogonal():
+		if lu := linalg.NewLU[T](g.n); lu.Factor(a) != nil || linalg.Re(lu.Det()) < 0 {
 			return g.explain(y)
+		}
+	case g.family == specialLinear:
+		return g.explain(y)
+	}
+	return nil
+}
+
+func (g group[T]) screenRigid(y []float64) *PointError {
+	m := g.n - 1
+	rotations := newGroup[T](specialUnitary, m)
+	given, near := rotations.matrix(), rotations.matrix()
+	g.rotationOf(given, linalg.View[T](y))
+	copy(near, given)
+	block := linalg.Floats(given)
+	if rotations.screen(block) != nil || newOrthonormalizer[T](m, m).project(near) != nil ||
+		separation(linalg.Floats(near), block) > admitLimit*linalg.Norm(near) {
+		return &PointError{
+			Reason: fmt.Sprintf("its upper left %d×%[1]d block is no rotation: %s", m, rotations.explain(block).Reason),
+			Remedy: "Give [[R, p], [0, 1]], where R has orthonormal columns, as from orth(…), and determinant 1.",
+		}
+	}
+	if last := y[m*g.n:]; math.Hypot(length(last[:m]), last[m]-1) > admitLimit {
+		return &PointError{
+			Reason: fmt.Sprintf("its last row is %.6g", last),
+			Remedy: "The last row of a rigid motion is [0, …, 0, 1], and the translation is its last column.",
 		}
 	}
 	return nil
 }
 
-func (g group[T]) explainRotation(rotation []T) *PointError {
-	return newGroup[T](specialUnitary, g.n-1).explain(linalg.Floats(rotation))
-}
-
+// explain returns nil if y keeps the group's equations as well as its size allows.
 func (g group[T]) explain(y []float64) *PointError {
 	a, r := linalg.View[T](y), newRestorer(g)
 	det := r.determinant(a)
@@ -51,7 +58,7 @@ func (g group[T]) explain(y []float64) *PointError {
 			Remedy: `Give an invertible matrix: add a small multiple of the identity, or use space = "euclidean".`,
 		}
 	case specialLinear:
-		if _, condition, ok := r.logDeterminant(a); ok && linalg.Abs(det-1) <= 2*admitLimit*condition {
+		if log, condition, ok := r.logDeterminant(a); ok && linalg.Abs(log) <= 2*admitLimit*condition {
 			return nil
 		}
 		return &PointError{
@@ -74,8 +81,10 @@ func (g group[T]) explain(y []float64) *PointError {
 	case rigid:
 		return nil
 	}
+	// orth(…) keeps the determinant's sign or phase, so name that only if it is wrong too.
+	wrongPhase := g.family == specialUnitary && math.Abs(math.Atan2(linalg.Im(det), linalg.Re(det))) > admitLimit
 	switch off := r.columns.measure(a); {
-	case !(off <= admitLimit) && (g.family == unitary || off > 0.1 || linalg.Abs(det-1) < 0.1):
+	case !wrongPhase || !(off < 0.1):
 		return &PointError{
 			Reason: fmt.Sprintf("its columns are not orthonormal: X' @ X is off the identity by %.3g", off),
 			Remedy: "Wrap it in orth(…), which gives the nearest orthonormal columns.",

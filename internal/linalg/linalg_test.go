@@ -331,3 +331,18 @@ func benchmarkRoutines[T Scalar](b *testing.B) {
 		}
 	}
 }
+
+func BenchmarkLargeLU(b *testing.B) {
+	b.Run("real", benchmarkLargeLU[float64])
+	b.Run("complex", benchmarkLargeLU[complex128])
+}
+
+func benchmarkLargeLU[T Scalar](b *testing.B) {
+	const n = 1000
+	a, lu := random[T](rand.New(rand.NewPCG(1, 1)), n*n), NewLU[T](n)
+	for b.Loop() {
+		if err := lu.Factor(a); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

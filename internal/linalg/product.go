@@ -1,7 +1,15 @@
 package linalg
 
+import "github.com/cartan/cartan/internal/kernel"
+
+// block is the number of floats from which the vector kernels pay for their call.
+const block = 32
+
 // Dot returns Σ conj(x_i)·y_i.
 func Dot[T Scalar](x, y []T) T {
+	if !IsComplex[T]() && len(x) >= 2*block {
+		return Of[T](kernel.DotVec(Floats(x), Floats(y)), 0)
+	}
 	var even, odd T
 	y = y[:len(x)]
 	i := 0
@@ -17,6 +25,13 @@ func Dot[T Scalar](x, y []T) T {
 
 // addRows adds Σ w_k·(row k of b) to dst. The rows start stride apart.
 func addRows[T Scalar](dst, w, b []T, stride int) {
+	if floats := len(Floats(dst)); floats >= block && len(w) >= 4 {
+		done := len(dst) - len(View[T](Floats(dst)[:floats%block]))
+		addBlocks(dst[:done], w, b, stride)
+		if dst, b = dst[done:], b[done:]; len(dst) == 0 {
+			return
+		}
+	}
 	n := len(dst)
 	k := 0
 	for ; k+4 <= len(w); k += 4 {
@@ -28,6 +43,45 @@ func addRows[T Scalar](dst, w, b []T, stride int) {
 	}
 	for ; k < len(w); k++ {
 		addScaled(dst, w[k], b[k*stride:])
+	}
+}
+
+// addBlocks is addRows on the vector kernels. They take real weights, so a
+// complex sum is Σ Re(w)·row + i·Σ Im(w)·row.
+func addBlocks[T Scalar](dst, w, b []T, stride int) {
+	const batch = 16
+	var (
+		re, im [batch + 1]float64
+		rows   [batch + 1][]float64
+	)
+	sum := Floats(dst)
+	re[0], rows[0] = 1, sum
+	for lo := 0; lo < len(w); lo += batch {
+		count := min(batch, len(w)-lo)
+		for k, x := range w[lo : lo+count] {
+			re[k+1], im[k+1], rows[k+1] = Re(x), Im(x), Floats(b[(lo+k)*stride:][:len(dst)])
+		}
+		kernel.Combine(sum, re[:count+1], rows[:])
+		if IsComplex[T]() {
+			addImaginary(sum, im[1:count+1], rows[1:count+1])
+		}
+	}
+}
+
+// addImaginary adds i·Σ w_k·rows_k to sum, all complex but w. It uses up rows.
+func addImaginary(sum, w []float64, rows [][]float64) {
+	var buffer [4 * block]float64
+	for len(sum) > 0 {
+		part := buffer[:min(len(buffer), len(sum))]
+		kernel.Combine(part, w, rows)
+		to := View[complex128](sum[:len(part)])
+		for j, z := range View[complex128](part) {
+			to[j] += complex(-imag(z), real(z))
+		}
+		sum = sum[len(part):]
+		for k := range rows {
+			rows[k] = rows[k][len(part):]
+		}
 	}
 }
 
@@ -82,6 +136,18 @@ func AddMul[T Scalar](dst, a, b []T, m, k, n int) {
 
 // AdjMul sets the m×n matrix dst to aᴴ·b, for a of k×m and b of k×n.
 func AdjMul[T Scalar](dst, a, b []T, m, k, n int) {
+	if n < 4 && k < 16 {
+		for i := range m {
+			for j := range n {
+				var sum T
+				for l := range k {
+					sum += Conj(a[l*m+i]) * b[l*n+j]
+				}
+				dst[i*n+j] = sum
+			}
+		}
+		return
+	}
 	clear(dst[:m*n])
 	var column [32]T
 	for lo := 0; lo < k; lo += len(column) {
@@ -97,6 +163,16 @@ func AdjMul[T Scalar](dst, a, b []T, m, k, n int) {
 
 // MulAdj sets the m×n matrix dst to a·bᴴ, for a of m×k and b of n×k.
 func MulAdj[T Scalar](dst, a, b []T, m, k, n int) {
+	if k == 3 {
+		for j := range n {
+			x, y, z := Conj(b[3*j]), Conj(b[3*j+1]), Conj(b[3*j+2])
+			for i := range m {
+				row := (*[3]T)(a[3*i:])
+				dst[i*n+j] = row[0]*x + row[1]*y + row[2]*z
+			}
+		}
+		return
+	}
 	for i := range m {
 		for j := range n {
 			dst[i*n+j] = Dot(b[j*k:(j+1)*k], a[i*k:(i+1)*k])
