@@ -82,6 +82,7 @@ func compositeSpaces() []pointed {
 	return []pointed{
 		productOf(spin, flat, onHyperboloid(2, 1), onUnitSphere(space.ComplexProjective(2))),
 		gridOf(pointed{space.WithRadius(space.Sphere(2), 3), direction(3, 3)}, 3, 2),
+		gridOf(productOf(pointed{space.SO(2), []float64{0.6, -0.8, 0.8, 0.6}}, pointed{space.SPD(2), []float64{2, 1, 1, 3}}), 2),
 		gridOf(flat, 2, 1, 2),
 		gridOf(productOf(onHyperboloid(2, 1), gridOf(spin, 2)), 3),
 	}
