@@ -73,31 +73,32 @@ type piece struct {
 	offset, frameEnd int64
 }
 
-func (p *piece) appendTo(b []byte) []byte {
-	for _, n := range [...]int{p.member, p.firstRow, p.rows, p.events, p.stateFloats} {
-		b = wire.AppendCount(b, n)
-	}
-	return wire.AppendBlob(b, p.outcome)
+// appendEntry describes a member's buffer in a directory.
+func (b *buffer) appendEntry(directory []byte, member int) []byte {
+	directory = wire.AppendCount(directory, member)
+	directory = wire.AppendCount(wire.AppendCount(directory, b.firstRow), b.rowCount)
+	directory = wire.AppendCount(wire.AppendCount(directory, b.eventCount), len(b.state))
+	return wire.AppendBlob(directory, b.outcome)
 }
 
 // appendPieces decodes the directory of the frame at offset.
 func (s *Store) appendPieces(pieces []piece, f frameHead, offset int64, directory []byte) ([]piece, error) {
 	at, end := offset+frameHeadBytes+f.directory, offset+f.size()
 	d := wire.NewDecoder(directory)
+	lastMember, mostRows, mostEvents := s.groupMembers(int(f.group))-1, int(f.payload/8)/max(s.rowFloats, 1), int(f.payload/8)/(eventHead+s.rowFloats)
 	for d.More() {
-		p := piece{offset: at, frameEnd: end}
-		room := int(end-at) / 8
-		p.member = d.Count(s.groupMembers(int(f.group)) - 1)
+		pieces = append(pieces, piece{offset: at, frameEnd: end})
+		p := &pieces[len(pieces)-1]
+		p.member = d.Count(lastMember)
 		p.firstRow = d.Count(s.header.Rows)
 		p.rows = d.Count(s.header.Rows - p.firstRow)
-		p.events = d.Count(room / (eventHead + s.rowFloats))
-		p.stateFloats = d.Count(room)
+		p.events = d.Count(mostEvents)
+		p.stateFloats = d.Count(int(f.payload / 8))
 		p.outcome = d.Blob()
-		if s.rowFloats > 0 && p.rows > room/s.rowFloats {
+		at += 8 * int64(p.rows*s.rowFloats+p.events*(eventHead+s.rowFloats)+p.stateFloats)
+		if at > end || s.rowFloats > 0 && p.rows > mostRows {
 			d.Fail()
 		}
-		at += 8 * int64(p.rows*s.rowFloats+p.events*(eventHead+s.rowFloats)+p.stateFloats)
-		pieces = append(pieces, p)
 	}
 	if at != end {
 		d.Fail()
@@ -109,7 +110,7 @@ func (s *Store) appendPieces(pieces []piece, f frameHead, offset int64, director
 var causes = []error{
 	drive.ErrBadStart, drive.ErrOffSpace, drive.ErrRepresentative, drive.ErrNotFinite,
 	drive.ErrStepTooSmall, drive.ErrStepTooLong, drive.ErrMaxSteps, drive.ErrLeftSpace,
-	drive.ErrNoConvergence, drive.ErrBadJump, drive.ErrEventsPileUp,
+	drive.ErrNoConvergence, drive.ErrBadJump, drive.ErrEventsPileUp, drive.ErrBadSetting,
 }
 
 // AppendStats encodes a run's work.

@@ -4,6 +4,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/cartan/cartan/internal/drive"
 	"github.com/cartan/cartan/internal/result/wire"
 )
 
@@ -22,6 +23,7 @@ func (s *Store) Restore(log io.Reader) error {
 	}
 	var directory []byte
 	var pieces []piece
+	var outcome drive.Outcome
 	for offset := int64(0); offset < s.log.size; {
 		head, err := readFrameHead(&s.log, offset, s.log.size)
 		if err != nil {
@@ -39,9 +41,13 @@ func (s *Store) Restore(log io.Reader) error {
 		}
 		c := s.chain(int(head.group))
 		for _, p := range pieces {
-			if len(p.outcome) > 0 {
-				c.ended++
+			if s.totals.events += p.events; len(p.outcome) == 0 {
+				continue
 			}
+			if err := DecodeOutcome(&outcome, p.outcome, &s.header); err != nil {
+				return err
+			}
+			s.countEnd(c, outcome.Stats, outcome.Drift, hasRemarks(&outcome))
 		}
 		if head.previous != c.last || int(c.ended) > s.groupMembers(int(head.group)) {
 			return wire.ErrMalformed

@@ -29,6 +29,8 @@ type Reader struct {
 
 	member, piece int
 	current       Member
+	// outcome is the current member's, until it is decoded.
+	outcome []byte
 
 	window   []byte
 	windowAt int64
@@ -67,6 +69,19 @@ func (r *Reader) fail(err error) {
 
 // Member returns how a member ended.
 func (r *Reader) Member(member int) *Member {
+	m := r.seek(member)
+	if len(r.outcome) > 0 {
+		r.fail(DecodeOutcome(&m.Outcome, r.outcome, &r.store.header))
+		r.outcome = nil
+	}
+	if r.err != nil {
+		*m = Member{}
+	}
+	return m
+}
+
+// seek makes a member the current one, and counts its rows and events.
+func (r *Reader) seek(member int) *Member {
 	m := &r.current
 	if member == r.member {
 		return m
@@ -75,23 +90,20 @@ func (r *Reader) Member(member int) *Member {
 		r.group = group
 		r.fail(r.loadGroup())
 	}
-	r.member, r.piece = member, 0
-	*m = Member{Outcome: drive.Outcome{Drift: m.Drift[:0], Values: m.Values[:0], Notices: m.Notices[:0]}}
+	r.member, r.piece, r.outcome = member, 0, nil
+	m.Rows, m.Events = 0, 0
 	pieces := r.memberPieces()
 	for i := range pieces {
 		p := &pieces[i]
-		if p.rows > 0 && p.firstRow != m.Rows || m.Status != drive.Running {
+		if p.rows > 0 && p.firstRow != m.Rows || len(r.outcome) > 0 {
 			r.fail(wire.ErrMalformed)
 		}
-		p.firstRow = m.Rows
+		p.firstRow, r.outcome = m.Rows, p.outcome
 		m.Rows += p.rows
 		m.Events += p.events
-		if len(p.outcome) > 0 {
-			r.fail(DecodeOutcome(&m.Outcome, p.outcome, &r.store.header))
-		}
 	}
-	if r.err != nil {
-		*m = Member{}
+	if len(r.outcome) == 0 {
+		m.Outcome = drive.Outcome{}
 	}
 	return m
 }
@@ -146,7 +158,7 @@ func (r *Reader) Row(member, row int) ([]float64, bool) {
 
 // RowPart is like Row for the n floats from first on.
 func (r *Reader) RowPart(member, row, first, n int) ([]float64, bool) {
-	if row >= r.Member(member).Rows || r.err != nil {
+	if row >= r.seek(member).Rows || r.err != nil {
 		if stop := r.result.stopRow; stop != nil && row == r.result.Rows-1 {
 			return stop[first:][:n], true
 		}
@@ -163,7 +175,7 @@ func (r *Reader) RowPart(member, row, first, n int) ([]float64, bool) {
 // Events yields a member's events in order. The loop must not use the reader.
 func (r *Reader) Events(member int) iter.Seq[Event] {
 	return func(yield func(Event) bool) {
-		if r.Member(member).Events == 0 {
+		if r.seek(member).Events == 0 {
 			return
 		}
 		n := r.store.rowFloats

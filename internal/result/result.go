@@ -79,19 +79,22 @@ func (s *Store) Finish(e Ending) (*Result, error) {
 	if err := s.Flush(); err != nil {
 		return nil, err
 	}
-	r := &Result{
-		Header: s.header, Status: Done, Seconds: e.Seconds, Trace: s.trace.spans,
-		Drift: make([]float64, len(s.header.Conserved)), store: s,
-	}
+	r := &Result{Header: s.header, Status: Done, Seconds: e.Seconds, Trace: s.trace.spans, store: s}
 	if e.Paused != nil {
 		r.running = e.Paused.Running
 	}
+	sum := s.totals
+	sum.drift = slices.Clone(sum.drift)
 	for _, snapshot := range r.running {
-		r.addWork(snapshot.Stats, snapshot.Drift)
+		sum.addWork(snapshot.Stats, snapshot.Drift)
 	}
+	r.Stats, r.Drift, r.EventCount, r.Ended = sum.stats, sum.drift, sum.events, sum.ended
 	reader := r.NewReader()
-	for i := range min(s.members, len(s.chains)<<s.shift) {
-		r.add(r.Shard.Member(i), reader.Member(i))
+	for group, c := range s.chains {
+		for i := 0; c.remarks && i < s.groupMembers(group); i++ {
+			member := group<<s.shift + i
+			r.addRemarks(r.Shard.Member(member), reader.Member(member))
+		}
 	}
 	if s.single && s.members == 1 {
 		r.endSingle(reader.Member(0))
@@ -108,22 +111,7 @@ func (s *Store) Finish(e Ending) (*Result, error) {
 // Close closes the store.
 func (r *Result) Close() error { return r.store.Close() }
 
-func (r *Result) addWork(stats drive.Stats, drift []float64) {
-	r.Stats.Steps += stats.Steps
-	r.Stats.Rejected += stats.Rejected
-	r.Stats.Evaluations += stats.Evaluations
-	for i, d := range drift[:min(len(drift), len(r.Drift))] {
-		r.Drift[i] = max(r.Drift[i], d)
-	}
-}
-
-func (r *Result) add(member int, m *Member) {
-	r.EventCount += m.Events
-	if m.Status == drive.Running {
-		return
-	}
-	r.Ended++
-	r.addWork(m.Stats, m.Drift)
+func (r *Result) addRemarks(member int, m *Member) {
 	if m.Status == drive.Failed {
 		if r.Failures++; r.Failures == 1 {
 			r.FirstFailure, r.FirstFailed = m.Failure, member

@@ -28,15 +28,18 @@ type Store struct {
 	open   map[int]*group
 	spare  []*group
 
-	// log's lock guards chains too.
+	// log's lock guards the chains and the totals too, which describe the log.
 	log    spool
 	chains []chain
+	totals totals
 }
 
 // A chain is what the log holds of one group.
 type chain struct {
 	last  int64 // the link to its last frame
 	ended int32
+	// remarks says that a member has a failure or a notice.
+	remarks bool
 }
 
 // A group is the buffers of neighbouring members.
@@ -50,9 +53,13 @@ type group struct {
 
 // A buffer is a piece that is not in the log yet.
 type buffer struct {
-	firstRow, rowCount  int
-	rows, events, state []float64
-	outcome             []byte
+	firstRow, rowCount, eventCount int
+	rows, events, state            []float64
+	// outcome is encoded. The totals need the rest of it again.
+	outcome []byte
+	stats   drive.Stats
+	drift   []float64
+	remarks bool
 }
 
 // New returns an empty store. A large result goes to a nameless file in dir,
@@ -62,6 +69,7 @@ func New(h Header, dir string) *Store {
 		header: h, rowFloats: h.RowFloats(), members: h.Members(), shift: groupShift(&h), single: !h.IsSweep(),
 		bufferFloats: groupBytes / 8, open: map[int]*group{}, log: spool{dir: dir},
 	}
+	s.totals.drift = make([]float64, len(h.Conserved))
 	if s.single {
 		s.bufferFloats = 1 << 17
 	}
@@ -99,7 +107,7 @@ func (s *Store) Event(member, event int, t float64, values []float64) error {
 	g, i := s.find(member)
 	b := &g.buffers[i]
 	b.events = append(append(b.events, float64(event), t), values...)
-	if len(b.events) < s.bufferFloats {
+	if b.eventCount++; len(b.events) < s.bufferFloats {
 		return nil
 	}
 	return s.writeMember(g, i)
@@ -118,6 +126,7 @@ func (s *Store) End(member int, outcome *drive.Outcome) error {
 	g, i := s.find(member)
 	b := &g.buffers[i]
 	b.outcome = AppendOutcome(b.outcome, outcome, s.single)
+	b.stats, b.drift, b.remarks = outcome.Stats, append(b.drift[:0], outcome.Drift...), hasRemarks(outcome)
 	if s.single && len(outcome.State) == Offset(s.header.States, len(s.header.States)) {
 		b.state = outcome.State // the group ends with this member, so the loan is long enough
 	}
@@ -226,20 +235,13 @@ func (s *Store) writeAlone(g *group, i int, b buffer) error {
 // writeFrame empties the buffers of a group's members from first on into one
 // frame. It builds the directory in the given memory, and returns that.
 func (s *Store) writeFrame(index, first int, buffers []buffer, directory []byte) ([]byte, error) {
-	head, ended := frameHead{group: int64(index)}, int32(0)
+	head := frameHead{group: int64(index)}
 	for i := range buffers {
 		b := &buffers[i]
 		if b.rowCount+len(b.events)+len(b.outcome) == 0 {
 			continue
 		}
-		if len(b.outcome) > 0 {
-			ended++
-		}
-		p := piece{
-			member: first + i, firstRow: b.firstRow, rows: b.rowCount,
-			events: len(b.events) / (eventHead + s.rowFloats), stateFloats: len(b.state), outcome: b.outcome,
-		}
-		directory = p.appendTo(directory)
+		directory = b.appendEntry(directory, first+i)
 		head.payload += 8 * int64(len(b.rows)+len(b.events)+len(b.state))
 	}
 	if len(directory) == 0 {
@@ -251,7 +253,6 @@ func (s *Store) writeFrame(index, first int, buffers []buffer, directory []byte)
 	defer s.log.Unlock()
 	c := s.chain(index)
 	head.previous, c.last = c.last, s.log.size+1
-	c.ended += ended
 	encoded := head.encode()
 	s.log.write(encoded[:])
 	s.log.write(directory)
@@ -262,7 +263,12 @@ func (s *Store) writeFrame(index, first int, buffers []buffer, directory []byte)
 			s.log.write(wire.Bytes(b.events))
 			s.log.write(wire.Bytes(b.state))
 		}
-		*b = buffer{rows: b.rows[:0], events: b.events[:0], outcome: b.outcome[:0]}
+		if len(b.outcome) > 0 {
+			s.countEnd(c, b.stats, b.drift, b.remarks)
+		}
+		s.totals.events += b.eventCount
+		b.firstRow, b.rowCount, b.eventCount = 0, 0, 0
+		b.rows, b.events, b.outcome, b.state = b.rows[:0], b.events[:0], b.outcome[:0], nil
 	}
 	return directory, s.log.err
 }

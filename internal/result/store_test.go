@@ -274,11 +274,17 @@ func BenchmarkSweep(b *testing.B) {
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/3e5, "ns/call")
 }
 
-func BenchmarkFinish(b *testing.B) {
+// BenchmarkRead reads that sweep back.
+func BenchmarkRead(b *testing.B) {
 	store := result.New(plainHeader(100000, 2, 3), "")
 	must(b, fill(store, 1, 32))
 	for b.Loop() {
-		_, err := store.Finish(result.Ending{})
+		r, err := store.Finish(result.Ending{})
 		must(b, err)
+		reader := r.NewReader()
+		for i := range 200000 {
+			reader.Row(i/2, i%2)
+		}
+		must(b, reader.Err())
 	}
 }

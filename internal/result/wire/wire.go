@@ -58,6 +58,11 @@ func (d *Decoder) Err() error {
 
 // Count reads a number from 0 to most.
 func (d *Decoder) Count(most int) int {
+	if len(d.rest) > 0 && int(d.rest[0]) <= min(most, 127) {
+		x := d.rest[0]
+		d.rest = d.rest[1:]
+		return int(x)
+	}
 	x, n := binary.Uvarint(d.rest)
 	if n <= 0 || most < 0 || x > uint64(most) {
 		d.Fail()
