@@ -167,6 +167,8 @@ func (k *Keeper) solve(ctx context.Context, key string, runner Runner, store *re
 			s.stage = finished
 			if saveEnd || time.Now().After(k.due) {
 				err = k.save(s, drive.Progress{}, store)
+			} else {
+				err = k.note(s, store)
 			}
 		case !pause:
 			return nil, err
@@ -242,20 +244,27 @@ func (k *Keeper) saving() bool {
 	}
 }
 
-// save starts to write a checkpoint, in which s is the latest solve. If that
-// fails the run goes on, since the disk may have room again for the next one.
-func (k *Keeper) save(s solve, progress drive.Progress, store *result.Store) (err error) {
-	if k.options.Path == "" {
-		return nil
-	}
+// note makes s, with all that its store has, the latest solve.
+func (k *Keeper) note(s solve, store *result.Store) (err error) {
 	if s.log, err = store.Log(); err != nil {
 		return err
 	}
 	s.logBytes, s.trace = s.log.Size(), result.AppendTrace(nil, store.Trace())
-	last := len(k.solves) - 1
-	k.solves[last] = s
+	k.solves[len(k.solves)-1] = s
+	return nil
+}
+
+// save starts to write a checkpoint, in which s is the latest solve. If that
+// fails the run goes on, since the disk may have room again for the next one.
+func (k *Keeper) save(s solve, progress drive.Progress, store *result.Store) error {
+	if k.options.Path == "" {
+		return nil
+	}
+	if err := k.note(s, store); err != nil {
+		return err
+	}
 	solves := slices.Clone(k.solves)
-	solves[last].progress = progress
+	solves[len(solves)-1].progress = progress
 
 	<-k.idle
 	k.closeOld()
