@@ -21,7 +21,7 @@ type banded struct {
 
 func newBanded(sites, width int) banded {
 	return banded{
-		sites: sites, width: width, lu: linalg.NewLU[float64](width),
+		sites: sites, width: width, offsets: make([]int, 0, mostOffsets), lu: linalg.NewLU[float64](width),
 		product: make([]float64, width*width), work: make([]float64, width),
 	}
 }

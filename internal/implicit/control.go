@@ -39,7 +39,8 @@ func (p *history) renewed(h float64) {
 func (p *history) accepted(h, estimate float64, passes int) {
 	p.lastStep, p.lastError, p.attempts, p.fresh = h, max(estimate, 0.01), 0, false
 	p.wear += 1 + 3*max(passes-2, 0)
-	if p.ceiling *= 1.5; p.ceiling > mostFactor*mostFactor*math.Abs(h) {
+	// The ceiling lifts quickly only while the iteration is at ease.
+	if p.ceiling *= 1 + math.Pow(5, float64(2-max(passes, 2))); p.ceiling > mostFactor*mostFactor*math.Abs(h) {
 		p.ceiling = 0
 	}
 }
@@ -50,7 +51,7 @@ func (p *history) retreat(h float64) float64 {
 	if p.attempts > 2 || p.lastStep == 0 {
 		factor = 0.2
 	}
-	p.ceiling = 1.5 * factor * math.Abs(h)
+	p.ceiling = factor * math.Abs(h)
 	return factor
 }
 

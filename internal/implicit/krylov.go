@@ -133,6 +133,9 @@ func (k *krylov) iterate(b []float64, harmless float64) error {
 	// GMRES sums squares over the sites, while an error counts at the worst one.
 	size := length(rhs)
 	target := min(max(harmless*math.Sqrt(1+float64(k.size)/100), 1e-6*size), 0.03*size)
+	if k.fits {
+		target /= k.stencil.doubt
+	}
 	limit := 100 * restart
 	if k.size <= mostDense {
 		limit = 2 * restart

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/linalg"
 )
 
@@ -12,11 +13,6 @@ const (
 	// stiffSteps is for how many solves Newton's method goes first, once
 	// fixed-point iteration has failed.
 	stiffSteps = 16
-	// loudestNoise is the largest correction that counts as the rate's rounding
-	// when Newton's method with a fresh Jacobian cannot shrink it.
-	loudestNoise = 1e-10
-	newtonSteps  = 100
-	leastDamping = 1e-4
 	// continuationSteps bounds the solves on the way to one step's length.
 	continuationSteps = 80
 )
@@ -38,7 +34,7 @@ type solver struct {
 
 	x, fx, delta              []float64
 	trial, fTrial, trialDelta []float64
-	solved                    []float64
+	solved, spare             []float64
 }
 
 func newSolver(c Config, start *startBase, sc scheme, blocks int) *solver {
@@ -47,8 +43,9 @@ func newSolver(c Config, start *startBase, sc scheme, blocks int) *solver {
 		start.reach = 0
 		sc.apply(dst, x, s.t, s.h)
 	})
-	v := vectors(7, s.size)
-	s.x, s.fx, s.delta, s.trial, s.fTrial, s.trialDelta, s.solved = v[0], v[1], v[2], v[3], v[4], v[5], v[6]
+	v := vectors(8, s.size)
+	s.x, s.fx, s.delta, s.trial, s.fTrial, s.trialDelta = v[0], v[1], v[2], v[3], v[4], v[5]
+	s.solved, s.spare = v[6], v[7]
 	return s
 }
 
@@ -66,15 +63,35 @@ func (s *solver) solve(t, h float64, m *memory) error {
 		}
 		s.stiffFor = stiffSteps
 	}
-	clear(s.x)
-	err := s.newton()
-	if errors.Is(err, ErrNoConvergence) {
-		err = s.lengthen()
-	}
+	err := s.solveStiff()
 	if errors.Is(err, errKrylov) {
 		return fmt.Errorf("%w: %w", ErrNoConvergence, err)
 	}
 	return err
+}
+
+// solveStiff tries Newton's method from 0, and then continuation.
+func (s *solver) solveStiff() error {
+	clear(s.x)
+	s.f(s.fx, s.x)
+	copy(s.spare, s.fx)
+	err := s.newton()
+	if errors.Is(err, ErrNoConvergence) {
+		return s.lengthen()
+	}
+	if err != nil || kernel.DotVec(s.x, s.spare) >= 0 || s.norm(s.x) < 0.01 {
+		return err
+	}
+	// A long move against the rate may have ended at a repelling point, which
+	// Newton's method finds as readily as an attracting one. It is the last resort.
+	copy(s.spare, s.x)
+	reach := s.start.reach
+	if err := s.lengthen(); err == nil || errors.Is(err, ErrCancelled) {
+		return err
+	}
+	copy(s.x, s.spare)
+	s.start.reach = reach
+	return nil
 }
 
 // exact reports whether a correction d, which shrank by rate, leaves nothing to
@@ -87,7 +104,7 @@ func exact(d, rate, size float64) bool {
 // quiet reports whether a correction d that has stopped shrinking is rounding.
 // It must have shrunk before, or a tiny solution would pass for noise.
 func (s *solver) quiet(d, first, size float64) bool {
-	return d <= 1e-3*first && d <= max(16*s.start.rounding*(1+size), 4*s.noise)
+	return d <= 1e-3*first && d <= max(16*s.start.rounding*(1+size), min(4*s.noise, s.loudest(size)))
 }
 
 // iterate repeats x ← Φ(x) from 0, for as long as that gains a bit each time.
@@ -124,114 +141,6 @@ func (s *solver) iterate() error {
 	}
 }
 
-// newton improves s.x by Newton's method. It keeps an old Jacobian while that
-// is the cheaper way, and damps the steps of a fresh one until the next
-// correction is shorter than the last: Deuflhard's test, which unlike the
-// residual does not depend on the stiffness.
-func (s *solver) newton() error {
-	if s.f(s.fx, s.x); !linalg.Finite(s.fx) {
-		return ErrNotFinite
-	}
-	var first, d float64
-	var err error
-	renew := !s.linear.reusable()
-	if !renew {
-		d, err = s.correct(s.delta, s.x, s.fx)
-		renew = err != nil || !finite(d)
-	}
-	for range newtonSteps {
-		fresh := renew
-		if renew {
-			if d, err = s.renew(); err != nil {
-				return err
-			}
-		}
-		if d == 0 {
-			return nil
-		}
-		first = max(first, d)
-		size := max(d, s.norm(s.x))
-		damping, next, err := s.search(d, size, fresh)
-		if err != nil {
-			return err
-		}
-		if damping == 0 {
-			switch {
-			case fresh && d <= s.loudest(size):
-				s.noise = d
-			case fresh:
-				return ErrNoConvergence
-			case !s.quiet(d, first, size):
-				renew = true
-				continue
-			}
-			add(s.x, s.x, 1, s.delta)
-			return nil
-		}
-		s.x, s.trial, s.fx, s.fTrial, s.delta, s.trialDelta = s.trial, s.x, s.fTrial, s.fx, s.trialDelta, s.delta
-		rate := next / d
-		d = next
-		// The iterations that this Jacobian still needs, against the cost of a new one.
-		renew = damping < 1 || math.Log(epsilon*size/d)/math.Log(rate) > float64(s.linear.cost()+4)
-		if damping == 1 && (exact(d, rate, size) || (renew || rate > 0.1) && s.quiet(d, first, size)) {
-			add(s.x, s.x, 1, s.delta)
-			return nil
-		}
-	}
-	return ErrNoConvergence
-}
-
-func (s *solver) loudest(size float64) float64 {
-	return max(loudestNoise, 64*s.start.rounding) * (1 + size)
-}
-
-// renew takes the Jacobian at s.x, and returns the size of the correction there.
-func (s *solver) renew() (float64, error) {
-	if err := s.linear.linearize(s.x, s.fx); err != nil {
-		return 0, err
-	}
-	d, err := s.correct(s.delta, s.x, s.fx)
-	if errors.Is(err, errStale) || err == nil && !finite(d) {
-		return 0, ErrNoConvergence
-	}
-	return d, err
-}
-
-// search looks along s.delta, of size d, for a trial whose own correction is
-// shorter. It returns the share of s.delta taken, or 0, and that correction's size.
-func (s *solver) search(d, size float64, fresh bool) (damping, next float64, err error) {
-	for damping = 1; damping >= leastDamping; damping /= 2 {
-		if s.cancelled() {
-			return 0, 0, ErrCancelled
-		}
-		add(s.trial, s.x, damping, s.delta)
-		// Beyond the pole the chart wraps around, and has roots that are no steps.
-		if s.f(s.fTrial, s.trial); s.start.reach < 1 && linalg.Finite(s.fTrial) {
-			next, err = s.correct(s.trialDelta, s.trial, s.fTrial)
-			switch {
-			case errors.Is(err, errStale):
-			case err != nil:
-				return 0, 0, err
-			case next <= d/2, fresh && next <= (1-damping/4)*d:
-				return damping, next, nil
-			}
-		}
-		if !fresh || d <= s.loudest(size) {
-			break
-		}
-	}
-	return 0, 0, nil
-}
-
-// correct sets delta to (I − J)⁻¹(Φ(x) − x), and returns its size.
-func (s *solver) correct(delta, x, fx []float64) (float64, error) {
-	add(delta, fx, -1, x)
-	if err := s.linear.solve(delta, 1, 0); err != nil {
-		return 0, err
-	}
-	return s.norm(delta), nil
-}
-
 // lengthen reaches the step's length through shorter steps, each the first
 // guess for the next. That follows the root that starts from x = 0 at h = 0.
 func (s *solver) lengthen() error {
@@ -241,6 +150,7 @@ func (s *solver) lengthen() error {
 	for range continuationSteps {
 		s.h = try * h
 		copy(s.x, s.solved)
+		s.f(s.fx, s.x)
 		s.linear.discard()
 		switch err := s.newton(); {
 		case err == nil && try == 1:

@@ -14,6 +14,8 @@ const (
 	mostEntries = 128 // in a row of the matrix
 )
 
+const mostDoubt = 1e4
+
 // A stencil is a preconditioner for a Jacobian in which each site reads only a
 // few others, at the same flat offsets everywhere. It learns the offsets and the
 // entries from a few products by J, so it needs no help from the rate.
@@ -25,6 +27,9 @@ type stencil struct {
 	fields []int
 	shift  float64
 	matrix banded
+	// doubt is about how much stiffer than in J the matrix may make a mode, and so
+	// by how much a preconditioned residual may understate an error.
+	doubt float64
 
 	v, jv, packed []float64
 	owner         []int // the offset, by its remainder modulo the colours
@@ -74,40 +79,51 @@ func scatter(i int) float64 {
 	return float64(x>>11) * 0x1p-53
 }
 
-// findOffsets disturbs a few sites in turn, and sees which others answer. All
-// the answers that it leaves out must be weak even together, or the
-// preconditioner could make a slow mode look stiff and hide its error.
+// findOffsets disturbs a few sites in turn, and keeps as many of the strongest
+// answers as there is room for. What it leaves out sets the doubt.
 func (p *stencil) findOffsets() bool {
 	m, shift := &p.matrix, math.Abs(p.shift)
-	m.offsets = append(m.offsets[:0], -1, 0, 1)
+	m.offsets, p.doubt = append(m.offsets[:0], -1, 0, 1), 1
 	for _, where := range [...]float64{0.2137, 0.5309, 0.7853} {
 		source := int(where * float64(m.sites))
 		clear(p.v)
 		for c, at := range p.fields {
 			p.v[at+source] = 0.5 + scatter(c)/2
 		}
-		p.multiply(p.jv, p.v)
-		var ignored float64
-		for i := range m.sites {
-			var answer float64
-			for _, at := range p.fields {
-				answer = max(answer, math.Abs(p.jv[at+i]))
-			}
-			switch {
-			case answer <= shift/10:
-				ignored += answer
-			case slices.Contains(m.offsets, source-i):
-			case len(m.offsets) >= mostOffsets || (len(m.offsets)+2)*m.width > mostEntries:
-				return false
-			default:
-				m.offsets = append(m.offsets, source-i, i-source)
+		if p.multiply(p.jv, p.v); !linalg.Finite(p.jv) {
+			return false
+		}
+		answers := p.packed[:m.sites]
+		clear(answers)
+		for _, at := range p.fields {
+			for i, x := range p.jv[at : at+m.sites] {
+				answers[i] = max(answers[i], math.Abs(x))
 			}
 		}
-		if ignored > 4*shift {
-			return false
+		for weak := shift / 10; !p.admit(answers, source, weak); {
+			weak *= 4
 		}
 	}
 	slices.Sort(m.offsets)
+	return p.doubt <= mostDoubt
+}
+
+// admit adds the offsets of all answers that are more than weak, if there is room.
+func (p *stencil) admit(answers []float64, source int, weak float64) bool {
+	offsets := p.matrix.offsets
+	var ignored float64
+	for i, answer := range answers {
+		switch {
+		case answer == 0, slices.Contains(offsets, source-i):
+		case answer <= weak:
+			ignored += answer
+		case len(offsets) >= mostOffsets || (len(offsets)+2)*p.matrix.width > mostEntries:
+			return false
+		default:
+			offsets = append(offsets, source-i, i-source)
+		}
+	}
+	p.matrix.offsets, p.doubt = offsets, max(p.doubt, ignored/math.Abs(p.shift))
 	return true
 }
 
