@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/cartan/cartan/internal/formula/syntax"
 	"github.com/cartan/cartan/internal/source"
 )
 
@@ -210,11 +211,12 @@ func (d *decoder) names(v *Value, key string) []*Value {
 	names := []*Value{}
 	seen := map[string]bool{}
 	for _, name := range v.Words() {
-		if name.Kind != String || !isName(name.Text) {
+		if name.Kind != String || !syntax.IsName(name.Text) {
 			d.fail(name.At, key+" lists names, and this is none",
 				fmt.Sprintf(`Give the formula a name under [define], and list that: %s = ["energy"].`, key))
 		}
-		if !seen[name.Text] {
+		// The time is saved in any case.
+		if !seen[name.Text] && name.Text != "t" {
 			seen[name.Text] = true
 			names = append(names, name)
 		}

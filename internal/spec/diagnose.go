@@ -47,7 +47,7 @@ func diagnose(at source.Pos, done int, complaint string) error {
 		return at.Mistake("this table header is not in order", "Write it like [solver] or [state.x], on a line of its own.")
 	case says("is incomplete") || says("after array value", "after inline table") && startsEntry(before, after):
 		return openedAt(at, done, "[{").Mistake("the bracket opened here is not closed", "Add the closing bracket.")
-	case says("start of key", "after key", "expected key"):
+	case says("start of key", "after key", "expected key but"):
 		return diagnoseKey(at, line)
 	}
 	return diagnoseValue(at, done, complaint)

@@ -2,16 +2,10 @@ package spec
 
 import (
 	"fmt"
-	"strings"
-	"unicode"
 
+	"github.com/cartan/cartan/internal/formula/syntax"
 	"github.com/cartan/cartan/internal/source"
 )
-
-func isName(word string) bool {
-	return word != "" && strings.IndexFunc(word, unicode.IsDigit) != 0 &&
-		!strings.ContainsFunc(word, func(r rune) bool { return !inName(r) })
-}
 
 // reserved says what the names that a file cannot take stand for.
 var reserved = map[string]string{
@@ -25,10 +19,10 @@ func (d *decoder) checkNames(f *File) {
 	var states, all []string
 	introduce := func(name string, at source.Pos) {
 		switch shown := source.Clip(name, 40); {
-		case !isName(name):
-			d.fail(at, fmt.Sprintf("%q cannot be a name in a formula", shown), "Use letters, digits and _, and start with a letter.")
 		case reserved[name] != "":
 			d.fail(at, fmt.Sprintf("%s already stands for %s", name, reserved[name]), "Choose another name.")
+		case !syntax.IsName(name):
+			d.fail(at, fmt.Sprintf("%q cannot be a name in a formula", shown), "Use letters, digits and _, and start with a letter.")
 		case isState[name]:
 			d.fail(at, shown+" is already the name of a state", fmt.Sprintf(`Choose another name, such as %s0, which can then be used in initial = "%[1]s0".`, shown))
 		}
@@ -55,7 +49,7 @@ func (d *decoder) checkNames(f *File) {
 
 	for _, names := range [][]*Value{f.Output.Save, f.Output.Conserve} {
 		for _, name := range names {
-			if !known[name.Text] && name.Text != "t" && d.err == nil {
+			if !known[name.Text] && d.err == nil {
 				d.fail(name.At, fmt.Sprintf("%s is no state and no defined name", source.Clip(name.Text, 40)), Hint(name.Text, all, "names"))
 			}
 		}

@@ -128,7 +128,7 @@ func Parse(name string, raw []byte, settings []string) (*File, error) {
 	}
 	content, err := text.Decode(raw)
 	if err != nil {
-		return nil, startOf(name).Mistake(err.Error(), "A problem file is plain text, in TOML.")
+		return nil, startOf(name).Mistake("this is not a text file", "A problem file is plain text, in TOML. `cartan examples` has some to start from.")
 	}
 	root, err := readDocument(&source.Text{Name: name, Content: content})
 	if err != nil {
