@@ -1,0 +1,122 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cartan/cartan/internal/drive"
+	"github.com/cartan/cartan/internal/model"
+	"github.com/cartan/cartan/internal/run"
+	"github.com/cartan/cartan/internal/source"
+	"github.com/cartan/cartan/internal/spec"
+	"github.com/cartan/cartan/space"
+)
+
+func newCheckCommand() *cobra.Command {
+	var problem problemFlags
+	cmd := &cobra.Command{
+		Use:   "check FILE",
+		Short: "Check a problem file, and print what was understood",
+		Long: `Check reads a problem and its data, compiles its formulas, and tries the start: that it
+lies on its space, and that the rate there is finite and tangent. It takes no step.`,
+		Example: "  cartan check top.toml",
+		RunE: func(cmd *cobra.Command, args []string) error {
+			m, err := problem.load(cmd, args[0])
+			if err != nil {
+				return err
+			}
+			if err := run.Check(m); err != nil {
+				return err
+			}
+			return describe(cmd.OutOrStdout(), m)
+		},
+	}
+	problem.register(cmd)
+	return cmd
+}
+
+func describe(w io.Writer, m *model.Model) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	line := func(key, text string) {
+		if text != "" {
+			fmt.Fprintf(table, "%s\t%s\n", key, source.Printable(text))
+		}
+	}
+	job := m.Job()
+	line("title", m.File.Title)
+	line("time", fmt.Sprintf("from %v to %v", job.Span[0], job.Span[1]))
+	if m.Grid != nil {
+		var axes []string
+		for _, periodic := range m.Periodic {
+			axes = append(axes, map[bool]string{false: "open", true: "periodic"}[periodic])
+		}
+		line("grid", fmt.Sprintf("%s sites, %s", dimensions(m.Grid), strings.Join(axes, " by ")))
+	}
+	for i, s := range m.States {
+		text := fmt.Sprintf("%s, on the space %v", describeQuantity(s.Quantity), space.Factors(job.States[i].Space)[0].Space)
+		line("state", text+given(", radius ", m.File.States[i].Radius)+given(", scale ", m.File.States[i].Scale))
+	}
+	line("solver", describeSolver(m.File.Solver, job))
+	for _, axis := range m.Sweep {
+		line("sweep", fmt.Sprintf("%s takes %s, each %v", axis.Name, counted(axis.Count, "value"), axis.Shape))
+	}
+	if len(m.Sweep) > 0 {
+		line("members", fmt.Sprint(job.Members)+map[bool]string{false: ", one to a thread", true: ", side by side in vector lanes"}[job.Lanes])
+	}
+	if m.Search != nil {
+		line("find", fmt.Sprintf("%s between %v and %v", m.Search.Name, m.Search.Between[0], m.Search.Between[1]))
+	}
+	for _, e := range job.Events {
+		line("event", describeEvent(e))
+	}
+	line("output", fmt.Sprintf("%s from %v to %v", counted(job.Rows, "row"), job.Time(0), job.Time(job.Rows-1)))
+	for _, q := range m.Saved {
+		line("save", describeQuantity(q))
+	}
+	for _, q := range m.Conserved {
+		line("conserve", describeQuantity(q))
+	}
+	for _, file := range m.DataFiles() {
+		line("data", file.Path)
+	}
+	return table.Flush()
+}
+
+func describeQuantity(q model.Quantity) string { return fmt.Sprintf("%s is %v", q.Name, q.Shape) }
+
+// given returns a setting as it was typed, or nothing if it was left out.
+func given(prefix string, v *spec.Value) string {
+	if v == nil {
+		return ""
+	}
+	return prefix + source.Clip(v.Text, 60)
+}
+
+func describeSolver(s spec.Solver, job *drive.Job) string {
+	text := fmt.Sprintf("%s (order %d)", job.Method.Name, job.Method.Order)
+	text += cmp.Or(given(", step ", s.Step), given(", tolerance ", s.Tolerance), fmt.Sprintf(", tolerance %v", drive.DefaultTolerance))
+	text += given(", max_step ", s.MaxStep) + given(", max_steps ", s.MaxSteps) + given(", series ", s.Series)
+	if job.MidpointBase {
+		text += ", base midpoint"
+	}
+	if job.Projection {
+		return text + ", projection coordinates"
+	}
+	return text + ", normal coordinates"
+}
+
+func describeEvent(e drive.Event) string {
+	text := e.Name + ", on crossings " + [...]string{"downward", "either way", "upward"}[e.Direction+1]
+	switch {
+	case e.Stop:
+		return text + ", ends the run"
+	case e.Jumps:
+		return text + ", sets the state"
+	}
+	return text
+}

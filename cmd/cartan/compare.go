@@ -1,0 +1,129 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cartan/cartan/internal/compare"
+	"github.com/cartan/cartan/rk"
+)
+
+type compareCommand struct {
+	problem problemFlags
+	target  float64
+	budget  string
+}
+
+func newCompareCommand() *cobra.Command {
+	var c compareCommand
+	cmd := &cobra.Command{
+		Use:   "compare FILE",
+		Short: "Find the fastest method for a problem",
+		Long: `Compare solves a problem with each method that applies, in normal and in projection
+coordinates, ever more accurately until it reaches an error. It prints the work that this
+took, on one thread, and recommends a method. The error is the largest difference from a
+very accurate run, relative to each state's size.`,
+		Example: `  cartan compare rigid-body
+  cartan compare top.toml --error 1e-5 --budget 30s`,
+		RunE: c.run,
+	}
+	c.problem.register(cmd)
+	cmd.Flags().Float64Var(&c.target, "error", 1e-8, "the `ERROR` that each method should reach")
+	cmd.Flags().StringVar(&c.budget, "budget", "5s", "about the longest `TIME` to take")
+	return cmd
+}
+
+func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
+	if !(c.target > 0 && c.target < 1) {
+		return fmt.Errorf("--error is %v. Give a number between 0 and 1, such as 1e-6", c.target)
+	}
+	budget, err := parseInterval("--budget", c.budget)
+	if err != nil {
+		return err
+	}
+	m, err := c.problem.load(cmd, args[0])
+	if err != nil {
+		return err
+	}
+	ctx, stop := interruptible(cmd.Context())
+	defer stop()
+	comparison, err := compare.Run(ctx, m, compare.Options{Target: c.target, Budget: budget})
+	switch {
+	case err != nil && ctx.Err() != nil:
+		return &exitError{exitInterrupted, errors.New("interrupted")}
+	case err != nil:
+		return &exitError{exitFailed, err}
+	}
+	return writeComparison(cmd.OutOrStdout(), comparison)
+}
+
+func coordinatesOf(s *compare.Series) string {
+	if s.Projection {
+		return "projection"
+	}
+	return "normal"
+}
+
+func settingOf(s *compare.Series) string {
+	if s.Fixed {
+		return "step"
+	}
+	return "tolerance"
+}
+
+func writeComparison(w io.Writer, c *compare.Comparison) error {
+	out := bufio.NewWriter(w)
+	fmt.Fprintf(out, "The work to reach an error of %g, fastest first:\n\n", c.Target)
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "method\tcoordinates\tsetting\terror\tevaluations\ttime")
+	for i := range c.Series {
+		s := &c.Series[i]
+		fmt.Fprintf(table, "%s\t%s\t", s.Method, coordinatesOf(s))
+		if best, ok := s.Best(); ok {
+			fmt.Fprintf(table, "%s %g\t%.1e\t%d\t%s", settingOf(s), best.Setting, best.Error, best.Evaluations, duration(best.Seconds))
+		} else {
+			fmt.Fprint(table, "-\t-\t-\t-")
+		}
+		if !s.Reached {
+			fmt.Fprintf(table, "\t(%s)", s.Why)
+		}
+		fmt.Fprintln(table)
+	}
+	table.Flush() //nolint:errcheck // out keeps the error
+	fmt.Fprintln(out)
+	for _, note := range c.Notes {
+		fmt.Fprintln(out, note)
+	}
+	recommend(out, c)
+	return out.Flush()
+}
+
+func recommend(out io.Writer, c *compare.Comparison) {
+	winner := &c.Series[0]
+	best, ok := winner.Best()
+	if !ok {
+		fmt.Fprintln(out, "No method reached the end in its time, so none can be recommended. Raise --budget.")
+		return
+	}
+	rival := slices.IndexFunc(c.Series, func(s compare.Series) bool { return s.Reached && s.Projection != winner.Projection })
+	switch {
+	case !winner.Reached:
+		fmt.Fprintln(out, "No method reached that error in its time. Raise --budget or --error.")
+	case rival >= 0:
+		other, _ := c.Series[rival].Best()
+		fmt.Fprintf(out, "The best in %s coordinates takes %.2g times as long, with %.2g times the evaluations.\n",
+			coordinatesOf(&c.Series[rival]), other.Seconds/best.Seconds, float64(other.Evaluations)/float64(best.Evaluations))
+	}
+	fmt.Fprintf(out, "Recommended: %s in %s coordinates.\n\n", winner.Method, coordinatesOf(winner))
+	fmt.Fprintln(out, "  [solver]")
+	if _, builtIn := rk.Named(winner.Method); builtIn {
+		fmt.Fprintf(out, "  method = %q\n", winner.Method)
+	}
+	fmt.Fprintf(out, "  coordinates = %q\n  %s = %g\n", coordinatesOf(winner), settingOf(winner), best.Setting)
+}

@@ -1,0 +1,112 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cartan/cartan/examples"
+	"github.com/cartan/cartan/internal/model"
+	"github.com/cartan/cartan/internal/safefile"
+	"github.com/cartan/cartan/internal/suggest"
+)
+
+// problemFlags are what every command that reads a problem file takes.
+type problemFlags struct {
+	settings []string
+}
+
+// register gives cmd its FILE argument and --set.
+func (p *problemFlags) register(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVar(&p.settings, "set", nil, "change a defined name or a dotted key, as `KEY=VALUE`; may be repeated")
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 1 {
+			return nil
+		}
+		return fmt.Errorf("%s takes one problem file, not %d. For example:\n%s", cmd.Name(), len(args), cmd.Example)
+	}
+	cmd.ValidArgsFunction = func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
+		if len(args) > 0 {
+			return nil, cobra.ShellCompDirectiveNoFileComp
+		}
+		return []string{"toml"}, cobra.ShellCompDirectiveFilterFileExt
+	}
+}
+
+// load compiles a file or a built-in example, and prints its notices.
+func (p *problemFlags) load(cmd *cobra.Command, name string) (*model.Model, error) {
+	src, err := p.read(name)
+	if err != nil {
+		return nil, err
+	}
+	m, err := model.Compile(src)
+	if err != nil {
+		return nil, err
+	}
+	printNotices(cmd, m.Notices...)
+	return m, nil
+}
+
+func (p *problemFlags) read(name string) (model.Source, error) {
+	src, err := model.ReadSource(name, p.settings)
+	if err == nil {
+		return src, nil
+	}
+	// A file hides the example of its name, but a folder does not.
+	info, statErr := os.Stat(name)
+	if text, ok := examples.Text(name); ok && (statErr != nil || info.IsDir()) {
+		return model.Source{Name: name, Dir: ".", Raw: []byte(text), Settings: p.settings}, nil
+	}
+	if !errors.Is(err, fs.ErrNotExist) {
+		return src, err
+	}
+	remedy := "Give the path of a problem file, or a name that `cartan examples` lists."
+	if _, statErr := os.Stat(name + ".toml"); statErr == nil {
+		remedy = fmt.Sprintf("Did you mean %s.toml?", name)
+	} else if near, ok := suggest.Nearest(name, examples.Names()); ok {
+		remedy = fmt.Sprintf("Did you mean the example %s?", near)
+	}
+	return src, fmt.Errorf("%w\n%s", err, remedy)
+}
+
+func printNotices(cmd *cobra.Command, notices ...string) {
+	for _, notice := range notices {
+		fmt.Fprintln(cmd.ErrOrStderr(), "notice:", notice)
+	}
+}
+
+// threadsFlag is --threads.
+type threadsFlag struct{ count int }
+
+func (t *threadsFlag) register(cmd *cobra.Command) {
+	cmd.Flags().IntVar(&t.count, "threads", 0, "work on at most `N` threads (default: all cores)")
+}
+
+func (t *threadsFlag) check() error {
+	if t.count < 0 {
+		return fmt.Errorf("--threads is %d. Give a positive number, or leave it out to use all cores", t.count)
+	}
+	return nil
+}
+
+// keepApart refuses to write one file twice, or over the problem or its data.
+func keepApart(m *model.Model, written []string) error {
+	inputs := []string{m.Source.Name}
+	for _, file := range m.DataFiles() {
+		inputs = append(inputs, file.Path)
+	}
+	for i, path := range written {
+		same := func(other string) bool { return safefile.Same(path, other) && !safefile.IsStream(path) }
+		if slices.ContainsFunc(inputs, same) {
+			return fmt.Errorf("the problem reads %s, so the run must not replace it. Write to another name", path)
+		}
+		if slices.ContainsFunc(written[:i], same) {
+			return fmt.Errorf("%s would be written twice. Give each output, and the checkpoint, a name of its own", path)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,106 @@
+// Cartan solves ordinary differential equations on symmetric spaces, from
+// problem files. Run cartan help for its commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/source"
+)
+
+// The exit statuses.
+const (
+	exitFailed      = 1
+	exitBadInput    = 2
+	exitInterrupted = 130
+)
+
+// An exitError is an error with its exit status. Any other error is bad input.
+type exitError struct {
+	status int
+	error
+}
+
+func (e *exitError) Unwrap() error { return e.error }
+
+// subcommands make the subcommands, in the order of the help.
+var subcommands = []func() *cobra.Command{
+	newRunCommand, newCheckCommand, newCompareCommand, newExamplesCommand, newVersionCommand,
+}
+
+func main() {
+	err := newRootCommand().Execute()
+	if err == nil {
+		return
+	}
+	if mistake, ok := errors.AsType[*source.Error](err); ok {
+		fmt.Fprintln(os.Stderr, mistake)
+		os.Exit(exitBadInput)
+	}
+	fmt.Fprintln(os.Stderr, "cartan:", err)
+	if exit, ok := errors.AsType[*exitError](err); ok {
+		os.Exit(exit.status)
+	}
+	os.Exit(exitBadInput)
+}
+
+func newRootCommand() *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:   "cartan",
+		Short: "Solve differential equations on spheres, matrix groups and other symmetric spaces",
+		Long: `Cartan solves ordinary differential equations whose unknowns lie on spheres, hyperbolic
+spaces, positive definite matrices, subspaces or matrix groups, and keeps them there.
+
+The exit status is 0 when a run reached its end or a stopping event, 1 when the solver
+failed, 2 for bad input and 130 after an interrupt.`,
+		Example: `  cartan run rigid-body
+  cartan examples rigid-body > top.toml
+  cartan run top.toml -o top.csv`,
+		Version:           version(),
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		PersistentPreRunE: func(*cobra.Command, []string) error { return kernel.CheckEnvironment() },
+	}
+	root.SetVersionTemplate("cartan {{.Version}}\n")
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w\nSee %s --help.", err, cmd.CommandPath()) //nolint:staticcheck // a remedy is a sentence
+	})
+	for _, newCommand := range subcommands {
+		root.AddCommand(newCommand())
+	}
+	root.InitDefaultCompletionCmd()
+	if completion, _, err := root.Find([]string{"completion"}); err == nil {
+		completion.Example = "  source <(cartan completion bash)"
+	}
+	return root
+}
+
+// interruptible returns a context that SIGINT or SIGTERM cancels. Slurm and
+// timeout deliver one stop as several signals, so only a SIGINT that comes a
+// second or more after the first signal ends the process at once.
+func interruptible(ctx context.Context) (_ context.Context, stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		<-signals
+		first := time.Now()
+		cancel()
+		for s := range signals {
+			if s == os.Interrupt && time.Since(first) >= time.Second {
+				os.Exit(exitInterrupted)
+			}
+		}
+	}()
+	return ctx, cancel
+}

@@ -1,0 +1,168 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cartan/cartan/internal/checkpoint"
+	"github.com/cartan/cartan/internal/output"
+	"github.com/cartan/cartan/internal/result"
+	"github.com/cartan/cartan/internal/run"
+)
+
+type runCommand struct {
+	problem      problemFlags
+	threads      threadsFlag
+	outputs      []string
+	json, verify bool
+
+	checkpoint, checkpointEvery, shard string
+}
+
+func newRunCommand() *cobra.Command {
+	var c runCommand
+	cmd := &cobra.Command{
+		Use:   "run FILE",
+		Short: "Solve a problem file, or a built-in example",
+		Long: `Run solves a problem and prints a summary: the final values, the drift and the work.
+Notices and progress go to standard error. After a failure or an interrupt, what was
+computed is still written.`,
+		Example: `  cartan run rigid-body
+  cartan run top.toml --set solver.method=rk4 --set solver.step=0.01 -o top.csv
+  cartan run top.toml --verify --json`,
+		RunE: c.run,
+	}
+	c.problem.register(cmd)
+	c.threads.register(cmd)
+	flags := cmd.Flags()
+	flags.StringArrayVarP(&c.outputs, "output", "o", nil, "write the result to `FILE`, in the format of its extension; may be repeated")
+	flags.BoolVar(&c.json, "json", false, "print the whole result as JSON, instead of the summary")
+	flags.BoolVar(&c.verify, "verify", false, "solve again, a hundred times more accurately, and report the error")
+	flags.StringVar(&c.checkpoint, "checkpoint", "", "save progress in `FILE`, and go on from it if it exists")
+	flags.StringVar(&c.checkpointEvery, "checkpoint-every", "60s", "the `TIME` between checkpoints")
+	flags.StringVar(&c.shard, "shard", "", "run only share `K/N` of a sweep's members, for cartan merge")
+	return cmd
+}
+
+func (c *runCommand) run(cmd *cobra.Command, args []string) (err error) {
+	options, err := c.options(cmd)
+	if err != nil {
+		return err
+	}
+	m, err := c.problem.load(cmd, args[0])
+	if err != nil {
+		return err
+	}
+	if err := keepApart(m, c.written()); err != nil {
+		return err
+	}
+	session, err := run.Open(m, options)
+	if err != nil {
+		return err
+	}
+	defer func() {
+		if closeErr := session.Close(); closeErr != nil {
+			err = errors.Join(err, &exitError{exitFailed, closeErr})
+		}
+	}()
+	if err := output.Check(c.outputs, &session.Header); err != nil {
+		return err
+	}
+
+	ctx, stop := interruptible(cmd.Context())
+	defer stop()
+	r, err := session.Solve(ctx)
+	if _, refused := errors.AsType[*checkpoint.RefusedError](err); refused {
+		return err
+	}
+	if err != nil {
+		return &exitError{exitFailed, err}
+	}
+	return deliver(cmd, r, c.outputs, c.json)
+}
+
+// written lists the files that the run writes.
+func (c *runCommand) written() []string {
+	if c.checkpoint == "" {
+		return c.outputs
+	}
+	return append(slices.Clone(c.outputs), c.checkpoint)
+}
+
+func (c *runCommand) options(cmd *cobra.Command) (o run.Options, err error) {
+	o = run.Options{
+		Threads: c.threads.count, Verify: c.verify,
+		Trace: output.NeedTrace(c.outputs), Spool: output.SpoolFolder(c.written()),
+		Checkpoint: c.checkpoint,
+		Notify:     func(notice string) { printNotices(cmd, notice) },
+		Watch:      newWatcher(cmd.ErrOrStderr()),
+	}
+	if cmd.Flags().Changed("checkpoint-every") && c.checkpoint == "" {
+		return o, errors.New("--checkpoint-every needs a file to write. Add --checkpoint FILE")
+	}
+	if o.CheckpointEvery, err = parseInterval("--checkpoint-every", c.checkpointEvery); err != nil {
+		return o, err
+	}
+	if !cmd.Flags().Changed("shard") {
+		return o, c.threads.check()
+	}
+	if o.Shard, err = parseShard(c.shard); err != nil {
+		return o, err
+	}
+	isPart := func(path string) bool { return strings.EqualFold(filepath.Ext(path), ".npz") }
+	if !slices.ContainsFunc(c.outputs, isPart) && len(c.outputs) > 0 {
+		return o, fmt.Errorf("only an .npz file can be merged with the other shards. Add -o part-%d.npz", o.Shard.K)
+	}
+	return o, c.threads.check()
+}
+
+// parseInterval reads a duration, in which a bare number counts seconds.
+func parseInterval(flag, text string) (time.Duration, error) {
+	every, err := time.ParseDuration(text)
+	if err != nil {
+		every, err = time.ParseDuration(text + "s")
+	}
+	if err != nil || every <= 0 {
+		return 0, fmt.Errorf("%s is %q. Give a positive time, such as 30s, 10m or 2h", flag, text)
+	}
+	return every, nil
+}
+
+func parseShard(text string) (result.Shard, error) {
+	before, after, _ := strings.Cut(text, "/")
+	k, errK := strconv.Atoi(before)
+	n, errN := strconv.Atoi(after)
+	if errK != nil || errN != nil || k < 1 || k > n {
+		return result.Shard{}, fmt.Errorf("--shard is %q. Give K/N with K from 1 to N, such as 1/4", text)
+	}
+	return result.Shard{K: k, N: n}, nil
+}
+
+// deliver writes a result to the files and to standard output, and returns its verdict.
+func deliver(cmd *cobra.Command, r *result.Result, paths []string, asJSON bool) error {
+	show := writeSummary
+	if asJSON {
+		show = output.JSON
+	}
+	// The files come first, since a closed pipe ends the process.
+	unwritten := output.Write(paths, r)
+	if err := show(cmd.OutOrStdout(), r); err != nil {
+		unwritten = errors.Join(unwritten, fmt.Errorf("cannot print the result: %w", err))
+	}
+	switch {
+	case r.Status == result.Interrupted:
+		return &exitError{exitInterrupted, errors.Join(errors.New(r.Message), unwritten)}
+	case r.Status == result.Failed:
+		return &exitError{exitFailed, errors.Join(errors.New(r.Message), unwritten)}
+	case unwritten != nil:
+		return &exitError{exitFailed, unwritten}
+	}
+	return nil
+}

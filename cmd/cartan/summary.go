@@ -1,0 +1,176 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/cartan/cartan/internal/result"
+	"github.com/cartan/cartan/internal/source"
+)
+
+// A summary shows this many members and events, and a value in full up to this many floats.
+const (
+	mostListed = 8
+	mostFloats = 18
+)
+
+// writeSummary prints a result for a person.
+func writeSummary(w io.Writer, r *result.Result) error {
+	out := bufio.NewWriter(w)
+	reader := r.NewReader()
+	if r.Title != "" {
+		fmt.Fprintln(out, source.Printable(r.Title))
+	}
+	for _, found := range r.Found {
+		fmt.Fprintf(out, "found %s = %.15g\n", found.Name, found.Value)
+	}
+	if r.IsSweep() {
+		summarizeMembers(out, r, reader)
+	} else {
+		summarizeRun(out, r, reader)
+	}
+	summarizeEvents(out, r, reader)
+	for i, name := range r.Conserved {
+		fmt.Fprintf(out, "drift of %s: %.2g\n", name, r.Drift[i])
+	}
+	for _, e := range r.Errors {
+		fmt.Fprintf(out, "error of %s: %.2g\n", e.Name, e.Value)
+	}
+	fmt.Fprintf(out, "%s (%d rejected), %s, %s\n", counted(r.Stats.Steps, "step"), r.Stats.Rejected,
+		counted(r.Stats.Evaluations, "evaluation"), duration(r.Seconds))
+	return errors.Join(reader.Err(), out.Flush())
+}
+
+func summarizeRun(out io.Writer, r *result.Result, reader *result.Reader) {
+	row, ok := reader.Row(0, max(r.Rows-1, 0))
+	if !ok {
+		fmt.Fprintf(out, "%s before the first output time\n", r.Status)
+		return
+	}
+	verdict := string(r.Status) + ". At"
+	fmt.Fprintf(out, "%s t = %.12g:\n", verdict, r.Time(r.Rows-1))
+	table := tabwriter.NewWriter(out, 0, 0, 1, ' ', 0)
+	for i, text := range formatRow(r.Saved, row, 9) {
+		fmt.Fprintf(table, "  %s\t= %s\n", r.Saved[i].Name, text)
+	}
+	table.Flush() //nolint:errcheck // out keeps the error
+}
+
+func summarizeMembers(out io.Writer, r *result.Result, reader *result.Reader) {
+	members := r.Members()
+	fmt.Fprintf(out, "%s: %s", r.Status, counted(members, "member"))
+	if r.Failures > 0 {
+		fmt.Fprintf(out, ", %d failed", r.Failures)
+	}
+	fmt.Fprintln(out, ". The last row of each:")
+
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	heading := []string{"  member"}
+	for _, axis := range r.Sweep {
+		heading = append(heading, axis.Name)
+	}
+	heading = append(heading, "end", "t")
+	for _, v := range r.Saved {
+		heading = append(heading, v.Name)
+	}
+	fmt.Fprintln(table, strings.Join(heading, "\t"))
+	for i := 0; i < members; i++ {
+		if i == mostListed-2 && members > mostListed {
+			fmt.Fprintln(table, "  …"+strings.Repeat("\t", len(heading)-1))
+			i = members - 1
+		}
+		member := r.Shard.Member(i)
+		cells := []string{"  " + strconv.Itoa(member)}
+		for k, axis := range r.Sweep {
+			cells = append(cells, formatValue(axis.Variable, r.Swept(k, member), 6))
+		}
+		end := reader.Member(i)
+		rows := end.Rows
+		cells = append(cells, [...]string{"unfinished", "done", "stopped", "failed"}[end.Status])
+		if row, ok := reader.Row(i, max(rows-1, 0)); ok {
+			cells = append(append(cells, fmt.Sprintf("%.6g", r.Time(rows-1))), formatRow(r.Saved, row, 6)...)
+		}
+		fmt.Fprintln(table, strings.Join(cells, "\t")+strings.Repeat("\t", len(heading)-len(cells)))
+	}
+	table.Flush() //nolint:errcheck // out keeps the error
+}
+
+func summarizeEvents(out io.Writer, r *result.Result, reader *result.Reader) {
+	if len(r.Events) == 0 {
+		return
+	}
+	fmt.Fprintln(out, counted(r.EventCount, "event"))
+	listed := 0
+	for member, event := range reader.AllEvents() {
+		if listed++; listed > mostListed {
+			fmt.Fprintln(out, "  …")
+			return
+		}
+		fmt.Fprintf(out, "  %s at t = %.12g", source.Printable(r.Events[event.Index]), event.T)
+		if r.IsSweep() {
+			fmt.Fprintf(out, " in member %d", r.Shard.Member(member))
+		}
+		fmt.Fprintln(out)
+	}
+}
+
+func formatRow(variables []result.Variable, row []float64, digits int) []string {
+	var texts []string
+	for _, v := range variables {
+		texts, row = append(texts, formatValue(v, row[:v.Floats()], digits)), row[v.Floats():]
+	}
+	return texts
+}
+
+// formatValue writes a small value as a formula would, and sums up a large one.
+func formatValue(v result.Variable, floats []float64, digits int) string {
+	if v.Grid != nil || len(floats) > mostFloats {
+		kind := "numbers"
+		if v.Complex {
+			kind = "complex numbers, with parts"
+		}
+		return fmt.Sprintf("%s %s from %.6g to %.6g", dimensions(v.Axes()), kind, slices.Min(floats), slices.Max(floats))
+	}
+	if len(v.Shape) > 0 {
+		inner := result.Variable{Shape: v.Shape[1:], Complex: v.Complex}
+		parts := formatRow(slices.Repeat([]result.Variable{inner}, v.Shape[0]), floats, digits)
+		return "[" + strings.Join(parts, ", ") + "]"
+	}
+	// Adding zero turns −0 into 0.
+	if v.Complex {
+		return fmt.Sprintf("%.*g%+.*gj", digits, floats[0]+0, digits, floats[1]+0)
+	}
+	return fmt.Sprintf("%.*g", digits, floats[0]+0)
+}
+
+func dimensions(counts []int) string {
+	var texts []string
+	for _, n := range counts {
+		texts = append(texts, strconv.Itoa(n))
+	}
+	return strings.Join(texts, "×")
+}
+
+func counted[N int | int64](n N, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// duration rounds to three digits.
+func duration(seconds float64) string {
+	d := time.Duration(seconds * float64(time.Second))
+	if d >= time.Minute {
+		return d.Round(time.Second).String()
+	}
+	return d.Round(time.Duration(math.Pow10(len(strconv.FormatInt(int64(d), 10)) - 3))).String()
+}

@@ -1,0 +1,150 @@
+package compare
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/cartan/cartan/internal/drive"
+	"github.com/cartan/cartan/internal/model"
+	"github.com/cartan/cartan/internal/run"
+	"github.com/cartan/cartan/rk"
+	"github.com/cartan/cartan/space"
+)
+
+const (
+	// mostMembers is the size of a sweep's sample, and mostRows the number of
+	// times at which runs are compared.
+	mostMembers = 32
+	mostRows    = 8
+	// mostFloats caps the rows of a large state.
+	mostFloats = 1 << 22
+)
+
+var errOutOfTime = errors.New("out of time")
+
+// A bench runs one problem, on one thread, with any method and setting.
+type bench struct {
+	model   *model.Model
+	span    [2]float64
+	members int
+}
+
+// A setup is a method in one kind of coordinates.
+type setup struct {
+	method     *rk.Tableau
+	projection bool
+}
+
+// A record is a sink that keeps each member's states at the compared times.
+type record struct {
+	// rows has each member's rows, and ends its last state.
+	rows  [][][]float64
+	ends  [][]float64
+	stats drive.Stats
+	// failure is the first member's that failed.
+	failure *drive.Failure
+	// seconds is the time taken, and fraction the share of the work that was done in it.
+	seconds, fraction float64
+}
+
+func (r *record) Row(member, _ int, _ float64, values []float64) error {
+	r.rows[member] = append(r.rows[member], slices.Clone(values))
+	return nil
+}
+
+func (*record) Event(int, int, float64, []float64) error    { return nil }
+func (*record) Step(int, float64, float64, []float64) error { return nil }
+
+func (r *record) End(member int, outcome *drive.Outcome) error {
+	r.ends[member] = slices.Clone(outcome.State)
+	r.stats.Steps += outcome.Stats.Steps
+	r.stats.Evaluations += outcome.Stats.Evaluations
+	if r.failure == nil && outcome.Failure != nil {
+		failure := *outcome.Failure
+		r.failure = &failure
+	}
+	return nil
+}
+
+// job returns the problem with another solver, and its states as the only
+// output. setting is a tolerance, or for a method without an estimate, a step.
+func (b *bench) job(s setup, setting float64) *drive.Job {
+	job := b.model.Job()
+	all := job.Members
+	run.Select(job, b.members, func(i int) int { return (2*i + 1) * all / (2 * b.members) })
+	job.Span, job.Threads = b.span, 1
+	job.Method, job.Projection, job.Fixed = s.method, s.projection, !s.method.Adaptive()
+	job.Terms, job.MidpointBase = space.Exact, false
+	run.Adjust(job, func(m *drive.Member) {
+		m.Tolerance, m.Step, m.MaxSteps = setting, 0, 0
+		if !s.method.Adaptive() {
+			m.Tolerance, m.Step, m.MaxStep = 0, setting, 0
+		}
+	})
+
+	last := b.model.States[len(b.model.States)-1]
+	job.Saved, job.Conserved = last.Offset+last.Size, nil
+	// The last compared time is the end, which comes with the outcome.
+	job.Rows = min(mostRows-1, mostFloats/(job.Saved*b.members))
+	parts, span := float64(job.Rows+1), b.span
+	job.Time = func(row int) float64 { return span[0] + (span[1]-span[0])*float64(row+1)/parts }
+	newSystem := job.NewSystem
+	job.NewSystem = func(width, threads int) (*drive.System, error) {
+		system, err := newSystem(width, threads)
+		if err == nil {
+			system.Saved, system.Conserved = nil, nil
+		}
+		return system, err
+	}
+	return job
+}
+
+// try runs the problem for at most the given time. The error is errOutOfTime,
+// a *drive.Failure, a *drive.SettingError or that of ctx.
+func (b *bench) try(ctx context.Context, s setup, setting float64, limit time.Duration) (*record, error) {
+	r := &record{rows: make([][][]float64, b.members), ends: make([][]float64, b.members)}
+	runner, err := drive.NewRunner(b.job(s, setting), r)
+	if err != nil {
+		return r, err
+	}
+	limited, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	start := time.Now()
+	err = runner.Run(limited)
+	r.seconds, r.fraction = time.Since(start).Seconds(), runner.Fraction()
+	switch {
+	case ctx.Err() != nil:
+		return r, ctx.Err()
+	case r.failure != nil:
+		return r, r.failure
+	case errors.Is(err, context.DeadlineExceeded):
+		return r, errOutOfTime
+	}
+	return r, err
+}
+
+// distance is the largest difference between two records in any state of any
+// member, relative to the largest entry that this state has in the reference.
+func (b *bench) distance(r, reference *record) (worst float64) {
+	for member := range b.members {
+		n := min(len(r.rows[member]), len(reference.rows[member]))
+		got := append(r.rows[member][:n:n], r.ends[member])
+		want := append(reference.rows[member][:n:n], reference.ends[member])
+		for _, s := range b.model.States {
+			var gap, size float64
+			for row := range got {
+				for i := s.Offset; i < s.Offset+s.Size; i++ {
+					gap, size = max(gap, math.Abs(got[row][i]-want[row][i])), max(size, math.Abs(want[row][i]))
+				}
+			}
+			if size > 0 {
+				gap /= size
+			}
+			worst = max(worst, gap)
+		}
+	}
+	return worst
+}

@@ -1,0 +1,116 @@
+package model
+
+import (
+	"fmt"
+
+	"github.com/cartan/cartan/internal/formula"
+)
+
+// A Sweep has one member for each combination of its axes' values, the last
+// axis fastest. The combinations are never stored.
+type Sweep []Axis
+
+// An Axis is a swept name with its list.
+type Axis struct {
+	Name string
+	// Shape is that of one value, and Data holds Count of them in turn.
+	Shape formula.Shape
+	Count int
+	Data  []float64
+}
+
+// Value returns the floats of entry i of the list.
+func (a *Axis) Value(i int) []float64 {
+	n := len(a.Data) / a.Count
+	return a.Data[i*n : (i+1)*n]
+}
+
+// Members counts the combinations: one where nothing is swept.
+func (s Sweep) Members() int {
+	n := 1
+	for i := range s {
+		n *= s[i].Count
+	}
+	return n
+}
+
+// floats counts the floats of one member's values.
+func (s Sweep) floats() int {
+	n := 0
+	for i := range s {
+		n += s[i].Shape.Floats()
+	}
+	return n
+}
+
+// fill writes a member's values one after the other.
+func (s Sweep) fill(dst []float64, member int) {
+	for i := len(s) - 1; i >= 0; i-- {
+		value := s[i].Value(member % s[i].Count)
+		member /= s[i].Count
+		copy(dst[len(dst)-len(value):], value)
+		dst = dst[:len(dst)-len(value)]
+	}
+}
+
+func (b *builder) readSweep() error {
+	members := 1.0
+	for i, e := range b.File.Sweep {
+		list, err := b.constant(e.Value, "the swept list of "+e.Key)
+		if err != nil {
+			return err
+		}
+		axis := Axis{Name: e.Key, Shape: list.Shape, Count: 1, Data: list.Data}
+		if len(list.Dims) > 0 {
+			axis.Count, axis.Shape.Dims = list.Dims[0], list.Dims[1:]
+		}
+		if members *= float64(axis.Count); members > MaxMembers {
+			return e.Value.Mistake(fmt.Sprintf("the sweep has %.3g members or more, beyond the limit of %g", members, MaxMembers),
+				"Every combination is a member. Shorten the lists, or list the combinations that matter as the rows of one matrix.")
+		}
+		b.scope.SetParameter(i, axis.Shape)
+		b.Sweep = append(b.Sweep, axis)
+	}
+	b.job.Members = int(members)
+	return nil
+}
+
+// A Search is the [find] table.
+type Search struct {
+	Name    string
+	Between [2]float64
+}
+
+func (b *builder) readSearch() error {
+	find := b.File.Find
+	if find == nil {
+		return nil
+	}
+	between, err := b.interval(find.Between, "between", "between = [0, 1]")
+	if err == nil && between[0] == between[1] {
+		err = find.Between.Mistake("both ends of between are the same", "Give two values at which zero has opposite signs.")
+	}
+	b.Search = &Search{Name: find.Name.Text, Between: between}
+	return err
+}
+
+func (b *builder) compileZero() error {
+	if b.Search == nil {
+		return nil
+	}
+	e, err := b.scalar(b.File.Find.Zero, "zero")
+	if err == nil {
+		b.programs.zero, err = b.scope.Compile(e)
+	}
+	return err
+}
+
+// Zero evaluates the formula of [find] at the end of the run for a sought value.
+func (m *Model) Zero(sought, t float64, state []float64) float64 {
+	machine := m.scope.NewMachine(1, 1)
+	zero := machine.Bind(m.programs.zero)
+	machine.Load(0, []float64{sought})
+	var value [1]float64
+	zero(value[:], []float64{t}, state, 0, 1)
+	return value[0]
+}

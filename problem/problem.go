@@ -1,0 +1,120 @@
+// Package problem reads and runs problem files, as the cartan command does.
+//
+// A problem file is TOML: it names the states, their spaces, and formulas for
+// their initial values and their rates. The formulas are compiled, so a sweep or
+// a grid from a file runs in vector lanes and on all cores.
+package problem
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"sync"
+
+	"github.com/cartan/cartan/internal/model"
+	"github.com/cartan/cartan/internal/run"
+	"github.com/cartan/cartan/internal/source"
+)
+
+// A Problem is a problem file, checked and compiled. It is safe for concurrent use.
+type Problem struct{ model *model.Model }
+
+// An Error is a mistake in a problem file or a setting.
+type Error struct {
+	// File is the file's name, or "--set" for a setting.
+	File string
+	// Line and Column count from 1, the column in characters.
+	Line, Column    int
+	Message, Remedy string
+	// Excerpt is the line itself, and under it a mark at the column.
+	Excerpt string
+}
+
+// Error returns the place and the message, then the excerpt and the remedy on lines of their own.
+func (e *Error) Error() string { return (*source.Error)(e).Error() }
+
+func public(err error) error {
+	if mistake, ok := errors.AsType[*source.Error](err); ok {
+		return (*Error)(mistake)
+	}
+	return err
+}
+
+// Load reads the problem file at path, with the data files that it loads. Each
+// setting has the form KEY=VALUE, like the command's --set: "alpha=0.1" or
+// "solver.method=rk4". A mistake in the file or a setting is an [*Error].
+func Load(path string, settings ...string) (*Problem, error) {
+	src, err := model.ReadSource(path, slices.Clone(settings))
+	if err != nil {
+		return nil, public(err)
+	}
+	return compile(src)
+}
+
+// Parse is [Load] for a file's content. The name appears in messages, and the
+// paths of data files are relative to its directory.
+func Parse(name string, content []byte, settings ...string) (*Problem, error) {
+	return compile(model.Source{Name: name, Dir: filepath.Dir(name), Raw: content, Settings: slices.Clone(settings)})
+}
+
+func compile(src model.Source) (*Problem, error) {
+	m, err := model.Compile(src)
+	if err != nil {
+		return nil, public(err)
+	}
+	return &Problem{m}, nil
+}
+
+// Options are the settings of a run that a problem file does not hold. The zero
+// value is a good one.
+type Options struct {
+	// Threads is the most goroutines that work at once. Zero means all cores.
+	// The result does not depend on it.
+	Threads int
+	// Verify solves the problem again, a hundred times more accurately, and fills
+	// [Result.Errors].
+	Verify bool
+}
+
+// ErrFailed is what the error of a run wraps if the solver or a search failed.
+var ErrFailed = errors.New("the run failed")
+
+// Run solves the problem. A start that is off its space, or a rate that points
+// off it there, is an [*Error], and there is no result.
+//
+// If the solver fails later, for any member, the error wraps [ErrFailed]. If ctx
+// ends first, it wraps that of ctx. In both cases the result holds what was
+// computed. Close a result when done with it.
+func (p *Problem) Run(ctx context.Context, options Options) (*Result, error) {
+	if options.Threads < 0 {
+		return nil, fmt.Errorf("problem: Options.Threads is %d: use zero for all cores", options.Threads)
+	}
+	var mu sync.Mutex
+	notices := slices.Clone(p.model.Notices)
+	session, err := run.Open(p.model, run.Options{
+		Threads: options.Threads, Verify: options.Verify,
+		Notify: func(notice string) {
+			mu.Lock()
+			defer mu.Unlock()
+			notices = append(notices, notice)
+		},
+	})
+	if err != nil {
+		return nil, public(err)
+	}
+	inner, err := session.Solve(ctx)
+	if err != nil {
+		_ = session.Close() // it has no file to finish
+		return nil, public(err)
+	}
+	r := newResult(session, inner, notices)
+	switch r.Status {
+	case Failed:
+		err = fmt.Errorf("%w: %s", ErrFailed, inner.Message)
+	case Interrupted:
+		err = fmt.Errorf("%s: %w", inner.Message, ctx.Err())
+	}
+	return r, err
+}

@@ -1,0 +1,209 @@
+package problem
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cartan/cartan/internal/output"
+	"github.com/cartan/cartan/internal/result"
+	"github.com/cartan/cartan/internal/run"
+	"github.com/cartan/cartan/internal/spec"
+)
+
+// A Status says how a run ended.
+type Status string
+
+// The ways in which a run ends. A sweep has failed if any member has, and is
+// never stopped.
+const (
+	Done        Status = "done"
+	Stopped     Status = "stopped"
+	Failed      Status = "failed"
+	Interrupted Status = "interrupted"
+)
+
+// A Result is what a run computed. Its rows stay in a temporary file if they are
+// many, so close it when done.
+type Result struct {
+	Status Status
+	Stats  Stats
+	// Drift is each conserved name's largest change, over all steps and members.
+	Drift map[string]float64
+	// Found holds the value that [find] arrived at.
+	Found map[string]float64
+	// Errors is each saved name's largest difference from a more accurate run,
+	// if [Options.Verify] asked for one.
+	Errors map[string]float64
+	// Notices are what a user should know of a run that went on.
+	Notices []string
+
+	session *run.Session
+	inner   *result.Result
+}
+
+// Stats counts the work of all members.
+type Stats struct {
+	Steps, Rejected, Evaluations int64
+	// Seconds is the time of the integration alone.
+	Seconds float64
+}
+
+// An Array is laid out as in NumPy: the last axis varies fastest. A complex
+// entry is two floats, the real part first, and Shape does not count them.
+type Array struct {
+	Shape   []int
+	Complex bool
+	Data    []float64
+}
+
+// An Event is one zero crossing.
+type Event struct {
+	Name string
+	// Member is zero in a run without a sweep.
+	Member int
+	T      float64
+	// Values are the saved ones, before the event's jump.
+	Values map[string]Array
+}
+
+// A Failure says when and why a member could not go on.
+type Failure struct {
+	Member  int
+	T       float64
+	Message string
+}
+
+var errClosed = errors.New("problem: the result is closed")
+
+func newResult(session *run.Session, inner *result.Result, notices []string) *Result {
+	r := &Result{
+		Status: Status(inner.Status), Notices: notices,
+		Stats: Stats{inner.Stats.Steps, inner.Stats.Rejected, inner.Stats.Evaluations, inner.Seconds},
+		Drift: map[string]float64{}, Found: byName(inner.Found), Errors: byName(inner.Errors),
+		session: session, inner: inner,
+	}
+	for i, name := range inner.Conserved {
+		r.Drift[name] = inner.Drift[i]
+	}
+	return r
+}
+
+func byName(list []result.Named) map[string]float64 {
+	values := map[string]float64{}
+	for _, named := range list {
+		values[named.Name] = named.Value
+	}
+	return values
+}
+
+// Close frees the rows and the events. The result's fields stay as they are.
+func (r *Result) Close() error {
+	if r == nil || r.session == nil {
+		return nil
+	}
+	session := r.session
+	r.session = nil
+	return session.Close()
+}
+
+// Times returns the time of each row. A single run has the rows that it reached,
+// and a last one at an event that stopped it.
+func (r *Result) Times() []float64 {
+	times := make([]float64, r.inner.Rows)
+	for row := range times {
+		times[row] = r.inner.Time(row)
+	}
+	return times
+}
+
+// Values reads all rows of a saved name into memory. Its axes are the member (in
+// a sweep), the row, the grid's axes and its own. A row that a member never
+// reached holds NaN.
+func (r *Result) Values(name string) (Array, error) {
+	if r.session == nil {
+		return Array{}, errClosed
+	}
+	var names []string
+	for _, v := range r.inner.Saved {
+		names = append(names, v.Name)
+	}
+	i := slices.Index(names, name)
+	if i < 0 {
+		return Array{}, fmt.Errorf("problem: %s was not saved. %s", name, spec.Hint(name, names, "saved names"))
+	}
+	v, members, rows := r.inner.Saved[i], r.inner.Members(), r.inner.Rows
+	first, n := result.Offset(r.inner.Saved, i), v.Floats()
+	a := Array{Shape: append([]int{rows}, v.Axes()...), Complex: v.Complex, Data: slices.Repeat([]float64{math.NaN()}, members*rows*n)}
+	if r.inner.IsSweep() {
+		a.Shape = append([]int{members}, a.Shape...)
+	}
+	reader := r.inner.NewReader()
+	for k := range members * rows {
+		if floats, ok := reader.RowPart(k/rows, k%rows, first, n); ok {
+			result.Transpose(a.Data[k*n:(k+1)*n], floats, v.Sites())
+		}
+	}
+	return a, reader.Err()
+}
+
+// Swept returns each member's value of a swept name, with the member as the
+// first axis, or false if the name is not swept.
+func (r *Result) Swept(name string) (Array, bool) {
+	i := slices.IndexFunc(r.inner.Sweep, func(axis result.Axis) bool { return axis.Name == name })
+	if i < 0 {
+		return Array{}, false
+	}
+	axis, members := r.inner.Sweep[i], r.inner.Members()
+	a := Array{Shape: append([]int{members}, axis.Shape...), Complex: axis.Complex}
+	for member := range members {
+		a.Data = append(a.Data, r.inner.Swept(i, member)...)
+	}
+	return a, true
+}
+
+// Events returns all events, by member and then in the order of the run.
+func (r *Result) Events() ([]Event, error) {
+	if r.session == nil {
+		return nil, errClosed
+	}
+	var events []Event
+	reader := r.inner.NewReader()
+	for member, e := range reader.AllEvents() {
+		event := Event{Name: r.inner.Events[e.Index], Member: member, T: e.T, Values: map[string]Array{}}
+		floats := e.Values
+		for _, v := range r.inner.Saved {
+			a := Array{Shape: slices.Clone(v.Axes()), Complex: v.Complex, Data: make([]float64, v.Floats())}
+			result.Transpose(a.Data, floats[:len(a.Data)], v.Sites())
+			event.Values[v.Name], floats = a, floats[len(a.Data):]
+		}
+		events = append(events, event)
+	}
+	return events, reader.Err()
+}
+
+// Failures returns those of all members that failed, in their order.
+func (r *Result) Failures() ([]Failure, error) {
+	if r.session == nil {
+		return nil, errClosed
+	}
+	var failures []Failure
+	reader := r.inner.NewReader()
+	for member, f := range reader.AllFailures() {
+		failures = append(failures, Failure{Member: member, T: f.T, Message: f.Error()})
+	}
+	return failures, reader.Err()
+}
+
+// WriteFile writes the result in the format of the path's extension, as the
+// command's -o does. The file appears under its name only when it is whole.
+func (r *Result) WriteFile(path string) error {
+	if r.session == nil {
+		return errClosed
+	}
+	if err := output.Check([]string{path}, &r.inner.Header); err != nil {
+		return err
+	}
+	return output.Write([]string{path}, r.inner)
+}
