@@ -22,6 +22,16 @@ type geometry interface {
 	distance(x, y []float64) (float64, error)
 }
 
+// A space that fell out of the interface would silently get the derived geometry.
+var (
+	_ geometry = euclidean{}
+	_ geometry = sphere{}
+	_ geometry = projective{}
+	_ geometry = hyperbolic{}
+	_ geometry = custom{}
+	_ geometry = (*product)(nil)
+)
+
 func geometryOf(s Space) geometry {
 	s = withoutEmbedding(s)
 	if g, ok := s.(geometry); ok {

@@ -102,3 +102,22 @@ func TestFactorsFlatten(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestRoundingIsTheWorstSites(t *testing.T) {
+	s := space.Product(space.Sphere(1), space.Grid(space.HalfSpace(2), 2), space.PoincareBall(1))
+	c := s.NewChart(space.Exact)
+	for want, y := range map[float64][]float64{
+		1e6: {1, 0, 1, 1, 1, 1e-6, 0},
+		1e9: {1, 0, 1, 1, 1, 1e-6, 1 - 1e-9},
+	} {
+		must(t, c.Center(y))
+		wantNear(t, "Rounding", []float64{c.(interface{ Rounding() float64 }).Rounding()}, []float64{want * 0x1p-53}, 1e-6)
+	}
+}
+
+func TestExtentIsTheLargestModulus(t *testing.T) {
+	for s, want := range map[space.Space]float64{space.Euclidean(4): 4.5, space.ComplexEuclidean(2): 5} {
+		extent := s.(interface{ Extent([]float64) float64 }).Extent([]float64{3, 4, -4.5, 0})
+		wantNear(t, "Extent", []float64{extent}, []float64{want}, 0)
+	}
+}
