@@ -173,7 +173,7 @@ func TestBackwardEulerPrefersTheAttractingRoot(t *testing.T) {
 }
 
 func TestOneStepToANearlySingularMatrix(t *testing.T) {
-	target := []float64{1, 1 - 1e-4, 1 - 1e-4, 1}
+	target := []float64{1, 1 - 1e-7, 1 - 1e-7, 1}
 	p := problem{space.SPD(2), func(dst []float64, _ float64, y []float64) { add(dst, target, -1, y) }, identity(2, 2, 1)}
 	y := newRun(t, p.config(rk.BackwardEuler()), p.start, 1e4).take(1)
 	below(t, "the distance", distance(t, p.space, target, y), 3e-3)
