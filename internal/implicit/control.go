@@ -77,14 +77,14 @@ func (p *history) control(h, estimate float64, passes int, hold bool) float64 {
 	return min(max(factor, 0.2), mostFactor)
 }
 
-func (p *history) save() []float64 {
+func (p *history) saveHistory() []float64 {
 	return []float64{
 		p.lastStep, p.lastError, float64(p.attempts), p.ceiling,
 		bit(p.fresh), float64(p.wear), p.jacobianStep, p.factoredStep,
 	}
 }
 
-func (p *history) load(r *reader) {
+func (p *history) loadHistory(r *reader) {
 	p.lastStep, p.lastError, p.attempts, p.ceiling = r.float(), r.float(), r.count(math.MaxInt32), r.float()
 	p.fresh, p.wear, p.jacobianStep, p.factoredStep = r.flag(), r.count(math.MaxInt32), r.float(), r.float()
 }

@@ -155,7 +155,7 @@ func (r *radau) Reset() {
 }
 
 func (r *radau) Save() []float64 {
-	saved := r.history.save()
+	saved := r.saveHistory()
 	for i := 0; r.lastStep != 0 && i < len(r.behind); i++ {
 		saved = append(saved, r.behind[i]...)
 	}
@@ -164,7 +164,7 @@ func (r *radau) Save() []float64 {
 
 func (r *radau) Load(saved []float64) error {
 	in := reader{rest: saved}
-	r.history.load(&in)
+	r.loadHistory(&in)
 	for i := 0; r.lastStep != 0 && i < len(r.behind); i++ {
 		in.floats(r.behind[i])
 	}

@@ -120,11 +120,12 @@ func (s *solver) iterate() error {
 		add(s.delta, s.fx, -1, s.x)
 		s.x, s.fx = s.fx, s.x
 		d := s.norm(s.delta)
-		if k == 0 {
+		switch k {
+		case 0:
 			if first, size = d, d; !linalg.Finite(s.x) {
 				return ErrNotFinite
 			}
-		} else if k == 2 {
+		case 2: // by now x has its size to a digit
 			size = s.norm(s.x)
 		}
 		switch {

@@ -14,6 +14,7 @@ const (
 	mostEntries = 128 // in a row of the matrix
 )
 
+// mostDoubt bounds a stencil's doubt: the Krylov solve must make up for it.
 const mostDoubt = 1e4
 
 // A stencil is a preconditioner for a Jacobian in which each site reads only a
