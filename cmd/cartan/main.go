@@ -34,7 +34,7 @@ func (e *exitError) Unwrap() error { return e.error }
 
 // subcommands make the subcommands, in the order of the help.
 var subcommands = []func() *cobra.Command{
-	newRunCommand, newCheckCommand, newCompareCommand, newExamplesCommand, newVersionCommand,
+	newRunCommand, newCheckCommand, newCompareCommand, newExamplesCommand, newSubmitCommand, newMergeCommand, newVersionCommand,
 }
 
 func main() {

@@ -41,14 +41,22 @@ computed is still written.`,
 	}
 	c.problem.register(cmd)
 	c.threads.register(cmd)
+	registerOutputs(cmd, &c.outputs)
+	registerJSON(cmd, &c.json)
 	flags := cmd.Flags()
-	flags.StringArrayVarP(&c.outputs, "output", "o", nil, "write the result to `FILE`, in the format of its extension; may be repeated")
-	flags.BoolVar(&c.json, "json", false, "print the whole result as JSON, instead of the summary")
 	flags.BoolVar(&c.verify, "verify", false, "solve again, a hundred times more accurately, and report the error")
 	flags.StringVar(&c.checkpoint, "checkpoint", "", "save progress in `FILE`, and go on from it if it exists")
 	flags.StringVar(&c.checkpointEvery, "checkpoint-every", "60s", "the `TIME` between checkpoints")
 	flags.StringVar(&c.shard, "shard", "", "run only share `K/N` of a sweep's members, for cartan merge")
 	return cmd
+}
+
+func registerOutputs(cmd *cobra.Command, paths *[]string) {
+	cmd.Flags().StringArrayVarP(paths, "output", "o", nil, "write the result to `FILE`, in the format of its extension; may be repeated")
+}
+
+func registerJSON(cmd *cobra.Command, asJSON *bool) {
+	cmd.Flags().BoolVar(asJSON, "json", false, "print the whole result as JSON, instead of the summary")
 }
 
 func (c *runCommand) run(cmd *cobra.Command, args []string) (err error) {

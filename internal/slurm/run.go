@@ -24,6 +24,8 @@ import (
 type Run struct {
 	Fingerprint string
 	Shards      int
+	// Verify says that the parts have errors, which sets them apart from others.
+	Verify bool
 	// Outputs are absolute paths. There is at least one.
 	Outputs []string
 	// Files are copied into the folder, under their keys.
@@ -34,8 +36,8 @@ type Run struct {
 	Executable string
 	// Options are the user's, for sbatch.
 	Options []string
-	// CheckCopy, if set, tests the folder after the files were copied.
-	CheckCopy func(folder string) error
+	// CheckCopy, if set, is called after the files were copied, and says if one has changed.
+	CheckCopy func() error
 }
 
 // A Source is the file at Path or, without one, Text.
@@ -46,7 +48,11 @@ func (r *Run) root() string { return r.Outputs[0] + ".shards" }
 
 // Folder returns the folder of the run's copies, scripts, checkpoints, parts and logs.
 func (r *Run) Folder() string {
-	return filepath.Join(r.root(), fmt.Sprintf("%.12s-%d", r.Fingerprint, r.Shards))
+	name := fmt.Sprintf("%.12s-%d", r.Fingerprint, r.Shards)
+	if r.Verify {
+		name += "-verify"
+	}
+	return filepath.Join(r.root(), name)
 }
 
 func (r *Run) path(format string, a ...any) string {
@@ -96,7 +102,7 @@ func (r *Run) stage(queued bool) error {
 	if err := copyFile(r.path("cartan"), Source{Path: r.Executable}, 0o755); err != nil || r.CheckCopy == nil {
 		return err
 	}
-	return r.CheckCopy(r.Folder())
+	return r.CheckCopy()
 }
 
 func copyFile(path string, source Source, mode fs.FileMode) error {
