@@ -1,0 +1,167 @@
+package formula
+
+import "math"
+
+// A Horizon looks at a program from t[l], excluded, to end[l], included, and
+// moves end[l] nearer if a step must not go so far. It sets jump[l] to whether
+// a formula jumps or has a corner there: end[l] is then the first float of the
+// new piece. With smooth, it also shortens steps that could pass over a pulse.
+type Horizon = func(t, end []float64, jump []bool, smooth bool, lo, hi int)
+
+// Horizon returns the horizon of the program of Rates, or nil if it needs none.
+// Call it before the first Load.
+func (m *Machine) Horizon(rates *Program) Horizon {
+	if rates.horizon == nil {
+		return nil
+	}
+	h := &horizon{
+		probe: m.Bind(rates.horizon), width: m.width,
+		times: isolated[float64](2 * m.width), found: isolated[float64](findings * m.width), searches: isolated[search](m.width),
+	}
+	return h.look
+}
+
+// A horizon runs the searches of all lanes side by side.
+type horizon struct {
+	probe        Block
+	width        int
+	times, found []float64
+	searches     []search
+}
+
+func (h *horizon) look(t, end []float64, jump []bool, smooth bool, lo, hi int) {
+	for l := lo; l < hi; l++ {
+		h.searches[l] = search{start: t[l], clean: t[l], next: end[l], limit: end[l], smooth: smooth}
+		h.times[l], h.times[h.width+l] = t[l], end[l]
+	}
+	for first, last := lo, hi; first < last; {
+		h.probe(h.found, h.times, nil, first, last)
+		from, to := first, last
+		first, last = hi, lo
+		for l := from; l < to; l++ {
+			s := &h.searches[l]
+			if s.done {
+				continue
+			}
+			s.advance(sighting{h.found[changed*h.width+l] != 0, h.found[doubtful*h.width+l] != 0, h.found[pulse*h.width+l] != 0, h.found[overshoot*h.width+l]})
+			if s.done {
+				end[l], jump[l] = s.limit, s.jump
+				continue
+			}
+			h.times[l], h.times[h.width+l] = s.clean, s.next
+			first, last = min(first, l), l+1
+		}
+	}
+}
+
+// A sighting is what a probe found in one lane.
+type sighting struct {
+	changed, doubtful, pulse bool
+	overshoot                float64
+}
+
+// A search finds how far one step may go. It first looks for a jump, and then
+// halves what is left until no pulse hides in it.
+type search struct {
+	// No piece changes from start to clean. The next probe is from clean to next.
+	start, clean, next float64
+	// limit is the answer so far, and jump says that a piece changes by then.
+	limit                            float64
+	jump, smooth, halving, done, shy bool
+	guesses, doubts                  int
+}
+
+func (s *search) advance(seen sighting) {
+	width := s.next - s.clean
+	adjacent := math.Nextafter(s.clean, s.next) == s.next
+	switch {
+	case s.halving:
+		s.halve(seen.pulse)
+	case !(math.Abs(width) > 0) || math.IsInf(width, 0):
+		s.done = true
+	case seen.changed:
+		s.limit, s.jump, s.shy = s.next, true, false
+		if adjacent {
+			s.lookForPulses()
+		} else {
+			s.next = s.inside(s.guess(seen.overshoot))
+		}
+	case seen.doubtful && !adjacent && math.Abs(width) > s.resolution():
+		s.doubts++
+		s.next, s.shy = s.inside(s.clean+width/2), true
+	case s.next == s.limit && s.clean == s.start && !s.jump:
+		// The usual case: one probe has seen the whole step.
+		s.halving = true
+		s.halve(seen.pulse && s.smooth)
+	case s.next == s.limit:
+		s.lookForPulses()
+	default:
+		s.clean, s.next = s.next, s.limit
+		if s.shy && 2*math.Abs(width) < math.Abs(s.limit-s.clean) {
+			s.next = s.inside(s.clean + 2*width)
+		}
+	}
+}
+
+// resolution is the width below which a doubt is dropped. It grows with their
+// number, since bounds never settle on an expression such as sin(t)² + cos(t)² ≤ 1.
+func (s *search) resolution() float64 {
+	const doubtsPerBit, bits = 4, 60
+	return math.Ldexp(math.Abs(s.limit-s.start), s.doubts/doubtsPerBit-bits)
+}
+
+// guess follows the secant. If that is slow, every other guess halves the
+// number of floats that are left.
+func (s *search) guess(overshoot float64) float64 {
+	const secants = 4
+	if s.guesses++; s.guesses <= secants || s.guesses%2 == 0 {
+		return s.next - overshoot*(s.next-s.clean)
+	}
+	return fromOrdinal(ordinal(s.clean)/2 + ordinal(s.next)/2)
+}
+
+// inside moves x to lie beyond clean and, if there is room, before next.
+func (s *search) inside(x float64) float64 {
+	first, last := math.Nextafter(s.clean, s.next), math.Nextafter(s.next, s.clean)
+	if last == s.clean || math.IsNaN(x) {
+		return first
+	}
+	return max(min(first, last), min(max(first, last), x))
+}
+
+func (s *search) lookForPulses() {
+	s.halving, s.done, s.clean, s.next = true, !s.smooth, s.start, s.limit
+	if s.jump {
+		s.next = math.Nextafter(s.limit, s.start)
+	}
+	s.guesses = 0
+}
+
+// halve gives up, and keeps the limit, when time can hardly be resolved any more.
+func (s *search) halve(pulse bool) {
+	const mostHalvings, fewestFloats = 200, 64
+	switch half := s.start + (s.next-s.start)/2; {
+	case !pulse:
+		if s.done = true; s.guesses > 0 {
+			s.limit, s.jump = s.next, false
+		}
+	case s.guesses == mostHalvings || math.Abs(half-s.start) <= fewestFloats*0x1p-52*math.Abs(s.start):
+		s.done = true
+	default:
+		s.next = half
+		s.guesses++
+	}
+}
+
+// ordinal numbers the floats in order.
+func ordinal(x float64) int64 {
+	n := int64(math.Float64bits(math.Abs(x)))
+	if x < 0 {
+		return -n
+	}
+	return n
+}
+
+func fromOrdinal(n int64) float64 {
+	return math.Copysign(math.Float64frombits(uint64(max(n, -n))), float64(n))
+}

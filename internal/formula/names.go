@@ -1,0 +1,232 @@
+package formula
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/cartan/cartan/internal/formula/syntax"
+	"github.com/cartan/cartan/internal/suggest"
+)
+
+// A Binding is a name and the place where it is introduced.
+type Binding struct {
+	Name string
+	At   Origin
+}
+
+// A Definition gives a formula a name.
+type Definition struct {
+	Binding
+	Value *Expr
+}
+
+// A State is one unknown.
+type State struct {
+	Binding
+	Initial, Rate *Expr
+	Gridded       bool
+	// Complex makes the state complex even if its initial value and its rate are real.
+	Complex bool
+}
+
+// Names are all the names of a problem.
+type Names struct {
+	// Dir is the directory that load's paths are relative to.
+	Dir         string
+	Definitions []Definition
+	States      []State
+	// Parameters differ from member to member: the names of a sweep, and the one
+	// to be found. Each hides a definition of the same name.
+	Parameters []Binding
+}
+
+// A symbol is what a name stands for.
+type symbol struct {
+	Binding
+	kind symbolKind
+	// index counts among the states or the parameters.
+	index      int
+	definition *Expr
+	summary
+	resolved, resolving bool
+	// built says that the definition has been checked at least once.
+	built bool
+}
+
+type symbolKind uint8
+
+const (
+	definedName symbolKind = iota
+	stateName
+	parameterName
+	timeName
+	siteName
+	piName
+)
+
+// A summary is what the text of a formula tells, with that of its names.
+type summary struct {
+	time, state, parameter, grid, random bool
+	depth                                int
+}
+
+func (s *summary) include(part summary, depth int) {
+	s.time, s.state, s.parameter = s.time || part.time, s.state || part.state, s.parameter || part.parameter
+	s.grid, s.random, s.depth = s.grid || part.grid, s.random || part.random, max(s.depth, depth+part.depth)
+}
+
+func (s *Scope) declare(names Names) {
+	s.symbols = map[string]*symbol{
+		"t":    {kind: timeName, summary: summary{time: true}},
+		"site": {kind: siteName, summary: summary{grid: true}},
+		"pi":   {kind: piName},
+	}
+	add := func(sym *symbol) {
+		at := wholeOf(sym.At)
+		switch old := s.symbols[sym.Name]; {
+		case !syntax.IsName(sym.Name):
+			at.fail("Use letters, digits and _, starting with a letter.", "%q cannot be a name in formulas", sym.Name)
+		case old == nil, old.kind == siteName, old.kind == piName, old.kind == definedName && sym.kind == parameterName:
+		case old.kind == timeName:
+			at.fail("Choose another name.", "the name t stands for time")
+		default:
+			at.fail("Rename one of them.", "the name %s is given twice", sym.Name)
+		}
+		s.symbols[sym.Name] = sym
+	}
+	for _, d := range names.Definitions {
+		add(&symbol{Binding: d.Binding, definition: d.Value})
+	}
+	for i, state := range names.States {
+		add(&symbol{Binding: state.Binding, kind: stateName, index: i, summary: summary{state: true}})
+	}
+	for i, p := range names.Parameters {
+		add(&symbol{Binding: p, kind: parameterName, index: i, summary: summary{parameter: true}})
+	}
+}
+
+// resolve refuses unknown names and functions in e, and definitions that go in a circle.
+func (s *Scope) resolve(e *Expr) summary {
+	var total summary
+	e.walk(0, func(n syntax.Node, at place, depth int) {
+		var part summary
+		switch n := n.(type) {
+		case *syntax.Name:
+			part = s.resolveName(n.Name, at, depth)
+		case *syntax.Call:
+			f := s.function(n, at)
+			part = summary{grid: f.onGrid, random: n.Name == "randn"}
+		}
+		if total.include(part, depth+1); total.depth > maxDepth {
+			tooDeep(at)
+		}
+	})
+	return total
+}
+
+func tooDeep(at place) {
+	at.fail("Use vectors in place of a long chain of names.", "formulas and their names nest deeper than the limit of %d", maxDepth)
+}
+
+func (s *Scope) resolveName(name string, at place, depth int) summary {
+	sym := s.symbols[name]
+	if sym == nil {
+		s.unknownName(name, at)
+	}
+	if sym.kind == definedName && !sym.resolved {
+		defer s.enter(name, &sym.resolving, at, depth)()
+		sym.summary, sym.resolved = s.resolve(sym.definition), true
+	}
+	return sym.summary
+}
+
+// enter notes that a name is being worked on, until the result is called. It
+// refuses one that already is.
+func (s *Scope) enter(name string, busy *bool, at place, depth int) (leave func()) {
+	if *busy {
+		circle := slices.Concat(s.path[slices.Index(s.path, name):], []string{name})
+		at.fail("Give one of them a value that does not need the others. What changes with time by its own value is a state.",
+			"%s is defined in terms of itself: %s", name, strings.Join(circle, " → "))
+	}
+	if s.depth+depth >= maxDepth {
+		tooDeep(at)
+	}
+	*busy, s.path, s.depth = true, append(s.path, name), s.depth+depth+1
+	return func() { *busy, s.path, s.depth = false, s.path[:len(s.path)-1], s.depth-depth-1 }
+}
+
+func (s *Scope) unknownName(name string, at place) {
+	if f, ok := functions[name]; ok {
+		at.fail("Write "+f.usage+", or define the name in [define].", "%s is a function, not a value", name)
+	}
+	var known []string
+	for other := range s.symbols {
+		known = append(known, other)
+	}
+	remedy := "Define it in [define]."
+	if hint, ok := nameHints[name]; ok {
+		remedy = hint + ", or define it in [define]."
+	} else if nearest, ok := suggest.Nearest(name, known); ok {
+		remedy = "Did you mean " + nearest + "? Otherwise define it in [define]."
+	}
+	at.fail(remedy, "unknown name %s", name)
+}
+
+var nameHints = map[string]string{
+	"e": "Write exp(x) for e^x", "i": "Write 1j for the imaginary unit", "j": "Write 1j for the imaginary unit",
+	"end": "Write y[-1] for the last entry", "time": "Write t for time",
+	"true": "Write 1", "True": "Write 1", "false": "Write 0", "False": "Write 0",
+}
+
+func (s *Scope) function(n *syntax.Call, at place) function {
+	f, ok := functions[n.Name]
+	switch {
+	case ok:
+		f.checkCount(n.Name, len(n.Args), at)
+	case s.symbols[n.Name] != nil:
+		at.fail("Index with square brackets, counting from 0, as in "+n.Name+"[0]. To multiply, write "+n.Name+" * (…). A name stands alone, with no (t).",
+			"%s is a value, not a function", n.Name)
+	default:
+		unknownFunction(n.Name, at)
+	}
+	return f
+}
+
+// Uses says what a formula depends on, directly or through definitions.
+type Uses struct {
+	Time bool
+	// Grid says that it uses site or a function of the grid.
+	Grid               bool
+	States, Parameters []string
+}
+
+// Uses may be called at any stage.
+func (s *Scope) Uses(e *Expr) (uses Uses, err error) {
+	defer catch(&err)
+	return s.uses(e), nil
+}
+
+func (s *Scope) uses(e *Expr) Uses {
+	total := s.resolve(e)
+	uses := Uses{Time: total.time, Grid: total.grid}
+	seen := map[*symbol]bool{}
+	var visit func(syntax.Node, place, int)
+	visit = func(n syntax.Node, _ place, _ int) {
+		name, ok := n.(*syntax.Name)
+		if !ok || seen[s.symbols[name.Name]] {
+			return
+		}
+		sym := s.symbols[name.Name]
+		seen[sym] = true
+		switch {
+		case sym.kind == stateName:
+			uses.States = append(uses.States, sym.Name)
+		case sym.kind == parameterName:
+			uses.Parameters = append(uses.Parameters, sym.Name)
+		case sym.state || sym.parameter:
+			sym.definition.walk(0, visit)
+		}
+	}
+	e.walk(0, visit)
+	return uses
+}

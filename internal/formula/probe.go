@@ -1,0 +1,254 @@
+package formula
+
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/kernel"
+)
+
+// A probe is a program that looks at one step of a rate. It has these outputs,
+// each the largest over all parts of the rate that change with time alone.
+const (
+	// changed is not zero if a part is on another piece at the end than at the start.
+	changed = iota
+	// overshoot guesses the share of the step that lies beyond the first change.
+	overshoot
+	// doubtful is not zero if a part may leave its piece and come back.
+	doubtful
+	// pulse is not zero if a part may do something in the step that neither end shows.
+	pulse
+	findings
+)
+
+// A prober collects the findings of a rate's parts.
+type prober struct {
+	tracer
+	seen    map[laneExpr]bool
+	visited map[*buffer]bool
+	found   [findings][]laneExpr
+	// lanes are those of the part that is being looked at.
+	lanes int
+}
+
+// compileHorizon returns the probe of the rates, or nil if it could find nothing.
+func (b *builder) compileHorizon(rates *buffer) *Program {
+	p := &prober{
+		tracer: tracer{b, map[expr]course{}, map[*buffer]tracedBuffer{}},
+		seen:   map[laneExpr]bool{}, visited: map[*buffer]bool{},
+	}
+	p.visitBuffer(rates)
+	if len(p.found[changed])+len(p.found[pulse]) == 0 {
+		return nil
+	}
+	values := make([]*value, findings)
+	for i, found := range p.found {
+		values[i] = p.greatestOf(found, i == overshoot)
+	}
+	return b.compile(values, true)
+}
+
+// greatestOf folds findings over their lanes. Over pairs of sites it can only add,
+// which keeps a flag but would spoil a guess.
+func (p *prober) greatestOf(found []laneExpr, isGuess bool) *value {
+	singles := []entry{p.real(p.zero)}
+	var stores []store
+	for _, e := range found {
+		if p.class(e.expr).has(onOther) {
+			if isGuess {
+				continue
+			}
+			e.expr = p.sumOthers(p.fromEntries(Shape{Gridded: true}, p.real(e.expr))).only().re
+		}
+		if e.lanes == 0 {
+			singles = append(singles, p.real(e.expr))
+		} else {
+			stores = append(stores, store{offset: len(stores), lanes: e.lanes, value: e.expr})
+		}
+	}
+	for i, folded := 0, p.fill(greatest, len(stores), stores); i < len(stores); i++ {
+		singles = append(singles, p.real(p.scalar(folded, i)))
+	}
+	return p.single(foldEntries(singles, func(z, w entry) entry { return p.real(z.re.Max(w.re)) }).re)
+}
+
+func (p *prober) visitBuffer(buf *buffer) {
+	if p.visited[buf] {
+		return
+	}
+	p.visited[buf] = true
+	for _, s := range buf.stores {
+		p.visit(p.overLanes(s.value, s.lanes))
+	}
+	if buf.call != nil {
+		for _, r := range buf.call.inputs {
+			p.visitBuffer(r.buffer)
+		}
+	}
+}
+
+func (p *prober) visit(e laneExpr) {
+	if !p.class(e.expr).has(onTime) || p.seen[e] {
+		return
+	}
+	p.seen[e] = true
+	if readsMemory(e.expr) {
+		p.visitBuffer(p.viewOf(e.expr).buffer)
+	}
+	for _, operand := range e.Operands() {
+		p.visit(p.overLanes(operand, e.lanes))
+	}
+	if p.lanes = e.lanes; p.class(e.expr).timeAlone() {
+		p.inspect(e.expr)
+	} else if e.Op() == kernel.OpExp {
+		p.inspectFactors(e.Operands()[0])
+	}
+}
+
+func (p *prober) report(finding int, e expr) {
+	if !isConstant(e, 0) {
+		p.found[finding] = append(p.found[finding], p.overLanes(e, p.lanes))
+	}
+}
+
+// inspect reports on one operation whose operands change with time alone.
+func (p *prober) inspect(e expr) {
+	operand := func(i int) course { return p.course(e.Operands()[i]) }
+	zero := steady(p.zero)
+	switch e.Op() {
+	case kernel.OpLess, kernel.OpMin, kernel.OpMax:
+		p.watchOrder(operand(0), operand(1))
+	case kernel.OpLessEq:
+		p.watchOrder(operand(1), operand(0))
+	case kernel.OpAbs, kernel.OpAtan2:
+		p.watchOrder(operand(0), zero)
+	case kernel.OpSign:
+		p.watchOrder(operand(0), zero)
+		p.watchOrder(zero, operand(0))
+	case kernel.OpFloor:
+		p.watchQuotient(operand(0), steady(p.one), func(x, _ expr) expr { return x.Floor() })
+	case kernel.OpMod:
+		p.watchQuotient(operand(0), operand(1), turns)
+	case kernel.OpExp:
+		p.watchExponent(operand(0))
+	case kernel.OpCosh, kernel.OpTanh, kernel.OpAtan:
+		p.watchCore(operand(0))
+	case kernel.OpDiv:
+		p.watchDivisor(operand(1))
+	case kernel.OpPow:
+		if operand(0).isSteady() {
+			p.watchExponent(p.course(e.Operands()[0].Log().Mul(e.Operands()[1])))
+		} else {
+			p.watchPower(p.course(e))
+		}
+	}
+}
+
+// inspectFactors finds the pulses in exp(u + v), where v depends on the state.
+func (p *prober) inspectFactors(u expr) {
+	seen := map[expr]bool{}
+	var visit func(expr, bool)
+	visit = func(u expr, negated bool) {
+		if seen[u] || !p.class(u).has(onTime) {
+			return
+		}
+		seen[u] = true
+		switch op := u.Op(); {
+		case p.class(u).timeAlone() && negated:
+			p.watchExponent(p.course(u.Neg()))
+		case p.class(u).timeAlone():
+			p.watchExponent(p.course(u))
+		case op == kernel.OpAdd || op == kernel.OpSub || op == kernel.OpNeg:
+			for i, operand := range u.Operands() {
+				visit(operand, negated != (op == kernel.OpNeg || op == kernel.OpSub && i == 1))
+			}
+		}
+	}
+	visit(u, false)
+}
+
+func isNumber(e expr) expr { return e.Equal(e) }
+
+// differ is 1 where x and y differ and are not both NaN.
+func differ(x, y expr) expr { return x.NotEqual(y).Mul(isNumber(x).Max(isNumber(y))) }
+
+// reportChange takes a quantity that is zero where the piece changes, at both ends.
+func (p *prober) reportChange(change, start, end expr) {
+	share := end.Div(end.Sub(start))
+	p.report(changed, change)
+	p.report(overshoot, change.Select(isNumber(share).Select(share, p.graph.Const(0.5)), p.zero))
+}
+
+// watchOrder watches whether x < y.
+func (p *prober) watchOrder(x, y course) {
+	if x.isSteady() && y.isSteady() {
+		return
+	}
+	start, end := x.start.Sub(y.start), x.end.Sub(y.end)
+	// NaN is a piece of its own, since < and ≤ are both false for it.
+	piece := func(x, y expr) expr { return x.Less(y).Sub(y.LessEq(x)) }
+	p.reportChange(piece(x.start, y.start).NotEqual(piece(x.end, y.end)), start, end)
+	if !(x.monotone && y.isSteady() || y.monotone && x.isSteady()) {
+		certain := x.hi.Less(y.lo).Add(y.hi.LessEq(x.lo))
+		p.report(doubtful, certain.Select(p.zero, isNumber(start)))
+	}
+}
+
+// watchQuotient watches the whole part of x/y.
+func (p *prober) watchQuotient(x, y course, whole func(x, y expr) expr) {
+	if x.isSteady() && y.isSteady() {
+		return
+	}
+	first, start, end := whole(x.start, y.start), x.start.Div(y.start), x.end.Div(y.end)
+	edge := first.Add(start.Less(end))
+	p.reportChange(differ(first, whole(x.end, y.end)), start.Sub(edge), end.Sub(edge))
+	if !y.isSteady() {
+		lo, hi := p.bounds(kernel.OpDiv, []course{x, y})
+		p.report(doubtful, differ(lo.Floor(), hi.Floor()))
+	} else if !x.monotone {
+		p.report(doubtful, differ(whole(x.lo, y.start), whole(x.hi, y.start)))
+	}
+}
+
+// Smooth pulses are watched at the operation that makes them narrow, not in the
+// sum that they end up in, so no background can hide one. A step is too long if
+// its inside holds something that is e^hidden times what both ends show. Each
+// test passes once the step is short enough, however loose the bounds are.
+const (
+	hidden = 3
+	// negligible is the exponent beyond which nothing is left of a pulse.
+	negligible = 100
+)
+
+func (p *prober) above(e expr, limit float64) expr { return p.graph.Const(limit).Less(e) }
+func (p *prober) finite(e expr) expr               { return e.Less(p.graph.Const(math.Inf(1))) }
+
+// watchCore reports a step across the core |u| ≲ 1 of a function such as tanh u or sech u.
+func (p *prober) watchCore(u course) {
+	if !u.isSteady() {
+		gap := u.start.Abs().Min(u.end.Abs()).Sub(u.least())
+		p.report(pulse, p.above(gap, hidden).Mul(p.above(u.least().Neg(), -negligible)).Mul(p.finite(u.most())))
+	}
+}
+
+// watchExponent reports a step across a peak of exp u, or across the core of a
+// function such as 1/(1 + exp u).
+func (p *prober) watchExponent(u course) {
+	if p.watchCore(u); !u.monotone {
+		p.report(pulse, p.above(u.hi.Sub(u.start.Max(u.end)), hidden).Mul(p.above(u.hi, -negligible)).Mul(p.finite(u.hi)))
+	}
+}
+
+// watchDivisor reports a step across a narrow minimum of |d|. A zero is a pole,
+// or cancels as in sin(t)/t: shorter steps would only come closer to it.
+func (p *prober) watchDivisor(d course) {
+	if !d.monotone {
+		p.report(pulse, d.least().Scale(math.Exp(hidden)).Less(d.start.Abs().Min(d.end.Abs())).Mul(p.above(d.least(), 0)))
+	}
+}
+
+// watchPower reports a step across a peak of a high power, such as sin(t)^100.
+func (p *prober) watchPower(c course) {
+	const faint = 1e-9
+	ends := c.start.Abs().Max(c.end.Abs()).Scale(math.Exp(hidden))
+	p.report(pulse, ends.Less(c.most()).Mul(p.above(c.most(), faint)).Mul(p.finite(c.most())))
+}

@@ -1,0 +1,102 @@
+package formula
+
+import (
+	"slices"
+
+	"github.com/cartan/cartan/internal/formula/syntax"
+)
+
+// An initial is a state's value at the start, which others may use.
+type initial struct {
+	value    *value
+	building bool
+}
+
+func (s *Scope) initial(i int, at place) *value {
+	state, start := s.names.States[i], &s.initials[i]
+	if start.value != nil {
+		return start.value
+	}
+	defer s.enter(state.Name, &start.building, at, s.resolve(state.Initial).depth)()
+	v := s.valueOf(state.Initial, s.start, !state.Gridded)
+	if state.Gridded {
+		s.b.needGrid("the state " + state.Name)
+	} else if v.Gridded {
+		s.b.at.fail("Give the state a grid, or use average.", "the initial value of %s differs from site to site, but %[1]s has no grid", state.Name)
+	}
+	shaped := *s.b.convert(v, Shape{v.Dims, v.Complex, state.Gridded})
+	shaped.row = false
+	start.value = &shaped
+	return start.value
+}
+
+// Settle checks every definition, initial value and rate, and returns the
+// states' slots. A state is complex if its initial value or its rate is.
+func (s *Scope) Settle() (_ []Slot, err error) {
+	defer catch(&err)
+	for i, shape := range s.parameterShapes {
+		s.b.at = wholeOf(s.names.Parameters[i].At)
+		s.parameters = append(s.parameters, s.b.load(region{s.b.parameters, s.parameterFloats, shape}))
+		s.parameterFloats += shape.Floats()
+	}
+	shapes := make([]Shape, len(s.names.States))
+	for i, state := range s.names.States {
+		shapes[i] = s.initial(i, wholeOf(state.At)).Shape
+		shapes[i].Complex = shapes[i].Complex || state.Complex
+	}
+	for !s.buildRates(shapes) {
+	}
+	for _, d := range s.names.Definitions {
+		if sym := s.symbols[d.Name]; sym.kind == definedName && !sym.built {
+			s.name(sym, s.running, wholeOf(d.At))
+		}
+	}
+	return s.slots, nil
+}
+
+// buildRates lays the states out and builds their rates. If one of those makes
+// a state complex, it changes the shape and returns false.
+func (s *Scope) buildRates(shapes []Shape) (settled bool) {
+	b, states := s.b, make([]*value, len(shapes))
+	s.slots, s.rates, b.state.size = nil, nil, 0
+	for i, shape := range shapes {
+		b.at = wholeOf(s.names.States[i].At)
+		states[i] = b.load(region{b.state, b.state.size, shape})
+		s.slots = append(s.slots, Slot{shape, b.state.size, b.floats(shape)})
+		b.reserve(&b.state.size, b.floats(shape))
+	}
+	s.running = &moment{b.single(b.scalar(b.time, 0)), func(i int, _ place) *value { return states[i] }}
+	settled = true
+	for i, state := range s.names.States {
+		rate := s.valueOf(state.Rate, s.running, !state.Gridded)
+		if rate.Complex && !shapes[i].Complex {
+			shapes[i].Complex, settled = true, false
+		}
+		s.rates = append(s.rates, s.conform("the rate of", state.Name, rate, shapes[i]))
+	}
+	return settled
+}
+
+// conform gives v the shape of a state. A plain 0 suits any shape.
+func (s *Scope) conform(what, state string, v *value, shape Shape) *value {
+	isZero := v.isNumber() && isConstant(v.only().re, 0) && v.only().isReal()
+	switch at := s.b.at; {
+	case !isZero && !slices.Equal(v.Dims, shape.Dims):
+		at.fail("Give it the shape of the initial value.",
+			"%s %s is %v, but %[2]s is %[4]v", what, state, Shape{Dims: v.Dims}, Shape{Dims: shape.Dims})
+	case v.Gridded && !shape.Gridded:
+		at.fail("Use average, or give the state a grid.", "%s %s differs from site to site, but %[2]s has no grid", what, state)
+	case v.Complex && !shape.Complex:
+		at.fail("Take its real part, or add 0j to the initial value.", "%s %s is complex, but %[2]s is real", what, state)
+	}
+	return s.b.convert(v, shape)
+}
+
+func refuseNoise(rate *Expr) {
+	rate.walk(0, func(n syntax.Node, at place, _ int) {
+		if call, ok := n.(*syntax.Call); ok && call.Name == "randn" {
+			at.fail("For fixed disorder, name the draw in [define] and use the name. Stochastic equations are not solved.",
+				"randn is a fixed draw, not noise, so it cannot stand in a rate")
+		}
+	})
+}
