@@ -249,4 +249,3 @@ func (b *builder) triangle(name string, args []*value) *value {
 		return appendRun(runs, run{right, row*columns + edge, 1, columns - edge})
 	})
 }
-

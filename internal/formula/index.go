@@ -172,4 +172,3 @@ func (t table) at(index expr) entry {
 	}
 	return found
 }
-

@@ -32,7 +32,9 @@ func (s *Scope) load(written string) *value {
 		return v
 	}
 	b, path := s.b, filepath.FromSlash(written)
-	if !filepath.IsAbs(path) {
+	if copied, ok := s.names.Copies[written]; ok {
+		path = copied
+	} else if !filepath.IsAbs(path) {
 		path = filepath.Join(s.names.Dir, path)
 	}
 	array, err := load.File(path)

@@ -32,10 +32,14 @@ func mapping[T linalg.Scalar](f func(dst, a []T) error) routine {
 	return func(out []float64, in [][]float64, _ int) error { return f(linalg.View[T](out), linalg.View[T](in[0])) }
 }
 
-func expm[T linalg.Scalar](dims []int) routine  { return mapping(linalg.NewExpm[T](dims[0]).Apply) }
-func logm[T linalg.Scalar](dims []int) routine  { return mapping(linalg.NewPrincipal[T](dims[0]).Logm) }
-func sqrtm[T linalg.Scalar](dims []int) routine { return mapping(linalg.NewPrincipal[T](dims[0]).Sqrtm) }
-func polar[T linalg.Scalar](dims []int) routine { return mapping(linalg.NewSVD[T](dims[0], dims[1]).Polar) }
+func expm[T linalg.Scalar](dims []int) routine { return mapping(linalg.NewExpm[T](dims[0]).Apply) }
+func logm[T linalg.Scalar](dims []int) routine { return mapping(linalg.NewPrincipal[T](dims[0]).Logm) }
+func sqrtm[T linalg.Scalar](dims []int) routine {
+	return mapping(linalg.NewPrincipal[T](dims[0]).Sqrtm)
+}
+func polar[T linalg.Scalar](dims []int) routine {
+	return mapping(linalg.NewSVD[T](dims[0], dims[1]).Polar)
+}
 
 func (b *builder) orth(v *value) *value {
 	if v.isVector() {
@@ -54,7 +58,9 @@ func (b *builder) eigvalsh(v *value) *value {
 
 func eigenvalues[T linalg.Scalar](dims []int) routine {
 	eigen := linalg.NewEigen[T](dims[0])
-	return func(out []float64, in [][]float64, _ int) error { return eigen.Decompose(out, nil, linalg.View[T](in[0])) }
+	return func(out []float64, in [][]float64, _ int) error {
+		return eigen.Decompose(out, nil, linalg.View[T](in[0]))
+	}
 }
 
 func (b *builder) det(v *value) *value {

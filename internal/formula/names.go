@@ -32,7 +32,9 @@ type State struct {
 // Names are all the names of a problem.
 type Names struct {
 	// Dir is the directory that load's paths are relative to.
-	Dir         string
+	Dir string
+	// Copies maps a path, as a formula has it, to a file to open in its place.
+	Copies      map[string]string
 	Definitions []Definition
 	States      []State
 	// Parameters differ from member to member: the names of a sweep, and the one
