@@ -40,8 +40,11 @@ func (s definite[T]) Lanes(terms int) lanes.Chart {
 }
 
 func (g group[T]) Lanes(terms int) lanes.Chart {
-	if g.family == specialUnitary && !linalg.IsComplex[T]() && g.n == 3 {
+	switch isComplex := linalg.IsComplex[T](); {
+	case g.family == specialUnitary && !isComplex && g.n == 3:
 		return lanes.Rotation(terms)
+	case g.family == specialUnitary && isComplex && g.n == 2:
+		return lanes.Quaternion(terms)
 	}
 	return nil
 }

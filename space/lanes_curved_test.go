@@ -102,7 +102,7 @@ func laneCases() []laneCase {
 		{PoincareBall(1), []float64{0}, 3}, {PoincareBall(3), []float64{0, 0, 0}, 3},
 		{HalfSpace(1), []float64{1}, 8}, {HalfSpace(3), []float64{0, 0, 1}, 4},
 		{SPD(1), eye[:1], 30}, {SPD(2), []float64{1, 0, 0, 1}, 4}, {SPD(3), eye, 4},
-		{SO(3), eye, 8},
+		{SO(3), eye, 8}, {SU(2), []float64{1, 0, 0, 0, 0, 0, 1, 0}, 4},
 	}
 }
 

@@ -95,7 +95,7 @@ func TestFunctionsAgreeWithPackageMath(t *testing.T) {
 
 func TestSineNearItsZeros(t *testing.T) {
 	pi, _, _ := big.ParseFloat("3.14159265358979323846264338327950288419716939937510582097494459", 10, 200, big.ToNearestEven)
-	for k := 1.0; k < 1e11; k = math.Ceil(k * 1.3) {
+	for k := 1.0; k < 1e15; k = math.Ceil(k * 1.3) {
 		zero := new(big.Float).Mul(pi, big.NewFloat(k))
 		x, _ := zero.Float64()
 		offset, _ := zero.Sub(big.NewFloat(x), zero).Float64()
@@ -106,7 +106,11 @@ func TestSineNearItsZeros(t *testing.T) {
 	}
 }
 
-func referenceMod(x, y float64) float64 { return rescue(OpMod, math.Inf(1), x, y) }
+func TestCosineOfAHugeNumberNearAZero(t *testing.T) {
+	if got := applyLanes(OpCos, []float64{6381956970095103 * 0x1p797})[0]; ulps(got, -4.687165924254628e-19) > 2 {
+		t.Errorf("got %v", got)
+	}
+}
 
 func referenceAtan2(y, x float64) float64 { return math.Copysign(math.Atan2(y, x), y) }
 
@@ -118,7 +122,7 @@ func TestFunctionsOfTwoAtSpecialValues(t *testing.T) {
 		limit float64
 	}{
 		{"atan2", OpAtan2, referenceAtan2, 3},
-		{"mod", OpMod, referenceMod, 0},
+		{"mod", OpMod, longMod, 0},
 		{"pow", OpPow, func(x, y float64) float64 {
 			if size := math.Abs(x); size > 0 && size < 0x1p-1022 && math.Abs(y) < 1 {
 				return math.Pow(x*0x1p100, y) * math.Pow(0x1p-100, y)
@@ -147,7 +151,7 @@ func TestAtan2AndModEverywhere(t *testing.T) {
 		if want := referenceAtan2(x[i], y[i]); ulps(angles[i], want) > 3 {
 			t.Fatalf("atan2(%v, %v) = %v, want %v", x[i], y[i], angles[i], want)
 		}
-		if want := referenceMod(x[i], y[i]); !identical(remainders[i], want) {
+		if want := longMod(x[i], y[i]); !identical(remainders[i], want) {
 			t.Fatalf("mod(%v, %v) = %v, want %v", x[i], y[i], remainders[i], want)
 		}
 	}

@@ -43,7 +43,7 @@ func generate(p *Program, level Level, s shape) (code []byte, entry, scratch int
 	case s == single:
 		g.Lanes = 1
 	case s == bulk:
-		vectors = vectorsPerIteration(p, level)
+		vectors = vectorsPerIteration(p)
 	case !g.EVEX:
 		registers = liveVector
 	}

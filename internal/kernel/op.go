@@ -147,26 +147,3 @@ func choose(condition bool, a, b float64) float64 {
 	}
 	return b
 }
-
-// rescue finishes op where its expansion gave up, which it says with +Inf.
-func rescue(op Op, fast, x, y float64) float64 {
-	if !math.IsInf(fast, 1) {
-		return fast
-	}
-	switch op {
-	case OpSin:
-		return math.Sin(x)
-	case OpCos:
-		return math.Cos(x)
-	case OpTan:
-		return math.Tan(x)
-	}
-	r := math.Mod(x, y)
-	switch {
-	case r == 0:
-		return math.Copysign(0, y)
-	case (r < 0) != (y < 0):
-		return r + y
-	}
-	return r
-}

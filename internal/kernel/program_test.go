@@ -61,6 +61,32 @@ func TestFolds(t *testing.T) {
 	})
 }
 
+func TestAProgramWithoutOutputs(t *testing.T) {
+	atEachLevel(t, func(t *testing.T) {
+		f := Frame{Args: [][]float64{count(40)}}
+		Compile().Run(&f, 0, 1)
+		if Compile().Run(&f, 0, 40); !slices.Equal(f.Args[0], count(40)) {
+			t.Error("it has changed the frame")
+		}
+	})
+}
+
+func TestWhatIsRareCostsNothingUntilItIsNeeded(t *testing.T) {
+	g := NewGraph()
+	x := g.Load(Ref{})
+	p := Compile(Store(Ref{}, x.Equal(g.Const(200)).Rarely(x.Neg().Exp().Floor(), x)), Sum(Ref{Arg: 1}, x))
+	if p.Len() > 4 {
+		t.Errorf("the program has %d operations", p.Len())
+	}
+	atEachLevel(t, func(t *testing.T) {
+		f, want := Frame{Args: [][]float64{count(500), {0}}}, count(500)
+		want[200] = 0
+		if p.Run(&f, 0, 500); !slices.Equal(f.Args[0], want) || f.Args[1][0] != 250*499 {
+			t.Errorf("got %v", f.Args)
+		}
+	})
+}
+
 func TestRunChecksBounds(t *testing.T) {
 	g := NewGraph()
 	p := Compile(Store(Ref{1, 1}, g.Load(Ref{0, -1}).Add(g.Gather(Ref{2, 0}, g.Lane(), 4))))

@@ -119,12 +119,23 @@ func (s *steps) fold(number int, e effect, width int, values []int32) {
 	}
 }
 
-var interleave = 0
-
 // vectorsPerIteration is 2 if a second vector would fill the waits of the first.
-func vectorsPerIteration(p *Program, level Level) int {
-	if interleave > 0 {
-		return interleave
+// Where many operations are independent it would only crowd the registers.
+func vectorsPerIteration(p *Program) int {
+	const small, large, operationsPerWait = 64, 2000, 16
+	n := len(p.code) - p.shared
+	if n > large {
+		return 1
+	}
+	depth, deepest := make([]int, len(p.code)), 0
+	for i := p.shared; i < len(p.code); i++ {
+		for _, operand := range p.code[i].operands() {
+			depth[i] = max(depth[i], depth[operand]+1)
+		}
+		deepest = max(deepest, depth[i])
+	}
+	if n <= small || n <= operationsPerWait*deepest {
+		return 2
 	}
 	return 1
 }
