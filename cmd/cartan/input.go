@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -18,11 +19,16 @@ import (
 // problemFlags are what every command that reads a problem file takes.
 type problemFlags struct {
 	settings []string
+	// copies has the form WRITTEN=PATH: a data file as a formula names it, and the file to read for it.
+	copies []string
 }
 
 // register gives cmd its FILE argument and --set.
 func (p *problemFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&p.settings, "set", nil, "change a defined name or a dotted key, as `KEY=VALUE`; may be repeated")
+	// The jobs of submit read its copies of the data. Their names have no =.
+	cmd.Flags().StringArrayVar(&p.copies, "data", nil, "")
+	cmd.Flags().Lookup("data").Hidden = true
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
 		if len(args) == 1 {
 			return nil
@@ -42,6 +48,12 @@ func (p *problemFlags) load(cmd *cobra.Command, name string) (*model.Model, erro
 	src, err := p.read(name)
 	if err != nil {
 		return nil, err
+	}
+	src.Copies = map[string]string{}
+	for _, pair := range p.copies {
+		if i := strings.LastIndexByte(pair, '='); i >= 0 {
+			src.Copies[pair[:i]] = pair[i+1:]
+		}
 	}
 	m, err := model.Compile(src)
 	if err != nil {

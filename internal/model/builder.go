@@ -63,7 +63,7 @@ func (b *builder) expr(v *spec.Value) (*formula.Expr, error) {
 }
 
 func (b *builder) readNames() error {
-	names := formula.Names{Dir: b.Source.Dir}
+	names := formula.Names{Dir: b.Source.Dir, Copies: b.Source.Copies}
 	for _, e := range b.File.Define {
 		value, err := b.expr(e.Value)
 		if err != nil {
@@ -77,7 +77,7 @@ func (b *builder) readNames() error {
 			return err
 		}
 		b.kinds = append(b.kinds, kind)
-		state := formula.State{Binding: b.binding(s.Name, s.At), Gridded: s.Grid != nil}
+		state := formula.State{Binding: b.binding(s.Name, s.At), Gridded: s.Grid != nil, Complex: kind.real == nil}
 		if state.Initial, err = b.expr(s.Initial); err != nil {
 			return err
 		}

@@ -32,6 +32,8 @@ type Source struct {
 	Raw []byte
 	// Settings have the form KEY=VALUE.
 	Settings []string
+	// Copies maps a data file, as a formula names it, to a file to read in its place.
+	Copies map[string]string
 }
 
 // ReadSource reads the problem file at path.
