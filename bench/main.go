@@ -1,0 +1,128 @@
+// Bench times cartan beside its peers, checks the accuracy of every run, and
+// prints the ratios. Run it from the project's root on a quiet machine:
+//
+//	go run ./bench [flags] [top tops filters sphere chain film]
+//
+// It skips, and names, a peer that is not installed.
+package main
+
+import (
+	"embed"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+)
+
+//go:embed jobs peers
+var files embed.FS
+
+var (
+	scipy     = flag.String("scipy", "python3", "a Python that has SciPy")
+	heyoka    = flag.String("heyoka", "python3", "a Python that has heyoka")
+	oommf     = flag.String("oommf", "oommf", "the OOMMF command")
+	filmStart = flag.String("film-start", "../shared/data/sp4/start.omf", "the relaxed start of standard problem 4: stdprob4-start.omf among OOMMF's examples")
+	scaling   = flag.Bool("scaling", false, "also time two threads, a tenth of the size, and a longer formula")
+)
+
+// A bench is a scratch folder with the jobs, the peers and the command.
+type bench struct {
+	dir string
+	// peers caches each peer's timings by job.
+	peers map[string]map[string]timing
+}
+
+// A timing is the best time of a run, with its error and its settings.
+type timing struct {
+	seconds, error float64
+	how            string
+}
+
+func main() {
+	flag.Parse()
+	if err := run(flag.Args()); err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func run(wanted []string) error {
+	for _, name := range wanted {
+		if !slices.ContainsFunc(jobs, func(j job) bool { return j.name == name }) {
+			return fmt.Errorf("there is no job %q: choose from top, tops, filters, sphere, chain and film", name)
+		}
+	}
+	dir, err := os.MkdirTemp("", "cartan-bench")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	b := &bench{dir: dir, peers: map[string]map[string]timing{}}
+	if err := os.CopyFS(dir, files); err != nil {
+		return err
+	}
+	if out, err := exec.Command("go", "build", "-o", b.path("cartan"), "./cmd/cartan").CombinedOutput(); err != nil {
+		return fmt.Errorf("cannot build ./cmd/cartan from here: %s", out)
+	}
+	for _, j := range jobs {
+		if len(wanted) == 0 || slices.Contains(wanted, j.name) {
+			if err := b.race(j); err != nil {
+				return fmt.Errorf("%s: %w", j.name, err)
+			}
+		}
+	}
+	return nil
+}
+
+func (b *bench) path(name string) string { return filepath.Join(b.dir, filepath.FromSlash(name)) }
+
+// race prints one job's timings, and cartan's speed as a multiple of each peer's.
+func (b *bench) race(j job) error {
+	fmt.Printf("%s: %s\n", j.name, j.about)
+	check, err := j.reference(b)
+	if os.IsNotExist(err) {
+		fmt.Printf("  skipped: %v\n", err)
+		return nil
+	} else if err != nil {
+		return err
+	}
+	var names []string
+	var peers []timing
+	for _, peer := range j.peers {
+		t, err := peer.time(b, j.name, check)
+		if err != nil {
+			fmt.Printf("  %-20s skipped: %v\n", peer.name, err)
+			continue
+		}
+		printTiming(peer.name, t)
+		fmt.Println()
+		names, peers = append(names, peer.name), append(peers, t)
+	}
+	for i, e := range j.entries {
+		t, args, err := b.fastest(j, e, check)
+		if err != nil {
+			return err
+		}
+		printTiming("cartan, "+e.name, t)
+		for k, peer := range peers {
+			fmt.Printf("  %.3g× %s", peer.seconds/t.seconds, names[k])
+		}
+		fmt.Println()
+		if *scaling && i == 0 {
+			if err := b.scale(j, t, args); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func printTiming(name string, t timing) {
+	miss := ""
+	if t.error >= 0 {
+		miss = fmt.Sprintf("error %.1e", t.error)
+	}
+	fmt.Printf("  %-20s %9.3g s  %-13s  %-22s", name, t.seconds, miss, t.how)
+}
