@@ -1,0 +1,109 @@
+package cartan_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/cartan/cartan"
+	"github.com/cartan/cartan/rk"
+	"github.com/cartan/cartan/space"
+)
+
+// threeEighths is Kutta's rule: a tableau with no interpolant.
+func threeEighths() *rk.Tableau {
+	return &rk.Tableau{
+		Name: "3/8", Order: 4,
+		A: [][]float64{{}, {1.0 / 3}, {-1.0 / 3, 1}, {1, -1, 1}}, B: []float64{0.125, 0.375, 0.375, 0.125},
+	}
+}
+
+// samples has rows that fall inside steps at many different fractions.
+const samples = 48
+
+// orders halves the step, and returns how the error shrinks at the end and over all rows.
+func orders(t *testing.T, p cartan.Problem, o cartan.Options, truth *cartan.Solution) (end, rows float64) {
+	t.Helper()
+	o.Samples = samples
+	coarse := solve(t, p, o)
+	o.Step /= 2
+	fine, want := solve(t, p, o), slices.Concat(truth.Y...)
+	return math.Log2(gap(coarse.Final, truth.Final) / gap(fine.Final, truth.Final)),
+		math.Log2(gap(slices.Concat(coarse.Y...), want) / gap(slices.Concat(fine.Y...), want))
+}
+
+// truthOf is a run in the same coordinates, since those choose among the
+// vectors or bases that stand for one point.
+func truthOf(t *testing.T, p cartan.Problem, projection bool) *cartan.Solution {
+	t.Helper()
+	return solve(t, p, cartan.Options{Step: 1.0 / 47, Samples: samples, Projection: projection})
+}
+
+func TestEveryMethodAndItsDenseOutputHaveTheirOrder(t *testing.T) {
+	for _, p := range everySpace() {
+		for _, projection := range []bool{false, true} {
+			t.Run(fmt.Sprint(p.name, " projection ", projection), func(t *testing.T) {
+				t.Parallel()
+				truth := truthOf(t, p.Problem, projection)
+				for _, m := range []*rk.Tableau{rk.Euler(), rk.BS3(), rk.RK4(), threeEighths(), rk.Dopri5(), rk.DOP853(), rk.Midpoint(), rk.Gauss4()} {
+					step := map[int]float64{1: 1.0 / 64, 2: 1.0 / 16, 3: 1.0 / 16, 4: 1.0 / 16, 5: 1.0 / 16, 8: 1.0 / 3}[m.Order]
+					end, rows := orders(t, p.Problem, cartan.Options{Method: m, Step: step, Projection: projection}, truth)
+					if want := float64(m.Order) * 0.88; !(end > want && rows > want) {
+						t.Errorf("%s has order %.2f at the end and %.2f between steps, not %d", m.Name, end, rows, m.Order)
+					}
+				}
+			})
+		}
+	}
+}
+
+func TestCutSeriesLimitsTheOrder(t *testing.T) {
+	for _, p := range everySpace() {
+		if p.flat {
+			continue
+		}
+		truth := truthOf(t, p.Problem, false)
+		for terms, want := range []float64{3, 5} {
+			order, _ := orders(t, p.Problem, cartan.Options{Step: 1.0 / 8, Series: cartan.CutSeries(terms)}, truth)
+			if math.Abs(order-want) > 0.35 {
+				t.Errorf("%s: DOP853 with %d terms has order %.2f, not %g", p.name, terms, order, want)
+			}
+		}
+	}
+}
+
+func TestAdaptiveStepsMeetTheTolerance(t *testing.T) {
+	atEachLevel(t, func(t *testing.T) {
+		for _, p := range everySpace() {
+			want := slices.Concat(truthOf(t, p.Problem, false).Y...)
+			for _, m := range []*rk.Tableau{rk.BS3(), rk.Dopri5(), rk.DOP853()} {
+				s := solve(t, p.Problem, cartan.Options{Method: m, Tolerance: 1e-7, Samples: samples})
+				near(t, p.name+" by "+m.Name, slices.Concat(s.Y...), want, 1e-5)
+			}
+		}
+	})
+}
+
+func TestRowsLieOnTheSpaceToRounding(t *testing.T) {
+	atEachLevel(t, func(t *testing.T) {
+		for _, p := range everySpace() {
+			for _, o := range []cartan.Options{{Method: rk.Euler(), Step: 0.125}, {Tolerance: 1e-3}, {Tolerance: 1e-3, Projection: true}} {
+				o.Samples = samples
+				for _, y := range solve(t, p.Problem, o).Y {
+					if moved, err := space.Admit(p.Space, y); err != nil || moved > 1e-14 {
+						t.Fatalf("%s: a row is %g off the space: %v", p.name, moved, err)
+					}
+				}
+			}
+		}
+	})
+}
+
+func TestBackwardTimeRetracesTheSolution(t *testing.T) {
+	for _, p := range everySpace() {
+		back := p.Problem
+		back.Start, back.Span = solve(t, p.Problem, cartan.Options{Tolerance: 1e-12}).Final, [2]float64{2, 0}
+		near(t, p.name, solve(t, back, cartan.Options{Tolerance: 1e-12}).Final, p.Start, 1e-9)
+	}
+}
