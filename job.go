@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/cartan/cartan/internal/drive"
-	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/step"
 	"github.com/cartan/cartan/space"
 )
@@ -84,8 +83,7 @@ func (o *Options) tune(m *drive.Member) {
 // finite guards a caller's function from a failed trial stage. If y is not
 // finite it fills dst with NaN.
 func finite(dst, y []float64) bool {
-	const short = 32
-	if len(y) > short && kernel.DotVec(y, y) <= math.MaxFloat64 || step.Finite(y) {
+	if step.Finite(y) {
 		return true
 	}
 	for i := range dst {

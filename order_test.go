@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/cartan/cartan"
+	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/rk"
 	"github.com/cartan/cartan/space"
 )
@@ -22,22 +23,43 @@ func threeEighths() *rk.Tableau {
 // samples has rows that fall inside steps at many different fractions.
 const samples = 48
 
-// orders halves the step, and returns how the error shrinks at the end and over all rows.
+// points returns rows as one slice. Where many bases Y stand for a point, it
+// returns the real part of Y Yᴴ, which they share.
+func points(s space.Space, rows ...[]float64) (flat []float64) {
+	columns := map[string]int{space.Projective(2).String(): 1, space.ComplexProjective(2).String(): 2, space.Grassmann(5, 2).String(): 2}
+	p, quotient := columns[s.String()]
+	if !quotient {
+		return slices.Concat(rows...)
+	}
+	for _, y := range rows {
+		for a := range slices.Chunk(y, p) {
+			for b := range slices.Chunk(y, p) {
+				flat = append(flat, kernel.DotVec(a, b))
+			}
+		}
+	}
+	return flat
+}
+
+// orders returns how the error shrinks with the step, at the end and over all
+// rows. It takes the better of two halvings, as error terms can cancel at one
+// step by chance. A method of lower order fails both.
 func orders(t *testing.T, p cartan.Problem, o cartan.Options, truth *cartan.Solution) (end, rows float64) {
 	t.Helper()
 	o.Samples = samples
-	coarse := solve(t, p, o)
-	o.Step /= 2
-	fine, want := solve(t, p, o), slices.Concat(truth.Y...)
-	return math.Log2(gap(coarse.Final, truth.Final) / gap(fine.Final, truth.Final)),
-		math.Log2(gap(slices.Concat(coarse.Y...), want) / gap(slices.Concat(fine.Y...), want))
+	var errors [3][2]float64
+	for i := range errors {
+		s := solve(t, p, o)
+		errors[i] = [2]float64{gap(points(p.Space, s.Final), points(p.Space, truth.Final)), gap(points(p.Space, s.Y...), points(p.Space, truth.Y...))}
+		o.Step /= 2
+	}
+	order := func(k int) float64 { return math.Log2(max(errors[0][k]/errors[1][k], errors[1][k]/errors[2][k])) }
+	return order(0), order(1)
 }
 
-// truthOf is a run in the same coordinates, since those choose among the
-// vectors or bases that stand for one point.
-func truthOf(t *testing.T, p cartan.Problem, projection bool) *cartan.Solution {
+func truthOf(t *testing.T, p cartan.Problem) *cartan.Solution {
 	t.Helper()
-	return solve(t, p, cartan.Options{Step: 1.0 / 47, Samples: samples, Projection: projection})
+	return solve(t, p, cartan.Options{Step: 1.0 / 47, Samples: samples})
 }
 
 func TestEveryMethodAndItsDenseOutputHaveTheirOrder(t *testing.T) {
@@ -45,7 +67,7 @@ func TestEveryMethodAndItsDenseOutputHaveTheirOrder(t *testing.T) {
 		for _, projection := range []bool{false, true} {
 			t.Run(fmt.Sprint(p.name, " projection ", projection), func(t *testing.T) {
 				t.Parallel()
-				truth := truthOf(t, p.Problem, projection)
+				truth := truthOf(t, p.Problem)
 				for _, m := range []*rk.Tableau{rk.Euler(), rk.BS3(), rk.RK4(), threeEighths(), rk.Dopri5(), rk.DOP853(), rk.Midpoint(), rk.Gauss4()} {
 					step := map[int]float64{1: 1.0 / 64, 2: 1.0 / 16, 3: 1.0 / 16, 4: 1.0 / 16, 5: 1.0 / 16, 8: 1.0 / 3}[m.Order]
 					end, rows := orders(t, p.Problem, cartan.Options{Method: m, Step: step, Projection: projection}, truth)
@@ -63,7 +85,7 @@ func TestCutSeriesLimitsTheOrder(t *testing.T) {
 		if p.flat {
 			continue
 		}
-		truth := truthOf(t, p.Problem, false)
+		truth := truthOf(t, p.Problem)
 		for terms, want := range []float64{3, 5} {
 			order, _ := orders(t, p.Problem, cartan.Options{Step: 1.0 / 8, Series: cartan.CutSeries(terms)}, truth)
 			if math.Abs(order-want) > 0.35 {
@@ -76,10 +98,10 @@ func TestCutSeriesLimitsTheOrder(t *testing.T) {
 func TestAdaptiveStepsMeetTheTolerance(t *testing.T) {
 	atEachLevel(t, func(t *testing.T) {
 		for _, p := range everySpace() {
-			want := slices.Concat(truthOf(t, p.Problem, false).Y...)
+			want := points(p.Space, truthOf(t, p.Problem).Y...)
 			for _, m := range []*rk.Tableau{rk.BS3(), rk.Dopri5(), rk.DOP853()} {
 				s := solve(t, p.Problem, cartan.Options{Method: m, Tolerance: 1e-7, Samples: samples})
-				near(t, p.name+" by "+m.Name, slices.Concat(s.Y...), want, 1e-5)
+				near(t, p.name+" by "+m.Name, points(p.Space, s.Y...), want, 1e-5)
 			}
 		}
 	})
@@ -104,6 +126,6 @@ func TestBackwardTimeRetracesTheSolution(t *testing.T) {
 	for _, p := range everySpace() {
 		back := p.Problem
 		back.Start, back.Span = solve(t, p.Problem, cartan.Options{Tolerance: 1e-12}).Final, [2]float64{2, 0}
-		near(t, p.name, solve(t, back, cartan.Options{Tolerance: 1e-12}).Final, p.Start, 1e-9)
+		near(t, p.name, points(p.Space, solve(t, back, cartan.Options{Tolerance: 1e-12}).Final), points(p.Space, p.Start), 1e-9)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/cartan/cartan/internal/implicit"
+	"github.com/cartan/cartan/internal/step"
 )
 
 const (
@@ -66,7 +67,7 @@ func (w *worker) offSpace(l int) *Failure {
 func (w *worker) faultyRate(l int) *Failure {
 	p := w.probeAt(l, w.b.Y)
 	w.rateAt(p.rate, l, p.y)
-	if i := w.faultyFactor(p.rate); i >= 0 {
+	if i := step.Faulty(w.factors, p.rate); i >= 0 {
 		return w.failure(l, i, ErrNotFinite, fmt.Sprintf("the rate of %s is not a finite number at t = %s", w.name(i), w.now(l)), domainRemedy)
 	}
 	for i := range w.factors {
@@ -139,7 +140,7 @@ func (w *worker) faultyOutput(l int) *Failure {
 	if errors.Is(w.b.Err, implicit.ErrNoConvergence) {
 		return w.noConvergence(l)
 	}
-	i := w.faultyFactor(w.b.Lane(w.point, w.b.Out, l))
+	i := step.Faulty(w.factors, w.b.Lane(w.point, w.b.Out, l))
 	what := fmt.Sprintf("%s or its rate is not a finite number within the step from t = %s", w.name(i), w.now(l))
 	return w.failure(l, i, ErrNotFinite, what, "Take shorter steps, or mend the rate. "+domainRemedy)
 }

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cartan/cartan/internal/step"
 	"github.com/cartan/cartan/space"
 )
 
@@ -118,9 +117,4 @@ func (w *worker) rounding(factor int) float64 {
 		return c.Rounding()
 	}
 	return 0
-}
-
-// faultyFactor returns the first factor with an entry that is not finite, or −1.
-func (w *worker) faultyFactor(y []float64) int {
-	return slices.IndexFunc(w.factors, func(f step.Factor) bool { return !step.Finite(f.Floats(y)) })
 }

@@ -24,8 +24,9 @@ type Runner struct {
 		snapshots []Snapshot
 		any       atomic.Bool
 	}
-	// pausing ends the work between steps, and cancelled within a long one too.
-	pausing, cancelled atomic.Bool
+	// ctx is that of the latest Run, and broken says that the sink has failed.
+	ctx    context.Context
+	broken atomic.Bool
 	// partial holds the bits of each worker's progress on its running members.
 	partial []atomic.Uint64
 }
@@ -40,7 +41,7 @@ func newRunner(job *Job, sink Sink, keeps bool) (*Runner, error) {
 		return nil, err
 	}
 	s.keeps = keeps
-	r := &Runner{setup: s, sink: sink, partial: make([]atomic.Uint64, s.workers)}
+	r := &Runner{setup: s, sink: sink, ctx: context.Background(), partial: make([]atomic.Uint64, s.workers)}
 	for i := range s.workers {
 		w, err := newWorker(r, i)
 		if err != nil {
@@ -67,7 +68,7 @@ func (r *Runner) Check(member int) *Failure {
 // ends first it returns that error, and may be called again to go on. A call
 // takes at least one step, unless a cancellation cuts a long solve short.
 func (r *Runner) Run(ctx context.Context) error {
-	defer r.watch(ctx)()
+	r.ctx = ctx
 	var others sync.WaitGroup
 	for _, w := range r.workers[1:] {
 		others.Go(w.work)
@@ -85,25 +86,12 @@ func (r *Runner) Run(ctx context.Context) error {
 	return nil
 }
 
-// watch turns the end of a context into flags that are cheap to poll, until the
-// function that it returns is called.
-func (r *Runner) watch(ctx context.Context) (stop func()) {
-	raise := func() {
-		r.cancelled.Store(errors.Is(ctx.Err(), context.Canceled))
-		r.pausing.Store(ctx.Err() != nil)
-	}
-	raise()
-	raised := make(chan struct{})
-	unwatch := context.AfterFunc(ctx, func() {
-		raise()
-		close(raised)
-	})
-	return func() {
-		if !unwatch() {
-			<-raised
-		}
-	}
-}
+// pausing reports whether the work should end after this step.
+func (r *Runner) pausing() bool { return r.broken.Load() || r.ctx.Err() != nil }
+
+// cancelled reports whether it should end even within a long step. A deadline
+// does not, so that a run paused for each checkpoint always gets on.
+func (r *Runner) cancelled() bool { return errors.Is(r.ctx.Err(), context.Canceled) }
 
 // Fraction is the share of the job that is done. It may be called during Run.
 func (r *Runner) Fraction() float64 {

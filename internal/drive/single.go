@@ -38,9 +38,7 @@ func (s *Single) Step(ctx context.Context) error {
 	if s.Ended() {
 		return nil
 	}
-	if !w.method.Explicit() {
-		defer s.runner.watch(ctx)()
-	}
+	s.runner.ctx = ctx
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -113,7 +111,6 @@ func (s *Single) Keep() Piece {
 // run cannot go on afterward.
 func (s *Single) Replay(p *Piece, t float64) []float64 {
 	b := s.w.b
-	s.runner.cancelled.Store(false)
 	if s.replayed != p {
 		b.T[0], b.H[0], b.End[0], b.Low[0], b.High[0] = p.From, p.h, p.end, p.low, p.high
 		s.w.stepper.Recall(p.kept)

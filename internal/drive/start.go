@@ -45,7 +45,7 @@ func (w *worker) refill() bool {
 			}
 		}
 		w.begin()
-		if w.running > 0 || w.runner.pausing.Load() {
+		if w.running > 0 || w.runner.pausing() {
 			break
 		}
 	}

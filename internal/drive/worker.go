@@ -83,7 +83,7 @@ func newWorker(r *Runner, index int) (*worker, error) {
 	}
 	config := step.Config{
 		Factors: r.factors, Method: r.method, Terms: r.Terms, Adaptive: !r.Fixed, MidpointBase: r.MidpointBase,
-		Width: r.width, Threads: r.threads, Rate: system.Rate, Keeps: r.keeps, Cancelled: r.cancelled.Load,
+		Width: r.width, Threads: r.threads, Rate: system.Rate, Keeps: r.keeps, Cancelled: r.cancelled,
 	}
 	if system.Stencil != nil {
 		config.NewStencil, config.Reach = system.Stencil.New, system.Stencil.Reach
@@ -124,7 +124,7 @@ func (w *worker) work() {
 		if round%64 == 0 || w.size > 1000 {
 			w.reportProgress()
 		}
-		if w.runner.pausing.Load() {
+		if w.runner.pausing() {
 			break
 		}
 	}
@@ -294,6 +294,6 @@ func (w *worker) fail(l int, failure *Failure) { w.end(l, Failed, w.b.Y, failure
 func (w *worker) note(err error) {
 	if err != nil && w.err == nil {
 		w.err = err
-		w.runner.pausing.Store(true)
+		w.runner.broken.Store(true)
 	}
 }

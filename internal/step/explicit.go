@@ -1,9 +1,6 @@
 package step
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // explicit is the stepper of any explicit tableau.
 type explicit struct {
@@ -167,7 +164,7 @@ func (e *explicit) Culprit(lane int) int {
 		e.attemptWhole(0, 1)
 	}
 	for stage := range e.plan.stages + 1 {
-		if f := e.faulty(stage, lane); f >= 0 {
+		if f := Faulty(e.config.Factors, e.Lane(make([]float64, e.Size), e.rate(stage), lane)); f >= 0 {
 			return f
 		}
 	}
@@ -175,22 +172,6 @@ func (e *explicit) Culprit(lane int) int {
 		return e.worst(reachRow, lane)
 	}
 	return e.worst(errorRow, lane)
-}
-
-// faulty returns the first factor whose rate at a stage is not finite, or −1.
-func (e *explicit) faulty(stage, lane int) int {
-	rate := e.Lane(make([]float64, e.Size), e.rate(stage), lane)
-	return slices.IndexFunc(e.config.Factors, func(f Factor) bool { return !Finite(f.Floats(rate)) })
-}
-
-// Finite reports whether x has no NaN and no infinity.
-func Finite(x []float64) bool {
-	for _, v := range x {
-		if !(math.Abs(v) <= math.MaxFloat64) {
-			return false
-		}
-	}
-	return true
 }
 
 func (e *explicit) OffFactor(lane int) int { return e.worst(offRow, lane) }

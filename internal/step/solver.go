@@ -58,8 +58,8 @@ func (s *solver) rate(dst []float64, t float64, y []float64) {
 	s.time[0] = s.Clamp(t, 0)
 	s.config.Rate(dst, s.time, y, 0, 1)
 	s.Evaluations[0]++
-	if s.faulty < 0 && !Finite(dst) {
-		s.faulty = slices.IndexFunc(s.config.Factors, func(f Factor) bool { return !Finite(f.Floats(dst)) })
+	if s.faulty < 0 {
+		s.faulty = Faulty(s.config.Factors, dst)
 	}
 }
 
@@ -69,7 +69,7 @@ func (s *solver) Gauge(lo, hi int) {
 	}
 	s.Fresh[0], s.gauged = true, true
 	s.gauge.Gauge(lo, hi)
-	s.faulty = s.gauge.faulty(0, 0)
+	s.faulty = Faulty(s.config.Factors, s.gauge.first)
 }
 
 func (s *solver) Attempt(lo, hi int, _ bool) {
