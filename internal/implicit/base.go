@@ -51,27 +51,60 @@ type startBase struct {
 	space.Chart
 	field func(dst []float64, t float64, y []float64)
 	y     []float64
-	// rounding is the relative precision of a point near the centre.
-	rounding float64
+	// The relative precision of a point near the centre: along the motion, and in any direction.
+	rounding, worstRounding float64
 	// reach is the largest that Exp has returned since it was cleared.
 	reach float64
-	p, v  []float64
+
+	p, v        []float64
+	theta, miss []float64
 }
 
 func newStartBase(c Config, terms int) *startBase {
-	size := c.Space.Size()
-	return &startBase{Chart: c.Space.NewChart(terms), field: c.Rate, p: make([]float64, size), v: make([]float64, size)}
+	points, steps := vectors(2, c.Space.Size()), vectors(2, c.Space.ChartSize())
+	return &startBase{Chart: c.Space.NewChart(terms), field: c.Rate, p: points[0], v: points[1], theta: steps[0], miss: steps[1]}
 }
 
 func (b *startBase) center(y []float64) error {
 	if err := b.Center(y); err != nil {
 		return err
 	}
-	b.y, b.rounding = y, epsilon
-	if c, ok := b.Chart.(interface{ Rounding() float64 }); ok {
-		b.rounding = max(epsilon, c.Rounding())
-	}
+	b.y = y
 	return nil
+}
+
+// gauge sets rounding for motion along the rate k. A chart's Rounding holds for
+// the worst direction, and can be far too large: a point deep in the half-space
+// moves up and down exactly. So where it matters, gauge measures how well two
+// nearby points give back the short step between them.
+func (b *startBase) gauge(k []float64) {
+	b.worstRounding = epsilon
+	if c, ok := b.Chart.(interface{ Rounding() float64 }); ok {
+		b.worstRounding = max(epsilon, c.Rounding())
+	}
+	if b.rounding = b.worstRounding; b.rounding < 1e-14 {
+		return
+	}
+	b.rounding = epsilon
+	scale := min(10*b.worstRounding, 1e-5) / b.Norm(k)
+	if !finite(scale) {
+		return
+	}
+	for _, end := range [...]struct {
+		point []float64
+		sign  float64
+	}{{b.p, 1}, {b.v, -1}} {
+		linalg.Scale(b.theta, end.sign*scale, k)
+		b.Exp(end.point, b.theta)
+	}
+	linalg.Sum(b.v, 0.5, b.p, -0.5, b.v)
+	clear(b.theta)
+	b.Exp(b.p, b.theta)
+	b.Pull(b.miss, b.v)
+	add(b.miss, b.miss, -scale, k)
+	if seen := 8 * b.Norm(b.miss); seen > epsilon {
+		b.rounding = min(seen, b.worstRounding)
+	}
 }
 
 func (*startBase) aim([]float64) {}

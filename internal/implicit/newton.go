@@ -72,8 +72,9 @@ func (s *solver) newton() error {
 	return ErrNoConvergence
 }
 
+// loudest is loudestNoise for an x of that size, or more where points have fewer digits.
 func (s *solver) loudest(size float64) float64 {
-	return max(loudestNoise, 64*s.start.rounding) * (1 + size)
+	return max(loudestNoise, min(64*s.start.worstRounding, 1e-4)) * (1 + size)
 }
 
 // renew takes the Jacobian at s.x, and returns the size of the correction there.

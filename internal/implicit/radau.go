@@ -81,6 +81,7 @@ func (r *radau) attempt(next, y []float64) (Trial, error) {
 	if r.f(r.k0, r.zero); !linalg.Finite(r.k0) {
 		return Trial{}, ErrNotFinite
 	}
+	r.start.gauge(r.k0)
 	r.attempts++
 	err := r.solve(!r.linear.reusable() || r.worn(r.h, r.linear.cost()))
 	if unsolved(err) && !r.fresh {

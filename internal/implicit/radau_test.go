@@ -105,6 +105,28 @@ func TestRadauNoticesFadingStiffness(t *testing.T) {
 	}
 }
 
+// Deep in the half-space a sideways move has two digits, and a vertical one all sixteen.
+func TestOnlyRealRoundingLoosensTheSolve(t *testing.T) {
+	deep := problem{space.HalfSpace(2), func(dst []float64, t float64, y []float64) {
+		dst[0], dst[1] = 0, y[1]*math.Cos(t)*math.Log(1e14*y[1])
+	}, []float64{1, 1e-14 * math.E}}
+	want := 1e-14 * math.Exp(math.Exp(math.Sin(3)))
+	below(t, "radau5's error", math.Abs(newRun(t, deep.adaptive(1e-9), deep.start, 0.1).until(3)[1]/want-1), 1e-9)
+	below(t, "gauss6's error", math.Abs(newRun(t, deep.config(rk.Gauss6()), deep.start, 0.05).until(3)[1]/want-1), 1e-11)
+
+	// A condition number of 2e10 leaves six digits, whatever the tolerance.
+	shape := []float64{1, 1 - 1e-10, 1 - 1e-10, 1}
+	thin := problem{space.SPD(2), func(dst []float64, t float64, y []float64) {
+		linalg.Sum(dst, -1e4, y, 1e4*(2+math.Sin(t))+math.Cos(t), shape)
+	}, make([]float64, 4)}
+	linalg.Scale(thin.start, 2, shape)
+	for _, c := range []Config{thin.adaptive(1e-9), thin.config(rk.Radau5())} {
+		r := newRun(t, c, thin.start, 0.1)
+		below(t, "the error", math.Abs(r.until(3)[0]-2-math.Sin(3)), 1e-5)
+		below(t, "the number of evaluations", float64(r.calls), 5000)
+	}
+}
+
 func TestRadauRejectsWhatItCannotSolve(t *testing.T) {
 	p := problem{space.Euclidean(1), func(dst []float64, t float64, y []float64) { dst[0] = y[0] * y[0] * math.Sqrt(5-t) }, []float64{1}}
 	r := newRun(t, p.adaptive(1e-9), p.start, 1)

@@ -74,6 +74,7 @@ func (s *solver) solve(t, h float64, m *memory) error {
 func (s *solver) solveStiff() error {
 	clear(s.x)
 	s.f(s.fx, s.x)
+	s.start.gauge(s.fx[:s.n])
 	copy(s.spare, s.fx)
 	err := s.newton()
 	if errors.Is(err, ErrNoConvergence) {
@@ -125,6 +126,7 @@ func (s *solver) iterate() error {
 			if first, size = d, d; !linalg.Finite(s.x) {
 				return ErrNotFinite
 			}
+			s.start.gauge(s.x[:s.n])
 		case 2: // by now x has its size to a digit
 			size = s.norm(s.x)
 		}

@@ -51,7 +51,7 @@ func (s *system) norm(x []float64) (longest float64) {
 }
 
 // probeSize is the relative step of a finite difference.
-func (s *system) probeSize() float64 { return min(4*math.Sqrt(s.start.rounding), 1e-2) }
+func (s *system) probeSize() float64 { return min(4*math.Sqrt(s.start.worstRounding), 1e-2) }
 
 // measure sets each of n units to the change in that coordinate which counts as
 // large. Normal coordinates are lengths already. Flat ones take the size of the
