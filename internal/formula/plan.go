@@ -14,8 +14,8 @@ type Program struct {
 	memory []allotment
 	// loading runs for each member, and running for each call.
 	loading, running []step
-	// local says that only the last step reads the state, and no other step of a
-	// call is as large as the grid.
+	// local says that only the last step reads the state, and the other steps of
+	// a call are cheap.
 	local   bool
 	horizon *Program
 }
@@ -76,7 +76,7 @@ type pairing struct {
 func (b *builder) plan(output *buffer, hot bool) *Program {
 	const copiesHoisted, leastSpare = 2, 1 << 22
 	p := &planner{
-		builder: b, hot: hot, done: map[*buffer]bool{}, spare: leastSpare + copiesHoisted*b.state.size,
+		builder: b, hot: hot, done: map[*buffer]bool{output: true}, spare: leastSpare + copiesHoisted*b.state.size,
 		program: &Program{Size: output.size, memory: make([]allotment, givenSlots), local: true},
 		slots:   map[*buffer]int{output: outputSlot, b.time: timeSlot, b.state: stateSlot, b.parameters: parameterSlot},
 	}
@@ -105,7 +105,7 @@ func (p *planner) require(buf *buffer) {
 	if stage == eachPair {
 		done = p.pairs.done
 	}
-	if _, slotted := p.slots[buf]; done[buf] || buf.kind == given || buf.kind == constant || slotted && p.slots[buf] == outputSlot {
+	if done[buf] || buf.kind == given || buf.kind == constant {
 		return
 	}
 	done[buf] = true
@@ -117,7 +117,7 @@ func (p *planner) require(buf *buffer) {
 		}
 	case eachCall:
 		p.program.running = append(p.program.running, steps...)
-		if buf.class.has(onState) || p.isGridSized(buf) {
+		if buf.class.has(onState) || !isCheap(buf) {
 			p.program.local = false
 		}
 	default:
@@ -125,8 +125,10 @@ func (p *planner) require(buf *buffer) {
 	}
 }
 
-func (p *planner) isGridSized(buf *buffer) bool {
-	return buf.size >= p.grid.sites || slices.ContainsFunc(buf.stores, func(s store) bool { return s.lanes >= p.grid.sites })
+// isCheap reports whether every window of a stencil can afford to fill the buffer.
+func isCheap(buf *buffer) bool {
+	const most = 256
+	return buf.kind != paired && buf.size <= most && !slices.ContainsFunc(buf.stores, func(s store) bool { return s.lanes > most })
 }
 
 // steps returns the steps of a buffer, having required all that they read.

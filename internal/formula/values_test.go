@@ -110,11 +110,11 @@ func TestValuesAtOneOfManySites(t *testing.T) {
 		y := amongOthers(start, site, sites)
 		eachKnown(t, s, func(e *Expr) []float64 {
 			p := must(s.Compile(e))
-			if dst := runOnce(s, p, 0, y, nil); !p.Slots[0].Gridded {
-				return dst
-			} else {
+			dst := runOnce(s, p, 0, y, nil)
+			if p.Slots[0].Gridded {
 				return lane(dst, site, sites)
 			}
+			return dst
 		})
 	}
 }
