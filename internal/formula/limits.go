@@ -22,8 +22,9 @@ const (
 	// maxSegments is the most segments of a long value. More go into a buffer.
 	maxSegments = 32
 	// deepExpression is the depth at which a value goes into a buffer, so that a
-	// long chain of names is not computed anew for each buffer along it.
-	deepExpression = 512
+	// long chain of names is not computed anew for each buffer along it. On a
+	// grid that would rule out a stencil, so it waits longer.
+	deepExpression, deepOnGrid = 64, 512
 	// heavyExpression is the weight above which an expression goes into a buffer
 	// before it is shifted, instead of being copied.
 	heavyExpression = 64

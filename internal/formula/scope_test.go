@@ -100,14 +100,22 @@ func TestChainsOfNamesCompileInLinearSpace(t *testing.T) {
 		{"$ / 2 + sum($) / 400", "x = ones(200)", nil},
 		{"($ + inv($)) / 2", "x = eye(3)", nil},
 	} {
-		nodes := func(n int) int {
+		operations := func(n int) (total int) {
 			s := must(sketch{define: chainOfNames(n, c.link), states: fmt.Sprint(c.state, "-> a", n), grid: c.grid, periodic: []bool{true, true}}.scope())
-			y := startOf(s)
-			assertClose(t, c.link, runOnce(s, must(s.Rates()), 0, y, nil), y, 1e-12)
-			return len(s.b.notes)
+			y, rates := startOf(s), must(s.Rates())
+			assertClose(t, c.link, runOnce(s, rates, 0, y, nil), y, 1e-12)
+			for _, step := range rates.running {
+				switch step := step.(type) {
+				case *scalarStep:
+					total += step.program(1).Len()
+				case *streamStep:
+					total += step.program(step.lanes).Len()
+				}
+			}
+			return total
 		}
-		if short, long := nodes(100), nodes(300); long > 4*short {
-			t.Errorf("%s: %d nodes for 100 names, %d for 300", c.link, short, long)
+		if short, long := operations(60), operations(180); long > 4*short {
+			t.Errorf("%s: %d operations for 60 names, %d for 180", c.link, short, long)
 		}
 	}
 }

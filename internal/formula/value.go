@@ -50,7 +50,7 @@ func (b *builder) fromSegments(s Shape, segments []segment) *value {
 		depth = max(depth, b.note(segments[i].re).depth, b.note(segments[i].im).depth)
 	}
 	v := &value{Shape: s, segments: segments}
-	if depth > deepExpression || b.isLong(s) && len(segments) > maxSegments {
+	if depth > deepOnGrid || depth > deepExpression && !s.Gridded || b.isLong(s) && len(segments) > maxSegments {
 		return b.load(b.store(v))
 	}
 	return v
@@ -79,11 +79,13 @@ func (b *builder) classOf(v *value) (c class) {
 	return c
 }
 
-// light returns v in a form that is cheap to copy for other lanes.
+// light makes v cheap to copy for other lanes. If that takes a buffer, all later
+// users of v load from it too.
 func (b *builder) light(v *value) *value {
 	for _, s := range v.segments {
 		if b.weighsMore(s.re, heavyExpression) || b.weighsMore(s.im, heavyExpression) {
-			return b.load(b.store(v))
+			v.segments = b.load(b.store(v)).segments
+			break
 		}
 	}
 	return v
