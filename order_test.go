@@ -129,3 +129,14 @@ func TestBackwardTimeRetracesTheSolution(t *testing.T) {
 		near(t, p.name, points(p.Space, solve(t, back, cartan.Options{Tolerance: 1e-12}).Final), points(p.Space, p.Start), 1e-9)
 	}
 }
+
+// The leading term of a rotation's error estimate points along the radius.
+func TestProjectionSeesTheErrorOfARotation(t *testing.T) {
+	atEachLevel(t, func(t *testing.T) {
+		for _, s := range []space.Space{space.Sphere(2), space.Projective(2)} {
+			p := equator(20, steady)
+			p.Space = s
+			near(t, s.String(), solve(t, p, cartan.Options{Projection: true}).Final, []float64{math.Cos(20), math.Sin(20), 0}, 3e-8)
+		}
+	})
+}

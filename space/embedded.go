@@ -48,6 +48,7 @@ func (s embedded) unwrap() Space  { return s.inner }
 
 func (s embedded) NewChart(int) Chart {
 	c := &embeddedChart{Chart: s.inner.NewChart(0), k: make([]float64, s.inner.ChartSize())}
+	_, c.quotient = s.inner.(Quotient)
 	if s.tangent {
 		c.cursor, c.nearest = s.inner.NewChart(0), make([]float64, s.Size())
 	}
@@ -74,6 +75,7 @@ func (s embeddedMeasured) WithUnit(unit float64) Space {
 type embeddedChart struct {
 	Chart
 	y, theta, k []float64
+	quotient    bool
 	// For taking tangent parts: a chart at the point nearest to the cursor.
 	cursor  Chart
 	nearest []float64
@@ -109,9 +111,15 @@ func (c *embeddedChart) Pull(dst, v []float64) {
 func (*embeddedChart) Push(dst, k []float64) { copy(dst, k) }
 func (*embeddedChart) Tangent([]float64)     {}
 
+// Norm also counts the part of θ that is not tangent at the centre. An error
+// estimate can lie wholly there, as it does for a rotation.
 func (c *embeddedChart) Norm(theta []float64) float64 {
 	c.Chart.Pull(c.k, theta)
-	return c.Chart.Norm(c.k)
+	normal, whole := c.Normal(theta)
+	if c.quotient {
+		return whole
+	}
+	return modulus(c.Chart.Norm(c.k), normal)
 }
 
 func (c *embeddedChart) Rounding() float64 { return roundingOf(c.Chart) }

@@ -1,6 +1,7 @@
 package space_test
 
 import (
+	"math"
 	"testing"
 
 	"github.com/cartan/cartan/space"
@@ -19,7 +20,7 @@ func TestEmbeddedWorksInTheArrays(t *testing.T) {
 		wantNear(t, "Project", dst, []float64{5, 0}, 1e-15)
 		c.Pull(dst, []float64{1, 2})
 		wantNear(t, "Pull", dst, want, 1e-15)
-		wantNear(t, "Norm", []float64{c.Norm([]float64{3 - 4, 4 + 3})}, []float64{1}, 1e-15)
+		wantNear(t, "Norm of a radian along and a radius across", []float64{c.Norm([]float64{3 - 4, 4 + 3})}, []float64{math.Sqrt2}, 1e-15)
 	}
 }
 

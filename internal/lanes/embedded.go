@@ -29,9 +29,11 @@ func (embedded) Exp(frame, theta Vec) (point, memo Vec, reach2 kernel.Expr) {
 	return add(theta, frame), nil, zero(theta)
 }
 
+// Norm2 counts the normal part too, where an error estimate can lie wholly.
 func (c embedded) Norm2(frame, theta Vec) kernel.Expr {
 	own := frame[c.size:]
-	return c.space.Norm2(own, c.space.Lift(own, theta))
+	normal2, _ := c.space.Normal2(own, theta)
+	return c.space.Norm2(own, c.space.Lift(own, theta)).Add(normal2)
 }
 
 func (c embedded) Normal2(frame, v Vec) (normal2, whole2 kernel.Expr) {
