@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	sitesPerThread = 1 << 13 // fewer are not worth moving to another core
+	sitesPerThread = 1 << 12 // fewer are not worth moving to another core
 	lanesPerTask   = 1 << 11
 )
 
@@ -34,7 +34,8 @@ type phase struct {
 func (t *Tensor) NewField(threads int) *Field {
 	f := &Field{tensor: t, workers: make([]worker, max(1, min(threads, size(t.grid)/sitesPerThread, t.strips())))}
 	for c := range f.outer {
-		f.outer[c] = aligned(2 * t.outerPart())
+		const skew = 19 * line // large arrays all start a page, and would compete for the same cache sets
+		f.outer[c] = aligned(skew + 2*t.outerPart())[skew:]
 	}
 	for i := range f.workers {
 		f.workers[i] = worker{kernel.Frame{Args: make([][]float64, argCount, 2*line)}, aligned(t.innerParts() * t.stripPart())}

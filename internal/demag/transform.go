@@ -54,8 +54,8 @@ func newTransform(length, width, imagOffset int) *transform {
 	return t
 }
 
-// maxRadix keeps a butterfly within the vector registers.
-var maxRadix = 10
+// maxRadix is the largest butterfly. It does not quite fit the registers, but still costs less than a further pass.
+const maxRadix = 20
 
 // radices splits a length into the fewest passes, and among those the most even, largest first.
 func radices(length int) []int {

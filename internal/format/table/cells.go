@@ -38,8 +38,10 @@ var spreadsheetError = regexp.MustCompile(`^#(N/A|NV\b|[A-Z/0]+[!?])`)
 
 func withoutComment(line string) string {
 	start := strings.TrimLeft(line, " \t")
-	if strings.HasPrefix(start, "%") || strings.HasPrefix(start, "!") || strings.HasPrefix(start, "//") {
-		return ""
+	for _, mark := range []string{"%", "!", "//", "```"} {
+		if strings.HasPrefix(start, mark) {
+			return ""
+		}
 	}
 	at := strings.IndexByte(line, '#')
 	if at < 0 || spreadsheetError.MatchString(line[at:]) {

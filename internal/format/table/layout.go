@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/cartan/cartan/internal/format/array"
 )
@@ -118,8 +120,8 @@ func countsFromZero(cells []string) bool {
 }
 
 func startsWithDigit(s string) bool {
-	s = strings.TrimLeft(s, " \t\"+-.")
-	return s != "" && '0' <= s[0] && s[0] <= '9'
+	first, _ := utf8.DecodeRuneInString(strings.TrimLeft(s, " \t\"+-."))
+	return unicode.IsDigit(first)
 }
 
 // checkHeader refuses to skip what is more likely a first row of numbers with a typing mistake.
