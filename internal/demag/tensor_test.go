@@ -21,7 +21,8 @@ func TestClosedFormMeetsQuadrature(t *testing.T) {
 				}
 				far := averagedDipole([3]float64{float64(at[0]) * cell[0], float64(at[1]) * cell[1], float64(at[2]) * cell[2]}, cell)
 				// What is left of 31 digits after the cancellation bounds the closed form.
-				cancelled := 1e-30 * math.Pow(float64(at[0]), 6) / math.Pow(cell[0]*cell[1]*cell[2], 2)
+				volume := cell[0] * cell[1] * cell[2]
+				cancelled := 1e-30 * math.Pow(float64(at[0]), 6) / (volume * volume)
 				for entry := range far {
 					if !(math.Abs(far[entry]-table[i][entry]) < (5e-15+cancelled)*largest(far)) {
 						t.Fatalf("cell %v at %v: quadrature gives %v, and the closed form %v", cell, at, far, table[i])
