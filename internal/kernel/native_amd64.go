@@ -51,19 +51,23 @@ func (p *Program) singleLane() *routine { return p.routines[active.Load()][singl
 // prepare returns a routine that f is ready for, or nil if Go must do the work.
 func (p *Program) prepare(f *Frame, level Level, s shape) *routine {
 	r := p.routines[level][s].Load()
-	if r == nil {
-		if level == Go || p.refused.Load() {
-			return nil
-		}
-		text, entry, scratch := generate(p, level, s)
-		code, err := mapCode(text)
-		if err != nil {
-			p.refused.Store(true)
-			return nil
-		}
-		r = &routine{code.Address + uintptr(entry), scratch, code}
-		p.routines[level][s].Store(r)
+	if r == nil && level != Go && !p.refused.Load() {
+		r = p.build(level, s)
 	}
-	reserve(&f.scratch, r.scratch)
+	if r != nil && len(f.scratch) < r.scratch {
+		reserve(&f.scratch, r.scratch)
+	}
+	return r
+}
+
+func (p *Program) build(level Level, s shape) *routine {
+	text, entry, scratch := generate(p, level, s)
+	code, err := mapCode(text)
+	if err != nil {
+		p.refused.Store(true)
+		return nil
+	}
+	r := &routine{code.Address + uintptr(entry), scratch, code}
+	p.routines[level][s].Store(r)
 	return r
 }

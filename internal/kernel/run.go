@@ -87,16 +87,15 @@ func (p *Program) runRange(f *Frame, level Level, lo, at, hi int) {
 }
 
 func (p *Program) checkBounds(f *Frame, lo, hi int) {
-	for _, e := range p.extents {
+	args := f.Args
+	for i := range p.extents {
+		e := &p.extents[i]
 		from, to := e.from, e.to
 		if e.perLane {
 			from, to = from+lo, to+hi-1
 		}
-		if e.arg < 0 || e.arg >= len(f.Args) {
-			panic(fmt.Sprintf("kernel: the program uses argument %d of %d", e.arg, len(f.Args)))
-		}
-		if from < 0 || to < from || to > len(f.Args[e.arg]) {
-			panic(fmt.Sprintf("kernel: lanes [%d, %d) use [%d, %d) of argument %d, whose length is %d", lo, hi, from, to, e.arg, len(f.Args[e.arg])))
+		if uint(e.arg) >= uint(len(args)) || from < 0 || to < from || to > len(args[e.arg]) {
+			panic(fmt.Sprintf("kernel: lanes [%d, %d) need [%d, %d) of argument %d, which the frame lacks", lo, hi, from, to, e.arg))
 		}
 	}
 }
