@@ -29,8 +29,8 @@ func For(threads, tasks int, body func(worker, task int)) {
 	l := loops.Get().(*loop)
 	l.body, l.tasks = body, int64(tasks)
 	l.next.Store(0)
-	l.seats.Store(int64(threads - 1))
 	l.busy.Store(int64(threads))
+	l.seats.Store(int64(threads - 1)) // last, for a helper may start at once
 	for missing := threads - 1 - int(l.idle.Load()); missing > 0; missing-- {
 		l.idle.Add(1)
 		go l.help()

@@ -31,6 +31,19 @@ func TestEveryTaskRunsOnceOnAWorkerOfItsOwn(t *testing.T) {
 	}
 }
 
+// A helper that lingers may take a seat the moment that it is offered.
+func TestManyShortLoops(t *testing.T) {
+	const loops = 500_000
+	var count atomic.Int64
+	body := func(_, _ int) { count.Add(1) }
+	for range loops {
+		For(2, 2, body)
+	}
+	if count.Load() != 2*loops {
+		t.Errorf("%d tasks ran, want %d", count.Load(), 2*loops)
+	}
+}
+
 func TestTasksOverlap(t *testing.T) {
 	for range 100 {
 		var arrived sync.WaitGroup
