@@ -58,7 +58,7 @@ func describe(w io.Writer, m *model.Model) error {
 		line("grid", fmt.Sprintf("%s sites, %s", dimensions(m.Grid), strings.Join(axes, " by ")))
 	}
 	for i, s := range m.States {
-		text := fmt.Sprintf("%s, on the space %v", describeQuantity(s.Quantity), space.Factors(job.States[i].Space)[0].Space)
+		text := fmt.Sprintf("%s; its space is %v", describeQuantity(s.Quantity), space.Factors(job.States[i].Space)[0].Space)
 		line("state", text+given(", radius ", m.File.States[i].Radius)+given(", scale ", m.File.States[i].Scale))
 	}
 	line("solver", describeSolver(m.File.Solver, job))
@@ -87,7 +87,12 @@ func describe(w io.Writer, m *model.Model) error {
 	return table.Flush()
 }
 
-func describeQuantity(q model.Quantity) string { return fmt.Sprintf("%s is %v", q.Name, q.Shape) }
+func describeQuantity(q model.Quantity) string {
+	if q.Gridded {
+		return fmt.Sprintf("%s is %v at each site", q.Name, q.Shape)
+	}
+	return fmt.Sprintf("%s is %v", q.Name, q.Shape)
+}
 
 // given returns a setting as it was typed, or nothing if it was left out.
 func given(prefix string, v *spec.Value) string {

@@ -105,7 +105,7 @@ func writeComparison(w io.Writer, c *compare.Comparison) error {
 }
 
 func recommend(out io.Writer, c *compare.Comparison) {
-	winner := &c.Series[0]
+	winner := c.Recommended()
 	best, ok := winner.Best()
 	if !ok {
 		fmt.Fprintln(out, "No method reached the end in its time, so none can be recommended. Raise --budget.")
@@ -117,7 +117,7 @@ func recommend(out io.Writer, c *compare.Comparison) {
 		fmt.Fprintln(out, "No method reached that error in its time. Raise --budget or --error.")
 	case rival >= 0:
 		other, _ := c.Series[rival].Best()
-		fmt.Fprintf(out, "The best in %s coordinates takes %.2g times as long, with %.2g times the evaluations.\n",
+		fmt.Fprintf(out, "The best in %s coordinates takes %.1f times as long, with %.1f times the evaluations.\n",
 			coordinatesOf(&c.Series[rival]), other.Seconds/best.Seconds, float64(other.Evaluations)/float64(best.Evaluations))
 	}
 	fmt.Fprintf(out, "Recommended: %s in %s coordinates.\n\n", winner.Method, coordinatesOf(winner))
@@ -125,5 +125,9 @@ func recommend(out io.Writer, c *compare.Comparison) {
 	if _, builtIn := rk.Named(winner.Method); builtIn {
 		fmt.Fprintf(out, "  method = %q\n", winner.Method)
 	}
-	fmt.Fprintf(out, "  coordinates = %q\n  %s = %g\n", coordinatesOf(winner), settingOf(winner), best.Setting)
+	if !winner.Fixed && best.Setting > 101*c.Target {
+		// A tolerance this loose passed only because something else held the steps back.
+		best.Setting = 100 * c.Target
+	}
+	fmt.Fprintf(out, "  coordinates = %q\n  %s = %.3g\n", coordinatesOf(winner), settingOf(winner), best.Setting)
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 	"time"
 
@@ -47,6 +48,9 @@ func main() {
 		os.Exit(exitBadInput)
 	}
 	fmt.Fprintln(os.Stderr, "cartan:", err)
+	if len(os.Args) > 1 && strings.HasSuffix(os.Args[1], ".toml") {
+		fmt.Fprintf(os.Stderr, "Did you mean cartan run %s?\n", os.Args[1])
+	}
 	if exit, ok := errors.AsType[*exitError](err); ok {
 		os.Exit(exit.status)
 	}

@@ -12,6 +12,7 @@ import (
 	"text/tabwriter"
 	"time"
 
+	"github.com/cartan/cartan/internal/drive"
 	"github.com/cartan/cartan/internal/result"
 	"github.com/cartan/cartan/internal/source"
 )
@@ -32,9 +33,12 @@ func writeSummary(w io.Writer, r *result.Result) error {
 	for _, found := range r.Found {
 		fmt.Fprintf(out, "found %s = %.15g\n", found.Name, found.Value)
 	}
-	if r.IsSweep() {
+	switch {
+	case r.Members() == 0:
+		fmt.Fprintln(out, "done; this shard has no members")
+	case r.IsSweep():
 		summarizeMembers(out, r, reader)
-	} else {
+	default:
 		summarizeRun(out, r, reader)
 	}
 	summarizeEvents(out, r, reader)
@@ -55,8 +59,7 @@ func summarizeRun(out io.Writer, r *result.Result, reader *result.Reader) {
 		fmt.Fprintf(out, "%s before the first output time\n", r.Status)
 		return
 	}
-	verdict := string(r.Status) + ". At"
-	fmt.Fprintf(out, "%s t = %.12g:\n", verdict, r.Time(r.Rows-1))
+	fmt.Fprintf(out, "%s; the last row is at t = %.12g:\n", r.Status, r.Time(r.Rows-1))
 	table := tabwriter.NewWriter(out, 0, 0, 1, ' ', 0)
 	for i, text := range formatRow(r.Saved, row, 9) {
 		fmt.Fprintf(table, "  %s\t= %s\n", r.Saved[i].Name, text)
@@ -66,11 +69,11 @@ func summarizeRun(out io.Writer, r *result.Result, reader *result.Reader) {
 
 func summarizeMembers(out io.Writer, r *result.Result, reader *result.Reader) {
 	members := r.Members()
-	fmt.Fprintf(out, "%s: %s", r.Status, counted(members, "member"))
+	fmt.Fprintf(out, "%s; %s", r.Status, counted(members, "member"))
 	if r.Failures > 0 {
 		fmt.Fprintf(out, ", %d failed", r.Failures)
 	}
-	fmt.Fprintln(out, ". The last row of each:")
+	fmt.Fprintln(out, ", with these last rows:")
 
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	heading := []string{"  member"}
@@ -92,15 +95,26 @@ func summarizeMembers(out io.Writer, r *result.Result, reader *result.Reader) {
 		for k, axis := range r.Sweep {
 			cells = append(cells, formatValue(axis.Variable, r.Swept(k, member), 6))
 		}
-		end := reader.Member(i)
-		rows := end.Rows
-		cells = append(cells, [...]string{"unfinished", "done", "stopped", "failed"}[end.Status])
-		if row, ok := reader.Row(i, max(rows-1, 0)); ok {
-			cells = append(append(cells, fmt.Sprintf("%.6g", r.Time(rows-1))), formatRow(r.Saved, row, 6)...)
+		cells = append(cells, [...]string{"unfinished", "done", "stopped", "failed"}[reader.Member(i).Status])
+		if t, row, ok := lastRow(r, reader, i); ok {
+			cells = append(append(cells, fmt.Sprintf("%.6g", t)), formatRow(r.Saved, row, 6)...)
 		}
 		fmt.Fprintln(table, strings.Join(cells, "\t")+strings.Repeat("\t", len(heading)-len(cells)))
 	}
 	table.Flush() //nolint:errcheck // out keeps the error
+}
+
+// lastRow returns a member's values at the event that stopped it, or else at the last output time that it reached.
+func lastRow(r *result.Result, reader *result.Reader, member int) (t float64, row []float64, ok bool) {
+	end := reader.Member(member)
+	if rows := end.Rows; end.Status != drive.Stopped {
+		row, ok = reader.Row(member, max(rows-1, 0))
+		return r.Time(max(rows-1, 0)), row, ok
+	}
+	for event := range reader.Events(member) {
+		t, row, ok = event.T, append(row[:0], event.Values...), true
+	}
+	return t, row, ok
 }
 
 func summarizeEvents(out io.Writer, r *result.Result, reader *result.Reader) {

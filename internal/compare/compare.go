@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/cartan/cartan/internal/drive"
@@ -85,7 +86,6 @@ func Run(ctx context.Context, m *model.Model, o Options) (*Comparison, error) {
 	if m.Search != nil {
 		c.note("The comparison is for %s = %v.", m.Search.Name, m.Search.Between[0])
 	}
-	setups := c.setups(m, b)
 
 	// A share of the budget goes to the reference, and the rest in equal parts to the methods.
 	deadline := time.Now().Add(o.Budget)
@@ -94,8 +94,12 @@ func Run(ctx context.Context, m *model.Model, o Options) (*Comparison, error) {
 		return nil, err
 	}
 	c.Span, c.Members = b.span, b.members
+	setups := c.setups(m, b)
 	for i, s := range setups {
-		share := max(time.Until(deadline)/time.Duration(len(setups)-i), o.Budget/50)
+		share := time.Until(deadline) / time.Duration(len(setups)-i)
+		if time.Until(deadline) > -o.Budget/2 {
+			share = max(share, o.Budget/50)
+		}
 		series, err := c.climb(ctx, b, s, reference, min(share, o.Budget/10))
 		if err != nil {
 			return nil, err
@@ -104,6 +108,19 @@ func Run(ctx context.Context, m *model.Model, o Options) (*Comparison, error) {
 	}
 	slices.SortStableFunc(c.Series, func(a, b Series) int { return slices.Compare(a.rank(), b.rank()) })
 	return c, nil
+}
+
+// Recommended returns the fastest series that reached the target, or else the
+// most accurate. An adaptive one that takes under twice as long is preferred to
+// a fixed step, since it stays right when the problem changes.
+func (c *Comparison) Recommended() *Series {
+	fastest, _ := c.Series[0].Best()
+	for i, s := range c.Series {
+		if best, _ := s.Best(); s.Reached && !s.Fixed && best.Seconds < 2*fastest.Seconds {
+			return &c.Series[i]
+		}
+	}
+	return &c.Series[0]
 }
 
 func (s *Series) rank() []float64 {
@@ -131,6 +148,8 @@ func (c *Comparison) setups(m *model.Model, b *bench) []setup {
 	if m.File.Solver.A != nil {
 		methods = append(methods, m.Job().Method)
 	}
+	// The likely winners go first, in case time runs out.
+	slices.SortStableFunc(methods, func(a, b *rk.Tableau) int { return cmp.Or(b.ErrorOrder-a.ErrorOrder, b.Order-a.Order) })
 	coordinates := []bool{false, true}
 	if !slices.ContainsFunc(m.States, func(s model.State) bool { return s.Space != "euclidean" }) {
 		coordinates = coordinates[:1]
@@ -141,7 +160,7 @@ func (c *Comparison) setups(m *model.Model, b *bench) []setup {
 		for _, projection := range coordinates {
 			s := setup{method, projection}
 			// A symplectic method has coordinates of its own.
-			if _, err := drive.NewRunner(b.job(s, 1), &record{}); err == nil && (!projection || method.Composition == nil) {
+			if _, err := drive.NewRunner(b.job(s, 1, new(atomic.Bool)), &record{}); err == nil && (!projection || method.Composition == nil) {
 				setups = append(setups, s)
 			}
 		}
@@ -154,8 +173,12 @@ func (c *Comparison) climb(ctx context.Context, b *bench, s setup, reference *re
 	series := Series{Method: s.method.Name, Projection: s.projection, Fixed: !s.method.Adaptive(), Why: "stalls"}
 	deadline := time.Now().Add(share)
 	for _, setting := range ladder(s.method, math.Abs(b.span[1]-b.span[0])) {
+		if time.Until(deadline) <= 0 {
+			series.Why = errOutOfTime.Error()
+			break
+		}
 		r, err := b.try(ctx, s, setting, time.Until(deadline))
-		if _, failed := errors.AsType[*drive.Failure](err); failed && time.Now().Before(deadline) {
+		if _, failed := errors.AsType[*drive.Failure](err); failed {
 			// A coarse run may fail where a finer one does not.
 			series.Why = "fails"
 			continue

@@ -50,6 +50,9 @@ func (c *Comparison) reference(ctx context.Context, b *bench, limit time.Duratio
 		if b.span != whole {
 			c.note("The comparison ends at t = %.4g, %s.", b.span[1], why)
 		}
+		if steps := reference.stats.Steps / int64(b.members); b.span != whole && steps < 20 {
+			c.note("That is only %d accurate steps, too few to judge by. Raise --budget, or compare on a smaller problem with --set.", steps)
+		}
 		return reference, nil
 	}
 }
@@ -61,9 +64,15 @@ func (b *bench) pilot(ctx context.Context, limit time.Duration) (best setup, err
 	var failure error
 	for _, s := range []setup{{rk.DOP853(), false}, {rk.DOP853(), true}, {rk.Radau5(), false}} {
 		r, err := b.try(ctx, s, referenceTolerance, limit)
+		if errors.Is(err, errOutOfTime) && r.fraction == 0 && r.seconds < 4*limit.Seconds() {
+			r, err = b.try(ctx, s, referenceTolerance, 4*limit)
+		}
 		switch {
 		case err == nil:
 			return s, nil
+		case errors.Is(err, errOutOfTime) && r.fraction == 0 && farthest == 0:
+			// Not one step was taken, and the other methods' steps are no cheaper.
+			return s, noReference(err)
 		case errors.Is(err, errOutOfTime):
 			if r.fraction > farthest {
 				best, farthest = s, r.fraction

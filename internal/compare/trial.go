@@ -1,10 +1,12 @@
 package compare
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/cartan/cartan/internal/drive"
@@ -71,15 +73,17 @@ func (r *record) End(member int, outcome *drive.Outcome) error {
 
 // job returns the problem with another solver, and its states as the only
 // output. setting is a tolerance, or for a method without an estimate, a step.
-func (b *bench) job(s setup, setting float64) *drive.Job {
+// Once late is set the rate is NaN, which cuts a long implicit step short.
+func (b *bench) job(s setup, setting float64, late *atomic.Bool) *drive.Job {
 	job := b.model.Job()
-	all := job.Members
+	all, maxStep := job.Members, math.Abs(job.Span[1]-job.Span[0])/10
 	run.Select(job, b.members, func(i int) int { return (2*i + 1) * all / (2 * b.members) })
 	job.Span, job.Threads = b.span, 1
 	job.Method, job.Projection, job.Fixed = s.method, s.projection, !s.method.Adaptive()
 	job.Terms, job.MidpointBase = space.Exact, false
 	run.Adjust(job, func(m *drive.Member) {
-		m.Tolerance, m.Step, m.MaxSteps = setting, 0, 0
+		// A shortened span keeps the whole one's longest step.
+		m.Tolerance, m.Step, m.MaxStep, m.MaxSteps = setting, 0, cmp.Or(m.MaxStep, maxStep), 0
 		if !s.method.Adaptive() {
 			m.Tolerance, m.Step, m.MaxStep = 0, setting, 0
 		}
@@ -94,10 +98,17 @@ func (b *bench) job(s setup, setting float64) *drive.Job {
 	newSystem := job.NewSystem
 	job.NewSystem = func(width, threads int) (*drive.System, error) {
 		system, err := newSystem(width, threads)
-		if err == nil {
-			system.Saved, system.Conserved = nil, nil
+		if err != nil {
+			return nil, err
 		}
-		return system, err
+		rate := system.Rate
+		system.Saved, system.Conserved = nil, nil
+		system.Rate = func(dst, t, y []float64, lo, hi int) {
+			if rate(dst, t, y, lo, hi); late.Load() {
+				dst[lo] = math.NaN()
+			}
+		}
+		return system, nil
 	}
 	return job
 }
@@ -106,21 +117,26 @@ func (b *bench) job(s setup, setting float64) *drive.Job {
 // a *drive.Failure, a *drive.SettingError or that of ctx.
 func (b *bench) try(ctx context.Context, s setup, setting float64, limit time.Duration) (*record, error) {
 	r := &record{rows: make([][][]float64, b.members), ends: make([][]float64, b.members)}
-	runner, err := drive.NewRunner(b.job(s, setting), r)
+	var late atomic.Bool
+	runner, err := drive.NewRunner(b.job(s, setting, &late), r)
 	if err != nil {
 		return r, err
 	}
 	limited, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
+	defer time.AfterFunc(2*limit, func() { late.Store(true) }).Stop()
 	start := time.Now()
 	err = runner.Run(limited)
 	r.seconds, r.fraction = time.Since(start).Seconds(), runner.Fraction()
 	switch {
 	case ctx.Err() != nil:
 		return r, ctx.Err()
+	case late.Load() && r.failure != nil:
+		r.fraction = 0
+		return r, errOutOfTime
 	case r.failure != nil:
 		return r, r.failure
-	case errors.Is(err, context.DeadlineExceeded):
+	case late.Load() || errors.Is(err, context.DeadlineExceeded):
 		return r, errOutOfTime
 	}
 	return r, err

@@ -2,6 +2,7 @@ package model
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/cartan/cartan/internal/drive"
@@ -27,6 +28,9 @@ func (p *programs) wide() bool {
 
 func (b *builder) finish() error {
 	b.job.Lanes = len(b.Sweep) > 0 && b.programs.wide()
+	for _, stray := range b.File.Strays {
+		b.notice(stray.At, fmt.Sprintf("%s is a defined name that nothing uses. If it is meant as a setting, move it under %s.", stray.Key, stray.Home))
+	}
 	for _, file := range b.scope.Files() {
 		b.Notices = append(b.Notices, file.Notices...)
 	}
@@ -130,7 +134,7 @@ func (m *Model) Blame(err error) error {
 	at := m.File.Solver.At
 	switch {
 	case errors.Is(f, drive.ErrBadSetting):
-		at = m.File.Solver.Key(keyNamedIn(f.What))
+		at = m.File.Solver.Key(m.keyNamedIn(f.What))
 	case f.Event >= 0:
 		at = m.File.Events[f.Event].When.At
 	case f.State >= 0 && errors.Is(f, drive.ErrBadStart):
@@ -142,11 +146,14 @@ func (m *Model) Blame(err error) error {
 }
 
 // keyNamedIn returns the key of [solver] that the driver's words are about.
-func keyNamedIn(what string) string {
-	for _, key := range []string{"tolerance", "max_steps", "step"} {
-		if strings.Contains(what, key) {
-			return key
-		}
+func (m *Model) keyNamedIn(what string) string {
+	switch {
+	case strings.Contains(what, "tolerance"):
+		return "tolerance"
+	case !strings.Contains(what, "step"):
+		return "method"
+	case m.job.Fixed:
+		return "step"
 	}
-	return "method"
+	return "max_step"
 }

@@ -66,6 +66,9 @@ func (b *builder) compileEvents() (err error) {
 		if err := refuseCondition(event.When); err != nil {
 			return err
 		}
+		if event.Stop && len(event.Set) > 0 {
+			b.notice(event.Set[0].At, "set has no effect, since the event stops the run.")
+		}
 		jump, err := b.compileJump(event.Set)
 		if err != nil {
 			return err

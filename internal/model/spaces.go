@@ -170,7 +170,7 @@ func (kind *spaceKind) build(s spec.State, shape formula.Shape) (space.Space, er
 	}
 	built := construct(n, p)
 	if err := space.Validate(built); err != nil {
-		return nil, s.Initial.Mistake(err.Error(), "Give an initial value of another size.")
+		return nil, s.Initial.Mistake(strings.TrimPrefix(err.Error(), "space: "), "Give an initial value of another size.")
 	}
 	return built, nil
 }

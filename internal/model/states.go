@@ -3,6 +3,7 @@ package model
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/cartan/cartan/internal/drive"
 	"github.com/cartan/cartan/internal/spec"
@@ -122,7 +123,7 @@ func (b *builder) involution(state int, group space.Space) (space.Space, error) 
 	}
 	subspace := space.Involution(group, apply)
 	if err := space.Validate(subspace); err != nil {
-		return nil, v.Mistake(err.Error(), "An involution keeps products and is its own inverse, like conj(X) or J @ X @ J.")
+		return nil, v.Mistake(strings.TrimPrefix(err.Error(), "space: "), "An involution keeps products and is its own inverse, like conj(X) or J @ X @ J.")
 	}
 	return subspace, nil
 }

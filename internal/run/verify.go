@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"sync/atomic"
 
@@ -49,11 +50,24 @@ func (s *Session) verify(ctx context.Context, first *result.Result) error {
 	}
 	if second.EventCount != first.EventCount {
 		s.notify("the second run had %d events and the first %d, so the events cannot be trusted. Tighten the tolerance or shorten the step.", second.EventCount, first.EventCount)
+	} else if first.EventCount > 0 {
+		s.notify("the times of the second run's events differ by up to %.2g.", eventShift(first, second))
 	}
 	for i, found := range second.Found {
 		s.notify("the second search found a value of %s that differs by %.2g.", found.Name, math.Abs(found.Value-first.Found[i].Value))
 	}
 	return nil
+}
+
+// eventShift is the largest difference in time between the events of two runs, taken in order.
+func eventShift(a, b *result.Result) (shift float64) {
+	next, stop := iter.Pull2(b.NewReader().AllEvents())
+	defer stop()
+	for _, event := range a.NewReader().AllEvents() {
+		_, other, _ := next()
+		shift = max(shift, math.Abs(event.T-other.T))
+	}
+	return shift
 }
 
 // refine makes a job gain times as accurate, and sets capped if rounding forbids it.

@@ -50,6 +50,7 @@ func (d *decoder) file(root *Value) *File {
 	}
 	if d.err == nil {
 		d.checkNames(f)
+		f.Strays = strays(f)
 	}
 	return f
 }

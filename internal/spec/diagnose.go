@@ -28,6 +28,8 @@ func diagnose(at source.Pos, done int, complaint string) error {
 	switch {
 	case says("nested more than"):
 		return tooDeep(at)
+	case strings.HasPrefix(line, "```"):
+		return start.Mistake("this line is a Markdown fence", "Remove the lines of backticks around the file's content.")
 	case says("control characters", "UTF-8", "carriage"):
 		return at.Mistake("this character cannot stand in a problem file", "Remove it, and save the file as plain text.")
 	case says("escape", `after \`):

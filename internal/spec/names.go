@@ -2,6 +2,7 @@ package spec
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/cartan/cartan/internal/formula/syntax"
 	"github.com/cartan/cartan/internal/source"
@@ -10,6 +11,16 @@ import (
 // reserved says what the names that a file cannot take stand for.
 var reserved = map[string]string{
 	"t": "the time", "and": "an operator", "or": "an operator", "not": "an operator",
+}
+
+func strays(f *File) (strays []Stray) {
+	for _, e := range f.Define {
+		home := homeOf(fold(e.Key))
+		if (home == solverSchema || home == outputSchema) && e.At.Text == f.Text && strings.Count(f.Text.Content, e.Key) == 1 {
+			strays = append(strays, Stray{e, home.place})
+		}
+	}
+	return strays
 }
 
 // checkNames checks the names that a file introduces, and those that it lists.

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/cartan/cartan/internal/source"
 	"github.com/cartan/cartan/internal/suggest"
 )
@@ -65,7 +67,9 @@ var otherNames = map[string][]string{
 }
 
 // fold gives the one spelling of a key: lower case, with _ for -.
-func fold(key string) string { return strings.ReplaceAll(strings.ToLower(key), "-", "_") }
+func fold(key string) string {
+	return strings.ReplaceAll(strings.ToLower(width.Fold.String(key)), "-", "_")
+}
 
 // lookup returns a key in its usual spelling, and the schema of its value.
 func (s *schema) lookup(key string, at source.Pos) (string, *schema, error) {

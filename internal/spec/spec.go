@@ -32,6 +32,14 @@ type File struct {
 	Events []Event
 	Sweep  []*Entry
 	Find   *Find
+	// Strays are defined names that look like keys which slipped under [define].
+	Strays []Stray
+}
+
+// A Stray is an unused defined name that is a key of the table Home.
+type Stray struct {
+	*Entry
+	Home string
 }
 
 // A State is a [state.NAME] table.
