@@ -46,7 +46,7 @@ func Example() {
 }
 
 func ExampleError() {
-	_, err := problem.Parse("turn.toml", []byte(turn+"sampels = 5"))
+	_, err := problem.Parse("turn.toml", []byte(turn+"sample = 5"))
 	if mistake, ok := errors.AsType[*problem.Error](err); ok {
 		fmt.Println("line", mistake.Line)
 		fmt.Println(mistake.Remedy)

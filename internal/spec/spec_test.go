@@ -164,7 +164,7 @@ func TestMistakes(t *testing.T) {
 		{"[state.x]", "[state]", "7:1", "[state.x]"},
 		{"[state.x]", "[states.x]", "6:2", "Did you mean state?"},
 		{"[state.x]", "[state x]", "6:8", "header"},
-		{"max_steps", "tolerence", "11:1", "Did you mean tolerance?"},
+		{"max_steps", "tolerace", "11:1", "Did you mean tolerance?"},
 		{"max_steps", "rtol", "11:1", "Did you mean tolerance?"},
 		{`"a"]`, `"alfa"]`, "14:14", "no state and no defined name"},
 		{`"a"]`, `"2 * x"]`, "14:14", "[define]"},

@@ -1,0 +1,61 @@
+package model
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+)
+
+const fromData = `time = [0, 1]
+state.x = { space = "euclidean", initial = "load('x.csv')", rate = "-x" }
+`
+
+func compileWith(t *testing.T, text, data string, settings ...string) *Model {
+	t.Helper()
+	dir := t.TempDir()
+	if err := os.WriteFile(filepath.Join(dir, "x.csv"), []byte(data), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	m, err := Compile(Source{Name: filepath.Join(dir, "p.toml"), Dir: dir, Raw: []byte(text), Settings: settings})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m
+}
+
+func TestFingerprintFollowsContentAndNotPlace(t *testing.T) {
+	fingerprint := func(text, data string, settings ...string) string {
+		sum, err := compileWith(t, text, data, settings...).Fingerprint()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return sum
+	}
+	plain := fingerprint(fromData, "1,2")
+	if fingerprint(fromData, "1,2") != plain {
+		t.Error("a copy in another folder has another fingerprint")
+	}
+	for change, sum := range map[string]string{
+		"text":     fingerprint(fromData+"solver.tolerance = 1e-6", "1,2"),
+		"data":     fingerprint(fromData, "1,3"),
+		"settings": fingerprint(fromData, "1,2", "time=[0,2]"),
+	} {
+		if sum == plain {
+			t.Errorf("the fingerprint misses a change of %s", change)
+		}
+	}
+}
+
+func TestLargestSweepAndOutputAreNotStored(t *testing.T) {
+	m := compileWith(t, fromData, "1,2", "sweep.a=arange(1000)", "sweep.b=arange(1000)", "sweep.c=[[0, 1], [2, 3]]", "sweep.d=arange(500)")
+	values := make([]float64, 5)
+	m.Sweep.fill(values, ((7*1000+8)*2+1)*500+9)
+	if job := m.Job(); job.Members != MaxMembers || !job.Lanes || [5]float64(values) != [5]float64{7, 8, 2, 3, 9} {
+		t.Errorf("%d members, lanes %v, and one of them is %v", job.Members, job.Lanes, values)
+	}
+
+	job := compileWith(t, fromData, "1,2", "output.every=1e-8").Job()
+	if job.Rows != 1e8+1 || job.Time(3e7) != 0.3 || job.Time(1e8) != 1 || job.Lanes {
+		t.Errorf("%d rows, with the times %v and %v, and lanes %v", job.Rows, job.Time(3e7), job.Time(1e8), job.Lanes)
+	}
+}
