@@ -9,7 +9,10 @@ import (
 
 // The limits of the step control.
 const (
-	safety = 0.9
+	// A step aims at this share of the length that its estimate allows. An
+	// estimate blended from two dips deeply wherever the finer one passes zero,
+	// and the wider margin saves more in rejections than it costs.
+	safety, blendedSafety = 0.9, 0.75
 	// MinGrowth also follows an attempt that gave no number.
 	MinGrowth = 0.2
 	maxGrowth = 10
@@ -115,7 +118,11 @@ func (c *control) traceVerdict(g *kernel.Graph) []kernel.Output {
 		return append(out, setRow(ctlError, error2))
 	}
 	tolerance2 := row(g, ctlTolerance).Mul(row(g, ctlTolerance))
-	growth := root(tolerance2.Div(error2), 2*c.config.Method.ErrorOrder).Scale(safety)
+	margin := safety
+	if len(c.config.Method.Errors) > 1 {
+		margin = blendedSafety
+	}
+	growth := root(tolerance2.Div(error2), 2*c.config.Method.ErrorOrder).Scale(margin)
 	ceiling := g.Const(aimReach * aimReach).Div(reach2).Sqrt().Min(g.Const(maxGrowth))
 	growth = ceiling.Less(growth).Select(ceiling, growth)
 	growth = g.Const(MinGrowth).Less(growth).Select(growth, g.Const(MinGrowth))
