@@ -82,8 +82,8 @@ func everySize(t *testing.T, tests ...func(*testing.T, *rand.Rand, int)) {
 func TestProducts(t *testing.T) { everySize(t, testProducts[float64], testProducts[complex128]) }
 
 func testProducts[T Scalar](t *testing.T, rng *rand.Rand, n int) {
-	for _, m := range []int{1, 2, 3, 6, 35} {
-		for _, k := range sizes {
+	for _, m := range []int{1, 3, 6} {
+		for _, k := range []int{1, 2, 3, 4, 7, 21, 130} {
 			a, b, got := random[T](rng, m*k), random[T](rng, k*n), random[T](rng, m*n)
 			want := times(a, b, m, k, n)
 			Mul(got, a, b, m, k, n)

@@ -117,6 +117,14 @@ func AddMul[T Scalar](dst, a, b []T, m, k, n int) {
 			to[1] += x*b[1] + y*b[4] + z*b[7]
 			to[2] += x*b[2] + y*b[5] + z*b[8]
 		}
+	case k == 4 && n == 4:
+		b := (*[16]T)(b)
+		for i := range m {
+			to, x := (*[4]T)(dst[4*i:]), *(*[4]T)(a[4*i:])
+			for j := range to {
+				to[j] += (x[0]*b[j] + x[1]*b[4+j]) + (x[2]*b[8+j] + x[3]*b[12+j])
+			}
+		}
 	case n < 4:
 		for i := range m {
 			for j := range n {
@@ -136,19 +144,14 @@ func AddMul[T Scalar](dst, a, b []T, m, k, n int) {
 
 // AdjMul sets the m×n matrix dst to aᴴ·b, for a of k×m and b of k×n.
 func AdjMul[T Scalar](dst, a, b []T, m, k, n int) {
-	if n < 4 && k < 16 {
-		for i := range m {
-			for j := range n {
-				var sum T
-				for l := range k {
-					sum += Conj(a[l*m+i]) * b[l*n+j]
-				}
-				dst[i*n+j] = sum
-			}
+	clear(dst[:m*n])
+	if n < 8 {
+		const rows = 128 // as many as stay in cache
+		for lo := 0; lo < k; lo += rows {
+			addNarrow(dst, a[lo*m:min(lo+rows, k)*m], b[lo*n:], m, n)
 		}
 		return
 	}
-	clear(dst[:m*n])
 	var column [32]T
 	for lo := 0; lo < k; lo += len(column) {
 		w := column[:min(len(column), k-lo)]
@@ -157,6 +160,30 @@ func AdjMul[T Scalar](dst, a, b []T, m, k, n int) {
 				w[l] = Conj(a[(lo+l)*m+i])
 			}
 			addRows(dst[i*n:(i+1)*n], w, b[lo*n:], n)
+		}
+	}
+}
+
+// addNarrow adds aᴴ·b to dst, for rows too short to repay a pass along them. It
+// runs down the columns of b instead, up to three at a time.
+func addNarrow[T Scalar](dst, a, b []T, m, n int) {
+	for i := range m {
+		j := 0
+		for ; j+3 <= n; j += 3 {
+			var x, y, z T
+			for from, to := i, j; from < len(a); from, to = from+m, to+n {
+				w, row := Conj(a[from]), (*[3]T)(b[to:])
+				x, y, z = x+w*row[0], y+w*row[1], z+w*row[2]
+			}
+			sums := (*[3]T)(dst[i*n+j:])
+			sums[0], sums[1], sums[2] = sums[0]+x, sums[1]+y, sums[2]+z
+		}
+		for ; j < n; j++ {
+			var x T
+			for from, to := i, j; from < len(a); from, to = from+m, to+n {
+				x += Conj(a[from]) * b[to]
+			}
+			dst[i*n+j] += x
 		}
 	}
 }
