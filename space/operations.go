@@ -28,6 +28,10 @@ var (
 	_ geometry = sphere{}
 	_ geometry = projective{}
 	_ geometry = hyperbolic{}
+	_ geometry = definite[float64]{}
+	_ geometry = grassmann[float64]{}
+	_ geometry = group[float64]{}
+	_ geometry = involution[float64]{}
 	_ geometry = custom{}
 	_ geometry = (*product)(nil)
 )

@@ -241,6 +241,7 @@ func TestHardFunctions(t *testing.T) {
 		"exp of a huge shear":    {exp, []float64{0, 1e300, 0, 0}, []float64{1, 1e300, 0, 1}, nil},
 		"log of a Jordan block":  {log, []float64{2, 0, 1, 2}, []float64{math.Ln2, 0, 0.5, math.Ln2}, nil},
 		"log of a wide turn":     {log, []float64{math.Cos(3), -math.Sin(3), math.Sin(3), math.Cos(3)}, []float64{0, -3, 3, 0}, nil},
+		"log of a tiny one":      {log, []float64{0, -1e-200, 1e-200, 0}, []float64{-200 * math.Ln10, -math.Pi / 2, math.Pi / 2, -200 * math.Ln10}, nil},
 		"log of a reflection":    {log, []float64{0, 1, 1, 0}, nil, ErrNotReal},
 		"log of a singular one":  {log, []float64{1, 0, 0, 0}, nil, ErrSingular},
 		"root of a projector":    {sqrt, []float64{0.5, 0.5, 0.5, 0.5}, []float64{0.5, 0.5, 0.5, 0.5}, nil},
@@ -257,6 +258,22 @@ func TestHardFunctions(t *testing.T) {
 		case err == nil:
 			agree(t, name, got, c.want, 2e-14)
 		}
+	}
+}
+
+// f(DaD⁻¹) = D·f(a)·D⁻¹, entry by entry.
+func TestFunctionsIgnoreUnits(t *testing.T) {
+	a, units := []float64{4, 1, -0.5, -1, 3, 0.7, 0.2, 1.5, 5}, []float64{1, 1e6, 1e12}
+	for _, name := range []string{"expm", "logm", "sqrtm"} {
+		f, got, want := routines[float64](3)[name], make([]float64, 9), make([]float64, 9)
+		for i := range a {
+			got[i] = a[i] * units[i/3] / units[i%3]
+		}
+		must(t, errors.Join(f(want, a), f(got, got)))
+		for i := range a {
+			got[i] *= units[i%3] / units[i/3]
+		}
+		agree(t, name, got, want, 1e-13)
 	}
 }
 

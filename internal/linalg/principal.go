@@ -10,6 +10,7 @@ import (
 type Principal[T Scalar] struct {
 	*Schur
 	eigenvalues, product []complex128
+	units                []float64 // the diagonal D of the balanced D⁻¹aD
 	near                 nearIdentity[T]
 	triangular           nearIdentity[complex128]
 }
@@ -18,7 +19,7 @@ type Principal[T Scalar] struct {
 func NewPrincipal[T Scalar](n int) *Principal[T] {
 	return &Principal[T]{
 		Schur: NewSchur(n), eigenvalues: make([]complex128, n), product: make([]complex128, n*n),
-		near: newNearIdentity[T](n), triangular: newNearIdentity[complex128](n),
+		units: make([]float64, n), near: newNearIdentity[T](n), triangular: newNearIdentity[complex128](n),
 	}
 }
 
@@ -84,10 +85,42 @@ func (p *Principal[T]) Log1p(dst, x []T) error {
 	return p.Logm(dst, dst)
 }
 
-// load finds the Schur form of a.
+// balance replaces a by D⁻¹aD, with powers of two in D that make each row about
+// as large as its column. Otherwise a matrix in mixed units would lose its small
+// entries to the rounding of its large ones.
+func balance(a []complex128, d []float64) {
+	n := len(d)
+	for i := range d {
+		d[i] = 1
+	}
+	for sweep, changed := 0, true; changed && sweep < 20; sweep++ {
+		changed = false
+		for i := range n {
+			var row, column float64
+			for j := range n {
+				row, column = row+abs1(a[i*n+j]), column+abs1(a[j*n+i])
+			}
+			ratio := row / column
+			if !(ratio > 1e-300 && ratio < 1e300) || ratio > 0.25 && ratio < 4 {
+				continue
+			}
+			factor := math.Ldexp(1, math.Ilogb(ratio)/2)
+			for j := range n {
+				if j != i {
+					a[i*n+j], a[j*n+i] = Times(1/factor, a[i*n+j]), Times(factor, a[j*n+i])
+				}
+			}
+			d[i], changed = d[i]*factor, true
+		}
+	}
+}
+
+// load finds the Schur form of a, once it is balanced.
 func (p *Principal[T]) load(a []T) error {
 	n, t := p.n, p.t
-	if _, _, err := Triangularize(p.Schur, a); err != nil {
+	Convert(p.product, a)
+	balance(p.product, p.units)
+	if _, _, err := Triangularize(p.Schur, p.product); err != nil {
 		return err
 	}
 	hermitian := true
@@ -131,7 +164,7 @@ func (p *Principal[T]) root() error {
 	return nil
 }
 
-// store sets dst to Qᴴ·T·Q, if a T can hold it.
+// store sets dst to D·Qᴴ·T·Q·D⁻¹, if a T can hold it.
 func (p *Principal[T]) store(dst []T) error {
 	n := p.n
 	Mul(p.product, p.t, p.q, n, n, n)
@@ -142,7 +175,7 @@ func (p *Principal[T]) store(dst []T) error {
 		if !IsComplex[T]() && math.Abs(imag(x)) > limit {
 			return fail(dst, ErrNotReal)
 		}
-		dst[i] = Of[T](real(x), imag(x))
+		dst[i] = Times(p.units[i/n]/p.units[i%n], Of[T](real(x), imag(x)))
 	}
 	if !Finite(dst) {
 		return fail(dst, ErrNotFinite)
