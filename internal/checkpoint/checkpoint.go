@@ -103,7 +103,11 @@ func (k *Keeper) load() error {
 	if err != nil {
 		return err
 	}
-	c, err := read(file, info.Size(), k.writer.head.Fingerprint)
+	return k.take(file, info.Size())
+}
+
+func (k *Keeper) take(file io.ReaderAt, size int64) error {
+	c, err := read(file, size, k.writer.head.Fingerprint)
 	if err != nil {
 		return err
 	}

@@ -3,7 +3,6 @@ package checkpoint
 import (
 	"bytes"
 	"context"
-	"crypto/sha256"
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
@@ -227,24 +226,19 @@ func TestACheckpointThatCannotBeWrittenIsReportedAndTheRunGoesOn(t *testing.T) {
 
 // FuzzResume gives any body right checksums, so that it reaches the decoders.
 func FuzzResume(f *testing.F) {
-	o := options(f)
 	headers := map[bool]result.Header{true: resulttest.Header(5, 3), false: resulttest.Header(0, 5)}
 	for sweep, h := range headers {
 		o := options(f)
 		f.Add(sweep, history(f, o, h)[1][headBytes:])
 		f.Add(sweep, content(f, o.Path)[headBytes:])
 	}
-	fingerprint := sha256.Sum256([]byte("0/0 test"))
 	f.Fuzz(func(t *testing.T, sweep bool, body []byte) {
-		start := head{Fingerprint: fingerprint, Length: int64(len(body)), BodySum: crc32.Checksum(body, castagnoli)}
-		must(t, os.WriteFile(o.Path, append(start.encode(), body...), 0o666))
-		k, err := Open(o)
-		if errors.Is(err, ErrForeign) {
-			t.Fatal(err)
-		} else if err != nil {
+		start := head{Length: int64(len(body)), BodySum: crc32.Checksum(body, castagnoli)}
+		file := bytes.NewReader(append(start.encode(), body...))
+		k, err := Open(Options{})
+		if must(t, err); k.take(file, file.Size()) != nil {
 			return
 		}
-		k.options.Path = "" // saving would only slow the fuzzer
 		runner := resulttest.NewRunner(t, headers[sweep])
 		if r, err := k.Solve(t.Context(), "run", runner, runner.Store); err == nil {
 			_, _, _ = output.JSON(io.Discard, r), output.NPZ(io.Discard, r), output.OVF(io.Discard, r) // errors are fine, panics are not
