@@ -156,7 +156,7 @@ func orthonormal[T Scalar](t *testing.T, rng *rand.Rand, n, p int) []T {
 
 func TestEigen(t *testing.T) { everySize(t, testEigen[float64], testEigen[complex128]) }
 
-func testEigen[T Scalar](t *testing.T, rng *rand.Rand, n int) {
+func testEigen[T Scalar](t *testing.T, _ *rand.Rand, n int) {
 	for name, eigenvalue := range map[string]func(i float64) float64{
 		"spread":   func(i float64) float64 { return i - 1.5 },
 		"repeated": func(i float64) float64 { return math.Floor(i / 3) },

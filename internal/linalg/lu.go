@@ -1,6 +1,9 @@
 package linalg
 
-import "math"
+import (
+	"errors"
+	"math"
+)
 
 // panel is the number of columns that LU eliminates before it updates the rest.
 const panel = 32
@@ -136,10 +139,10 @@ func (f *LU[T]) Inverse(dst []T) {
 
 // Det returns the determinant: 0 for a singular matrix, NaN for one that is not finite.
 func (f *LU[T]) Det() T {
-	switch f.err {
-	case ErrSingular:
+	switch {
+	case errors.Is(f.err, ErrSingular):
 		return 0
-	case ErrNotFinite:
+	case f.err != nil:
 		return Of[T](math.NaN(), math.NaN())
 	}
 	det, exponent := T(1), 0
