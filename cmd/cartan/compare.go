@@ -18,6 +18,7 @@ type compareCommand struct {
 	problem problemFlags
 	target  float64
 	budget  string
+	plots   []string
 }
 
 func newCompareCommand() *cobra.Command {
@@ -36,6 +37,7 @@ very accurate run, relative to each state's size.`,
 	c.problem.register(cmd)
 	cmd.Flags().Float64Var(&c.target, "error", 1e-8, "the `ERROR` that each method should reach")
 	cmd.Flags().StringVar(&c.budget, "budget", "5s", "about the longest `TIME` to take")
+	cmd.Flags().StringArrayVarP(&c.plots, "output", "o", nil, "draw error against work in `FILE`, which ends in .html, .png or .svg; may be repeated")
 	return cmd
 }
 
@@ -51,6 +53,9 @@ func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if err := checkPlots(m, c.plots); err != nil {
+		return err
+	}
 	ctx, stop := interruptible(cmd.Context())
 	defer stop()
 	comparison, err := compare.Run(ctx, m, compare.Options{Target: c.target, Budget: budget})
@@ -60,7 +65,11 @@ func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
 	case err != nil:
 		return &exitError{exitFailed, err}
 	}
-	return writeComparison(cmd.OutOrStdout(), comparison)
+	// The files come first, since a closed pipe ends the process.
+	if err := errors.Join(writePlots(c.plots, m, comparison), writeComparison(cmd.OutOrStdout(), comparison)); err != nil {
+		return &exitError{exitFailed, err}
+	}
+	return nil
 }
 
 func coordinatesOf(s *compare.Series) string {

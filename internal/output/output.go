@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/cartan/cartan/internal/report"
 	"github.com/cartan/cartan/internal/result"
 	"github.com/cartan/cartan/internal/safefile"
 )
@@ -28,6 +29,9 @@ var formats = []Format{
 	{Extension: ".json", Write: JSON},
 	{Extension: ".npz", Write: NPZ},
 	{Extension: ".ovf", Write: OVF, Check: checkOVF},
+	{Extension: ".html", Write: report.HTML, Trace: true},
+	{Extension: ".png", Write: report.PNG},
+	{Extension: ".svg", Write: report.SVG},
 }
 
 // Find returns the format for a path. A device or a pipe whose name has no

@@ -16,6 +16,8 @@ import (
 type Header struct {
 	// Title and Text are the problem's title and its file.
 	Title, Text string
+	// Settings are the changes to that file, each KEY=VALUE.
+	Settings []string
 	// Saved are the names in a row, in order.
 	Saved []Variable
 	// States are the parts of a drive.Outcome's State, in order.

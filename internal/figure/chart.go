@@ -1,0 +1,271 @@
+package figure
+
+import (
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// A Chart is lines and shapes between two axes.
+type Chart struct {
+	X, Y  Axis
+	Lines []Line
+	Marks []Marks
+	// Ellipses take their colours from Shading.
+	Ellipses []Ellipse
+	Shading  Shading
+	// Plane gives both axes one scale, unless that would leave only a sliver.
+	// Disc does so too, and shows the unit disc.
+	Plane, Disc bool
+}
+
+// A Point lies in a chart.
+type Point struct{ X, Y float64 }
+
+// A Line joins its points, and has a gap at each that is not finite.
+type Line struct {
+	// Label is its name in the legend, if it has one.
+	Label  string
+	Colour int
+	Points []Point
+	// Low and High, if given, bound a band around the line at each point.
+	Low, High []float64
+	Dashed    bool
+	// Dots marks each point, and Loose leaves them unjoined.
+	Dots, Loose bool
+	// Ends puts a ring on the first point and a dot on the last.
+	Ends bool
+}
+
+// Marks are places on the X axis, shown along the top.
+type Marks struct {
+	Label string
+	At    []float64
+}
+
+// An Ellipse is the image of the unit circle under a matrix, given by rows.
+type Ellipse struct {
+	Centre Point
+	Matrix [4]float64
+	Shade  float64
+	Filled bool
+}
+
+func (c *Chart) scales() (x, y scale, aspect float64) {
+	padding := 0.0
+	if c.Plane || c.Disc || slices.ContainsFunc(c.Lines, func(l Line) bool { return l.Dots || l.Loose }) {
+		padding = 0.03
+	}
+	x = newScale(c.X, padding, func(add func(float64)) { c.bounds(add, func(float64) {}) })
+	y = newScale(c.Y, max(padding, 0.04), func(add func(float64)) { c.bounds(func(float64) {}, add) })
+	if aspect = y.halfWidth() / x.halfWidth(); !(c.Plane || c.Disc) || !(aspect > 0.1 && aspect < 5) {
+		aspect = 0
+	}
+	return x, y, aspect
+}
+
+// bounds passes on every coordinate that the axes must hold.
+func (c *Chart) bounds(addX, addY func(float64)) {
+	around := func(centre Point, dx, dy float64) {
+		for _, sign := range []float64{-1, 1} {
+			addX(centre.X + sign*dx)
+			addY(centre.Y + sign*dy)
+		}
+	}
+	if c.Disc {
+		around(Point{}, 1, 1)
+	}
+	for _, e := range c.Ellipses {
+		around(e.Centre, math.Hypot(e.Matrix[0], e.Matrix[1]), math.Hypot(e.Matrix[2], e.Matrix[3]))
+	}
+	for _, l := range c.Lines {
+		for _, p := range l.Points {
+			around(p, 0, 0)
+		}
+		for _, y := range slices.Concat(l.Low, l.High) {
+			addY(y)
+		}
+	}
+	for _, m := range c.Marks {
+		for _, x := range m.At {
+			addX(x)
+		}
+	}
+}
+
+func (c *Chart) height(width vg.Length) vg.Length {
+	if _, _, aspect := c.scales(); aspect > 0 {
+		return min(400, (width-axisWidth-barWidth)*vg.Length(aspect)+axisHeight)
+	}
+	return max(270, 13*vg.Length(min(len(c.keys()), 30)))
+}
+
+func (l *Line) style() draw.LineStyle {
+	style := draw.LineStyle{Color: lineColour(l.Colour), Width: 1.2}
+	if l.Dashed {
+		style.Dashes = []vg.Length{4, 2}
+	}
+	return style
+}
+
+// The colours of marks begin where those of a few lines have ended.
+func markColour(i int) color.NRGBA { return lineColour(6 + i) }
+
+func (s surface) mark(c color.Color, tip vg.Point) {
+	s.FillPolygon(c, []vg.Point{tip, tip.Add(vg.Point{X: -3, Y: 6}), tip.Add(vg.Point{X: 3, Y: 6})})
+}
+
+func endKeys() []key {
+	return []key{
+		{"start", func(s surface, p vg.Point) { s.ring(ink, 3.2, p) }},
+		{"end", func(s surface, p vg.Point) { s.dot(ink, 3.2, p) }},
+	}
+}
+
+func (c *Chart) keys() (keys []key) {
+	for _, l := range c.Lines {
+		if l.Label != "" {
+			keys = append(keys, lineKey(l.Label, l.style()))
+		}
+	}
+	if slices.ContainsFunc(c.Lines, func(l Line) bool { return l.Low != nil }) {
+		keys = append(keys, key{"range", func(s surface, p vg.Point) {
+			half := vg.Point{X: 8, Y: 4}
+			s.box(translucent(muted, 0x60), vg.Rectangle{Min: p.Sub(half), Max: p.Add(half)})
+		}})
+	}
+	if slices.ContainsFunc(c.Lines, func(l Line) bool { return l.Ends }) {
+		keys = append(keys, endKeys()...)
+	}
+	for i, m := range c.Marks {
+		keys = append(keys, key{m.Label, func(s surface, p vg.Point) { s.mark(markColour(i), p.Sub(vg.Point{Y: 3})) }})
+	}
+	return keys
+}
+
+// A plane is the area between a chart's axes.
+type plane struct {
+	surface
+	x, y scale
+}
+
+func (p plane) point(q Point) (vg.Point, bool) {
+	u, v := p.x.place(q.X), p.y.place(q.Y)
+	return p.at(u, v), Finite(u) && Finite(v)
+}
+
+func (c *Chart) draw(s surface) {
+	s = s.legend(c.keys())
+	if len(c.Ellipses) > 0 {
+		s = s.crop(0, barWidth, 0, 0)
+	}
+	x, y, aspect := c.scales()
+	p := plane{s.axes(x, y, aspect, !c.Disc), x, y}
+	if c.Disc {
+		p.ellipse(Ellipse{Matrix: [4]float64{1, 0, 0, 1}, Filled: true}, globeColour)
+		p.ellipse(Ellipse{Matrix: [4]float64{1, 0, 0, 1}}, muted)
+	}
+	if len(c.Ellipses) > 0 {
+		shader := c.Shading.shader()
+		for _, e := range c.Ellipses {
+			p.ellipse(e, shader.palette[shader.index(e.Shade)])
+		}
+		shader.bar(p.surface)
+	}
+	for _, l := range c.Lines {
+		p.band(&l)
+	}
+	shown := len(c.Ellipses)
+	for _, l := range c.Lines {
+		shown += p.line(&l)
+	}
+	for i, m := range c.Marks {
+		for _, at := range m.At {
+			p.mark(markColour(i), p.at(x.place(at), 1).Sub(vg.Point{Y: 4}))
+		}
+	}
+	if shown == 0 {
+		p.FillText(lettering(12, text.XCenter, text.YCenter), p.Center(), "no finite values")
+	}
+}
+
+// line draws a line, and counts the points that have a place.
+func (p plane) line(l *Line) int {
+	var points []vg.Point
+	style, start := l.style(), 0
+	for _, q := range l.Points {
+		at, ok := p.point(q)
+		if ok {
+			points = append(points, at)
+		}
+		if !ok || l.Loose {
+			p.curve(style, points[start:])
+			start = len(points)
+		}
+		if ok && l.Dots {
+			p.dot(style.Color, 2.2, at)
+		}
+	}
+	p.curve(style, points[start:])
+	if l.Ends && len(points) > 0 {
+		p.ring(style.Color, 3.6, points[0])
+		p.dot(style.Color, 3, points[len(points)-1])
+	}
+	return len(points)
+}
+
+func (p plane) band(l *Line) {
+	var lower, upper []vg.Point
+	shade := translucent(lineColour(l.Colour), 0x38)
+	flush := func() {
+		slices.Reverse(upper)
+		if len(lower) == 1 {
+			p.stroke(shade, 6, lower[0], upper[0])
+		} else {
+			p.FillPolygon(shade, append(lower, upper...))
+		}
+		lower, upper = nil, nil
+	}
+	for i := range l.Low {
+		low, okLow := p.point(Point{l.Points[i].X, l.Low[i]})
+		high, okHigh := p.point(Point{l.Points[i].X, l.High[i]})
+		if okLow && okHigh {
+			lower, upper = append(lower, low), append(upper, high)
+		}
+		if !okLow || !okHigh || l.Loose {
+			flush()
+		}
+	}
+	flush()
+}
+
+// ellipse draws the image of four cubic arcs, which stay within 0.03% of the unit circle.
+func (p plane) ellipse(e Ellipse, c color.Color) {
+	const handle = 4 * (math.Sqrt2 - 1) / 3
+	finite := true
+	at := func(u, v float64) vg.Point {
+		m := e.Matrix
+		q, ok := p.point(Point{e.Centre.X + m[0]*u + m[1]*v, e.Centre.Y + m[2]*u + m[3]*v})
+		finite = finite && ok
+		return q
+	}
+	var path vg.Path
+	path.Move(at(1, 0))
+	for _, d := range [][2]float64{{1, 0}, {0, 1}, {-1, 0}, {0, -1}} {
+		u, v := d[0], d[1]
+		path.CubeTo(at(u-handle*v, v+handle*u), at(handle*u-v, handle*v+u), at(-v, u))
+	}
+	if !finite {
+		return
+	}
+	p.SetLineStyle(draw.LineStyle{Color: c, Width: 1.3})
+	if e.Filled {
+		p.Fill(path)
+	} else {
+		p.Stroke(path)
+	}
+}

@@ -1,0 +1,141 @@
+package figure
+
+import (
+	"image/color"
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// A Scene is paths within the unit ball, seen from afar. A page's script draws
+// the same from its JSON.
+type Scene struct {
+	// Globe shows the unit sphere, and dims what lies on its far side.
+	Globe bool `json:"globe"`
+	// The eye looks from this longitude and latitude, in radians.
+	Longitude float64   `json:"longitude"`
+	Latitude  float64   `json:"latitude"`
+	Guides    [][]Place `json:"guides"`
+	Labels    []Label   `json:"labels"`
+	Paths     []Path    `json:"paths"`
+}
+
+// A Place is a point in space.
+type Place [3]float64
+
+func (p Place) vec() r3.Vec { return r3.Vec{X: p[0], Y: p[1], Z: p[2]} }
+
+// Distance returns the distance between two places.
+func (p Place) Distance(q Place) float64 { return r3.Norm(r3.Sub(p.vec(), q.vec())) }
+
+// A Label is text at a place.
+type Label struct {
+	At   Place  `json:"at"`
+	Text string `json:"text"`
+}
+
+// A Path is the way that one point took.
+type Path struct {
+	Label  string `json:"label"`
+	Colour string `json:"colour"`
+	Stops  []Stop `json:"stops"`
+	colour color.NRGBA
+}
+
+// A Stop is where a path was in some row of the output. It is finite.
+type Stop struct {
+	At  Place `json:"at"`
+	Row int   `json:"row"`
+	// Apart says that no line leads here from the stop before.
+	Apart bool `json:"apart,omitempty"`
+}
+
+var globeColour = color.NRGBA{0xf1, 0xf5, 0xfa, 0xff}
+
+// sceneReach is the distance from the centre of a picture to its edge.
+const sceneReach = 1.25
+
+// view returns the directions to the right, upward and toward the eye.
+func (sc *Scene) view() (right, up, near r3.Vec) {
+	sinLon, cosLon := math.Sincos(sc.Longitude)
+	sinLat, cosLat := math.Sincos(sc.Latitude)
+	right, near = r3.Vec{X: -sinLon, Y: cosLon}, r3.Vec{X: cosLat * cosLon, Y: cosLat * sinLon, Z: sinLat}
+	return right, r3.Cross(near, right), near
+}
+
+func (sc *Scene) height(width vg.Length) vg.Length { return min(width, 400) }
+
+func (sc *Scene) draw(s surface) {
+	var keys []key
+	for _, p := range sc.Paths {
+		if p.Label != "" {
+			keys = append(keys, lineKey(p.Label, draw.LineStyle{Color: p.colour, Width: 1.4}))
+		}
+	}
+	s.legend(append(keys, endKeys()...))
+	size := s.Size()
+	side := min(size.X, size.Y)
+	s = s.crop((size.X-side)/2, (size.X-side)/2, (size.Y-side)/2, (size.Y-side)/2)
+	right, up, near := sc.view()
+	at := func(p Place) vg.Point {
+		return s.at(0.5+r3.Dot(p.vec(), right)/(2*sceneReach), 0.5+r3.Dot(p.vec(), up)/(2*sceneReach))
+	}
+	behind := func(p Place) bool { return sc.Globe && r3.Dot(p.vec(), near) < 0 }
+	if sc.Globe {
+		s.dot(muted, side/(2*sceneReach)+0.6, s.Center())
+		s.dot(globeColour, side/(2*sceneReach), s.Center())
+	}
+
+	for _, far := range []bool{true, false} {
+		dim := func(c color.NRGBA) color.NRGBA {
+			if far {
+				return translucent(c, 0x48)
+			}
+			return c
+		}
+		// trace draws those stretches of a path that end on this side.
+		trace := func(stops []Stop, style draw.LineStyle) {
+			var stretch []vg.Point
+			for i, stop := range stops {
+				if stop.Apart || behind(stop.At) != far {
+					s.curve(style, stretch)
+					stretch = stretch[:0]
+				}
+				if behind(stop.At) == far {
+					if len(stretch) == 0 && i > 0 && !stop.Apart {
+						stretch = append(stretch, at(stops[i-1].At))
+					}
+					stretch = append(stretch, at(stop.At))
+				}
+			}
+			s.curve(style, stretch)
+		}
+		for _, guide := range sc.Guides {
+			stops := make([]Stop, len(guide))
+			for i, p := range guide {
+				stops[i].At = p
+			}
+			trace(stops, draw.LineStyle{Color: dim(muted), Width: 0.4})
+		}
+		for _, p := range sc.Paths {
+			trace(p.Stops, draw.LineStyle{Color: dim(p.colour), Width: 1.3})
+		}
+		for _, p := range sc.Paths {
+			if n := len(p.Stops); n > 0 {
+				if first := p.Stops[0].At; behind(first) == far {
+					s.ring(dim(p.colour), 4.2, at(first))
+				}
+				if last := p.Stops[n-1].At; behind(last) == far {
+					s.dot(dim(p.colour), 3.2, at(last))
+				}
+			}
+		}
+	}
+	style := lettering(11, text.XCenter, text.YCenter)
+	for _, l := range sc.Labels {
+		s.FillText(style, at(l.At), fit(l.Text, style, side/3))
+	}
+}
