@@ -33,8 +33,9 @@ type Ensemble struct {
 	OnEnd func(member int, s *Solution) error
 }
 
-// A Block is some members at once. Float c of the i-th is at c·Stride + i, in Y
-// and in the rate's dst. Y may hold NaN for a member whose trial step has failed.
+// A Block is some members at once. The i-th is member Members[i], at its own time
+// T[i], and its component c is at c·Stride + i, in Y and in the rate's dst. Y may
+// hold NaN for a member whose trial step has failed.
 type Block struct {
 	Members []int
 	T, Y    []float64

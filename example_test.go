@@ -105,3 +105,43 @@ func ExampleSolveEnsemble() {
 	fmt.Printf("%.6f\n", solutions[500].Final)
 	// Output: [0.877583 0.479426]
 }
+
+// Rows that go to OnRow are not kept, so any number of them fits in memory.
+func ExampleOptions_onRow() {
+	turn := cartan.Problem{
+		Space: space.Sphere(1), Start: []float64{1, 0}, Span: [2]float64{0, 1},
+		Rate: func(dst []float64, _ float64, y []float64) { dst[0], dst[1] = -y[1], y[0] },
+	}
+	_, err := cartan.Solve(context.Background(), turn, cartan.Options{Samples: 3, OnRow: func(row cartan.Row) error {
+		_, err := fmt.Printf("%.1f %.4f\n", row.T, row.Y)
+		return err
+	}})
+	fmt.Println(err)
+	// Output:
+	// 0.0 [1.0000 0.0000]
+	// 0.5 [0.8776 0.4794]
+	// 1.0 [0.5403 0.8415]
+	// <nil>
+}
+
+// Heat spreads from one site of a ring, where exp(−2t) I₀(2t) of it remains.
+func ExampleStencil() {
+	const sites = 100_000
+	ring := cartan.Problem{
+		Space: space.Grid(space.Euclidean(1), sites), Start: make([]float64, sites), Span: [2]float64{0, 1},
+		Rate: func(dst []float64, _ float64, u []float64) {
+			for i := range dst {
+				dst[i] = u[(i+sites-1)%sites] - 2*u[i] + u[(i+1)%sites]
+			}
+		},
+		Stencil: &cartan.Stencil{Reach: 1, Rate: func(dst []float64, _ float64, u []float64, w cartan.Window) {
+			for i := w.Offset; i < w.Offset+w.Count; i++ {
+				dst[i] = u[i-1] - 2*u[i] + u[i+1]
+			}
+		}},
+	}
+	ring.Start[0] = 1
+	solution, err := cartan.Solve(context.Background(), ring, cartan.Options{})
+	fmt.Printf("%.6f %v\n", solution.Final[0], err)
+	// Output: 0.308508 <nil>
+}

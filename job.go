@@ -140,7 +140,7 @@ func (p *Problem) system(o *Options) *drive.System {
 	if s := p.Stencil; s != nil {
 		system.Stencil = &drive.Stencil{Reach: s.Reach, New: func(stride int) func([]float64, float64, []float64, int, int, int) {
 			return func(dst []float64, t float64, y []float64, at, site, n int) {
-				s.Rate(dst, t, y, Window{Site: site, Count: n, At: at, Stride: stride})
+				s.Rate(dst, t, y, Window{Site: site, Count: n, Offset: at, Stride: stride})
 			}
 		}}
 	}

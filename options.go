@@ -7,9 +7,9 @@ import (
 // Options say how to solve a problem and what to keep. The zero value is DOP853
 // at a tolerance of 1e-9, with rows at the start and the end.
 type Options struct {
-	// Method is any tableau of package rk, or the caller's own.
+	// Method is any tableau of package rk, or the caller's own. The default is [rk.DOP853].
 	Method *rk.Tableau
-	// Tolerance bounds the error of each step, in the space's metric.
+	// Tolerance bounds the error of each step, in the space's metric. The default is 1e-9.
 	Tolerance float64
 	// Step, if not zero, is a fixed step without error control. It is positive
 	// also when time runs backward.
@@ -25,7 +25,8 @@ type Options struct {
 	// MidpointBase centres the coordinates at the middle of each step, which
 	// makes an implicit method such as Gauss's symmetric in time.
 	MidpointBase bool
-	Series       Series
+	// Series cuts dExp⁻¹ short, to study the method: see [CutSeries].
+	Series Series
 
 	// Times lists the times of the rows, in the order of the run. Or Samples
 	// counts evenly spaced ones, both ends included. Neither changes the steps.
@@ -53,7 +54,8 @@ type Series struct {
 // identity. A method of order p then has order min(p, 2·terms + 3).
 func CutSeries(terms int) Series { return Series{true, terms} }
 
-// A Row is the state at one of the output times. Y is only lent.
+// A Row is the state at one of the output times. Y is valid only during the
+// call that receives it.
 type Row struct {
 	// Member is the member of an ensemble, and otherwise zero.
 	Member int

@@ -8,6 +8,9 @@
 // [Solve] runs a [Problem] from start to end, an [Integrator] runs it a step at
 // a time, and [SolveEnsemble] runs many side by side. The spaces are in package
 // space, the methods in package rk, and package problem runs problem files.
+//
+// A function that writes into a slice takes it first, as dst. Later releases may
+// add fields to any struct, so name the fields in a literal.
 package cartan
 
 import (
@@ -16,6 +19,7 @@ import (
 
 // A Problem is the equation y′ = Rate(t, y) on a space.
 type Problem struct {
+	// Space holds y, and says how its floats are laid out.
 	Space space.Space
 	// Rate sets all of dst to the time derivative at y. It must not change y, nor
 	// keep either slice. It is called only for finite y and for t within Span.
@@ -31,6 +35,7 @@ type Problem struct {
 	// Breaks are times at which the rate jumps. A step ends at each, and every
 	// step sees the rate from its own side.
 	Breaks []float64
+	// Events are watched throughout the run, and recorded in [Solution.Events].
 	Events []Event
 	// Stencil is an optional second form of Rate, for speed on a large grid.
 	Stencil *Stencil
@@ -39,7 +44,9 @@ type Problem struct {
 // An Event is a zero crossing of a function of the solution. A zero at the
 // start, or just after a jump, is no crossing.
 type Event struct {
-	Name      string
+	// Name stands for the event in messages. It may be empty.
+	Name string
+	// When is the function whose zeros are the event.
 	When      func(t float64, y []float64) float64
 	Direction Direction
 	// Stop ends the run at the event.
@@ -54,8 +61,8 @@ type Direction int
 // The directions of a crossing.
 const (
 	Any  Direction = 0
-	Up   Direction = 1
-	Down Direction = -1
+	Up   Direction = 1  // from negative to positive
+	Down Direction = -1 // from positive to negative
 )
 
 // A Stencil is the rate of a state that lies wholly on one grid, where each site
@@ -69,10 +76,11 @@ type Stencil struct {
 	Rate func(dst []float64, t float64, y []float64, w Window)
 }
 
-// A Window is Count sites of a grid, numbered from Site. Component c of the
-// i-th is at c·Stride + At + i, and y also has the sites within reach of them.
+// A Window is Count sites of a grid, numbered from Site. Component c of the i-th
+// is at Offset + c·Stride + i, in dst and in y. In y, the sites within reach lie
+// on either side of them, also across the ends of the grid.
 type Window struct {
-	Site, Count, At, Stride int
+	Site, Count, Offset, Stride int
 }
 
 // ComplexRate turns a rate on complex numbers into a [Problem]'s. It copies

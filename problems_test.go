@@ -119,7 +119,7 @@ func spinRing(n int) cartan.Problem {
 	}
 	p.Stencil = &cartan.Stencil{Reach: 1, Rate: func(dst []float64, t float64, y []float64, w cartan.Window) {
 		for i := range w.Count {
-			site(dst, y, t, w.Site+i, w.At+i, w.At+i-1, w.At+i+1, w.Stride)
+			site(dst, y, t, w.Site+i, w.Offset+i, w.Offset+i-1, w.Offset+i+1, w.Stride)
 		}
 	}}
 	return p

@@ -9,7 +9,7 @@ import (
 
 // A Solution is what a run computed, up to its end or its failure.
 type Solution struct {
-	// T and Y hold the rows that the run reached.
+	// T and Y hold the rows that the run reached: Y[i] is the state at T[i].
 	T []float64
 	Y [][]float64
 	// End is the time reached, and Final the state there.
@@ -39,7 +39,8 @@ type Crossing struct {
 
 // Stats counts a run's work.
 type Stats struct {
-	// Steps stood, and Rejected did not. Evaluations counts every call of the rate.
+	// Steps counts the accepted steps, Rejected the others, and Evaluations every
+	// call of the rate.
 	Steps, Rejected, Evaluations int64
 }
 

@@ -195,7 +195,7 @@ func TestTilesAndThreadsKeepTheBits(t *testing.T) {
 			windows++
 			tiled.Stencil.Rate(dst, t, y, w)
 		}
-		for _, o := range []cartan.Options{{Method: rk.RK4(), Step: 0.125, Samples: 4}, {Method: rk.Dopri5(), Tolerance: 1e-4, MaxStep: 1}} {
+		for _, o := range []cartan.Options{{Method: rk.RK4(), Step: 0.125, Samples: 4}, {Method: rk.DOPRI5(), Tolerance: 1e-4, MaxStep: 1}} {
 			o.Threads = 1
 			want, single := slices.Concat(solve(t, whole, o).Y...), tiled
 			single.Stencil = &counted

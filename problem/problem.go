@@ -3,6 +3,9 @@
 // A problem file is TOML: it names the states, their spaces, and formulas for
 // their initial values and their rates. The formulas are compiled, so a sweep or
 // a grid from a file runs in vector lanes and on all cores.
+//
+// [Load] or [Parse] compiles a file, [Problem.Run] solves it, and the [Result]
+// gives the saved values by name or writes them to a file.
 package problem
 
 import (
@@ -76,6 +79,8 @@ type Options struct {
 	// Verify solves the problem again, a hundred times more accurately, and fills
 	// [Result.Errors].
 	Verify bool
+
+	_ [0]func() // Options cannot be compared, so that it can gain a callback
 }
 
 // ErrFailed is what the error of a run wraps if the solver or a search failed.

@@ -177,6 +177,9 @@ func TestSweptSettings(t *testing.T) {
 	if a, _ := r.Swept("a"); !slices.Equal(x.Shape, []int{4, 2}) || !slices.Equal(a.Data, []float64{1, 1, 2, 2}) {
 		t.Errorf("the shape is %v, and a is %v", x.Shape, a.Data)
 	}
+	if _, err := r.Swept("x"); err == nil || !strings.Contains(err.Error(), "x was not swept") {
+		t.Errorf("a name that is not swept gives %v", err)
+	}
 
 	r = mustSolve(t, turn, "sweep.R=[0.5, 6e6];state.y.radius=R;state.y.initial=[R, 0, 0];define.north=y[1] / R;output.save=north;output.samples=2")
 	near(t, "radii", values(t, r, "north").Data, []float64{0, 1, 0, 1}, 1e-9)

@@ -31,7 +31,7 @@ type Result struct {
 	Stats  Stats
 	// Drift is each conserved name's largest change, over all steps and members.
 	Drift map[string]float64
-	// Found holds the value that [find] arrived at.
+	// Found holds the value that the file's [find] table arrived at, by its name.
 	Found map[string]float64
 	// Errors is each saved name's largest difference from a more accurate run,
 	// if [Options.Verify] asked for one.
@@ -58,8 +58,9 @@ type Array struct {
 	Data    []float64
 }
 
-// An Event is one zero crossing.
-type Event struct {
+// A Crossing is one occurrence of an event.
+type Crossing struct {
+	// Name is the event's, as in [event.NAME].
 	Name string
 	// Member is zero in a run without a sweep.
 	Member int
@@ -149,29 +150,33 @@ func (r *Result) Values(name string) (Array, error) {
 }
 
 // Swept returns each member's value of a swept name, with the member as the
-// first axis, or false if the name is not swept.
-func (r *Result) Swept(name string) (Array, bool) {
-	i := slices.IndexFunc(r.inner.Sweep, func(axis result.Axis) bool { return axis.Name == name })
+// first axis.
+func (r *Result) Swept(name string) (Array, error) {
+	var names []string
+	for _, axis := range r.inner.Sweep {
+		names = append(names, axis.Name)
+	}
+	i := slices.Index(names, name)
 	if i < 0 {
-		return Array{}, false
+		return Array{}, fmt.Errorf("problem: %s was not swept. %s", name, spec.Hint(name, names, "swept names"))
 	}
 	axis, members := r.inner.Sweep[i], r.inner.Members()
 	a := Array{Shape: append([]int{members}, axis.Shape...), Complex: axis.Complex}
 	for member := range members {
 		a.Data = append(a.Data, r.inner.Swept(i, member)...)
 	}
-	return a, true
+	return a, nil
 }
 
-// Events returns all events, by member and then in the order of the run.
-func (r *Result) Events() ([]Event, error) {
+// Events returns all crossings, by member and then in the order of the run.
+func (r *Result) Events() ([]Crossing, error) {
 	if r.session == nil {
 		return nil, errClosed
 	}
-	var events []Event
+	var events []Crossing
 	reader := r.inner.NewReader()
 	for member, e := range reader.AllEvents() {
-		event := Event{Name: r.inner.Events[e.Index], Member: member, T: e.T, Values: map[string]Array{}}
+		event := Crossing{Name: r.inner.Events[e.Index], Member: member, T: e.T, Values: map[string]Array{}}
 		floats := e.Values
 		for _, v := range r.inner.Saved {
 			a := Array{Shape: slices.Clone(v.Axes()), Complex: v.Complex, Data: make([]float64, v.Floats())}

@@ -42,9 +42,9 @@ func BS3() *Tableau {
 	}
 }
 
-// Dopri5 returns Dormand and Prince's method of order 5, with an estimate and
+// DOPRI5 returns Dormand and Prince's method of order 5, with an estimate and
 // an interpolant of order 4.
-func Dopri5() *Tableau {
+func DOPRI5() *Tableau {
 	b := []float64{35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84}
 	return &Tableau{
 		Name:  "dopri5",

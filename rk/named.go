@@ -9,7 +9,7 @@ var builtIn = []struct {
 	{name: "euler", build: Euler},
 	{name: "rk4", build: RK4},
 	{name: "bs3", alias: "rk23", build: BS3},
-	{name: "dopri5", alias: "rk45", build: Dopri5},
+	{name: "dopri5", alias: "rk45", build: DOPRI5},
 	{name: "dop853", build: DOP853},
 	{name: "backward-euler", build: BackwardEuler},
 	{name: "midpoint", build: Midpoint},

@@ -1,4 +1,9 @@
 // Package rk holds Runge–Kutta methods as data.
+//
+// [DOP853], [DOPRI5], [BS3] and, for stiff problems, [Radau5] choose their own
+// steps. The others need a fixed one. Every call returns a new [Tableau], which
+// the caller may change, and any tableau works on any space, but for the
+// symplectic ones.
 package rk
 
 // A Tableau is a Runge–Kutta method of s stages. A and B are enough for a
@@ -8,9 +13,11 @@ package rk
 // and later entries weigh the extra stages of the interpolant. Entries that a
 // short row leaves out are zero.
 type Tableau struct {
+	// Name stands for the method in messages.
 	Name string
-	A    [][]float64
-	B    []float64
+	// A has a row of weights for each stage, and B holds those of the step.
+	A [][]float64
+	B []float64
 	// C holds the stages' times. Nil stands for the row sums of A.
 	C []float64
 	// Order is the method's order. Zero stands for unknown.

@@ -6,6 +6,9 @@ package space
 //
 // With tangent, and always on a [Quotient], only the part of a rate that is
 // tangent at the nearest point of s counts.
+//
+// The solver's Options.Projection does this to a whole problem. Use Embedded for
+// one factor of a [Product].
 func Embedded(s Space, tangent bool) Space {
 	if err := Validate(s); err != nil {
 		return invalid{err}

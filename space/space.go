@@ -2,6 +2,16 @@
 //
 // A point is a flat slice of float64: a matrix row by row, a complex number as
 // its real part and then its imaginary part. A rate has the layout of a point.
+//
+// To solve an equation, a constructor such as [Sphere], [SPD] or [SO] is enough.
+// [Product] and [Grid] combine spaces. [Exp], [Log], [Transport], [Reflect],
+// [Bracket] and [Distance] give their geometry. For a space that is not built in,
+// use [Custom], or implement [Space] and [Chart].
+//
+// Those interfaces will never gain a method. Methods that a built-in space has
+// beyond them and [Quotient] are private to this module, and may change.
+//
+// "The paper" is H. Munthe-Kaas, "Geometric Integration on Symmetric Spaces".
 package space
 
 // Exact asks [Space.NewChart] for dExp⁻¹ to rounding, with no cut of its series.

@@ -90,7 +90,7 @@ func TestAJobResumedAfterEveryStepKeepsItsBits(t *testing.T) {
 		method  *rk.Tableau
 		step    float64
 		members int
-	}{{rk.DOP853(), 0, 1}, {rk.Dopri5(), 0, 130}, {rk.RK4(), 0.5, 40}, {rk.Radau5(), 0, 3}, {rk.Gauss4(), 0.5, 1}, {rk.Symplectic2(), 0.5, 2}} {
+	}{{rk.DOP853(), 0, 1}, {rk.DOPRI5(), 0, 130}, {rk.RK4(), 0.5, 40}, {rk.Radau5(), 0, 3}, {rk.Gauss4(), 0.5, 1}, {rk.Symplectic2(), 0.5, 2}} {
 		want, got := &transcript{calls: map[int][]string{}}, &transcript{calls: map[int][]string{}}
 		unbroken, err := drive.NewRunner(kicked(test.method, test.step, test.members, 1), want)
 		if err != nil || unbroken.Run(t.Context()) != nil || unbroken.Fraction() != 1 {
