@@ -51,7 +51,8 @@ func (b *builder) arrange(dims []int, runs []run, sources ...*value) *value {
 	sources = slices.Clone(sources)
 	for i, v := range sources {
 		// Whole values are stacked as they are.
-		if b.isLong(v.Shape) && !(long && len(runs) == len(sources) && runs[i].n == v.entries()) {
+		whole := long && len(runs) == len(sources) && runs[i].n == v.entries()
+		if b.isLong(v.Shape) && !whole {
 			sources[i] = b.light(v)
 		}
 	}

@@ -98,7 +98,7 @@ func (b *builder) note(e expr) note {
 	}
 	if readsMemory(e) {
 		v := b.viewOf(e)
-		n.class = v.buffer.class
+		n.class = v.class
 		if v.other {
 			n.class |= onOther
 		}

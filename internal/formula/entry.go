@@ -15,18 +15,19 @@ func (z entry) floats(isComplex bool) []expr {
 
 func (z entry) constant(x float64) expr { return z.re.Graph().Const(x) }
 
-func isConstant(e expr, x float64) bool {
+// vanishes reports whether e is the constant 0.
+func vanishes(e expr) bool {
 	c, ok := e.Constant()
-	return ok && c == x
+	return ok && c == 0
 }
 
-func (z entry) isReal() bool { return isConstant(z.im, 0) }
+func (z entry) isReal() bool { return vanishes(z.im) }
 
 func (z entry) each(f func(expr) expr) entry { return entry{f(z.re), f(z.im)} }
 
 // negative leaves a zero positive, so that it picks no side of a branch cut.
 func negative(e expr) expr {
-	if isConstant(e, 0) {
+	if vanishes(e) {
 		return e
 	}
 	return e.Neg()
@@ -34,7 +35,7 @@ func negative(e expr) expr {
 
 // times is 0 where a factor is the constant 0, even if the other is infinite.
 func times(x, y expr) expr {
-	if isConstant(x, 0) || isConstant(y, 0) {
+	if vanishes(x) || vanishes(y) {
 		return x.Graph().Const(0)
 	}
 	return x.Mul(y)

@@ -137,12 +137,12 @@ func (f function) checkCount(name string, n int, at place) {
 		return
 	}
 	count := fmt.Sprintf("%d to %d arguments", f.least, f.most)
-	switch {
-	case f.most == anyNumber:
+	switch f.most {
+	case anyNumber:
 		count = "at least 1 argument"
-	case f.most == 1:
+	case 1:
 		count = "1 argument"
-	case f.most == f.least:
+	case f.least:
 		count = fmt.Sprintf("%d arguments", f.least)
 	}
 	at.fail("Write "+f.usage+".", "%s takes %s, and has %d", name, count, n)

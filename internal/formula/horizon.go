@@ -16,7 +16,7 @@ func (m *Machine) Horizon(rates *Program) Horizon {
 	}
 	h := &horizon{
 		probe: m.Bind(rates.horizon), width: m.width,
-		times: isolated[float64](2 * m.width), found: isolated[float64](findings * m.width), searches: isolated[search](m.width),
+		times: isolated[float64](probeTimes * m.width), found: isolated[float64](findings * m.width), searches: isolated[search](m.width),
 	}
 	return h.look
 }
@@ -32,7 +32,9 @@ type horizon struct {
 func (h *horizon) look(t, end []float64, jump []bool, smooth bool, lo, hi int) {
 	for l := lo; l < hi; l++ {
 		h.searches[l] = search{start: t[l], clean: t[l], next: end[l], limit: end[l], smooth: smooth}
-		h.times[l], h.times[h.width+l] = t[l], end[l]
+		h.aim(l, t[l], end[l])
+		// No rhythm of the rate repeats at the golden section.
+		h.times[stepInside*h.width+l], h.times[stepEnd*h.width+l] = t[l]+(end[l]-t[l])/math.Phi, end[l]
 	}
 	for first, last := lo, hi; first < last; {
 		h.probe(h.found, h.times, nil, first, last)
@@ -48,10 +50,14 @@ func (h *horizon) look(t, end []float64, jump []bool, smooth bool, lo, hi int) {
 				end[l], jump[l] = s.limit, s.jump
 				continue
 			}
-			h.times[l], h.times[h.width+l] = s.clean, s.next
+			h.aim(l, s.clean, s.next)
 			first, last = min(first, l), l+1
 		}
 	}
+}
+
+func (h *horizon) aim(lane int, start, end float64) {
+	h.times[stretchStart*h.width+lane], h.times[stretchEnd*h.width+lane] = start, end
 }
 
 // A sighting is what a probe found in one lane.
@@ -66,9 +72,11 @@ type search struct {
 	// No piece changes from start to clean. The next probe is from clean to next.
 	start, clean, next float64
 	// limit is the answer so far, and jump says that a piece changes by then.
-	limit                            float64
-	jump, smooth, halving, done, shy bool
-	guesses, doubts                  int
+	limit                       float64
+	jump, smooth, halving, done bool
+	// shy says that a doubt has shortened the probes, which grow back by doubling.
+	shy                       bool
+	guesses, doubts, halvings int
 }
 
 func (s *search) advance(seen sighting) {
@@ -104,7 +112,7 @@ func (s *search) advance(seen sighting) {
 }
 
 // resolution is the width below which a doubt is dropped. It grows with their
-// number, since bounds never settle on an expression such as sin(t)² + cos(t)² ≤ 1.
+// number, since bounds hardly settle on an expression such as t·t − 2t + 1 < 0 near 1.
 func (s *search) resolution() float64 {
 	const doubtsPerBit, bits = 4, 60
 	return math.Ldexp(math.Abs(s.limit-s.start), s.doubts/doubtsPerBit-bits)
@@ -134,7 +142,6 @@ func (s *search) lookForPulses() {
 	if s.jump {
 		s.next = math.Nextafter(s.limit, s.start)
 	}
-	s.guesses = 0
 }
 
 // halve gives up, and keeps the limit, when time can hardly be resolved any more.
@@ -142,14 +149,14 @@ func (s *search) halve(pulse bool) {
 	const mostHalvings, fewestFloats = 200, 64
 	switch half := s.start + (s.next-s.start)/2; {
 	case !pulse:
-		if s.done = true; s.guesses > 0 {
+		if s.done = true; s.halvings > 0 {
 			s.limit, s.jump = s.next, false
 		}
-	case s.guesses == mostHalvings || math.Abs(half-s.start) <= fewestFloats*0x1p-52*math.Abs(s.start):
+	case s.halvings == mostHalvings || math.Abs(half-s.start) <= fewestFloats*0x1p-52*math.Abs(s.start):
 		s.done = true
 	default:
 		s.next = half
-		s.guesses++
+		s.halvings++
 	}
 }
 

@@ -67,6 +67,7 @@ func TestHorizonFindsEveryBreak(t *testing.T) {
 		{"abs(t - 1) + max(t, 2) + min(cos(t / 4), 0)", corner, []float64{1, 2, 2 * pi}},
 		{"interp(t, [0, 1, 2.5, 2.75, 9], [3, 1, 4, 1, 5])", corner, []float64{0, 1, 2.5, 2.75, 9}},
 		{"interp((t - 4)^2, [-1, 1, 100], [3, 1, 4])", corner, []float64{3, 5}},
+		{"max(norm([cos(t), sin(t)]), 1) * (t > 3)", jump, []float64{3}},
 		{"(t < x) + abs(x - t)", corner, nil},
 	} {
 		for _, span := range [][2]float64{{-1, 9.9}, {9.9, -1}} {
@@ -121,7 +122,7 @@ func TestHorizonLeavesOrdinaryRatesAlone(t *testing.T) {
 	}
 	for _, rate := range []string{
 		"sech(t)^2", "exp(-t) * t", "tanh(t) / (2 + cos(t))", "sin(t - 0.1)^2 / (t - 0.1)^2", "exp(sin(t)^2 + cos(t)^2)", "cos(t)^12",
-		"sin(t)^2 + cos(t)^2 < 1.0000001", "sqrt(-1 - t^2) < 1",
+		"sin(t)^2 + cos(t)^2 < 1.0000001", "sqrt(-1 - t^2) < 1", "max(norm([cos(t), sin(t)]), 1)", "abs(1 - sin(t)^2 - cos(t)^2)",
 	} {
 		if w := walkThrough(t, sketch{states: "x = 1 -> " + rate}, -10, 10, 0.5, true); len(w.ends) != 40 {
 			t.Errorf("%s: %d steps, want 40", rate, len(w.ends))

@@ -31,11 +31,16 @@ func between(start, end expr) course {
 func (c course) least() expr { return c.lo.Max(c.hi.Neg()).Max(c.lo.Graph().Const(0)) }
 func (c course) most() expr  { return c.hi.Max(c.lo.Neg()) }
 
-// A tracer builds courses. Its program has two times: a step's start and its end.
+// A tracer builds courses, from its program's first time to another.
 type tracer struct {
 	*builder
+	until   int
 	courses map[expr]course
 	traced  map[*buffer]tracedBuffer
+}
+
+func (b *builder) newTracer(until int) *tracer {
+	return &tracer{b, until, map[expr]course{}, map[*buffer]tracedBuffer{}}
 }
 
 // A tracedBuffer holds the courses of a buffer's floats. End is nil if they are
@@ -104,7 +109,7 @@ func keepsMonotone(op kernel.Op, x []course) bool {
 func (t *tracer) traceRead(e expr) course {
 	v := t.viewOf(e)
 	if v.buffer == t.time {
-		return between(e, t.scalar(t.time, 1))
+		return between(e, t.scalar(t.time, t.until))
 	}
 	read := func(from *buffer) expr {
 		v.buffer = from

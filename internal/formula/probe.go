@@ -1,10 +1,6 @@
 package formula
 
-import (
-	"math"
-
-	"github.com/cartan/cartan/internal/kernel"
-)
+import "github.com/cartan/cartan/internal/kernel"
 
 // A probe is a program that looks at one step of a rate. It has these outputs,
 // each the largest over all parts of the rate that change with time alone.
@@ -20,9 +16,22 @@ const (
 	findings
 )
 
+// The times that a probe is given. It looks at the stretch between the first two.
+const (
+	stretchStart = iota
+	stretchEnd
+	// stepInside and stepEnd stay the same while a step is searched.
+	stepInside
+	stepEnd
+	probeTimes
+)
+
 // A prober collects the findings of a rate's parts.
 type prober struct {
-	tracer
+	*tracer
+	// samples trace to stepInside and stepEnd.
+	samples [2]*tracer
+	sizes   map[expr]expr
 	seen    map[laneExpr]bool
 	visited map[*buffer]bool
 	found   [findings][]laneExpr
@@ -33,8 +42,8 @@ type prober struct {
 // compileHorizon returns the probe of the rates, or nil if it could find nothing.
 func (b *builder) compileHorizon(rates *buffer) *Program {
 	p := &prober{
-		tracer: tracer{b, map[expr]course{}, map[*buffer]tracedBuffer{}},
-		seen:   map[laneExpr]bool{}, visited: map[*buffer]bool{},
+		tracer: b.newTracer(stretchEnd), samples: [2]*tracer{b.newTracer(stepInside), b.newTracer(stepEnd)},
+		sizes: map[expr]expr{}, seen: map[laneExpr]bool{}, visited: map[*buffer]bool{},
 	}
 	p.visitBuffer(rates)
 	if len(p.found[changed])+len(p.found[pulse]) == 0 {
@@ -105,7 +114,7 @@ func (p *prober) visit(e laneExpr) {
 }
 
 func (p *prober) report(finding int, e expr) {
-	if !isConstant(e, 0) {
+	if !vanishes(e) {
 		p.found[finding] = append(p.found[finding], p.overLanes(e, p.lanes))
 	}
 }
@@ -143,29 +152,6 @@ func (p *prober) inspect(e expr) {
 	}
 }
 
-// inspectFactors finds the pulses in exp(u + v), where v depends on the state.
-func (p *prober) inspectFactors(u expr) {
-	seen := map[expr]bool{}
-	var visit func(expr, bool)
-	visit = func(u expr, negated bool) {
-		if seen[u] || !p.class(u).has(onTime) {
-			return
-		}
-		seen[u] = true
-		switch op := u.Op(); {
-		case p.class(u).timeAlone() && negated:
-			p.watchExponent(p.course(u.Neg()))
-		case p.class(u).timeAlone():
-			p.watchExponent(p.course(u))
-		case op == kernel.OpAdd || op == kernel.OpSub || op == kernel.OpNeg:
-			for i, operand := range u.Operands() {
-				visit(operand, negated != (op == kernel.OpNeg || op == kernel.OpSub && i == 1))
-			}
-		}
-	}
-	visit(u, false)
-}
-
 func isNumber(e expr) expr { return e.Equal(e) }
 
 // differ is 1 where x and y differ and are not both NaN.
@@ -186,11 +172,46 @@ func (p *prober) watchOrder(x, y course) {
 	start, end := x.start.Sub(y.start), x.end.Sub(y.end)
 	// NaN is a piece of its own, since < and ≤ are both false for it.
 	piece := func(x, y expr) expr { return x.Less(y).Sub(y.LessEq(x)) }
-	p.reportChange(piece(x.start, y.start).NotEqual(piece(x.end, y.end)), start, end)
-	if !(x.monotone && y.isSteady() || y.monotone && x.isSteady()) {
-		certain := x.hi.Less(y.lo).Add(y.hi.LessEq(x.lo))
-		p.report(doubtful, certain.Select(p.zero, isNumber(start)))
+	change := piece(x.start, y.start).NotEqual(piece(x.end, y.end))
+	if x.monotone && y.isSteady() || y.monotone && x.isSteady() {
+		p.reportChange(change, start, end)
+		return
 	}
+	noise, certain := p.differByRounding(x.start, y.start), x.hi.Less(y.lo).Add(y.hi.LessEq(x.lo))
+	p.reportChange(noise.Select(p.zero, change), start, end)
+	p.report(doubtful, certain.Add(noise).Select(p.zero, isNumber(start)))
+}
+
+// differByRounding is 1 if x and y seem equal all through the step, as sin(t)² +
+// cos(t)² and 1 are. Their order then flips every few floats, and means nothing.
+func (p *prober) differByRounding(x, y expr) expr {
+	const rounding = 16 * 0x1p-52
+	all := p.one
+	for _, sample := range p.samples {
+		x, y := sample.course(x).end, sample.course(y).end
+		all = all.Mul(x.Sub(y).Abs().Less(p.sizeOfTerms(x).Add(p.sizeOfTerms(y)).Scale(rounding)))
+	}
+	return all
+}
+
+// sizeOfTerms is what a sum would be if nothing cancelled in it.
+func (p *prober) sizeOfTerms(e expr) expr {
+	size, known := p.sizes[e]
+	if known {
+		return size
+	}
+	if size = e.Abs(); isSum(e) {
+		size = p.zero
+		for _, term := range e.Operands() {
+			size = size.Add(p.sizeOfTerms(term))
+		}
+	}
+	p.sizes[e] = size
+	return size
+}
+
+func isSum(e expr) bool {
+	return e.Op() == kernel.OpAdd || e.Op() == kernel.OpSub || e.Op() == kernel.OpNeg
 }
 
 // watchQuotient watches the whole part of x/y.
@@ -207,48 +228,4 @@ func (p *prober) watchQuotient(x, y course, whole func(x, y expr) expr) {
 	} else if !x.monotone {
 		p.report(doubtful, differ(whole(x.lo, y.start), whole(x.hi, y.start)))
 	}
-}
-
-// Smooth pulses are watched at the operation that makes them narrow, not in the
-// sum that they end up in, so no background can hide one. A step is too long if
-// its inside holds something that is e^hidden times what both ends show. Each
-// test passes once the step is short enough, however loose the bounds are.
-const (
-	hidden = 3
-	// negligible is the exponent beyond which nothing is left of a pulse.
-	negligible = 100
-)
-
-func (p *prober) above(e expr, limit float64) expr { return p.graph.Const(limit).Less(e) }
-func (p *prober) finite(e expr) expr               { return e.Less(p.graph.Const(math.Inf(1))) }
-
-// watchCore reports a step across the core |u| ≲ 1 of a function such as tanh u or sech u.
-func (p *prober) watchCore(u course) {
-	if !u.isSteady() {
-		gap := u.start.Abs().Min(u.end.Abs()).Sub(u.least())
-		p.report(pulse, p.above(gap, hidden).Mul(p.above(u.least().Neg(), -negligible)).Mul(p.finite(u.most())))
-	}
-}
-
-// watchExponent reports a step across a peak of exp u, or across the core of a
-// function such as 1/(1 + exp u).
-func (p *prober) watchExponent(u course) {
-	if p.watchCore(u); !u.monotone {
-		p.report(pulse, p.above(u.hi.Sub(u.start.Max(u.end)), hidden).Mul(p.above(u.hi, -negligible)).Mul(p.finite(u.hi)))
-	}
-}
-
-// watchDivisor reports a step across a narrow minimum of |d|. A zero is a pole,
-// or cancels as in sin(t)/t: shorter steps would only come closer to it.
-func (p *prober) watchDivisor(d course) {
-	if !d.monotone {
-		p.report(pulse, d.least().Scale(math.Exp(hidden)).Less(d.start.Abs().Min(d.end.Abs())).Mul(p.above(d.least(), 0)))
-	}
-}
-
-// watchPower reports a step across a peak of a high power, such as sin(t)^100.
-func (p *prober) watchPower(c course) {
-	const faint = 1e-9
-	ends := c.start.Abs().Max(c.end.Abs()).Scale(math.Exp(hidden))
-	p.report(pulse, ends.Less(c.most()).Mul(p.above(c.most(), faint)).Mul(p.finite(c.most())))
 }

@@ -38,8 +38,8 @@ func TestListsAndNames(t *testing.T) {
 		t.Errorf("got %v %v", v.Dims, v.Data)
 	}
 	_, err := s.Constant(row(), "it")
-	if e := assertRefused(t, "an empty list", err, "empty"); e.Origin != 2 || e.Offset != -1 {
-		t.Errorf("points at %d:%d", e.Origin, e.Offset)
+	if e := assertRefused(t, "an empty list", err, "empty"); e != wholeOf(2) {
+		t.Errorf("points at %v", e)
 	}
 }
 

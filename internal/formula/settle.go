@@ -79,7 +79,7 @@ func (s *Scope) buildRates(shapes []Shape) (settled bool) {
 
 // conform gives v the shape of a state. A plain 0 suits any shape.
 func (s *Scope) conform(what, state string, v *value, shape Shape) *value {
-	isZero := v.isNumber() && isConstant(v.only().re, 0) && v.only().isReal()
+	isZero := v.isNumber() && vanishes(v.only().re) && v.only().isReal()
 	switch at := s.b.at; {
 	case !isZero && !slices.Equal(v.Dims, shape.Dims):
 		at.fail("Give it the shape of the initial value.",

@@ -1,0 +1,74 @@
+package formula
+
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/kernel"
+)
+
+// Smooth pulses are watched at the operation that makes them narrow, not in the
+// sum that they end up in, so no background can hide one. A step is too long if
+// its inside holds something that is e^hidden times what both ends show. Each
+// test passes once the step is short enough, however loose the bounds are.
+const (
+	hidden = 3
+	// negligible is the exponent beyond which nothing is left of a pulse.
+	negligible = 100
+)
+
+func (p *prober) above(e expr, limit float64) expr { return p.graph.Const(limit).Less(e) }
+func (p *prober) finite(e expr) expr               { return e.Less(p.graph.Const(math.Inf(1))) }
+
+// watchCore reports a step across the core |u| ≲ 1 of a function such as tanh u or sech u.
+func (p *prober) watchCore(u course) {
+	if !u.isSteady() {
+		gap := u.start.Abs().Min(u.end.Abs()).Sub(u.least())
+		p.report(pulse, p.above(gap, hidden).Mul(p.above(u.least().Neg(), -negligible)).Mul(p.finite(u.most())))
+	}
+}
+
+// watchExponent reports a step across a peak of exp u, or across the core of a
+// function such as 1/(1 + exp u).
+func (p *prober) watchExponent(u course) {
+	if p.watchCore(u); !u.monotone {
+		p.report(pulse, p.above(u.hi.Sub(u.start.Max(u.end)), hidden).Mul(p.above(u.hi, -negligible)).Mul(p.finite(u.hi)))
+	}
+}
+
+// watchDivisor reports a step across a narrow minimum of |d|. A zero is a pole,
+// or cancels as in sin(t)/t: shorter steps would only come closer to it.
+func (p *prober) watchDivisor(d course) {
+	if !d.monotone {
+		p.report(pulse, d.least().Scale(math.Exp(hidden)).Less(d.start.Abs().Min(d.end.Abs())).Mul(p.above(d.least(), 0)))
+	}
+}
+
+// watchPower reports a step across a peak of a high power, such as sin(t)^100.
+func (p *prober) watchPower(c course) {
+	const faint = 1e-9
+	ends := c.start.Abs().Max(c.end.Abs()).Scale(math.Exp(hidden))
+	p.report(pulse, ends.Less(c.most()).Mul(p.above(c.most(), faint)).Mul(p.finite(c.most())))
+}
+
+// inspectFactors finds the pulses in exp(u + v), where v depends on the state.
+func (p *prober) inspectFactors(u expr) {
+	seen := map[expr]bool{}
+	var visit func(expr, bool)
+	visit = func(u expr, negated bool) {
+		if seen[u] || !p.class(u).has(onTime) {
+			return
+		}
+		seen[u] = true
+		switch op := u.Op(); {
+		case p.class(u).timeAlone() && negated:
+			p.watchExponent(p.course(u.Neg()))
+		case p.class(u).timeAlone():
+			p.watchExponent(p.course(u))
+		case isSum(u):
+			for i, operand := range u.Operands() {
+				visit(operand, negated != (op == kernel.OpNeg || op == kernel.OpSub && i == 1))
+			}
+		}
+	}
+	visit(u, false)
+}
