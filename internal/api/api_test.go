@@ -23,7 +23,7 @@ type Point struct { X float64; hidden int }
 func (Point) Norm() float64
 type Shape interface { Area() float64 }
 func Move(p Point, by ...float64) error
-func Pick[T any](all []T) T
+func Pick[T any](all []T) T { return all[0] }
 func helper()
 `
 
