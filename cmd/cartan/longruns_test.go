@@ -105,9 +105,12 @@ func checkpointHead(path string) string {
 
 // killAfterASave kills a process a while after its next checkpoint, unless it ends first.
 func (d desk) killAfterASave(p *process, checkpoint string, delay time.Duration) {
-	before, ended := checkpointHead(checkpoint), make(chan error, 1)
+	before, ended := checkpointHead(checkpoint), make(chan bool, 1)
 	d.must(p.Start())
-	go func() { ended <- p.Wait() }()
+	go func() {
+		_ = p.Wait() // the caller looks at the status
+		ended <- true
+	}()
 	for checkpointHead(checkpoint) == before && len(ended) == 0 {
 		time.Sleep(500 * time.Microsecond)
 	}

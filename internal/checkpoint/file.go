@@ -82,6 +82,8 @@ func readHead(r io.ReaderAt) (h head, err error) {
 	switch {
 	case !bytes.HasPrefix([]byte(magic), b[:min(n, len(magic))]):
 		return h, fmt.Errorf("%w, or %w", ErrNotCheckpoint, ErrDamaged)
+	case n == 0:
+		return h, fmt.Errorf("%w: it is empty", ErrDamaged)
 	case n < headBytes:
 		return h, fmt.Errorf("%w: it is cut short", ErrDamaged)
 	case h.Version > version && intact:

@@ -35,7 +35,7 @@ func keepTimes(r io.Reader, rows int, dir string) (t *times, err error) {
 	}
 	if _, err := io.CopyN(t.file, r, 8*int64(rows)); err != nil {
 		if _, writing := errors.AsType[*os.PathError](err); writing {
-			err = safefile.Explain(dir, err)
+			err = safefile.ExplainScratch(dir, err)
 		}
 		return nil, errors.Join(err, t.close())
 	}

@@ -71,6 +71,8 @@ type piece struct {
 	outcome                                     []byte
 	// offset is where its payload starts in the log, and frameEnd where its frame ends.
 	offset, frameEnd int64
+	// payload is set if a reader has it at hand.
+	payload []byte
 }
 
 // appendEntry describes a member's buffer in a directory.

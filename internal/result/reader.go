@@ -22,10 +22,10 @@ type Reader struct {
 	err    error
 
 	// pieces are those of one group, by member within it, in the order written.
-	group       int
-	pieces      [][]piece
-	directories []byte
-	scratch     []piece
+	group   int
+	pieces  [][]piece
+	frames  []byte
+	scratch []piece
 
 	member, piece int
 	current       Member
@@ -124,22 +124,32 @@ func (r *Reader) loadGroup() error {
 	if r.group >= len(s.chains) || r.err != nil {
 		return nil
 	}
-	r.directories = r.directories[:0]
+	r.frames = r.frames[:0]
 	for link := s.chains[r.group].last; link != 0; {
 		offset := link - 1
 		head, err := readFrameHead(&s.log, offset, s.log.size)
 		if err != nil {
 			return err
 		}
-		start := len(r.directories)
-		r.directories = append(r.directories, make([]byte, head.directory)...)
-		if _, err := s.log.ReadAt(r.directories[start:], offset+frameHeadBytes); err != nil {
+		// After a merge or a resume neighbours lie in different frames, between which
+		// the window would jump for each member. So short frames are read whole.
+		start, size := len(r.frames), int(head.directory)
+		whole := int64(start)+head.size() <= windowBytes
+		if whole {
+			size += int(head.payload)
+		}
+		r.frames = slices.Grow(r.frames, size)[:start+size]
+		frame := r.frames[start:]
+		if _, err := s.log.ReadAt(frame, offset+frameHeadBytes); err != nil {
 			return err
 		}
-		if r.scratch, err = s.appendPieces(r.scratch[:0], head, offset, r.directories[start:]); err != nil {
+		if r.scratch, err = s.appendPieces(r.scratch[:0], head, offset, frame[:head.directory]); err != nil {
 			return err
 		}
 		for _, p := range r.scratch {
+			if whole {
+				p.payload = frame[p.offset-offset-frameHeadBytes:]
+			}
 			r.pieces[p.member] = append(r.pieces[p.member], p)
 		}
 		link = head.previous
@@ -243,6 +253,10 @@ func (r *Reader) LastState() (t float64, state []float64, ok bool) {
 func (r *Reader) read(p *piece, first, n int) ([]float64, bool) {
 	r.floats = slices.Grow(r.floats[:0], n)[:n]
 	dst, offset := wire.Bytes(r.floats), p.offset+8*int64(first)
+	if p.payload != nil {
+		copy(dst, p.payload[8*first:])
+		return r.floats, true
+	}
 	if len(dst) >= windowBytes {
 		_, err := r.store.log.ReadAt(dst, offset)
 		r.fail(err)

@@ -1,7 +1,6 @@
 package result
 
 import (
-	"fmt"
 	"io"
 	"os"
 	"sync"
@@ -34,9 +33,7 @@ func (s *spool) write(b []byte) {
 		held := int(s.size - s.spilled)
 		page := held / pageBytes
 		if page == memoryPages || s.file != nil && page == bufferPages {
-			if err := s.spill(); err != nil {
-				s.err = fmt.Errorf("cannot keep the rows on disk: %w", err)
-			}
+			s.err = s.spill()
 			continue
 		}
 		if page == len(s.pages) {
@@ -67,7 +64,7 @@ func (s *spool) spill() (err error) {
 	}
 	for _, page := range s.pages {
 		if _, err := s.file.Write(page); err != nil {
-			return safefile.Explain(s.file.Name(), err)
+			return safefile.ExplainScratch(s.dir, err)
 		}
 	}
 	s.spilled = s.size

@@ -213,7 +213,16 @@ func Scratch(dir string) (*os.File, error) {
 	if err != nil {
 		f, err = createDoomed(temporaryName(dir))
 	}
-	return f, Explain(dir, err)
+	return f, ExplainScratch(dir, err)
+}
+
+// ExplainScratch is Explain for the file of Scratch(dir).
+func ExplainScratch(dir string, err error) error {
+	where := "the system's temporary folder (TMPDIR)"
+	if absolute, absErr := filepath.Abs(dir); dir != "" && absErr == nil {
+		where = absolute
+	}
+	return Explain("a temporary file in "+where, err)
 }
 
 // An Error says why a file cannot be written, and what to do.

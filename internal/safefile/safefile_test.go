@@ -27,11 +27,12 @@ func say(text string) func(io.Writer) error {
 	}
 }
 
-func expect(t *testing.T, path, text string, files int) {
+// expect requires a file's text, and that it is alone in its folder.
+func expect(t *testing.T, path, text string) {
 	t.Helper()
 	got, err := os.ReadFile(path)
 	entries, _ := os.ReadDir(filepath.Dir(path))
-	if err != nil || string(got) != text || len(entries) != files {
+	if err != nil || string(got) != text || len(entries) != 1 {
 		t.Errorf("%s has %.20q (%v), among %v", path, got, err, entries)
 	}
 }
@@ -47,9 +48,9 @@ func TestAnEarlierFileStaysUntilTheNewOneIsWhole(t *testing.T) {
 	if !errors.Is(err, syscall.ENOSPC) || !strings.Contains(err.Error(), path) || !strings.Contains(err.Error(), "Make room") {
 		t.Errorf("a full disk gave %v", err)
 	}
-	expect(t, path, "old", 1)
+	expect(t, path, "old")
 	must(t, Write(path, say("new")))
-	expect(t, path, "new", 1)
+	expect(t, path, "new")
 	if info, _ := os.Stat(path); info.Mode().Perm() != 0o600 {
 		t.Errorf("the permissions became %v", info.Mode())
 	}
@@ -64,7 +65,7 @@ func TestALinkIsFollowedAndKept(t *testing.T) {
 	}
 	for _, text := range []string{"first", "second"} {
 		must(t, Write(link, say(text)))
-		expect(t, target, text, 1)
+		expect(t, target, text)
 	}
 	if _, err := os.Readlink(link); err != nil {
 		t.Error(err)
@@ -94,7 +95,7 @@ func TestAPipeIsWrittenInPlace(t *testing.T) {
 	must(t, Probe(path))
 	done := make(chan error)
 	go func() { done <- Write(path, say("rows")) }()
-	expect(t, path, "rows", 1)
+	expect(t, path, "rows")
 	must(t, <-done)
 }
 
@@ -105,7 +106,7 @@ func TestAnOpenFileIsAppendedTo(t *testing.T) {
 	must(t, say("before ")(file))
 	must(t, Write(fmt.Sprint("/dev/fd/", file.Fd()), say("rows")))
 	must(t, errors.Join(say(" after")(file), file.Close()))
-	expect(t, path, "before rows after", 1)
+	expect(t, path, "before rows after")
 }
 
 func TestScratchFilesHaveNoName(t *testing.T) {

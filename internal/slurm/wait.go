@@ -106,7 +106,7 @@ func (t task) fate() string {
 func (w *watch) judge(l *ledger, q queue, done map[int]bool) error {
 	r := w.run
 	var lost []int
-	running, waiting, reason := 0, 0, ""
+	running, waiting, reason, unsure := 0, 0, "", false
 	for shard := 1; shard <= r.Shards; shard++ {
 		switch t := q.shards[shard]; {
 		case done[shard]:
@@ -118,6 +118,8 @@ func (w *watch) judge(l *ledger, q queue, done map[int]bool) error {
 			}
 		case t.alive():
 			running++
+		default:
+			unsure = true
 		}
 	}
 	if len(lost) > 0 {
@@ -131,7 +133,7 @@ func (w *watch) judge(l *ledger, q queue, done map[int]bool) error {
 		}
 		progress = fmt.Sprintf("%d of %[1]d shards done, merging", r.Shards)
 	}
-	if progress != w.said {
+	if progress != w.said && !unsure {
 		w.said = progress
 		w.Notify(progress)
 	}
