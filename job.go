@@ -127,6 +127,7 @@ func (p *Problem) system(o *Options) *drive.System {
 				rate(dst, t[0], y)
 			}
 		},
+		Point: rate,
 		When: func(dst, t, y []float64, _, _ int) {
 			for i := 0; i < len(p.Events) && finite(dst, y); i++ {
 				dst[i] = p.Events[i].When(t[0], y)

@@ -36,17 +36,18 @@ func newOutputs(s *setup, system *System) outputs {
 }
 
 func (w *worker) setRow(ln *lane, row int) {
-	ln.row, ln.rowTime = row, math.Inf(int(w.direction))
+	ln.row, ln.rowTime, ln.rowSlack = row, math.Inf(int(w.direction)), 0
 	if row < w.Rows {
 		ln.rowTime = w.Time(row)
+		ln.rowSlack = 2 * ulp(ln.rowTime)
 	}
 }
 
 // rowDue reports whether a lane's next row is at t but for rounding, or before it.
-func (w *worker) rowDue(ln *lane, t float64) bool { return w.direction*(ln.rowTime-t) <= 2*ulp(t) }
+func (w *worker) rowDue(ln *lane, t float64) bool { return w.direction*(ln.rowTime-t) <= ln.rowSlack }
 
 // rowWithin reports whether a lane's next row comes before t by more than rounding.
-func (w *worker) rowWithin(ln *lane, t float64) bool { return w.direction*(t-ln.rowTime) > 2*ulp(t) }
+func (w *worker) rowWithin(ln *lane, t float64) bool { return w.direction*(t-ln.rowTime) > ln.rowSlack }
 
 // save computes the saved values of some lanes at w.times.
 func (w *worker) save(points []float64, lo, hi int) {

@@ -24,53 +24,46 @@ func slack(t, end float64) float64 { return 4 * (ulp(t) + ulp(end)) }
 // propose chooses and marks the step of every running lane. It reports whether
 // the solution within any of them may be needed.
 func (w *worker) propose() (dense bool) {
-	b := w.b
-	for l := range w.lanes {
-		ln := &w.lanes[l]
-		if w.marked[l] = ln.phase == running; w.marked[l] {
-			b.End[l] = w.plannedEnd(ln, b.T[l])
-		}
+	b, lanes, direction, last := w.b, w.lanes, w.direction, w.Span[1]
+	n := len(lanes)
+	marked, starts, ends, lengths, early, late := w.marked[:n], b.T[:n], b.End[:n], b.H[:n], b.Low[:n], b.High[:n]
+	if direction < 0 {
+		early, late = late, early
 	}
-	bounded := w.system.Horizon != nil || len(w.breaks) > 0
-	if bounded {
-		for lo, hi := range w.runs(0) {
-			w.lookAhead(lo, hi)
-		}
-	}
-	for l := range w.lanes {
-		ln := &w.lanes[l]
-		if ln.phase != running {
+	for l := range lanes {
+		ln := &lanes[l]
+		if marked[l] = ln.phase == running; !marked[l] {
 			continue
 		}
-		late := b.End[l]
-		ln.shortened, ln.jumps, ln.nextEarly = false, false, late
-		if bounded {
-			late = w.shorten(ln, l)
+		if ln.h > ln.maxStep {
+			ln.h = ln.maxStep
 		}
-		b.H[l], b.Low[l], b.High[l] = b.End[l]-b.T[l], ln.early, late
-		if w.direction < 0 {
-			b.Low[l], b.High[l] = late, ln.early
+		t := starts[l]
+		end := t + direction*ln.h
+		if w.Fixed {
+			// Steps count from the start, so that their rounding does not add up.
+			end = w.Span[0] + direction*ln.h*float64(ln.ticks+1)
 		}
-		dense = dense || w.rowWithin(ln, b.End[l])
+		if direction*(last-end) <= 1e-9*ln.h+w.lastSlack {
+			end = last
+		}
+		ends[l], lengths[l], early[l], late[l] = end, end-t, ln.early, end
+		ln.shortened, ln.jumps, ln.nextEarly = false, false, end
+		dense = dense || direction*(end-ln.rowTime) > ln.rowSlack
+	}
+	if w.system.Horizon != nil || len(w.breaks) > 0 {
+		dense = false
+		for lo, hi := range w.runs(0) {
+			w.lookAhead(lo, hi)
+			for l := lo; l < hi; l++ {
+				late[l] = w.shorten(&lanes[l], l)
+				lengths[l], early[l] = ends[l]-starts[l], lanes[l].early
+				dense = dense || w.rowWithin(&lanes[l], ends[l])
+			}
+		}
 	}
 	w.evaluations, w.prepared = b.Evaluations[0], false
 	return dense || len(w.Events) > 0 || w.inspected
-}
-
-// plannedEnd returns the end of a step that nothing stands in the way of. Fixed
-// steps count from the start, so that their rounding does not add up.
-func (w *worker) plannedEnd(ln *lane, t float64) float64 {
-	if ln.h > ln.maxStep {
-		ln.h = ln.maxStep
-	}
-	end := t + w.direction*ln.h
-	if w.Fixed {
-		end = w.Span[0] + w.direction*ln.h*float64(ln.ticks+1)
-	}
-	if w.direction*(w.Span[1]-end) <= 1e-9*ln.h+slack(t, end) {
-		return w.Span[1]
-	}
-	return end
 }
 
 // lookAhead finds what first stands in the way of each lane's step.

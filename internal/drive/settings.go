@@ -39,6 +39,8 @@ type setup struct {
 	size    int
 	// direction is 1, or −1 where time runs backward.
 	direction float64
+	// lastSlack is the rounding of a time that should be the span's end.
+	lastSlack float64
 	// breaks holds direction times each break, in rising order.
 	breaks                  []float64
 	width, workers, threads int
@@ -47,7 +49,7 @@ type setup struct {
 }
 
 func newSetup(job *Job) (*setup, error) {
-	s := &setup{Job: job, method: job.Method, direction: 1}
+	s := &setup{Job: job, method: job.Method, direction: 1, lastSlack: slack(job.Span[0], job.Span[1])}
 	if s.method == nil {
 		s.method = rk.DOP853()
 	}
@@ -104,10 +106,11 @@ func (s *setup) check() error {
 
 // The bounds on a block of lanes.
 const (
-	vectorLanes = 8
+	// vectorLanes is the number of lanes that a kernel takes at a time.
+	vectorLanes = 16
 	// blockBytes keeps a block's stages within the first cache.
 	blockBytes         = 32 << 10
-	minWidth, maxWidth = 24, 120
+	minWidth, maxWidth = 48, 112
 	// minShare is the fewest members that are worth a thread of their own.
 	minShare = 16
 )
@@ -123,7 +126,7 @@ func (s *setup) spread() {
 	if s.Lanes && step.FitsLanes(s.factors, s.method) {
 		s.workers = max(1, min(threads, s.Members/minShare))
 		fitting := blockBytes / (8 * s.size * (len(s.method.B) + 6))
-		// An odd number of cache lines spreads the rows over the cache's sets.
+		// An odd multiple spreads the rows over the cache's sets.
 		vectors := min(max(fitting, minWidth), maxWidth)/vectorLanes | 1
 		share := (max(s.Members, 1) + s.workers - 1) / s.workers
 		s.width = vectorLanes * min(vectors, (share+vectorLanes-1)/vectorLanes)

@@ -35,9 +35,9 @@ type lane struct {
 	// early is the first time at which this step's rate may be evaluated, and
 	// nextEarly that of the step after it.
 	early, nextEarly float64
-	// rowTime is the time of the next row, which is number row.
-	rowTime float64
-	row     int
+	// rowTime is the time of the next row, which is number row, and rowSlack its rounding.
+	rowTime, rowSlack float64
+	row               int
 	// ticks counts the whole fixed steps that lie behind.
 	ticks                     int64
 	steps, rejected, maxSteps int64
@@ -83,7 +83,7 @@ func newWorker(r *Runner, index int) (*worker, error) {
 	}
 	config := step.Config{
 		Factors: r.factors, Method: r.method, Terms: r.Terms, Adaptive: !r.Fixed, MidpointBase: r.MidpointBase,
-		Width: r.width, Threads: r.threads, Rate: system.Rate, Keeps: r.keeps, Cancelled: r.cancelled,
+		Width: r.width, Threads: r.threads, Rate: system.Rate, Point: system.Point, Keeps: r.keeps, Cancelled: r.cancelled,
 	}
 	if system.Stencil != nil {
 		config.NewStencil, config.Reach = system.Stencil.New, system.Stencil.Reach
@@ -152,10 +152,7 @@ func (w *worker) advance() {
 			w.stepper.Attempt(lo, hi, dense)
 		}
 	}
-	for l := range w.lanes {
-		ln := &w.lanes[l]
-		ln.accepted = ln.phase == running && w.judge(ln, l)
-	}
+	w.judge()
 	if dense {
 		w.lookWithin()
 	}
@@ -192,43 +189,52 @@ func (w *worker) runs(gap int) iter.Seq2[int, int] {
 const offMove = 1e-6
 
 func (w *worker) pointsOff(l int) bool {
-	return w.b.Off2[l] != 0 && math.Sqrt(w.b.Off2[l])*w.length() > offMove
+	return math.Sqrt(w.b.Off2[l])*w.length() > offMove
 }
 
-// judge reports whether a lane's attempt stands, and sets its next step.
-func (w *worker) judge(ln *lane, l int) bool {
-	b := w.b
+// judge accepts, rejects or fails each running lane's attempt, and sets the
+// length of its next one.
+func (w *worker) judge() {
+	b, lanes := w.b, w.lanes
 	if b.Err != nil && errors.Is(b.Err, implicit.ErrCancelled) {
-		b.Evaluations[l] = w.evaluations
-		return false
+		b.Evaluations[0], lanes[0].accepted = w.evaluations, false
+		return
 	}
-	if w.pointsOff(l) {
-		w.fail(l, w.offSpace(l))
-		return false
-	}
-	if w.Fixed {
-		// Rounding may leave a step to the very pole just short of it.
-		if b.Error2[l] != 0 || b.Reach2[l] > 1-1e-9 {
-			w.fail(l, w.fixedStepFailure(l))
+	n := len(lanes)
+	off2, error2, growths, lengths, starts := b.Off2[:n], b.Error2[:n], b.Growth[:n], b.H[:n], b.T[:n]
+	for l := range lanes {
+		ln := &lanes[l]
+		if ln.phase != running {
+			continue
 		}
-		return ln.phase == running
+		ln.accepted = error2[l] <= 1
+		if off2[l] != 0 && w.pointsOff(l) {
+			w.fail(l, w.offSpace(l))
+			continue
+		}
+		if w.Fixed {
+			// Rounding may leave a step to the very pole just short of it.
+			if !ln.accepted || b.Reach2[l] > 1-1e-9 {
+				w.fail(l, w.fixedStepFailure(l))
+			}
+			continue
+		}
+		growth := growths[l]
+		if !ln.accepted {
+			ln.rejected++
+		}
+		if (ln.retrying || !ln.accepted) && growth > 1 {
+			growth = 1
+		}
+		// A step that was cut short says nothing against the longer one.
+		if h := w.direction * lengths[l] * growth; !ln.shortened || !ln.accepted || growth < 1 || h > ln.h {
+			ln.h = h
+		}
+		ln.retrying = !ln.accepted
+		if ln.h < minStepUlps*ulp(starts[l]) && (!ln.accepted || b.End[l] != w.Span[1]) {
+			w.fail(l, w.vanishedStep(l))
+		}
 	}
-	accepted, growth := b.Error2[l] <= 1, b.Growth[l]
-	if growth > 1 && (ln.retrying || !accepted) {
-		growth = 1
-	}
-	// A step that was cut short says nothing against the longer one.
-	if h := math.Abs(b.H[l]) * growth; !accepted || !ln.shortened || growth < 1 || h > ln.h {
-		ln.h = h
-	}
-	if ln.retrying = !accepted; ln.retrying {
-		ln.rejected++
-	}
-	if ln.h < minStepUlps*ulp(b.T[l]) && (!accepted || b.End[l] != w.Span[1]) {
-		w.fail(l, w.vanishedStep(l))
-		return false
-	}
-	return accepted
 }
 
 // minStepUlps is the shortest adaptive step, in units of the time's rounding.
@@ -240,17 +246,36 @@ func (w *worker) arrive() {
 	if len(w.Conserved) > 0 {
 		w.trackDrift()
 	}
-	due := false
-	for l := range w.lanes {
-		ln := &w.lanes[l]
-		b.Accepted[l], w.marked[l] = 0, false
+	due, lanes, last := false, w.lanes, w.Span[1]
+	n := len(lanes)
+	accepted, marked, starts, ends, fresh := b.Accepted[:n], w.marked[:n], b.T[:n], b.End[:n], b.Fresh[:n]
+	for l := range lanes {
+		ln := &lanes[l]
 		if !ln.accepted {
+			accepted[l], marked[l] = 0, false
 			continue
 		}
-		ln.steps++
-		b.Accepted[l], b.T[l], b.Fresh[l], ln.early = 1, b.End[l], ln.jumps, ln.nextEarly
-		if !ln.shortened {
+		t := ends[l]
+		accepted[l], starts[l], fresh[l], ln.early = 1, t, ln.jumps, ln.nextEarly
+		if ln.steps++; !ln.shortened {
 			ln.ticks++
+		}
+		marked[l] = w.rowDue(ln, t) || ln.stopped || t == last || ln.steps >= ln.maxSteps || ln.steps%checkupSteps == 0
+		due = due || marked[l] || ln.anyQuiet
+	}
+	if due || w.Trace {
+		w.settle()
+	}
+}
+
+// settle does the rarer work at a step's end.
+func (w *worker) settle() {
+	b := w.b
+	w.rowsAtPoint(b.Next)
+	for l := range w.lanes {
+		ln := &w.lanes[l]
+		if !ln.accepted {
+			continue
 		}
 		if ln.anyQuiet {
 			w.trackQuiet(l, b.Next)
@@ -258,21 +283,7 @@ func (w *worker) arrive() {
 		if w.Trace {
 			w.note(w.sink.Step(ln.member, b.T[l], b.H[l], ln.drift))
 		}
-		w.marked[l] = w.rowDue(ln, b.T[l]) || ln.stopped || b.T[l] == w.Span[1] || ln.steps >= ln.maxSteps || ln.steps%checkupSteps == 0
-		due = due || w.marked[l]
-	}
-	if due {
-		w.settle()
-	}
-}
-
-// settle does the rarer work of the marked lanes at a step's end.
-func (w *worker) settle() {
-	b := w.b
-	w.rowsAtPoint(b.Next)
-	for l := range w.lanes {
-		switch ln := &w.lanes[l]; {
-		case !ln.accepted:
+		switch {
 		case ln.stopped:
 			w.end(l, Stopped, b.Next, nil)
 		case b.T[l] == w.Span[1]:

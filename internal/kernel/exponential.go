@@ -166,3 +166,15 @@ func pow(x, y Expr) Expr {
 	fractional := x.below(0).Select(x.above(math.Inf(-1)).Select(g.Const(math.NaN()), power), power)
 	return y.Equal(g.Const(0)).Select(one, y.Floor().Equal(y).Select(power, fractional))
 }
+
+// RoughRoot is x^(−1/n) for x ≥ 0 and n ≥ 2, to about 0.4% + 6%/n, in a few quick
+// operations. It takes NaN for a very large x.
+func (x Expr) RoughRoot(n int) Expr {
+	g, p := x.g, -1/float64(n)
+	// The bits of x = m·2ᵏ give log₂ x ≈ k + m − 1.
+	m := g.Apply(opOr, x.and(mantissaMask), g.Const(1))
+	k := g.Apply(opOr, g.Apply(opShiftDown, x), g.Const(1<<mantissaBits)).Plus(-(1<<mantissaBits + exponentBias + 1))
+	power := k.Add(m).Scale(p).atLeast(-1000)
+	whole := power.Floor()
+	return Poly(power.Sub(whole), []float64{1, 0.6565, 0.3435}).Mul(powerOfTwo(whole, 0))
+}

@@ -232,3 +232,24 @@ func TestFamiliarValuesAreExact(t *testing.T) {
 		}
 	}
 }
+
+func TestRoughRootIsCloseEnoughToChooseAStep(t *testing.T) {
+	for _, n := range []int{2, 6, 16} {
+		g := NewGraph()
+		memory := []float64{0, 0}
+		bound := Compile(Store(Ref{Offset: 1}, g.Load(Ref{}).RoughRoot(n))).Bind([][]float64{memory})
+		root := func(x float64) float64 {
+			memory[0] = x
+			bound.Run()
+			return memory[1]
+		}
+		for x := 1e-300; x < 1e300; x *= 1.7 {
+			if ratio := root(x) * math.Pow(x, 1/float64(n)); !(math.Abs(ratio-1) < 0.004+0.062/float64(n)) {
+				t.Fatalf("root %d of %g is off by a factor of %g", n, x, ratio)
+			}
+		}
+		if !(root(0) > 1e10 && root(math.NaN()) < 1e-10 && root(-math.NaN()) < 1e-10 && root(math.Inf(1)) < 1e-10) {
+			t.Errorf("root %d of 0, NaN and ∞: %g, %g, %g", n, root(0), root(math.NaN()), root(math.Inf(1)))
+		}
+	}
+}

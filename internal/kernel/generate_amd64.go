@@ -18,6 +18,7 @@ type generator struct {
 	bases         []int // the arguments in baseRegisters
 	exit          int
 	scratchNeedAt int
+	checked       int           // where a single lane's routine goes on after its checks
 	comparisons   [5]comparison // what the mask registers from 1 on hold
 	compared      int
 	looping       bool
@@ -31,8 +32,9 @@ type comparison struct {
 // spareMask holds nothing from one step to the next.
 const spareMask = 6
 
-// generate returns machine code, the offset to call, and the scratch it needs.
-func generate(p *Program, level Level, s shape) (code []byte, entry, scratch int) {
+// generate returns machine code, the offsets to call with and without its checks
+// of the frame, and the scratch it needs.
+func generate(p *Program, level Level, s shape) (code []byte, entry, checked, scratch int) {
 	g := generator{shape: s}
 	registers, vectors := 16, 1
 	g.Lanes, g.EVEX = 4, level == AVX512
@@ -79,7 +81,7 @@ func generate(p *Program, level Level, s shape) (code []byte, entry, scratch int
 		g.Jump(x86.IfLess, loop)
 	}
 	g.leave()
-	return g.Code, entry, scratch
+	return g.Code, entry, g.checked, scratch
 }
 
 func (g *generator) leave() {

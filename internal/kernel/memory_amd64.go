@@ -66,6 +66,7 @@ func (g *generator) readFrame(p *Program) {
 		g.scratchNeedAt = len(g.Code) - 4
 		g.leaveIfAbove(field(unsafe.Offsetof(f.scratch) + lengthOffset))
 		g.checkBounds(p, field(unsafe.Offsetof(f.Args)), field(unsafe.Offsetof(f.Args)+lengthOffset))
+		g.checked = len(g.Code)
 	} else {
 		g.Integer(x86.MOV, partialRegister, field(unsafe.Offsetof(f.partials)))
 		g.Integer(x86.MOV, phaseRegister, field(unsafe.Offsetof(f.phase)))

@@ -3,6 +3,7 @@ package kernel
 import (
 	"runtime"
 	"sync/atomic"
+	"unsafe"
 
 	"golang.org/x/sys/cpu"
 
@@ -28,7 +29,8 @@ type native struct {
 // A routine is a program in machine code.
 type routine struct {
 	entry   uintptr
-	scratch int // floats
+	checked uintptr // the entry past a single lane's checks
+	scratch int     // floats
 	code    execmem.Code
 }
 
@@ -37,6 +39,17 @@ var mapCode = execmem.Map
 
 //go:noescape
 func call(entry uintptr, f *Frame, lo, hi int) (reached int)
+
+//go:noescape
+func callChecked(entry uintptr, args *[]float64, scratch *float64, lane int) (reached int)
+
+// runChecked is run for lane 0 of a frame that is known to fit. It reports
+// whether the lane is done.
+func (r *routine) runChecked(f *Frame) bool {
+	reached := callChecked(r.checked, unsafe.SliceData(f.Args), unsafe.SliceData(f.scratch), 0)
+	runtime.KeepAlive(r)
+	return reached > 0
+}
 
 // run returns the first lane that it has not done, which is at least hi unless
 // it has met something rare.
@@ -61,13 +74,13 @@ func (p *Program) prepare(f *Frame, level Level, s shape) *routine {
 }
 
 func (p *Program) build(level Level, s shape) *routine {
-	text, entry, scratch := generate(p, level, s)
+	text, entry, checked, scratch := generate(p, level, s)
 	code, err := mapCode(text)
 	if err != nil {
 		p.refused.Store(true)
 		return nil
 	}
-	r := &routine{code.Address + uintptr(entry), scratch, code}
+	r := &routine{code.Address + uintptr(entry), code.Address + uintptr(checked), scratch, code}
 	p.routines[level][s].Store(r)
 	return r
 }

@@ -9,6 +9,8 @@ type routine struct{}
 
 func (*routine) run(_ *Frame, lo, _ int) int { return lo }
 
+func (*routine) runChecked(*Frame) bool { return false }
+
 func (*Program) singleLane() *routine                  { return nil }
 func (*Program) prepare(*Frame, Level, shape) *routine { return nil }
 

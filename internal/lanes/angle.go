@@ -1,39 +1,36 @@
 package lanes
 
-import "math"
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/kernel"
+)
 
 // The functions of an angle φ ≤ π that a sphere needs, as polynomials in
 // x = φ², lowest power first and good to rounding.
 var (
 	// Cosine is (cos φ − 1)/x.
-	Cosine = economize(taylor(2), 10)
+	Cosine = kernel.Economize(taylor(2), 0, math.Pi*math.Pi, 10)
 	// Sine is (sinc φ − 1)/x.
-	Sine = economize(taylor(3), 10)
+	Sine = kernel.Economize(taylor(3), 0, math.Pi*math.Pi, 10)
 )
 
-// taylor returns the series −Σ (−x)ᵏ/(2k + first)!, to beyond rounding at π².
-func taylor(first int) []float64 {
-	series := make([]float64, 16)
-	term := -1 / math.Gamma(float64(first+1))
-	for k := range series {
-		series[k] = term
-		term /= -float64((2*k + first + 1) * (2*k + first + 2))
-	}
-	return series
+// usualAngle2 is the x up to which shorter polynomials do.
+const usualAngle2 = 0.5
+
+var (
+	usualCosine = kernel.Economize(taylor(2), 0, usualAngle2, 6)
+	usualSine   = kernel.Economize(taylor(3), 0, usualAngle2, 6)
+)
+
+// taylor gives the terms of −Σ (−x)ᵏ/(2k + first)!.
+func taylor(first int) func(k int) float64 {
+	return func(k int) float64 { return float64(k%2*2-1) * kernel.InverseFactorial(2*k+first) }
 }
 
-// economize shortens a series by subtracting Chebyshev polynomials of [0, π²],
-// which spreads the error of the cut evenly over that range.
-func economize(series []float64, terms int) []float64 {
-	for n := len(series) - 1; n >= terms; n-- {
-		coefficient := series[n]
-		for k := n; k > 0; k-- {
-			series[k] -= coefficient
-			coefficient *= -math.Pi * math.Pi * float64(k*(2*k-1)) / float64(2*(n+k-1)*(n-k+1))
-		}
-		series[0] -= coefficient
-	}
-	return series[:terms]
+// ofAngle returns a polynomial in x, by its short form where that is enough.
+func ofAngle(x kernel.Expr, long, usual []float64) kernel.Expr {
+	return exceeds(x, usualAngle2).Rarely(kernel.Poly(x, long), kernel.Poly(x, usual))
 }
 
 // Stretch returns (φ/sin φ − 1)/x cut after the given number of terms: the
@@ -44,8 +41,8 @@ func Stretch(terms int) []float64 {
 	sinc, inverse := taylor(3), []float64{1}
 	for n := 1; n <= min(terms, limit); n++ {
 		sum := 0.0
-		for k := 1; k <= min(n, len(sinc)); k++ {
-			sum -= sinc[k-1] * inverse[n-k]
+		for k := 1; k <= min(n, 20); k++ {
+			sum -= sinc(k-1) * inverse[n-k]
 		}
 		inverse = append(inverse, sum)
 	}

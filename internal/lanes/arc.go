@@ -23,7 +23,7 @@ var (
 
 // circularArc serves φ ≤ π.
 func circularArc(phi2 kernel.Expr) arc {
-	return arc{phi2.Neg(), kernel.Poly(phi2, Cosine).Neg(), kernel.Poly(phi2, Sine).Neg()}
+	return arc{phi2.Neg(), ofAngle(phi2, Cosine, usualCosine).Neg(), ofAngle(phi2, Sine, usualSine).Neg()}
 }
 
 func hyperbolicArc(x kernel.Expr) arc {

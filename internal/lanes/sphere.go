@@ -3,6 +3,7 @@ package lanes
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/cartan/cartan/internal/kernel"
 )
@@ -32,21 +33,19 @@ func (c sphere) Lift(frame, v Vec) Vec {
 // Exp is e = cos φ · y + sinc φ · θ. The memo is e, cos φ, the stretch
 // g = φ/sin φ, and q = (cos φ − g)/sin² φ.
 func (c sphere) Exp(frame, theta Vec) (point, memo Vec, reach2 kernel.Expr) {
-	one := theta[0].Graph().Const(1)
 	x := c.cosine(frame, theta, theta)
-	cosTail, sincTail := kernel.Poly(x, Cosine), kernel.Poly(x, Sine)
-	y := frame[:len(theta)]
-	// The small terms are summed first, so that their rounding is small too.
-	point = timesPlus(x, timesPlus(cosTail, y, times(sincTail, theta)), add(y, theta))
+	cosTail, sincTail := ofAngle(x, Cosine, usualCosine), ofAngle(x, Sine, usualSine)
+	y, one := frame[:len(theta)], x.Graph().Const(1)
+	cos, sinc := x.MulAdd(cosTail, one), x.MulAdd(sincTail, one)
+	point = timesPlus(cos, y, times(sinc, theta))
 
-	stretch := reciprocal(x.MulAdd(sincTail, one))
-	stretch2, stretchTail := stretch.Mul(stretch), sincTail.Mul(stretch).Neg()
+	stretch := reciprocal(sinc)
+	stretch2, gap := stretch.Mul(stretch), sincTail.MulAdd(stretch, cosTail)
 	if c.terms >= 0 {
-		stretchTail = kernel.Poly(x, Stretch(c.terms))
-		stretch = x.MulAdd(stretchTail, one)
+		stretchTail := kernel.Poly(x, Stretch(c.terms))
+		stretch, gap = x.MulAdd(stretchTail, one), cosTail.Sub(stretchTail)
 	}
-	memo = append(memo, point...)
-	memo = append(memo, x.MulAdd(cosTail, one), stretch, cosTail.Sub(stretchTail).Mul(stretch2))
+	memo = append(slices.Clone(point), cos, stretch, gap.Mul(stretch2))
 	return point, memo, x.Scale(1 / (math.Pi * math.Pi))
 }
 

@@ -84,9 +84,10 @@ func (b *Block) Clamp(t float64, lane int) float64 {
 }
 
 func (b *Block) count(evaluations, lo, hi int) {
-	for l := lo; l < hi; l++ {
-		if !b.Bystander[l] {
-			b.Evaluations[l] += int64(evaluations)
+	counts := b.Evaluations[lo:hi]
+	for i, bystander := range b.Bystander[lo:hi] {
+		if !bystander {
+			counts[i] += int64(evaluations)
 		}
 	}
 }

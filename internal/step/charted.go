@@ -80,6 +80,12 @@ func (m *charted) run(mv *move, _, _ int) {
 	if mv.begin {
 		clear(m.measures)
 	}
+	if mv.probe && !Finite(m.factor.Floats(m.end())) {
+		m.measures[errorRow] = math.NaN()
+	}
+	if mv.probe && mv.pull == 0 {
+		return
+	}
 	if m.factor.Count == 1 {
 		m.movePoint(&m.walkers[0], mv, 0)
 	} else {
@@ -151,7 +157,7 @@ func (m *charted) movePoint(w *walker, mv *move, i int) {
 		if w.cursorLost {
 			w.chart.Exp(w.point, m.slope(i, -1))
 		}
-		w.chart.Pull(m.slope(i, mv.pull), m.read(w.v, m.rate(mv.pull), i))
+		w.chart.Pull(m.slope(i, mv.pull), m.read(w.v, m.rates[mv.pull], i))
 	}
 	if mv.to != nowhere {
 		m.exp(w, mv, i)
@@ -163,15 +169,12 @@ func (m *charted) movePoint(w *walker, mv *move, i int) {
 		}
 		w.raise(errorRow, error2)
 	}
-	if mv.probe && !Finite(m.slope(i, mv.pull)) {
-		w.measures[errorRow] = math.NaN()
-	}
 }
 
 func (w *walker) raise(row int, x float64) { w.measures[row] = max(w.measures[row], x) }
 
 func (m *charted) begin(w *walker, mv *move, i int) {
-	v := m.read(w.v, m.first, i)
+	v := m.read(w.v, m.first(), i)
 	w.chart.Pull(m.slope(i, 0), v)
 	if !m.factor.Project {
 		normal, whole := w.chart.Normal(v)

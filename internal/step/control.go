@@ -2,7 +2,7 @@ package step
 
 import (
 	"math"
-	"math/bits"
+	"slices"
 
 	"github.com/cartan/cartan/internal/kernel"
 )
@@ -44,38 +44,46 @@ const (
 	ctlLast
 )
 
+// The control's kernels.
+const (
+	timesKernel = iota
+	verdictKernel
+	gaugeKernel
+	commitKernel
+	controlKernels
+)
+
 // control does the arithmetic around an explicit step for all lanes at once:
 // the stages' times, the verdict, and the commit.
 type control struct {
 	*buffers
-	config  *Config
+	config *Config
+	// times has a row of clock for each stage.
 	clock   []float64
+	times   [][]float64
 	frame   kernel.Frame
 	kernels shelf
 }
 
 func newControl(b *buffers, config *Config) *control {
 	c := &control{buffers: b, config: config, clock: aligned(len(b.plan.nodes) * b.Width)}
-	c.kernels = shelfFor("control", b.plan.key, layout{width: b.Width, total: b.Size, factor: len(config.Factors)}, 4)
+	c.times = slices.Collect(slices.Chunk(c.clock, b.Width))
+	c.kernels = shelfFor("control", b.plan.key, layout{width: b.Width, total: b.Size, factor: len(config.Factors)}, controlKernels)
+	c.frame.Args = [][]float64{
+		c.T, c.H, c.End, c.Low, c.High, c.clock, c.measures, c.Tolerance,
+		c.Error2, c.Growth, c.Reach2, c.Off2, c.Speed2, c.Accepted, c.Y, c.Next, c.first(), c.end(),
+	}
 	return c
 }
 
-func (c *control) times(stage int) []float64 { return c.clock[stage*c.Width:][:c.Width] }
-
 func (c *control) run(i int, trace func(g *kernel.Graph) []kernel.Output, lo, hi int) {
-	if c.frame.Args == nil {
-		c.frame.Args = [][]float64{
-			c.T, c.H, c.End, c.Low, c.High, c.clock, c.measures, c.Tolerance,
-			c.Error2, c.Growth, c.Reach2, c.Off2, c.Speed2, c.Accepted, c.Y, c.Next, c.first, c.end,
-		}
-	}
 	c.kernels.get(i, trace).Run(&c.frame, lo, hi)
 }
 
-func (c *control) setTimes(lo, hi int) { c.run(0, c.traceTimes, lo, hi) }
-func (c *control) judge(lo, hi int)    { c.run(1, c.traceVerdict, lo, hi) }
-func (c *control) gauge(lo, hi int)    { c.run(2, c.traceGauge, lo, hi) }
-func (c *control) commit()             { c.run(3, c.traceCommit, 0, c.Width) }
+func (c *control) setTimes(lo, hi int) { c.run(timesKernel, c.traceTimes, lo, hi) }
+func (c *control) judge(lo, hi int)    { c.run(verdictKernel, c.traceVerdict, lo, hi) }
+func (c *control) gauge(lo, hi int)    { c.run(gaugeKernel, c.traceGauge, lo, hi) }
+func (c *control) commit()             { c.run(commitKernel, c.traceCommit, 0, c.Width) }
 
 func row(g *kernel.Graph, arg int) kernel.Expr { return g.Load(kernel.Ref{Arg: arg}) }
 
@@ -122,23 +130,14 @@ func (c *control) traceVerdict(g *kernel.Graph) []kernel.Output {
 	if len(c.config.Method.Errors) > 1 {
 		margin = blendedSafety
 	}
-	growth := root(tolerance2.Div(error2), 2*c.config.Method.ErrorOrder).Scale(margin)
-	ceiling := g.Const(aimReach * aimReach).Div(reach2).Sqrt().Min(g.Const(maxGrowth))
+	error2 = error2.Mul(g.Const(1).Div(tolerance2))
+	growth := error2.RoughRoot(2 * c.config.Method.ErrorOrder).Scale(margin)
+	ceiling := reach2.RoughRoot(2).Scale(aimReach)
+	ceiling = ceiling.Less(g.Const(maxGrowth)).Select(ceiling, g.Const(maxGrowth))
 	growth = ceiling.Less(growth).Select(ceiling, growth)
 	growth = g.Const(MinGrowth).Less(growth).Select(growth, g.Const(MinGrowth))
-	error2 = g.Const(maxReach*maxReach).Less(reach2).Select(g.Const(math.MaxFloat64), error2.Div(tolerance2))
+	error2 = g.Const(maxReach*maxReach).Less(reach2).Select(g.Const(math.MaxFloat64), error2)
 	return append(out, setRow(ctlError, error2), setRow(ctlGrowth, growth))
-}
-
-// root returns x^(1/n), by square roots where they are enough.
-func root(x kernel.Expr, n int) kernel.Expr {
-	if bits.OnesCount(uint(n)) > 1 {
-		return x.Log().Scale(1 / float64(n)).Exp()
-	}
-	for ; n > 1; n /= 2 {
-		x = x.Sqrt()
-	}
-	return x
 }
 
 func (c *control) traceCommit(g *kernel.Graph) (out []kernel.Output) {

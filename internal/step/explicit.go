@@ -8,12 +8,14 @@ type explicit struct {
 	config  Config
 	movers  []mover
 	control *control
-	// known marks lanes whose rate at Y is in first.
-	known []bool
+	// stale says that the tiles have moved Y on without its rate.
+	stale bool
 	// tiles, if not nil, takes steps without dense output a window at a time.
 	// tiled says that it took the latest.
 	tiles *tiling
 	tiled bool
+	// lone, if not nil, takes the steps of a single small system.
+	lone *lone
 	// side takes the side steps of a method without an interpolant.
 	side *explicit
 }
@@ -22,16 +24,17 @@ func newExplicit(config Config, b *Block) *explicit {
 	e := newBareExplicit(config, b)
 	if e.plan.interpolant == nil {
 		config.Adaptive = false
-		e.side = newBareExplicit(config, newBlock(b.Width, b.Size))
-		e.side.Evaluations, e.side.Bystander = b.Evaluations, b.Bystander
-		e.side.T, e.side.Low, e.side.High = b.T, b.Low, b.High
+		side := newBlock(b.Width, b.Size)
+		side.Y, side.Next, side.T, side.Low, side.High = b.Y, b.Out, b.T, b.Low, b.High
+		side.Evaluations, side.Bystander = b.Evaluations, b.Bystander
+		e.side = newBareExplicit(config, side)
 	}
 	return e
 }
 
 func newBareExplicit(config Config, b *Block) *explicit {
 	p := newPlan(config.Method, config.Adaptive)
-	e := &explicit{buffers: newBuffers(b, p, len(config.Factors)), config: config, known: make([]bool, b.Width)}
+	e := &explicit{buffers: newBuffers(b, p, len(config.Factors)), config: config}
 	for i := range config.Factors {
 		e.movers = append(e.movers, newMover(&config, e.buffers, i))
 	}
@@ -45,6 +48,7 @@ func (e *explicit) Start(lane int, units []float64) error {
 		m.setUnit(lane, units[i])
 	}
 	e.Fresh[lane] = true
+	e.lone = e.lone.renew(e)
 	if e.tiles != nil {
 		e.tiles.setUnits(units)
 	}
@@ -61,21 +65,23 @@ func (e *explicit) move(m *move, lo, hi int) {
 }
 
 func (e *explicit) evaluate(stage int, points []float64, lo, hi int) {
-	e.config.Rate(e.rate(stage), e.control.times(stage), points, lo, hi)
+	e.config.Rate(e.rates[stage], e.control.times[stage], points, lo, hi)
 }
 
 // evaluateFirst fills in the rate at Y, where the last step did not leave it.
 func (e *explicit) evaluateFirst(lo, hi int) {
-	for l := lo; l < hi; l++ {
-		from := l
-		for ; l < hi && (e.Fresh[l] || !e.known[l]); l++ {
-			e.Fresh[l], e.known[l] = false, true
-			e.control.times(0)[l] = e.Clamp(e.T[l], l)
+	e.Fresh[lo], e.stale = e.Fresh[lo] || e.stale, false
+	for {
+		from := slices.Index(e.Fresh[lo:hi], true)
+		if from < 0 {
+			return
 		}
-		if l > from {
-			e.evaluate(0, e.Y, from, l)
-			e.count(1, from, l)
+		from += lo
+		for lo = from; lo < hi && e.Fresh[lo]; lo++ {
+			e.Fresh[lo], e.control.times[0][lo] = false, e.Clamp(e.T[lo], lo)
 		}
+		e.evaluate(0, e.Y, from, lo)
+		e.count(1, from, lo)
 	}
 }
 
@@ -86,6 +92,10 @@ func (e *explicit) Gauge(lo, hi int) {
 }
 
 func (e *explicit) Attempt(lo, hi int, dense bool) {
+	if e.lone != nil {
+		e.lone.attempt()
+		return
+	}
 	e.control.setTimes(lo, hi)
 	if e.tiled = e.tiles != nil && (!dense || e.side != nil); e.tiled {
 		e.count(e.tiles.attempt(), lo, hi)
@@ -125,7 +135,7 @@ func (e *explicit) At(lo, hi int) {
 		return
 	}
 	side := e.side
-	side.Y, side.Next = e.Y, e.Out
+	side.Y = e.Y
 	side.bind()
 	for l := lo; l < hi; l++ {
 		side.H[l] = e.Fraction[l] * e.H[l]
@@ -139,13 +149,16 @@ func (e *explicit) Commit() {
 	case e.Width > 1:
 		e.control.commit()
 	case e.Accepted[0] == 0:
-	case e.Size <= shortVector:
-		copy(e.Y, e.Next)
-		copy(e.first, e.end)
+	case e.Size <= smallSystem:
+		// Entry by entry, since a wider load would wait for the stores before it.
+		y, first, end := e.Y, e.first(), e.end()
+		for i, x := range e.Next {
+			y[i], first[i] = x, end[i]
+		}
 	default:
 		e.Y, e.Next = e.Next, e.Y
-		e.first, e.end = e.end, e.first
-		e.known[0] = !e.tiled
+		e.rates[0], e.rates[e.plan.stages] = e.end(), e.first()
+		e.stale = e.tiled
 		e.bind()
 	}
 }
@@ -164,7 +177,7 @@ func (e *explicit) Culprit(lane int) int {
 		e.attemptWhole(0, 1)
 	}
 	for stage := range e.plan.stages + 1 {
-		if f := Faulty(e.config.Factors, e.Lane(make([]float64, e.Size), e.rate(stage), lane)); f >= 0 {
+		if f := Faulty(e.config.Factors, e.Lane(make([]float64, e.Size), e.rates[stage], lane)); f >= 0 {
 			return f
 		}
 	}
@@ -178,7 +191,7 @@ func (e *explicit) OffFactor(lane int) int { return e.worst(offRow, lane) }
 
 // Save notes whether the next attempt has the rate at Y for free.
 func (e *explicit) Save(lane int) []float64 {
-	if e.known[lane] && !e.Fresh[lane] {
+	if !e.stale && !e.Fresh[lane] {
 		return []float64{1}
 	}
 	return nil
@@ -197,7 +210,7 @@ func (e *explicit) Load(lane int, saved []float64) error {
 func (e *explicit) stepMemory() [][]float64 {
 	memory := [][]float64{e.Y}
 	if e.side == nil {
-		memory = append(memory, e.first, e.end, e.inner)
+		memory = append(memory, e.first(), e.end(), e.inner)
 		for _, m := range e.movers {
 			memory = append(memory, m.memory())
 		}

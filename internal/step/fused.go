@@ -87,22 +87,25 @@ func (m *fused) setUnit(lane int, unit float64) {
 func (m *fused) bind() {
 	for i := range m.frames {
 		args := m.frames[i].Args
-		args[argY], args[argNext], args[argOut], args[argFirst], args[argEnd] = m.Y, m.Next, m.Out, m.first, m.end
+		args[argY], args[argNext], args[argOut], args[argFirst], args[argEnd] = m.Y, m.Next, m.Out, m.first(), m.end()
 	}
 }
 
 func (m *fused) program(mv *move) *kernel.Program {
-	if program := m.kernels[mv.index].Load(); program != nil {
-		return program
-	}
 	return m.kernels.get(mv.index, func(g *kernel.Graph) []kernel.Output { return m.trace(g, mv) })
 }
 
 func (m *fused) run(mv *move, lo, hi int) {
-	if !m.sites {
+	if program := m.kernels[mv.index].Load(); program != nil && !m.sites {
+		program.Run(&m.frames[0], lo, hi)
+	} else if m.sites {
+		m.runSites(mv)
+	} else {
 		m.program(mv).Run(&m.frames[0], lo, hi)
-		return
 	}
+}
+
+func (m *fused) runSites(mv *move) {
 	measures := m.frames[0].Args[argMeasures]
 	if mv.begin {
 		clear(measures)

@@ -54,7 +54,7 @@ func (m *longSphere) recall()                       {}
 func (m *longSphere) bind() {
 	m.basis.vectors[0] = m.factor.Floats(m.Y)
 	for stage := range m.n - 1 {
-		m.basis.vectors[stage+1] = m.factor.Floats(m.rate(stage))
+		m.basis.vectors[stage+1] = m.factor.Floats(m.rates[stage])
 	}
 }
 
@@ -94,7 +94,7 @@ func (m *longSphere) run(mv *move, _, _ int) {
 		}
 		m.measures[errorRow] = max(m.measures[errorRow], error2/(m.radius*m.radius))
 	}
-	if mv.probe && !Finite(m.slope(mv.pull)) {
+	if mv.probe && !Finite(m.factor.Floats(m.end())) {
 		m.measures[errorRow] = math.NaN()
 	}
 }

@@ -31,21 +31,26 @@ const (
 type buffers struct {
 	*Block
 	plan *plan
-	// first and end hold the rates at the step's ends. They stay as they came, as
-	// the one serves a second attempt and the other the next step. The other
-	// stages' rates are in inner, where a mover may turn them into K.
-	first, end, inner []float64
+	// rates holds each stage's. Those at the step's ends stay as they came, as the
+	// one serves a second attempt and the other the next step. The others are parts
+	// of inner, where a mover may turn them into K.
+	rates [][]float64
+	inner []float64
 	// measures has measureRows rows of lanes for each factor.
 	measures []float64
 }
 
 func newBuffers(b *Block, p *plan, factors int) *buffers {
 	n := b.Size * b.Width
-	return &buffers{
-		Block: b, plan: p,
-		first: aligned(n), end: aligned(n), inner: aligned((len(p.nodes) - 2) * n),
-		measures: aligned(factors * measureRows * b.Width),
+	made := &buffers{Block: b, plan: p, inner: aligned((len(p.nodes) - 2) * n), measures: aligned(factors * measureRows * b.Width)}
+	for stage := range p.nodes {
+		if stage == 0 || stage == p.stages {
+			made.rates = append(made.rates, aligned(n))
+		} else {
+			made.rates = append(made.rates, made.inner[p.innerSlot(stage)*n:][:n])
+		}
 	}
+	return made
 }
 
 // innerSlot numbers the stages other than 0 and s.
@@ -56,16 +61,8 @@ func (p *plan) innerSlot(stage int) int {
 	return stage - 1
 }
 
-func (b *buffers) rate(stage int) []float64 {
-	switch stage {
-	case 0:
-		return b.first
-	case b.plan.stages:
-		return b.end
-	}
-	n := len(b.first)
-	return b.inner[b.plan.innerSlot(stage)*n:][:n]
-}
+func (b *buffers) first() []float64 { return b.rates[0] }
+func (b *buffers) end() []float64   { return b.rates[b.plan.stages] }
 
 func (b *buffers) points(p place) []float64 {
 	if p == inOut {

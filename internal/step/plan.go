@@ -36,7 +36,7 @@ type move struct {
 	last bool
 	// errors are the rows of an error estimate to measure.
 	errors [][]float64
-	// probe fails the step if the K just pulled is not finite.
+	// probe fails the step if the rate at its end is not finite.
 	probe bool
 }
 
@@ -53,7 +53,7 @@ type plan struct {
 	// step[j] is followed by the rate of stage j + 1, and dense[j] by that of
 	// stage s + j + 1, but for the last.
 	step, dense []*move
-	// end pulls stage s. It is nil with a fixed step.
+	// end follows the rate at the step's end. It is nil with a fixed step.
 	end       *move
 	gauge, at *move
 	// interpolant is nil if output needs a side step.
@@ -73,9 +73,9 @@ func newPlan(method *rk.Tableau, adaptive bool) *plan {
 		p.step = append(p.step, p.add(m))
 	}
 	if adaptive {
-		p.end = p.add(move{pull: s, from: inNext, probe: true})
+		p.end = p.add(move{probe: true})
 		if weighs(method.Errors, s) {
-			p.end.errors = method.Errors
+			p.end.pull, p.end.from, p.end.errors = s, inNext, method.Errors
 		} else {
 			p.step[s-1].errors = method.Errors
 		}
@@ -90,7 +90,7 @@ func (p *plan) addInterpolant(dense *rk.Interpolant) {
 	p.interpolant = dense.Weights
 	p.at = p.add(move{to: inOut, interpolate: true})
 	m := move{}
-	if p.end == nil && (weighs(dense.Weights, p.stages) || weighs(dense.A, p.stages)) {
+	if (p.end == nil || p.end.pull == 0) && (weighs(dense.Weights, p.stages) || weighs(dense.A, p.stages)) {
 		m = move{pull: p.stages, from: inNext}
 	}
 	for _, row := range dense.A {

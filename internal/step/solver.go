@@ -69,7 +69,7 @@ func (s *solver) Gauge(lo, hi int) {
 	}
 	s.Fresh[0], s.gauged = true, true
 	s.gauge.Gauge(lo, hi)
-	s.faulty = Faulty(s.config.Factors, s.gauge.first)
+	s.faulty = Faulty(s.config.Factors, s.gauge.first())
 }
 
 func (s *solver) Attempt(lo, hi int, _ bool) {

@@ -26,6 +26,9 @@ type Config struct {
 	Width, Threads int
 	// Rate sets lanes lo to hi−1 of dst. Entry c of lane l is at c·Width + l.
 	Rate func(dst, t, y []float64, lo, hi int)
+	// Point, if not nil, is Rate for a block of one lane at a finite y, without
+	// the cost of ranges.
+	Point func(dst []float64, t float64, y []float64)
 	// NewStencil, if there is one, returns Rate for windows of a grid, and Reach
 	// is how many sites away it reads.
 	NewStencil func(stride int) func(dst []float64, t float64, y []float64, at, site, n int)

@@ -124,7 +124,7 @@ func (t *tiling) step(w *window, first int) {
 	for stage := range t.evaluations {
 		margin := (t.evaluations - 1 - stage) * e.config.Reach
 		lo, hi := t.halo-margin, t.halo+n+margin
-		rate, time := w.buffers.rate(stage), e.control.times(stage)[0]
+		rate, time := w.rates[stage], e.control.times[stage][0]
 		t.pieces(first, lo, hi, func(at, site, n int) { w.rate(rate, time, points, at, site, n) })
 		m := e.plan.end
 		if stage < e.plan.stages {

@@ -158,7 +158,7 @@ func (t *tracer) trace(g *kernel.Graph, m *move) []kernel.Output {
 		r.estimate(m.errors)
 	}
 	if m.probe {
-		r.requireFinite(r.slope)
+		r.requireFinite(r.rate(r.stages))
 	}
 	r.storeMeasures(m.begin)
 	return r.out
