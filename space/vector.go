@@ -93,7 +93,13 @@ func length(x []float64) float64 {
 
 // separation returns |x − y|.
 func separation(x, y []float64) float64 {
-	var sum float64
+	var square, sum float64
+	for i, xi := range x {
+		square += (xi - y[i]) * (xi - y[i])
+	}
+	if square > 1e-280 && square < 1e280 {
+		return math.Sqrt(square)
+	}
 	for i, xi := range x {
 		if xi != y[i] {
 			sum = math.Hypot(sum, xi-y[i])

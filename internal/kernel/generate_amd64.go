@@ -3,6 +3,7 @@ package kernel
 import (
 	"encoding/binary"
 	"slices"
+	"sync"
 
 	"github.com/cartan/cartan/internal/kernel/x86"
 )
@@ -32,6 +33,8 @@ type comparison struct {
 // spareMask holds nothing from one step to the next.
 const spareMask = 6
 
+var spareSteps = sync.Pool{New: func() any { return new(steps) }}
+
 // generate returns machine code, the offsets to call with and without its checks
 // of the frame, and the scratch it needs.
 func generate(p *Program, level Level, s shape) (code []byte, entry, checked, scratch int) {
@@ -49,7 +52,10 @@ func generate(p *Program, level Level, s shape) (code []byte, entry, checked, sc
 	case !g.EVEX:
 		registers = liveVector
 	}
-	g.steps = unroll(p, g.Lanes, vectors)
+	spare := spareSteps.Get().(*steps)
+	defer spareSteps.Put(spare)
+	*spare = unroll(*spare, p, g.Lanes, vectors)
+	g.steps = *spare
 	g.Code = make([]byte, 0, 512+10*len(g.steps))
 	g.init(g.steps, registers)
 

@@ -30,7 +30,7 @@ func lower(roots, exact []Expr) []Expr {
 			l.notes[e.id].literal = true
 		}
 	}
-	l.to = newGraph(reached + reached/2)
+	l.to = newGraph(reached + reached/8)
 	for id := range l.notes {
 		if l.notes[id].uses > 0 {
 			l.notes[id].lowered = l.rewrite(int32(id)).id

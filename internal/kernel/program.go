@@ -95,6 +95,20 @@ func Compile(outputs ...Output) *Program {
 	return p
 }
 
+// graphs saves Trace the page faults of fresh memory, which for a short run cost
+// more than its kernels' arithmetic.
+var graphs = sync.Pool{New: func() any { return newGraph(256) }}
+
+// Trace compiles the outputs that build returns. The graph is only lent to it.
+func Trace(build func(g *Graph) []Output) *Program {
+	g := graphs.Get().(*Graph)
+	p := Compile(build(g)...)
+	g.nodes = g.nodes[:0]
+	clear(g.table)
+	graphs.Put(g)
+	return p
+}
+
 func newProgram(roots []Expr, effects []effect, hopeful bool) *Program {
 	p := &Program{}
 	var results []int32

@@ -1,6 +1,9 @@
 package kernel
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Operations that only the code generator has.
 const (
@@ -36,8 +39,8 @@ const (
 )
 
 // unroll lists all that a routine does, interleaving the vectors of an iteration.
-func unroll(p *Program, width, vectors int) steps {
-	s := make(steps, 0, 4+vectors*(len(p.code)+2*len(p.stores)+5*len(p.folds)))
+func unroll(dst steps, p *Program, width, vectors int) steps {
+	s := slices.Grow(dst[:0], 4+vectors*(len(p.code)+2*len(p.stores)+5*len(p.folds)))
 	for _, bits := range [...]uint64{signStep: signMask, magnitudeStep: signMask - 1, infinityStep: math.Float64bits(math.Inf(1))} {
 		s.add(OpConst, 0).bits = bits
 	}

@@ -52,16 +52,6 @@ func newBlock(width, size int) *Block {
 	return b
 }
 
-// aligned returns n floats that start a cache line: the allocator places a
-// size that is a power of two, or many pages, on such a boundary.
-func aligned(n int) []float64 {
-	capacity := 8
-	for capacity < min(n, 8192) {
-		capacity *= 2
-	}
-	return make([]float64, n, max(n, capacity))
-}
-
 // Lane returns one lane of a buffer, contiguous: in scratch, or the buffer
 // itself in a block of one lane.
 func (b *Block) Lane(scratch, buffer []float64, lane int) []float64 {

@@ -46,7 +46,7 @@ func shelfFor(kind, plan string, l layout, size int) shelf {
 func (s shelf) get(i int, trace func(g *kernel.Graph) []kernel.Output) *kernel.Program {
 	program := s[i].Load()
 	if program == nil {
-		program = kernel.Compile(trace(kernel.NewGraph())...)
+		program = kernel.Trace(trace)
 		s[i].Store(program)
 	}
 	return program
