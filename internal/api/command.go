@@ -9,7 +9,9 @@ import (
 
 // Command describes cmd and its subcommands, with the flags that their help shows.
 func Command(cmd *cobra.Command) []string {
-	cmd.InitDefaultHelpCmd()
+	if !cmd.HasParent() {
+		cmd.InitDefaultHelpCmd()
+	}
 	cmd.InitDefaultVersionFlag()
 	name := "command " + cmd.CommandPath()
 	lines := []string{name}
