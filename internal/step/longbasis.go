@@ -7,7 +7,7 @@ import (
 
 // chunkFloats is the length of the pieces that long sums are taken in. It is
 // fixed, so that a sum has the same bits for any number of threads.
-const chunkFloats = 4096
+const chunkFloats = 16384
 
 // The passes over a longBasis.
 const (
@@ -26,11 +26,9 @@ type longBasis struct {
 	// partial holds each chunk's sums, and sums their totals.
 	partial, sums []float64
 
-	// The pass that chunk, the body of a parallel loop, makes. Passes take turns
-	// in direction, so that each starts on what the last one left in cache.
-	current  *kernel.Program
-	backward bool
-	chunk    func(worker, task int)
+	// current is the pass that chunk, the body of a parallel loop, makes.
+	current *kernel.Program
+	chunk   func(worker, task int)
 }
 
 // A pass's arguments are these, and then the vectors.
@@ -45,14 +43,11 @@ func newLongBasis(n, size, threads int) *longBasis {
 	b := &longBasis{vectors: make([][]float64, n), size: size, sums: make([]float64, n+1)}
 	b.partial = make([]float64, b.chunks()*len(b.sums))
 	b.kernels = shelfFor("long basis", "", layout{size: n}, passKinds*(n+1))
-	b.frames = make([]kernel.Frame, max(1, min(threads, b.chunks()/16)))
+	b.frames = make([]kernel.Frame, max(1, min(threads, b.chunks()/4)))
 	for i := range b.frames {
 		b.frames[i].Args = make([][]float64, longVectors+n)
 	}
 	b.chunk = func(worker, task int) {
-		if b.backward {
-			task = b.chunks() - 1 - task
-		}
 		frame := &b.frames[worker]
 		frame.Args[longSums] = b.partial[task*len(b.sums):]
 		b.current.Run(frame, task*chunkFloats, min((task+1)*chunkFloats, size))
@@ -70,8 +65,6 @@ func (b *longBasis) pass(kind, n int, dst, weights []float64) {
 		args[longWeights], args[longDst] = weights, dst
 		copy(args[longVectors:], b.vectors)
 	}
-	// The rate runs forward, between a combination and the dot products.
-	b.backward = kind == passDots
 	clear(b.partial)
 	parallel.For(len(b.frames), b.chunks(), b.chunk)
 	clear(b.sums)

@@ -1,6 +1,7 @@
 package step
 
 import (
+	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/parallel"
 )
 
@@ -9,7 +10,7 @@ const (
 	// cachedGrid is a step's memory below which the whole grid stays in cache.
 	cachedGrid = 1 << 20
 	// A window aims at windowBytes, and a wide halo may stretch it to maxWindowBytes.
-	windowBytes    = 256 << 10
+	windowBytes    = 600 << 10
 	maxWindowBytes = 8 << 20
 )
 
@@ -24,6 +25,7 @@ type tiling struct {
 	// The grid's sites are cut into tiles, and a window's rows are stride apart.
 	sites, tile, halo, stride int
 	windows                   []*window
+	copyIn, copyOut           *kernel.Program
 	body                      func(worker, task int)
 }
 
@@ -31,6 +33,7 @@ type tiling struct {
 type window struct {
 	*buffers
 	movers []*fused
+	frame  kernel.Frame
 	rate   func(dst []float64, t float64, y []float64, at, site, n int)
 }
 
@@ -62,8 +65,25 @@ func newTiling(e *explicit) *tiling {
 	for range min(c.Threads, t.tiles()) {
 		t.windows = append(t.windows, t.newWindow())
 	}
+	t.copyIn, t.copyOut = copier(e.Size/t.sites, t.stride, t.sites), copier(e.Size/t.sites, t.sites, t.stride)
 	t.body = func(worker, task int) { t.step(t.windows[worker], task*t.tile) }
 	return t
+}
+
+// copier copies all rows at once, which keeps more of memory's bandwidth busy
+// than one row after the other.
+func copier(rows, dstStride, srcStride int) *kernel.Program {
+	return kernel.Trace(func(g *kernel.Graph) (out []kernel.Output) {
+		for c := range rows {
+			out = append(out, kernel.Store(kernel.Ref{Offset: c * dstStride}, g.Load(kernel.Ref{Arg: 1, Offset: c * srcStride})))
+		}
+		return out
+	})
+}
+
+func (w *window) copy(copier *kernel.Program, dst, src []float64, n int) {
+	w.frame.Args = append(w.frame.Args[:0], dst, src)
+	copier.Run(&w.frame, 0, n)
 }
 
 func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
@@ -114,11 +134,8 @@ func (t *tiling) pieces(first, lo, hi int, visit func(at, site, n int)) {
 // step moves the tile that starts at site first.
 func (t *tiling) step(w *window, first int) {
 	e, n := t.whole, min(t.tile, t.sites-first)
-	components := e.Size / t.sites
 	t.pieces(first, 0, n+2*t.halo, func(at, site, n int) {
-		for c := range components {
-			copy(w.Y[c*t.stride+at:][:n], e.Y[c*t.sites+site:])
-		}
+		w.copy(t.copyIn, w.Y[at:], e.Y[site:], n)
 	})
 	points := w.Y
 	for stage := range t.evaluations {
@@ -135,7 +152,5 @@ func (t *tiling) step(w *window, first int) {
 		}
 		points = w.Next
 	}
-	for c := range components {
-		copy(e.Next[c*t.sites+first:][:n], w.Next[c*t.stride+t.halo:])
-	}
+	w.copy(t.copyOut, e.Next[first:], w.Next[t.halo:], n)
 }
