@@ -11,6 +11,7 @@ import (
 
 	"github.com/cartan/cartan/internal/drive"
 	"github.com/cartan/cartan/internal/model"
+	"github.com/cartan/cartan/internal/result"
 	"github.com/cartan/cartan/internal/run"
 	"github.com/cartan/cartan/internal/source"
 	"github.com/cartan/cartan/internal/spec"
@@ -55,7 +56,7 @@ func describe(w io.Writer, m *model.Model) error {
 		for _, periodic := range m.Periodic {
 			axes = append(axes, map[bool]string{false: "open", true: "periodic"}[periodic])
 		}
-		line("grid", fmt.Sprintf("%s sites, %s", dimensions(m.Grid), strings.Join(axes, " by ")))
+		line("grid", fmt.Sprintf("%s sites, %s", result.Dimensions(m.Grid), strings.Join(axes, " by ")))
 	}
 	for i, s := range m.States {
 		text := fmt.Sprintf("%s; its space is %v", describeQuantity(s.Quantity), space.Factors(job.States[i].Space)[0].Space)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -60,6 +61,7 @@ func writePlots(paths []string, m *model.Model, c *compare.Comparison) error {
 }
 
 // workChart gives each method a colour, and dashes its line in projection coordinates.
+// It leaves out a run if another of its line is both cheaper and more accurate.
 func workChart(c *compare.Comparison, label string, work func(compare.Trial) float64) *figure.Chart {
 	chart := &figure.Chart{X: figure.Axis{Label: label, Log: true}, Y: figure.Axis{Label: "error", Log: true}}
 	var methods []string
@@ -75,11 +77,15 @@ func workChart(c *compare.Comparison, label string, work func(compare.Trial) flo
 			line.Label += ", projection"
 		}
 		for _, trial := range s.Trials {
+			beats := func(other compare.Trial) bool { return other.Error < trial.Error && work(other) < work(trial) }
+			if slices.ContainsFunc(s.Trials, beats) {
+				continue
+			}
 			// An error of zero is one below rounding, and has no place on the axis otherwise.
 			line.Points = append(line.Points, figure.Point{X: work(trial), Y: max(trial.Error, 0x1p-53)})
 		}
 		chart.Lines = append(chart.Lines, line)
 	}
-	slices.SortStableFunc(chart.Lines, func(a, b figure.Line) int { return a.Colour - b.Colour })
+	slices.SortFunc(chart.Lines, func(a, b figure.Line) int { return cmp.Or(a.Colour-b.Colour, strings.Compare(a.Label, b.Label)) })
 	return chart
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -17,11 +16,8 @@ import (
 	"github.com/cartan/cartan/internal/source"
 )
 
-// A summary shows this many members and events, and a value in full up to this many floats.
-const (
-	mostListed = 8
-	mostFloats = 18
-)
+// A summary shows this many members and events.
+const mostListed = 8
 
 // writeSummary prints a result for a person.
 func writeSummary(w io.Writer, r *result.Result) error {
@@ -61,7 +57,7 @@ func summarizeRun(out io.Writer, r *result.Result, reader *result.Reader) {
 	}
 	fmt.Fprintf(out, "%s; the last row is at t = %.12g:\n", r.Status, r.Time(r.Rows-1))
 	table := tabwriter.NewWriter(out, 0, 0, 1, ' ', 0)
-	for i, text := range formatRow(r.Saved, row, 9) {
+	for i, text := range result.FormatRow(r.Saved, row, 9) {
 		fmt.Fprintf(table, "  %s\t= %s\n", r.Saved[i].Name, text)
 	}
 	table.Flush() //nolint:errcheck // out keeps the error
@@ -93,11 +89,11 @@ func summarizeMembers(out io.Writer, r *result.Result, reader *result.Reader) {
 		member := r.Shard.Member(i)
 		cells := []string{"  " + strconv.Itoa(member)}
 		for k, axis := range r.Sweep {
-			cells = append(cells, formatValue(axis.Variable, r.Swept(k, member), 6))
+			cells = append(cells, result.FormatValue(axis.Variable, r.Swept(k, member), 6))
 		}
 		cells = append(cells, [...]string{"unfinished", "done", "stopped", "failed"}[reader.Member(i).Status])
 		if t, row, ok := lastRow(r, reader, i); ok {
-			cells = append(append(cells, fmt.Sprintf("%.6g", t)), formatRow(r.Saved, row, 6)...)
+			cells = append(append(cells, fmt.Sprintf("%.6g", t)), result.FormatRow(r.Saved, row, 6)...)
 		}
 		fmt.Fprintln(table, strings.Join(cells, "\t")+strings.Repeat("\t", len(heading)-len(cells)))
 	}
@@ -134,43 +130,6 @@ func summarizeEvents(out io.Writer, r *result.Result, reader *result.Reader) {
 		}
 		fmt.Fprintln(out)
 	}
-}
-
-func formatRow(variables []result.Variable, row []float64, digits int) []string {
-	var texts []string
-	for _, v := range variables {
-		texts, row = append(texts, formatValue(v, row[:v.Floats()], digits)), row[v.Floats():]
-	}
-	return texts
-}
-
-// formatValue writes a small value as a formula would, and sums up a large one.
-func formatValue(v result.Variable, floats []float64, digits int) string {
-	if v.Grid != nil || len(floats) > mostFloats {
-		kind := "numbers"
-		if v.Complex {
-			kind = "complex numbers, with parts"
-		}
-		return fmt.Sprintf("%s %s from %.6g to %.6g", dimensions(v.Axes()), kind, slices.Min(floats), slices.Max(floats))
-	}
-	if len(v.Shape) > 0 {
-		inner := result.Variable{Shape: v.Shape[1:], Complex: v.Complex}
-		parts := formatRow(slices.Repeat([]result.Variable{inner}, v.Shape[0]), floats, digits)
-		return "[" + strings.Join(parts, ", ") + "]"
-	}
-	// Adding zero turns −0 into 0.
-	if v.Complex {
-		return fmt.Sprintf("%.*g%+.*gj", digits, floats[0]+0, digits, floats[1]+0)
-	}
-	return fmt.Sprintf("%.*g", digits, floats[0]+0)
-}
-
-func dimensions(counts []int) string {
-	var texts []string
-	for _, n := range counts {
-		texts = append(texts, strconv.Itoa(n))
-	}
-	return strings.Join(texts, "×")
 }
 
 func counted[N int | int64](n N, noun string) string {

@@ -101,7 +101,7 @@ func (c *Chart) height(width vg.Length) vg.Length {
 	if _, _, aspect := c.scales(); aspect > 0 {
 		return min(400, (width-axisWidth-barWidth)*vg.Length(aspect)+axisHeight)
 	}
-	return max(270, 13*vg.Length(min(len(c.keys()), 30)))
+	return max(320, 13*vg.Length(min(len(c.keys()), 30)))
 }
 
 func (l *Line) style() draw.LineStyle {
@@ -147,17 +147,6 @@ func (c *Chart) keys() (keys []key) {
 	return keys
 }
 
-// A plane is the area between a chart's axes.
-type plane struct {
-	surface
-	x, y scale
-}
-
-func (p plane) point(q Point) (vg.Point, bool) {
-	u, v := p.x.place(q.X), p.y.place(q.Y)
-	return p.at(u, v), Finite(u) && Finite(v)
-}
-
 func (c *Chart) draw(s surface) {
 	s = s.legend(c.keys())
 	if len(c.Ellipses) > 0 {
@@ -190,82 +179,5 @@ func (c *Chart) draw(s surface) {
 	}
 	if shown == 0 {
 		p.FillText(lettering(12, text.XCenter, text.YCenter), p.Center(), "no finite values")
-	}
-}
-
-// line draws a line, and counts the points that have a place.
-func (p plane) line(l *Line) int {
-	var points []vg.Point
-	style, start := l.style(), 0
-	for _, q := range l.Points {
-		at, ok := p.point(q)
-		if ok {
-			points = append(points, at)
-		}
-		if !ok || l.Loose {
-			p.curve(style, points[start:])
-			start = len(points)
-		}
-		if ok && l.Dots {
-			p.dot(style.Color, 2.2, at)
-		}
-	}
-	p.curve(style, points[start:])
-	if l.Ends && len(points) > 0 {
-		p.ring(style.Color, 3.6, points[0])
-		p.dot(style.Color, 3, points[len(points)-1])
-	}
-	return len(points)
-}
-
-func (p plane) band(l *Line) {
-	var lower, upper []vg.Point
-	shade := translucent(lineColour(l.Colour), 0x38)
-	flush := func() {
-		slices.Reverse(upper)
-		if len(lower) == 1 {
-			p.stroke(shade, 6, lower[0], upper[0])
-		} else {
-			p.FillPolygon(shade, append(lower, upper...))
-		}
-		lower, upper = nil, nil
-	}
-	for i := range l.Low {
-		low, okLow := p.point(Point{l.Points[i].X, l.Low[i]})
-		high, okHigh := p.point(Point{l.Points[i].X, l.High[i]})
-		if okLow && okHigh {
-			lower, upper = append(lower, low), append(upper, high)
-		}
-		if !okLow || !okHigh || l.Loose {
-			flush()
-		}
-	}
-	flush()
-}
-
-// ellipse draws the image of four cubic arcs, which stay within 0.03% of the unit circle.
-func (p plane) ellipse(e Ellipse, c color.Color) {
-	const handle = 4 * (math.Sqrt2 - 1) / 3
-	finite := true
-	at := func(u, v float64) vg.Point {
-		m := e.Matrix
-		q, ok := p.point(Point{e.Centre.X + m[0]*u + m[1]*v, e.Centre.Y + m[2]*u + m[3]*v})
-		finite = finite && ok
-		return q
-	}
-	var path vg.Path
-	path.Move(at(1, 0))
-	for _, d := range [][2]float64{{1, 0}, {0, 1}, {-1, 0}, {0, -1}} {
-		u, v := d[0], d[1]
-		path.CubeTo(at(u-handle*v, v+handle*u), at(handle*u-v, handle*v+u), at(-v, u))
-	}
-	if !finite {
-		return
-	}
-	p.SetLineStyle(draw.LineStyle{Color: c, Width: 1.3})
-	if e.Filled {
-		p.Fill(path)
-	} else {
-		p.Stroke(path)
 	}
 }

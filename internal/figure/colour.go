@@ -16,7 +16,7 @@ var (
 	ink     = color.NRGBA{0x22, 0x26, 0x2b, 0xff}
 	muted   = color.NRGBA{0x8a, 0x93, 0x9e, 0xff}
 	faint   = color.NRGBA{0xe1, 0xe4, 0xe8, 0xff}
-	missing = color.NRGBA{0x9a, 0x9a, 0x9a, 0xff}
+	missing = color.NRGBA{0x80, 0x80, 0x80, 0xff}
 
 	// lineColours begin with those of Okabe and Ito, which the colour-blind can tell apart.
 	lineColours = [...]color.NRGBA{
@@ -34,6 +34,14 @@ func lineColour(i int) color.NRGBA { return lineColours[i%Colours] }
 func translucent(c color.NRGBA, alpha uint8) color.NRGBA {
 	c.A = alpha
 	return c
+}
+
+// contrast returns a colour that can be seen on another.
+func contrast(background color.Color) color.Color {
+	if r, g, b, _ := background.RGBA(); 3*r+6*g+b < 5*0xffff {
+		return color.White
+	}
+	return ink
 }
 
 // A palette has this many shades, and then the colour of a missing value.
@@ -100,7 +108,7 @@ func (sh shader) bar(area surface) {
 		img.Pix[i] = uint8(shades - 1 - i)
 	}
 	area.fill(img)
-	label, ticks := sh.scale.ticks(int(area.Size().Y / 34))
+	label, ticks := sh.scale.ticks(max(int(area.Size().Y/34), 3))
 	var width vg.Length
 	for _, tick := range ticks {
 		at := area.at(1, tick.Value)

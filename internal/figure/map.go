@@ -19,7 +19,8 @@ type Map struct {
 	Arrows []Arrow
 }
 
-// Cells is an axis of a map, with the values at its two edges.
+// Cells is an axis of a map, with the values at its two edges: on a logarithmic
+// axis, their exponents of ten.
 type Cells struct {
 	Axis
 	First, Last float64
@@ -38,7 +39,7 @@ func (m *Map) aspect() float64 {
 
 func (m *Map) height(width vg.Length) vg.Length {
 	if m.Aspect == 0 {
-		return width / 2
+		return max(width*0.56, 210)
 	}
 	return min(400, (width-axisWidth-barWidth)*vg.Length(m.aspect())+axisHeight+margin)
 }
@@ -61,7 +62,8 @@ func (m *Map) draw(s surface) {
 			return area.at(x.place(a.At.X)+along*a.Along.X-left*a.Along.Y, y.place(a.At.Y)+(along*a.Along.Y+left*a.Along.X)/aspect)
 		}
 		if length := math.Hypot(a.Along.X, a.Along.Y); length > 1e-3 && Finite(length) {
-			area.stroke(ink, 0.7, at(-0.5, 0), at(0.5, 0), at(0.2, 0.17), at(0.5, 0), at(0.2, -0.17))
+			under := img.At(int(x.place(a.At.X)*float64(m.Columns)), int((1-y.place(a.At.Y))*float64(rows)))
+			area.stroke(contrast(under), 0.7, at(-0.5, 0), at(0.5, 0), at(0.2, 0.17), at(0.5, 0), at(0.2, -0.17))
 		}
 	}
 }

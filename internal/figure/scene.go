@@ -136,6 +136,9 @@ func (sc *Scene) draw(s surface) {
 	}
 	style := lettering(11, text.XCenter, text.YCenter)
 	for _, l := range sc.Labels {
+		if style.Color = ink; behind(l.At) {
+			style.Color = muted
+		}
 		s.FillText(style, at(l.At), fit(l.Text, style, side/3))
 	}
 }

@@ -104,9 +104,8 @@ func (t *tally) add(x float64) {
 // mean is NaN if there are no numbers.
 func (t *tally) mean() float64 { return min(max(t.sum/t.count/tallyScale, t.Min), t.Max) }
 
-// banded returns a line through the means of some tallies, within a band of their ranges.
-func banded(tallies []tally, x func(bin int) float64) figure.Line {
-	var l figure.Line
+// setBand leads a line through the means of some tallies, within a band of their ranges.
+func setBand(l *figure.Line, tallies []tally, x func(bin int) float64) {
 	for i, t := range tallies {
 		if t.Empty() {
 			t.Min, t.Max = math.NaN(), math.NaN()
@@ -114,7 +113,6 @@ func banded(tallies []tally, x func(bin int) float64) figure.Line {
 		l.Points = append(l.Points, figure.Point{X: x(i), Y: t.mean()})
 		l.Low, l.High = append(l.Low, t.Min), append(l.High, t.Max)
 	}
-	return l
 }
 
 // mostPixels bounds each side of a map.
@@ -168,21 +166,30 @@ func counted(label string, n int) figure.Cells {
 	return figure.Cells{Axis: figure.Axis{Label: label, Whole: true}, First: -0.5, Last: float64(n) - 0.5}
 }
 
-// valued returns a map's axis for n cells with values. If these are not evenly
-// spaced, the ticks name the values of their cells.
+// valued returns a map's axis for n cells with values. Unless these rise by equal
+// steps or by equal factors, the ticks name the values of their cells.
 func valued(label string, n int, value func(i int) float64) figure.Cells {
-	start := value(0)
-	step := (value(n-1) - start) / float64(n-1)
-	even := figure.Finite(step*float64(n+1)) && math.Abs(step) > max(1e-13*math.Abs(start), 1e-290)
-	for _, i := range spaced(n, 1000) {
-		even = even && math.Abs(value(i)-start-float64(i)*step) <= math.Abs(step)*float64(n)/200
+	if first, last, ok := edges(n, value); ok {
+		return figure.Cells{Axis: figure.Axis{Label: label}, First: first, Last: last}
 	}
-	if even {
-		return figure.Cells{Axis: figure.Axis{Label: label}, First: start - step/2, Last: value(n-1) + step/2}
+	if first, last, ok := edges(n, func(i int) float64 { return math.Log10(value(i)) }); ok && math.Abs(last-first) > 1 {
+		return figure.Cells{Axis: figure.Axis{Label: label, Log: true}, First: first, Last: last}
 	}
 	cells := counted(label, n)
 	cells.Name = func(i int) string { return figure.Number(value(min(max(i, 0), n-1)), 4) }
 	return cells
+}
+
+// edges returns where n cells begin and end, if their values are evenly spaced to the eye.
+func edges(n int, value func(i int) float64) (first, last float64, even bool) {
+	start := value(0)
+	step := (value(n-1) - start) / float64(n-1)
+	first, last = start-step/2, value(n-1)+step/2
+	even = figure.Finite(last-first) && math.Abs(step) > max(1e-13*math.Abs(start), 1e-290)
+	for _, i := range spaced(n, 1000) {
+		even = even && math.Abs(value(i)-start-float64(i)*step) <= math.Abs(last-first)/200
+	}
+	return first, last, even
 }
 
 // panels arranges one to four maps, so that each is as large as can be.

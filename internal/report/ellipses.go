@@ -117,11 +117,11 @@ func (s *source) gridEllipses(q *quantity) (view, bool) {
 	const most = 20
 	each := func(values []float64, visit func(figure.Ellipse)) {
 		sh.sample(most, func(at figure.Point, site, spacing int) {
-			p := q.block(values, site, i, j)
-			visit(figure.Ellipse{Centre: at, Matrix: scaled(root(p), 0.48*float64(spacing)), Shade: p[0] + p[3], Filled: true})
+			m := root(q.block(values, site, i, j))
+			visit(figure.Ellipse{Centre: at, Matrix: scaled(m, 0.48*float64(spacing)), Shade: longAxis(m), Filled: true})
 		})
 	}
-	shading := figure.Shading{Label: fmt.Sprintf("%s + %s", q.entryLabel(i*n+i), q.entryLabel(j*n+j))}
+	shading := figure.Shading{Label: "longest radius"}
 	s.eachRow(q, 0, func(_ int, values []float64) { each(values, func(e figure.Ellipse) { shading.Range.Add(e.Shade) }) })
 
 	// These points have no place, but hold the axes still from frame to frame.

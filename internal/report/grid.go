@@ -62,7 +62,7 @@ func (q *quantity) sheet() (sh sheet) {
 
 func (sh *sheet) place(x, y int) int { return sh.first + x*sh.x.stride + y*sh.y.stride }
 
-// sample visits sites that lie the returned number apart, so that at most some fit along a side.
+// sample visits evenly spaced sites, of which at most some fit along a side.
 func (sh *sheet) sample(most int, visit func(at figure.Point, place, spacing int)) {
 	spacing := (max(sh.x.count, sh.y.count) + most - 1) / most
 	for x := min(spacing, sh.x.count) / 2; x < sh.x.count; x += spacing {
@@ -91,10 +91,14 @@ func (s *source) gridMap(q *quantity) (view, bool) {
 	if arrows {
 		note += fmt.Sprintf(" Arrows show (%s, %s).", channels[sh.x.index].label, channels[sh.y.index].label)
 	}
+	pixels := mostPixels / min(len(channels), 2)
+	if max(sh.x.count, sh.y.count) > pixels {
+		note += " Where values share a pixel, it shows the one furthest from the mean."
+	}
 	return s.film(q.Name+sh.note, note, func(_ int, values []float64) figure.Figure {
 		var maps []figure.Figure
 		for i := range channels {
-			r := newRaster(sh.x.count, sh.y.count, mostPixels/min(len(channels), 2))
+			r := newRaster(sh.x.count, sh.y.count, pixels)
 			for x := range sh.x.count {
 				for y := range sh.y.count {
 					up := y

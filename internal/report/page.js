@@ -63,7 +63,7 @@ function showScene(canvas, scene, row) {
   }
 
   const write = (text, at, align) => {
-    pen.fillStyle = ink;
+    pen.fillStyle = at.far ? muted : ink;
     pen.textAlign = align;
     pen.fillText(text, at.x, at.y, width / 3);
   };

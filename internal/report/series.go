@@ -80,8 +80,9 @@ func (s *source) bands(q *quantity) (lines []figure.Line) {
 	}
 	rows := spaced(s.Rows, bins)
 	for i := range q.channels {
-		l, band := q.line(&q.channels[i]), banded(tallies[i*bins:][:bins], func(b int) float64 { return s.Time(rows[b]) })
-		l.Points, l.Low, l.High, l.Dots = band.Points, band.Low, band.High, s.Rows <= fewPoints
+		l := q.line(&q.channels[i])
+		setBand(&l, tallies[i*bins:][:bins], func(b int) float64 { return s.Time(rows[b]) })
+		l.Dots = s.Rows <= fewPoints
 		lines = append(lines, l)
 	}
 	return lines
@@ -174,5 +175,5 @@ func (s *source) accuracy(yield func(view) bool) {
 		X: timeAxis, Y: figure.Axis{Label: "step size", Log: true}, Marks: s.marks,
 		Lines: []figure.Line{{Points: slices.Compact(th.line()), Dots: len(s.Trace) <= fewPoints}},
 	}
-	yield(view{Heading: "Step sizes", Note: "The length of each accepted step, at the time when it ends.", figure: steps})
+	yield(view{Heading: "Step sizes", Note: "The length of each accepted step, at the time when it ends. The last one is cut short to land on the end.", figure: steps})
 }

@@ -10,7 +10,7 @@ import (
 // Header describes the output of a problem, or of one shard of it.
 func Header(m *model.Model, shard result.Shard) result.Header {
 	job := m.Job()
-	h := result.Header{Title: m.File.Title, Text: m.File.Text.Content, Rows: job.Rows, Time: job.Time, Shard: shard}
+	h := result.Header{Title: m.File.Title, Text: m.File.Text.Content, Settings: m.Source.Settings, Rows: job.Rows, Time: job.Time, Shard: shard}
 	h.Cell, _ = m.Cell()
 	h.Describe = func(n drive.Notice) string { return n.Text(job) }
 	spaces := map[string]string{}
