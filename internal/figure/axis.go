@@ -137,6 +137,9 @@ func (s scale) ticks(n int) (label string, ticks []plot.Tick) {
 	if s.Log && hi-lo < 2.5 {
 		ticks = append(ticks, s.betweenDecades(lo, hi)...)
 	}
+	if len(ticks) < 2 && n < 6 {
+		return s.ticks(n + 1) // one tick gives no scale
+	}
 	return label, ticks
 }
 

@@ -62,8 +62,8 @@ func (c *Chart) scales() (x, y scale, aspect float64) {
 	}
 	x = newScale(c.X, padding, func(add func(float64)) { c.bounds(add, func(float64) {}) })
 	y = newScale(c.Y, max(padding, 0.04), func(add func(float64)) { c.bounds(func(float64) {}, add) })
-	if aspect = y.halfWidth() / x.halfWidth(); !(c.Plane || c.Disc) || !(aspect > 0.1 && aspect < 5) {
-		aspect = 0
+	if natural := y.halfWidth() / x.halfWidth(); (c.Plane || c.Disc) && natural > 0.1 && natural < 5 {
+		aspect = natural
 	}
 	return x, y, aspect
 }

@@ -148,6 +148,17 @@ func TestMapsRunAlongTheirAxes(t *testing.T) {
 	}
 }
 
+func TestAMemberThatStopsShowsItsValueThere(t *testing.T) {
+	r := solve(t, state("euclidean", "a", "-1")+"[sweep]\na = [0.25, 0.5, 3]\n[event.floor]\nwhen = 'y + a'\nstop = true\n", "time=[0, 2]")
+	for heading, want := range map[string]figure.Place{"y at each member's end": {-0.25, -0.5, 1}, "time of floor": {0.5, 1, math.NaN()}} {
+		for i, p := range figureOf[*figure.Chart](t, r, heading).Lines[0].Points {
+			if math.Abs(p.Y-want[i]) > 1e-9 || math.IsNaN(p.Y) != math.IsNaN(want[i]) {
+				t.Errorf("%s is %v for member %d, want %v", heading, p.Y, i, want[i])
+			}
+		}
+	}
+}
+
 // highest returns the greatest value that a chart or a map shows.
 func highest(f figure.Figure) float64 {
 	var r figure.Range

@@ -175,5 +175,5 @@ func (s *source) accuracy(yield func(view) bool) {
 		X: timeAxis, Y: figure.Axis{Label: "step size", Log: true}, Marks: s.marks,
 		Lines: []figure.Line{{Points: slices.Compact(th.line()), Dots: len(s.Trace) <= fewPoints}},
 	}
-	yield(view{Heading: "Step sizes", Note: "The length of each accepted step, at the time when it ends. The last one is cut short to land on the end.", figure: steps})
+	yield(view{Heading: "Step sizes", Note: "The length of each accepted step, at the time when it ends. The last may be cut short to land on the end.", figure: steps})
 }
