@@ -237,7 +237,7 @@ func TestRoughRootIsCloseEnoughToChooseAStep(t *testing.T) {
 	for _, n := range []int{2, 6, 16} {
 		g := NewGraph()
 		memory := []float64{0, 0}
-		bound := Compile(Store(Ref{Offset: 1}, g.Load(Ref{}).RoughRoot(n))).Bind([][]float64{memory})
+		bound := Compile(Store(Ref{Offset: 1}, g.Load(Ref{}).RoughRoot(n))).Bind([][]float64{memory}, 1)
 		root := func(x float64) float64 {
 			memory[0] = x
 			bound.Run()

@@ -14,8 +14,8 @@ type explicit struct {
 	// tiled says that it took the latest.
 	tiles *tiling
 	tiled bool
-	// lone, if not nil, takes the steps of a single small system.
-	lone *lone
+	// bound, if not nil, takes the attempts that cover the whole block.
+	bound *bound
 	// side takes the side steps of a method without an interpolant.
 	side *explicit
 }
@@ -48,7 +48,7 @@ func (e *explicit) Start(lane int, units []float64) error {
 		m.setUnit(lane, units[i])
 	}
 	e.Fresh[lane] = true
-	e.lone = e.lone.renew(e)
+	e.bound = e.bound.renew(e)
 	if e.tiles != nil {
 		e.tiles.setUnits(units)
 	}
@@ -92,8 +92,8 @@ func (e *explicit) Gauge(lo, hi int) {
 }
 
 func (e *explicit) Attempt(lo, hi int, dense bool) {
-	if e.lone != nil {
-		e.lone.attempt()
+	if e.bound != nil && hi-lo == e.Width {
+		e.bound.attempt()
 		return
 	}
 	e.control.setTimes(lo, hi)
