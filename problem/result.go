@@ -210,5 +210,5 @@ func (r *Result) WriteFile(path string) error {
 	if err := output.Check([]string{path}, &r.inner.Header); err != nil {
 		return err
 	}
-	return output.Write([]string{path}, r.inner)
+	return output.Write(path, r.inner)
 }

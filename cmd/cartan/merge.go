@@ -75,7 +75,7 @@ func (c *mergeCommand) run(cmd *cobra.Command, args []string) (err error) {
 		return err
 	}
 	printNotices(cmd, run.Notices(r)...)
-	err = deliver(cmd, r, c.outputs, c.json)
+	err = deliver(cmd, r, &output.Files{Paths: c.outputs}, c.json)
 	if releaseErr := release(); releaseErr != nil {
 		return errors.Join(err, &exitError{exitFailed, releaseErr})
 	}

@@ -71,11 +71,14 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) (err error) {
 	if err := keepApart(m, c.written()); err != nil {
 		return err
 	}
+	files := &output.Files{Paths: c.outputs}
+	options.Follow = files.Follow
 	session, err := run.Open(m, options)
 	if err != nil {
 		return err
 	}
 	defer func() {
+		files.Close()
 		if closeErr := session.Close(); closeErr != nil {
 			err = errors.Join(err, &exitError{exitFailed, closeErr})
 		}
@@ -93,7 +96,7 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) (err error) {
 	if err != nil {
 		return &exitError{exitFailed, err}
 	}
-	return deliver(cmd, r, c.outputs, c.json)
+	return deliver(cmd, r, files, c.json)
 }
 
 // written lists the files that the run writes.
@@ -154,13 +157,13 @@ func parseShard(text string) (result.Shard, error) {
 }
 
 // deliver writes a result to the files and to standard output, and returns its verdict.
-func deliver(cmd *cobra.Command, r *result.Result, paths []string, asJSON bool) error {
+func deliver(cmd *cobra.Command, r *result.Result, files *output.Files, asJSON bool) error {
 	show := writeSummary
 	if asJSON {
 		show = output.JSON
 	}
 	// The files come first, since a closed pipe ends the process.
-	unwritten := output.Write(paths, r)
+	unwritten := files.Write(r)
 	if err := show(cmd.OutOrStdout(), r); err != nil {
 		unwritten = errors.Join(unwritten, fmt.Errorf("cannot print the result: %w", err))
 	}

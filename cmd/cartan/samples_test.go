@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"path/filepath"
 	"reflect"
 	"testing"
 	"time"
@@ -21,48 +20,80 @@ import (
 // must open. Once a format is released, neither they nor their problems may change.
 var writeSamples = flag.Bool("write-samples", false, "write the sample checkpoints and parts again")
 
-// sampleStatus has the exit status of each problem that has a sample checkpoint.
-var sampleStatus = map[string]int{"single": 0, "grid": 0, "sweep": 1, "events": 0, "radau5": 0}
+// A sample is a run that is kept as a checkpoint after some steps, and perhaps as parts.
+type sample struct {
+	name, problem         string
+	settings              []string
+	verify                bool
+	steps, shards, status int
+	// says is what a resume must report. Without that it may have started again.
+	says []string
+}
 
-// advance takes a checkpoint a few steps further: a run whose time is up takes just one.
-func (d desk) advance(problem, checkpoint string, steps int) {
-	source, err := model.ReadSource(problem, nil)
+var samples = []sample{
+	{name: "single", problem: "single.toml", steps: 12, says: []string{"resuming from"}},
+	{name: "fixed", problem: "single.toml", settings: []string{"solver.method=rk4", "solver.step=0.03"}, steps: 50, says: []string{"t = 1.5"}},
+	{name: "grid", problem: "grid.toml", steps: 12, says: []string{"resuming from"}},
+	{name: "events", problem: "events.toml", steps: 12, shards: 1, says: []string{"resuming from"}},
+	{name: "radau5", problem: "radau5.toml", steps: 12, says: []string{"resuming from"}},
+	{name: "gauss", problem: "gauss.toml", steps: 12, says: []string{"t = 1.2"}},
+	{name: "verify", problem: "gauss.toml", verify: true, steps: 60, says: []string{"finished run", "resuming from"}},
+	{name: "sweep", problem: "sweep.toml", steps: 12, shards: 2, status: 1, says: []string{"resuming from"}},
+	{name: "finished", problem: "sweep.toml", steps: 1000, status: 1, says: []string{"finished run"}},
+	{name: "wave", problem: "wave.toml", verify: true, steps: 12, shards: 2, says: []string{"resuming from"}},
+}
+
+func (s sample) command(d desk, more ...string) *process {
+	arguments := []string{"run", s.problem, fmt.Sprint("--verify=", s.verify)}
+	for _, setting := range s.settings {
+		arguments = append(arguments, "--set", setting)
+	}
+	return d.command(append(arguments, more...)...)
+}
+
+func (s sample) checkpoint() string    { return "format1/" + s.name + ".checkpoint" }
+func (s sample) part(shard int) string { return fmt.Sprintf("format1/%s-%d.npz", s.name, shard) }
+
+func (s sample) write(d desk) {
+	source, err := model.ReadSource(d.path(s.problem), s.settings)
 	d.must(err)
 	m, err := model.Compile(source)
 	d.must(err)
+	// A run whose time is up takes just one step.
 	ctx, cancel := context.WithDeadline(d.Context(), time.Time{})
 	defer cancel()
-	for range steps {
-		session, err := run.Open(m, run.Options{Threads: 1, Checkpoint: checkpoint})
+	for range s.steps {
+		session, err := run.Open(m, run.Options{Threads: 1, Verify: s.verify, Checkpoint: d.path(s.checkpoint())})
 		d.must(err)
 		_, err = session.Solve(ctx)
 		d.must(errors.Join(err, session.Close()))
 	}
-}
-
-func regenerateSamples(t *testing.T) {
-	d, folder := desk{t, longRuns}, filepath.Join(longRuns, "format1")
-	d.must(errors.Join(os.RemoveAll(folder), os.Mkdir(folder, 0o777)))
-	for name := range sampleStatus {
-		d.advance(d.path(name+".toml"), filepath.Join(folder, name+".checkpoint"), 12)
-	}
-	for k := 1; k <= 2; k++ {
-		d.expect(d.command("run", "sweep.toml", "--shard", fmt.Sprint(k, "/2"), "-o", fmt.Sprint("format1/sweep-", k, ".npz")), 1)
+	for k := 1; k <= s.shards; k++ {
+		d.expect(s.command(d, "--shard", fmt.Sprint(k, "/", s.shards), "-o", s.part(k)), s.status)
 	}
 }
 
 func TestSamplesOfFormat1StillOpen(t *testing.T) {
 	if *writeSamples {
-		regenerateSamples(t)
-	}
-	d := newDesk(t)
-	for name, status := range sampleStatus {
-		whole := d.expect(d.command("run", name+".toml", "--json"), status)
-		resumed := d.command("run", name+".toml", "--json", "--checkpoint", "format1/"+name+".checkpoint")
-		d.nearlySame(d.expect(resumed, status, "resuming from"), whole)
-		if name == "sweep" {
-			d.nearlySame(d.expect(d.command("merge", "--json", "format1"), status), whole)
+		d := desk{t, longRuns}
+		d.must(errors.Join(os.RemoveAll(d.path("format1")), os.Mkdir(d.path("format1"), 0o777)))
+		for _, s := range samples {
+			s.write(d)
 		}
+	}
+	for _, s := range samples {
+		t.Run(s.name, func(t *testing.T) {
+			d := newDesk(t)
+			whole := d.expect(s.command(d, "--json"), s.status)
+			d.nearlySame(d.expect(s.command(d, "--json", "--checkpoint", s.checkpoint()), s.status, s.says...), whole)
+			var parts []string
+			for k := 1; k <= s.shards; k++ {
+				parts = append(parts, s.part(k))
+			}
+			if len(parts) > 0 {
+				d.nearlySame(d.expect(d.command(append([]string{"merge", "--json"}, parts...)...), s.status), whole)
+			}
+		})
 	}
 }
 

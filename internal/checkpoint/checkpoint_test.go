@@ -132,6 +132,26 @@ func TestASaveOnlyAppendsAndMayBeCutAnywhere(t *testing.T) {
 	}
 }
 
+func TestASaveFindsThatItsFileHasGone(t *testing.T) {
+	o, h := options(t), resulttest.Header(0, 400)
+	w := writer{path: o.Path}
+	defer w.close() //nolint:errcheck // the test has read it
+	log, err := resulttest.NewRunner(t, h).Store.Log()
+	must(t, err)
+	solves := []solve{{key: "run", log: log}}
+	for _, meddle := range []func() error{
+		func() error { return os.Rename(o.Path, o.Path+".kept") },
+		func() error { return os.Rename(o.Path+".kept", o.Path) },
+	} {
+		must(t, errors.Join(w.close(), w.save(solves), meddle()))
+		solves[0].seconds++
+		must(t, w.save(solves))
+		if !bytes.HasSuffix(content(t, o.Path), slices.Concat(encodeState(solves)...)) {
+			t.Error("the save went to a file that has lost its name")
+		}
+	}
+}
+
 func TestOldStatesDoNotPileUp(t *testing.T) {
 	h := resulttest.Header(0, 120)
 	h.Saved = nil

@@ -159,7 +159,8 @@ type writer struct {
 }
 
 // save adds a checkpoint to the file. Once old states outweigh the rest it starts
-// a new file, so a save costs, on average, a fixed multiple of what is new.
+// a new file, so a save costs, on average, a fixed multiple of what is new. It
+// does so too if the file was moved, deleted, or replaced by another run's.
 func (w *writer) save(solves []solve) error {
 	state := encodeState(solves)
 	live := state.size()
@@ -167,7 +168,7 @@ func (w *writer) save(solves []solve) error {
 		live += w.logged[s.key]
 	}
 	var err error
-	if w.file == nil || w.head.Length > 2*live {
+	if w.file == nil || w.head.Length > 2*live || !w.file.HasItsName() {
 		err = w.replace(solves, state)
 	} else if err = w.append(solves, state); err == nil {
 		err = w.commit()

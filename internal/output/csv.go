@@ -12,52 +12,65 @@ import (
 
 // CSV writes a line for each row that was reached. In a sweep each line starts
 // with its member's number and swept values.
-func CSV(w io.Writer, r *result.Result) error {
+func CSV(w io.Writer, r *result.Result) error { return newCSV(w, &r.Header).rest(r, 0) }
+
+type csvWriter struct {
+	text
+	// axes are the swept names that have columns of their own.
+	axes []int
+	// sites and floats are those of each saved name.
+	sites, floats []int
+}
+
+// newCSV starts a file with its titles.
+func newCSV(w io.Writer, h *result.Header) *csvWriter {
 	c := &csvWriter{text: text{buffer{w: w}}}
-	var axes []int
-	if r.IsSweep() {
-		c.string(memberColumn(&r.Header) + ",")
-		for i, axis := range r.Sweep {
-			if !hasName(r.Saved, axis.Name) {
-				axes = append(axes, i)
+	if h.IsSweep() {
+		c.string(memberColumn(h) + ",")
+		for i, axis := range h.Sweep {
+			if !hasName(h.Saved, axis.Name) {
+				c.axes = append(c.axes, i)
 				c.titles(axis.Name, axis.Axes(), axis.Complex, "", ",")
 			}
 		}
 	}
 	c.string("t")
-	for _, v := range r.Saved {
+	for _, v := range h.Saved {
 		c.titles(v.Name, v.Axes(), v.Complex, ",", "")
+		c.sites, c.floats = append(c.sites, v.Sites()), append(c.floats, v.Floats())
 	}
 	c.string("\n")
+	return c
+}
 
-	sites, floats := make([]int, len(r.Saved)), make([]int, len(r.Saved))
-	for i, v := range r.Saved {
-		sites[i], floats[i] = v.Sites(), v.Floats()
-	}
+// rest ends the file with each member's rows from first on.
+func (c *csvWriter) rest(r *result.Result, first int) error {
 	reader := r.NewReader()
 	var start csvWriter
 	for member := range r.Members() {
 		if start.b = start.b[:0]; r.IsSweep() {
-			start.member(&r.Header, axes, r.Shard.Member(member))
+			start.member(&r.Header, c.axes, r.Shard.Member(member))
 		}
-		for row := 0; row < r.Rows && c.err == nil; row++ {
+		for row := first; row < r.Rows && c.err == nil; row++ {
 			x, ok := reader.Row(member, row)
 			if !ok {
 				break
 			}
 			c.b = append(c.b, start.b...)
-			c.number(r.Time(row))
-			for i, n := range floats {
-				c.cells(x[:n], sites[i])
-				x = x[n:]
-			}
-			c.string("\n")
+			c.line(r.Time(row), x)
 		}
 	}
 	return cmp.Or(reader.Err(), c.flush())
 }
 
-type csvWriter struct{ text }
+func (c *csvWriter) line(t float64, x []float64) {
+	c.number(t)
+	for i, n := range c.floats {
+		c.cells(x[:n], c.sites[i])
+		x = x[n:]
+	}
+	c.string("\n")
+}
 
 func hasName(variables []result.Variable, name string) bool {
 	return slices.ContainsFunc(variables, func(v result.Variable) bool { return v.Name == name })

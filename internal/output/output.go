@@ -3,7 +3,6 @@
 package output
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -89,17 +88,4 @@ func SpoolFolder(paths []string) string {
 		}
 	}
 	return ""
-}
-
-// Write writes the result to every path. One that fails does not keep it from the others.
-func Write(paths []string, r *result.Result) error {
-	var errs []error
-	for _, path := range paths {
-		f, err := Find(path)
-		if err == nil {
-			err = safefile.Write(path, func(w io.Writer) error { return f.Write(w, r) })
-		}
-		errs = append(errs, err)
-	}
-	return errors.Join(errs...)
 }

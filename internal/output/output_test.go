@@ -172,7 +172,7 @@ func TestCheckRefusesBeforeTheRun(t *testing.T) {
 
 func TestOneBadOutputSpoilsNoOther(t *testing.T) {
 	good := filepath.Join(t.TempDir(), "a.csv")
-	err := Write([]string{filepath.Join(good+".d", "a.json"), good}, smallSweep(t))
+	err := (&Files{Paths: []string{filepath.Join(good+".d", "a.json"), good}}).Write(smallSweep(t))
 	if _, missing := os.Stat(good); err == nil || missing != nil {
 		t.Errorf("%v, %v", err, missing)
 	}

@@ -182,7 +182,7 @@ func (m *merger) absorb(f *file, dir string) error {
 		return err
 	}
 	d := wire.NewDecoder(numbers)
-	for i := range f.Sweep {
+	for i := range sweptValuesIn(&f.Header) {
 		axis := &f.Sweep[i]
 		if axis.Values = d.Floats(nil); len(axis.Values) != axis.Count*axis.Floats() {
 			d.Fail()

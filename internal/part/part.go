@@ -53,11 +53,20 @@ func ArrayName(v result.Variable) string {
 	return v.Name
 }
 
+// sweptValuesIn returns the axes whose values a part holds. Only the first shard's
+// has them, or a thousand parts of a long axis would hold it a thousand times.
+func sweptValuesIn(h *result.Header) []result.Axis {
+	if h.Shard.K != 1 {
+		return nil
+	}
+	return h.Sweep
+}
+
 // Write adds the entries that make a shard's .npz file a part.
 func Write(create func(name string) (io.Writer, error), r *result.Result) error {
 	m := manifest{Format: version, Header: r.Header, Status: r.Status, Message: r.Message, Seconds: r.Seconds}
 	var numbers []byte
-	for _, axis := range r.Sweep {
+	for _, axis := range sweptValuesIn(&r.Header) {
 		numbers = wire.AppendFloats(numbers, axis.Values)
 	}
 	for _, n := range r.Found {

@@ -24,7 +24,7 @@ type frameHead struct {
 
 const (
 	frameHeadBytes = 32
-	// groupBytes and mostGroupShift fix which members share a group.
+	// groupBytes and mostGroupShift fix which members share a group, which a log does not say.
 	groupBytes     = 32 << 10
 	mostGroupShift = 8
 	// eventHead is the number of floats before an event's values.

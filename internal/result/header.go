@@ -12,7 +12,8 @@ import (
 	"github.com/cartan/cartan/internal/drive"
 )
 
-// A Header describes a run's output. It is fixed before the run starts.
+// A Header describes a run's output. It is fixed before the run starts. Parts
+// hold it as JSON, so the names of its fields belong to their format.
 type Header struct {
 	// Title and Text are the problem's title and its file.
 	Title, Text string

@@ -21,6 +21,8 @@ type Store struct {
 	// bufferFloats is the most that a member holds back.
 	bufferFloats int
 	trace        tracer
+	// hurried says that a Tail waits for the next row.
+	hurried atomic.Bool
 
 	// recent finds an open group without the lock.
 	recent [512]atomic.Pointer[group]
@@ -99,6 +101,10 @@ func (s *Store) Row(member, row int, _ float64, values []float64) error {
 	}
 	b.rowCount++
 	b.rows = append(b.rows, values...)
+	if s.hurried.Load() {
+		s.hurried.Store(false)
+		return s.writeMember(g, i)
+	}
 	return nil
 }
 

@@ -29,6 +29,8 @@ type Options struct {
 	CheckpointEvery time.Duration
 	// Notify, if set, is given each notice. Calls may come at once.
 	Notify func(notice string)
+	// Follow, if set, is given the store of the result before it is filled.
+	Follow func(*result.Store)
 	// Watch, if set, is told of each integration as it starts, with a function
 	// that gives the share of it that is done. It returns what to call at its end.
 	Watch func(task string, fraction func() float64) (done func())
@@ -139,6 +141,10 @@ func failedAtStart(r *result.Result) bool {
 func (p *pass) record(ctx context.Context, keeper *checkpoint.Keeper, job *drive.Job) (*result.Result, error) {
 	store := result.New(p.Header, p.options.Spool)
 	p.stores = append(p.stores, store)
+	if follow := p.options.Follow; follow != nil {
+		p.options.Follow = nil // a later store is the verifying run's
+		follow(store)
+	}
 	// A resumed run may be asked for a picture, so a checkpoint always has the trace.
 	job.Trace = (p.options.Trace || p.options.Checkpoint != "") && !p.Header.IsSweep()
 	Select(job, p.Header.Members(), p.Header.Shard.Member)

@@ -35,13 +35,29 @@ func Write(path string, fill func(io.Writer) error) error {
 	if err = fill(w); err == nil {
 		err = w.Flush()
 	}
+	return f.Finish(err)
+}
+
+// Finish publishes and closes the file. If writing it gave an error, it discards
+// the file instead and explains that error.
+func (f *File) Finish(err error) error {
 	if err == nil {
 		err = f.Publish()
 	}
 	if closing := f.Close(); err == nil {
 		err = closing
 	}
-	return Explain(path, err)
+	return Explain(f.path, err)
+}
+
+// Litters reports whether a kill would leave the unfinished file behind.
+func (f *File) Litters() bool { return f.temporary != "" }
+
+// HasItsName reports whether a published file has been neither deleted nor replaced.
+func (f *File) HasItsName() bool {
+	own, err := f.Stat()
+	named, errNamed := os.Stat(f.target)
+	return err == nil && errNamed == nil && os.SameFile(own, named)
 }
 
 // Probe returns an error if path cannot be written. It changes nothing.

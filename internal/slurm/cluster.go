@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/cartan/cartan/internal/safefile"
 )
 
 // A Cluster is Slurm, as seen through its commands.
@@ -149,7 +151,7 @@ func (t task) stuck() bool {
 func (t task) alive() bool { return t.queued() && !t.stuck() }
 
 // tasks returns what Slurm still knows of the jobs. It uses the numbers of jobs
-// again, so only those that work in the folder count.
+// again, so only those that work in the folder count, under any of its names.
 func (c *Cluster) tasks(ctx context.Context, jobs []job, folder string) (tasks []task, err error) {
 	byCluster := map[string][]string{}
 	for _, j := range jobs {
@@ -163,7 +165,7 @@ func (c *Cluster) tasks(ctx context.Context, jobs []job, folder string) (tasks [
 		}
 		for line := range strings.Lines(out) {
 			fields := strings.SplitN(strings.TrimSuffix(line, "\n"), "|", 5)
-			if len(fields) < 5 || fields[4] != folder {
+			if len(fields) < 5 || fields[4] != folder && !safefile.Same(fields[4], folder) {
 				continue
 			}
 			t := task{array: fields[0], name: fields[0], state: fields[2], reason: fields[3]}

@@ -89,7 +89,7 @@ func (p *pretence) finish(t *testing.T, shards ...int) {
 	for _, k := range shards {
 		h := resulttest.Header(10, 2)
 		h.Shard = result.Shard{K: k, N: p.run.Shards}
-		must(t, output.Write([]string{p.run.partPath(k)}, resulttest.Solve(t, h)))
+		must(t, output.Write(p.run.partPath(k), resulttest.Solve(t, h)))
 	}
 }
 
