@@ -176,6 +176,7 @@ func TestACheckpointOfAnythingElseIsRefused(t *testing.T) {
 	d.must(os.WriteFile(d.path("field.csv"), []byte("0.5,1,1.6\n"), 0o666))
 	d.expect(run(), 2, "checkpoint saved belongs to another problem")
 	d.expect(d.command("run", "single.toml", "--checkpoint", "field.csv"), 2, "field.csv is not a checkpoint")
+	d.expect(d.command("run", "single.toml", "--checkpoint", ""), 2, "empty name")
 	if !bytes.Equal(d.read("saved"), saved) {
 		t.Error("the checkpoint was changed")
 	}

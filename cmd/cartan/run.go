@@ -115,6 +115,9 @@ func (c *runCommand) options(cmd *cobra.Command) (o run.Options, err error) {
 		Notify:     func(notice string) { printNotices(cmd, notice) },
 		Watch:      newWatcher(cmd.ErrOrStderr()),
 	}
+	if cmd.Flags().Changed("checkpoint") && c.checkpoint == "" {
+		return o, errors.New("--checkpoint has an empty name, so nothing would be saved. Name a file")
+	}
 	if cmd.Flags().Changed("checkpoint-every") && c.checkpoint == "" {
 		return o, errors.New("--checkpoint-every needs a file to write. Add --checkpoint FILE")
 	}

@@ -99,15 +99,11 @@ func (k *Keeper) load() error {
 		return err
 	}
 	k.old = file
-	info, err := file.Stat()
-	if err != nil {
-		return err
-	}
-	return k.take(file, info.Size())
+	return k.take(file)
 }
 
-func (k *Keeper) take(file io.ReaderAt, size int64) error {
-	c, err := read(file, size, k.writer.head.Fingerprint)
+func (k *Keeper) take(file io.ReaderAt) error {
+	c, err := read(file, k.writer.head.Fingerprint)
 	if err != nil {
 		return err
 	}

@@ -100,21 +100,21 @@ type contents struct {
 	logs  map[string][]io.Reader
 }
 
-func read(r io.ReaderAt, size int64, fingerprint [sha256.Size]byte) (*contents, error) {
+func read(r io.ReaderAt, fingerprint [sha256.Size]byte) (*contents, error) {
 	h, err := readHead(r)
 	switch {
 	case err != nil:
 		return nil, err
 	case h.Fingerprint != fingerprint:
 		return nil, ErrForeign
-	case h.Length < 0 || h.Length > size-headBytes:
-		return nil, fmt.Errorf("%w: it is cut short", ErrDamaged)
 	}
-	body, sum := io.NewSectionReader(r, headBytes, h.Length), crc32.New(castagnoli)
-	if _, err := io.Copy(sum, body); err != nil {
+	body, sum := io.NewSectionReader(r, headBytes, max(h.Length, 0)), crc32.New(castagnoli)
+	switch n, err := io.Copy(sum, body); {
+	case err != nil:
 		return nil, err
-	}
-	if sum.Sum32() != h.BodySum {
+	case n != h.Length:
+		return nil, fmt.Errorf("%w: it is cut short", ErrDamaged)
+	case sum.Sum32() != h.BodySum:
 		return nil, fmt.Errorf("%w: its checksum is wrong", ErrDamaged)
 	}
 

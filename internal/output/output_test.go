@@ -152,14 +152,15 @@ func TestOVFHoldsTheLastStateThoughItIsNotSaved(t *testing.T) {
 }
 
 func TestCheckRefusesBeforeTheRun(t *testing.T) {
-	dir, sweep, flat := t.TempDir(), resulttest.Header(2, 2), result.Header{}
+	dir, sweep, flat, idle := t.TempDir(), resulttest.Header(2, 2), result.Header{}, resulttest.Header(0, 2)
+	idle.Shard = result.Shard{K: 2, N: 2}
 	for _, c := range []struct {
 		name   string
 		header *result.Header
 		says   string
 	}{
 		{"a.xls", &sweep, ".npz"}, {"a", &sweep, ".csv"}, {"a.ovf", &sweep, "sweep"}, {"a.ovf", &flat, "grid"},
-		{"missing/a.csv", &sweep, "folder does not exist"},
+		{"a.ovf", &idle, "shard 1"}, {"missing/a.csv", &sweep, "folder does not exist"},
 	} {
 		if err := Check([]string{filepath.Join(dir, "fine.CSV"), filepath.Join(dir, c.name)}, c.header); err == nil || !strings.Contains(err.Error(), c.says) {
 			t.Errorf("%s: %v", c.name, err)

@@ -27,6 +27,8 @@ func checkOVF(h *result.Header) error {
 		return errors.New("an OVF file holds a state on a grid, and this problem has none. Use .npz or .csv")
 	case h.IsSweep():
 		return errors.New("an OVF file holds one state, not one for each member of a sweep. Use .npz, or fix the swept names with --set")
+	case h.Members() == 0:
+		return errors.New("a run without a sweep is all in shard 1, so this shard has no state. Ask the merge for the OVF file")
 	}
 	return nil
 }

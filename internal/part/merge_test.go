@@ -90,6 +90,16 @@ func TestMergedPartsEqualTheWholeRun(t *testing.T) {
 	}
 }
 
+func TestPartsDoNotRepeatALongAxis(t *testing.T) {
+	const members = 5000
+	h := resulttest.Header(members, 2)
+	h.Shard = result.Shard{K: 2, N: members}
+	info, err := os.Stat(save(t, filepath.Join(t.TempDir(), "2.npz"), resulttest.Solve(t, h)))
+	if must(t, err); info.Size() > 8*members {
+		t.Errorf("a part of one member has %d bytes", info.Size())
+	}
+}
+
 func TestAWrongPartIsNamed(t *testing.T) {
 	dir, h := t.TempDir(), resulttest.Header(20, 30)
 	p, ofTwo := shards(t, h, 3), shards(t, h, 2)

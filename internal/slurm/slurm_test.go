@@ -137,6 +137,14 @@ func TestSubmittingAgainRunsOnlyWhatIsMissing(t *testing.T) {
 	p.submit(t, "sbatch merge.sh")
 }
 
+func TestJobsAreFoundUnderAnotherNameOfTheirFolder(t *testing.T) {
+	p := pretend(t, 1)
+	p.submit(t, "sbatch --array=1 shard.sh 0", "sbatch --dependency=afterany:1 merge.sh")
+	p.folder, p.queue = filepath.Join(t.TempDir(), "link"), []string{"1|1|RUNNING|None", "2|N/A|PENDING|Dependency"}
+	must(t, os.Symlink(p.run.Folder(), p.folder))
+	p.submit(t)
+}
+
 func TestARefusedJobLosesNoOther(t *testing.T) {
 	p := pretend(t, 2)
 	p.refuse = 2
