@@ -22,19 +22,44 @@ type Span struct {
 
 // A tracer keeps spans of equally many steps, and joins them in pairs whenever
 // there are too many.
-type tracer struct{ spans []Span }
+type tracer struct {
+	spans []Span
+	// last is the last span, which takes steps up to full. It is nil until the first step.
+	last *Span
+	full int64
+}
 
+// add runs at every step of a run with checkpoints, and is most of what they
+// cost a small system. So it avoids min, max and copy, which are slower.
 func (tr *tracer) add(t, h float64, drift []float64) {
 	h = math.Abs(h)
-	n := len(tr.spans)
-	if n == 0 || tr.spans[n-1].Steps >= tr.spans[0].Steps {
+	if tr.last == nil || tr.last.Steps >= tr.full {
+		tr.open(h, len(drift))
+	}
+	s := tr.last
+	s.T = t
+	s.Steps++
+	if h < s.Shortest {
+		s.Shortest = h
+	}
+	if h > s.Longest {
+		s.Longest = h
+	}
+	for i, d := range drift { //nolint:staticcheck // see above
+		s.Drift[i] = d
+	}
+}
+
+// open finds the span for the next step, of length h. All but the last are as long as the first.
+func (tr *tracer) open(h float64, drifts int) {
+	if n := len(tr.spans); n == 0 || tr.spans[n-1].Steps >= tr.spans[0].Steps {
 		if n == mostSpans {
 			tr.halve()
 		}
 		tr.spans = append(tr.spans, Span{Shortest: h})
 	}
-	last := &tr.spans[len(tr.spans)-1]
-	last.join(Span{T: t, Steps: 1, Shortest: h, Longest: h, Drift: drift})
+	tr.last, tr.full = &tr.spans[len(tr.spans)-1], tr.spans[0].Steps
+	tr.last.Drift = make([]float64, drifts)
 }
 
 func (s *Span) join(next Span) {
@@ -56,7 +81,7 @@ func (tr *tracer) halve() {
 func (s *Store) Trace() []Span { return s.trace.spans }
 
 // SetTrace makes the store go on from an earlier trace.
-func (s *Store) SetTrace(spans []Span) { s.trace.spans = spans }
+func (s *Store) SetTrace(spans []Span) { s.trace = tracer{spans: spans} }
 
 // AppendTrace encodes a trace.
 func AppendTrace(b []byte, spans []Span) []byte {
