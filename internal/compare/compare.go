@@ -13,6 +13,7 @@ import (
 
 	"github.com/cartan/cartan/internal/drive"
 	"github.com/cartan/cartan/internal/model"
+	"github.com/cartan/cartan/internal/result"
 	"github.com/cartan/cartan/internal/run"
 	"github.com/cartan/cartan/rk"
 )
@@ -75,7 +76,7 @@ func Run(ctx context.Context, m *model.Model, o Options) (*Comparison, error) {
 	if job.Span[0] == job.Span[1] {
 		return nil, m.File.Time.Mistake("the time span is empty, so there is nothing to compare", "Give it a length.")
 	}
-	b := &bench{model: m, span: job.Span, members: 1}
+	b := &bench{model: m, span: job.Span, members: 1, variables: run.Header(m, result.Shard{}).States}
 	c := &Comparison{Target: o.Target}
 	if job.Lanes {
 		b.members = min(job.Members, mostMembers)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/cartan/cartan/internal/drive"
 	"github.com/cartan/cartan/internal/model"
+	"github.com/cartan/cartan/internal/result"
 	"github.com/cartan/cartan/internal/run"
 	"github.com/cartan/cartan/rk"
 	"github.com/cartan/cartan/space"
@@ -32,6 +33,8 @@ type bench struct {
 	model   *model.Model
 	span    [2]float64
 	members int
+	// variables describes each state.
+	variables []result.Variable
 }
 
 // A setup is a method in one kind of coordinates.
@@ -149,11 +152,13 @@ func (b *bench) distance(r, reference *record) (worst float64) {
 		n := min(len(r.rows[member]), len(reference.rows[member]))
 		got := append(r.rows[member][:n:n], r.ends[member])
 		want := append(reference.rows[member][:n:n], reference.ends[member])
-		for _, s := range b.model.States {
+		for i, s := range b.model.States {
 			var gap, size float64
+			v := b.variables[i]
 			for row := range got {
-				for i := s.Offset; i < s.Offset+s.Size; i++ {
-					gap, size = max(gap, math.Abs(got[row][i]-want[row][i])), max(size, math.Abs(want[row][i]))
+				right := want[row][s.Offset:][:s.Size]
+				for j, x := range v.Aligned(got[row][s.Offset:][:s.Size], right) {
+					gap, size = max(gap, math.Abs(x-right[j])), max(size, math.Abs(right[j]))
 				}
 			}
 			if size > 0 {

@@ -180,7 +180,7 @@ func Difference(a, b *Result) ([]Named, error) {
 	compare := func(x, y []float64) {
 		for i, v := range a.Saved {
 			n := v.Floats()
-			largest[i].Value = max(largest[i].Value, largestDifference(v, x[:n], y[:n]))
+			largest[i].Value = max(largest[i].Value, largestDifference(v, v.Aligned(x[:n], y[:n]), y[:n]))
 			x, y = x[n:], y[n:]
 		}
 	}

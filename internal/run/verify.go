@@ -42,6 +42,11 @@ func (s *Session) verify(ctx context.Context, first *result.Result) error {
 		return err
 	}
 
+	for _, v := range first.Saved {
+		if v.HasBasis() {
+			s.notify("the error of %s leaves out its phase or basis, which is no part of the point and depends on the steps.", v.Name)
+		}
+	}
 	if capped.Load() {
 		s.notify("rounding does not allow a tolerance %d times tighter. The second run had %g, so the error is only a rough guide.", gain, tightest)
 	}
