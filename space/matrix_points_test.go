@@ -2,6 +2,7 @@ package space_test
 
 import (
 	"math"
+	"os"
 	"slices"
 	"testing"
 
@@ -26,11 +27,15 @@ func TestAMillionRotations(t *testing.T) {
 
 // Each long run goes back and forth, so that no group's element grows for ever.
 func TestLongRunsStayOnTheSpace(t *testing.T) {
+	trips, drift := 1500, 1e-12
+	if os.Getenv("CARTAN_LONG_TESTS") != "" {
+		trips, drift = 500_000, 1e-10
+	}
 	forEach(t, matrixSpaces(), func(t *testing.T, w *walker) {
 		w.step(w.draw(1))
 		start := slices.Clone(w.point)
 		back := make([]float64, w.Size())
-		for range 1500 {
+		for range trips {
 			theta := w.draw(0.2)
 			w.Exp(w.next, theta)
 			w.Push(back, theta)
@@ -39,7 +44,7 @@ func TestLongRunsStayOnTheSpace(t *testing.T) {
 			linalg.Scale(theta, -1, theta)
 			w.step(theta)
 		}
-		wantNear(t, "the point after the run", w.point, start, 1e-12)
+		wantNear(t, "the point after the run", w.point, start, drift)
 		if moved, err := space.Admit(w.Space, w.point); err != nil || moved > 1e-15 {
 			t.Errorf("the point is off the space by %g: %v", moved, err)
 		}

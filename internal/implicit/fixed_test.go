@@ -167,9 +167,22 @@ func TestBackwardEulerPrefersTheAttractingRoot(t *testing.T) {
 	y := newRun(t, p.config(rk.BackwardEuler()), p.start, 2).take(1)
 	below(t, "the spin's lag", farthest(y, []float64{math.Cos(2) / math.Sqrt2, math.Sin(2) / math.Sqrt2, 1 / math.Sqrt2}), 2e-6)
 
-	growth := problem{space.Euclidean(1), func(dst []float64, _ float64, y []float64) { dst[0] = y[0] }, []float64{1}}
-	y = newRun(t, growth.config(rk.BackwardEuler()), growth.start, 3).take(1)
-	below(t, "the miss of the only root", math.Abs(y[0]+0.5), 1e-15)
+	// y = 0.01 + 10 y (1 − y) also has a negative root, which is nearer.
+	logistic := problem{space.Euclidean(1), func(dst []float64, _ float64, y []float64) { dst[0] = y[0] * (1 - y[0]) }, []float64{0.01}}
+	y = newRun(t, logistic.config(rk.BackwardEuler()), logistic.start, 10).take(1)
+	below(t, "the miss of the positive root", math.Abs(y[0]-(9+math.Sqrt(81.4))/20), 1e-15)
+}
+
+// A step of 3 on y′ = y or y′ = y³ has only a root of the wrong sign.
+func TestARootThatNoShorterStepLeadsToIsRefused(t *testing.T) {
+	for _, power := range []float64{1, 3} {
+		p := problem{space.Euclidean(1), func(dst []float64, _ float64, y []float64) { dst[0] = math.Pow(y[0], power) }, []float64{1}}
+		r := newRun(t, p.config(rk.BackwardEuler()), p.start, 3)
+		next := []float64{0}
+		if _, err := r.Attempt(next, 0, 3, p.start); !errors.Is(err, ErrNoConvergence) {
+			t.Errorf("power %v: got %v, %v", power, next, err)
+		}
+	}
 }
 
 func TestOneStepToANearlySingularMatrix(t *testing.T) {

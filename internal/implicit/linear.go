@@ -81,6 +81,16 @@ func (l *linear) solve(b []float64, shift complex128, harmless float64) error {
 	return err
 }
 
+// inverts reports whether the last real solve is known to have had a matrix
+// with a negative determinant.
+func (l *linear) inverts() bool {
+	if !l.ready || l.dense.real.shift == 0 {
+		return false
+	}
+	sign, _ := l.dense.real.lu.LogDet()
+	return sign < 0
+}
+
 // reusable reports whether there is a Jacobian from an earlier step.
 func (l *linear) reusable() bool { return l.ready }
 

@@ -3,6 +3,7 @@ package implicit
 import (
 	"math"
 
+	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/linalg"
 	"github.com/cartan/cartan/space"
 )
@@ -44,9 +45,34 @@ func everySpace() []problem {
 				}
 			}
 		}), identity(3, 3, 1)),
+		{customSphere(), chase(space.Sphere(2), identity(3, 1, 1)).rate, nearby(space.Sphere(2), identity(3, 1, 1), 0.4, 1)},
 		chase(space.Product(space.Sphere(2), space.Euclidean(1), space.Hyperbolic(2)), []float64{1, 0, 0, 2, 0, 0, 1}),
 		chase(space.Grid(space.Sphere(2), 2), []float64{1, 0, 0, 1, 0, 0}),
 	}
+}
+
+// customSphere is the 2-sphere as a user would define it.
+func customSphere() space.Space {
+	exp := func(dst, y, v []float64) {
+		phi := max(length(v), 1e-100)
+		linalg.Sum(dst, math.Cos(phi), y, math.Sin(phi)/phi, v)
+	}
+	dot := kernel.DotVec
+	return space.Custom(space.Definition{
+		Name: "custom sphere", Size: 3, Exp: exp,
+		Transport: func(dst, y, v, w []float64) {
+			exp(dst, y, v)
+			add(dst, dst, 1, y)
+			add(dst, w, -2*dot(dst, w)/dot(dst, dst), dst)
+		},
+		Bracket: func(dst, _, u, v, w []float64) { linalg.Sum(dst, dot(u, w), v, -dot(v, w), u) },
+		Norm:    func(_, v []float64) float64 { return length(v) },
+		Tangent: func(dst, y, a []float64) { add(dst, a, -dot(y, a), y) },
+		Project: func(y []float64) error {
+			linalg.Scale(y, 1/length(y), y)
+			return nil
+		},
+	})
 }
 
 // nearby returns a point at the given distance from y, in a direction that the seed picks.

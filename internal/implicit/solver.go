@@ -34,7 +34,7 @@ type solver struct {
 
 	x, fx, delta              []float64
 	trial, fTrial, trialDelta []float64
-	solved, spare             []float64
+	solved, heading           []float64
 }
 
 func newSolver(c Config, start *startBase, sc scheme, blocks int) *solver {
@@ -45,7 +45,7 @@ func newSolver(c Config, start *startBase, sc scheme, blocks int) *solver {
 	})
 	v := vectors(8, s.size)
 	s.x, s.fx, s.delta, s.trial, s.fTrial, s.trialDelta = v[0], v[1], v[2], v[3], v[4], v[5]
-	s.solved, s.spare = v[6], v[7]
+	s.solved, s.heading = v[6], v[7]
 	return s
 }
 
@@ -75,24 +75,30 @@ func (s *solver) solveStiff() error {
 	clear(s.x)
 	s.f(s.fx, s.x)
 	s.start.gauge(s.fx[:s.n])
-	copy(s.spare, s.fx)
-	err := s.newton()
+	copy(s.heading, s.fx)
+	err := s.newtonOnBranch()
 	if errors.Is(err, ErrNoConvergence) {
 		return s.lengthen()
 	}
-	if err != nil || kernel.DotVec(s.x, s.spare) >= 0 || s.norm(s.x) < 0.01 {
+	if err != nil || !s.againstRate() || s.norm(s.x) < 0.01 {
 		return err
 	}
 	// A long move against the rate may have ended at a repelling point, which
-	// Newton's method finds as readily as an attracting one. It is the last resort.
-	copy(s.spare, s.x)
-	reach := s.start.reach
-	if err := s.lengthen(); err == nil || errors.Is(err, ErrCancelled) {
-		return err
+	// Newton's method finds as readily as an attracting one.
+	return s.lengthen()
+}
+
+func (s *solver) againstRate() bool { return kernel.DotVec(s.x, s.heading) < 0 }
+
+// newtonOnBranch refuses a root that no series of shorter steps leads to. Along
+// such a series det(I − J) stays positive, unless the solution keeps clear of a
+// growing mode, and then it still moves with its rate.
+func (s *solver) newtonOnBranch() error {
+	err := s.newton()
+	if err == nil && s.againstRate() && s.norm(s.x) > s.loudest(0) && s.linear.inverts() {
+		return ErrNoConvergence
 	}
-	copy(s.x, s.spare)
-	s.start.reach = reach
-	return nil
+	return err
 }
 
 // exact reports whether a correction d, which shrank by rate, leaves nothing to
@@ -155,7 +161,7 @@ func (s *solver) lengthen() error {
 		copy(s.x, s.solved)
 		s.f(s.fx, s.x)
 		s.linear.discard()
-		switch err := s.newton(); {
+		switch err := s.newtonOnBranch(); {
 		case err == nil && try == 1:
 			return nil
 		case err == nil:

@@ -6,6 +6,10 @@ import (
 	"github.com/cartan/cartan/internal/linalg"
 )
 
+// roughestStage keeps the stages precise under a loose tolerance: a concentration
+// far below that can make the whole system unstable by turning negative.
+const roughestStage = 1e-7
+
 // solve finds the stages by simplified Newton iteration.
 func (r *radau) solve(renew bool) error {
 	if renew {
@@ -20,9 +24,7 @@ func (r *radau) solve(renew bool) error {
 	}
 	r.predict()
 	noise := 4 * r.start.rounding
-	// The stages stay precise under a loose tolerance: a concentration far below
-	// it can make the whole system unstable by turning negative.
-	goal := max(min(0.01*r.allowed(), 1e-7), noise)
+	goal := max(min(0.01*r.allowed(), roughestStage), noise)
 	var last float64
 	for r.passes = 1; r.passes <= mostPasses; r.passes++ {
 		d, err := r.improve(goal)
@@ -38,10 +40,23 @@ func (r *radau) solve(renew bool) error {
 			case d <= noise, (rate < 1 && left <= goal || r.fresh && d <= goal/4) && !r.stuck(goal):
 				return nil
 			case rate >= 1, left*math.Pow(rate, float64(mostPasses-r.passes)) > goal:
-				return ErrNoConvergence
+				return r.giveUp(d)
 			}
 		}
 		last = d
+	}
+	r.passes = mostPasses
+	return r.giveUp(last)
+}
+
+// giveUp ends an iteration whose last correction was d. A step so short that even
+// its raw residual is harmless stands: its stages flip across a switch of the rate.
+func (r *radau) giveUp(d float64) error {
+	for _, residual := range r.now {
+		d = max(d, math.Abs(r.h)*r.norm(residual))
+	}
+	if r.fresh && d <= min(r.allowed()/2, roughestStage) {
+		return nil
 	}
 	return ErrNoConvergence
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"testing"
 
 	"github.com/cartan/cartan/internal/linalg"
@@ -114,8 +115,12 @@ func TestEnergyStaysBoundedWhileRK4Drifts(t *testing.T) {
 		{poisson(1), rk.Symplectic2(), 1e6},
 		{poisson(-1), rk.Symplectic2(), 5e4},
 		{poisson(1), rk.Symplectic4(), 2e4},
+		{poisson(-1), rk.Symplectic4(), 1e4},
 	} {
 		p, h, steps := c.problem, 0.125, c.steps
+		if os.Getenv("CARTAN_LONG_TESTS") != "" {
+			steps = 1e6
+		}
 		// growth returns the worst energy error of the run over that of its first twentieth.
 		growth := func(solve func(observe func(y []float64))) float64 {
 			var early, all float64
