@@ -127,8 +127,15 @@ func (r *Finder) half(a, b, first, last float64, depth int) {
 // root narrows a bracket by the Illinois rule, with a bisection whenever two
 // steps have not halved it. The end near has the given sign, and far has not.
 func (r *Finder) root(near, far Point, sign, resolution float64) float64 {
-	side, width := 0, far.At-near.At
-	for i := 1; far.At-near.At > resolution && far.Value != 0; i++ {
+	side, width, flat := 0, far.At-near.At, false
+	for i := 1; far.At-near.At > resolution; i++ {
+		if far.Value == 0 && !flat {
+			// A zero is the answer, unless the function has been zero for a while.
+			before := far.At - max(resolution, 1e-10)
+			if flat = before > near.At && r.f(before) == 0; !flat {
+				break
+			}
+		}
 		at := near.At + (far.At-near.At)*near.Value/(near.Value-far.Value)
 		if i%3 == 0 {
 			if far.At-near.At > width/2 {

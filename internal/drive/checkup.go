@@ -6,8 +6,6 @@ import (
 	"slices"
 
 	"github.com/cartan/cartan/internal/kernel"
-	"github.com/cartan/cartan/internal/step"
-	"github.com/cartan/cartan/space"
 )
 
 const (
@@ -15,10 +13,14 @@ const (
 	checkupSteps = 256
 	// longRun is the number of steps from which that is worth a message.
 	longRun = 10_000
+	// patience is the steps times floats that a stiff run is given to get faster,
+	// if it is on course for hopeless times its limit of steps.
+	patience, hopeless = 1 << 21, 100
 )
 
 // checkup asks why an adaptive run needs so many steps. Rounding is a failure,
-// since no shorter step cures it, and stiffness earns a notice.
+// since no shorter step cures it. So are a switch and stiffness that would use
+// up the steps. Other stiffness earns a notice.
 func (w *worker) checkup(l int) *Failure {
 	ln := &w.lanes[l]
 	ahead := math.Abs(w.Span[1]-w.b.T[l]) / ln.h
@@ -35,6 +37,14 @@ func (w *worker) checkup(l int) *Failure {
 			}
 		}
 	}
+	left := float64(ln.maxSteps - ln.steps)
+	if rounds%64 == 0 && ahead > left && w.sliding(l) {
+		return w.caught(l)
+	}
+	waited := rounds >= 16 && float64(ln.steps)*float64(w.size) >= patience
+	if doubled && waited && ahead > hopeless*left && w.stiff(l) {
+		return w.tooStiff(l, ahead)
+	}
 	known := slices.ContainsFunc(ln.notices, func(n Notice) bool { return n.Kind == Stiff })
 	if doubled && !known && w.stiff(l) {
 		ln.notice(Notice{Stiff, -1, w.b.T[l]})
@@ -43,7 +53,7 @@ func (w *worker) checkup(l int) *Failure {
 }
 
 // noise returns how much a factor's rate changes, in its metric, when the
-// probe's state is rounded anew.
+// probe's state is rounded anew. That also turns the chart against the rate.
 func (w *worker) noise(l, factor int) float64 {
 	p, f := w.probe, w.factors[factor]
 	chart, err := w.centred(factor)
@@ -60,8 +70,10 @@ func (w *worker) noise(l, factor int) float64 {
 		rate[i] -= p.rate[i]
 	}
 	k := make([]float64, f.Space.ChartSize()*f.Count)
+	chart.Pull(k, f.Floats(p.rate))
+	turned := chart.Norm(k) * w.rounding(factor)
 	chart.Pull(k, f.Floats(rate))
-	return chart.Norm(k)
+	return max(turned, chart.Norm(k))
 }
 
 // stiff reports whether a lane's explicit step is near the largest that is stable.
@@ -91,14 +103,11 @@ func (w *worker) stabilityLimit() float64 {
 // step, by power iteration on differences in the chart.
 func (w *worker) spectralRadius(l int) float64 {
 	const warmUp, measured, nudge = 4, 8, 1e-7
-	p, whole := w.probeAt(l, w.b.Next), step.Whole(w.factors, w.lanes[l].units)
-	chart, n := whole.NewChart(space.Exact), whole.ChartSize()
-	if chart.Center(p.y) != nil {
+	chart := w.fieldAt(l)
+	if chart == nil {
 		return 0
 	}
-	base, theta, k, point := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, w.size)
-	w.rateAt(p.rate, l, p.y)
-	chart.Pull(base, p.rate)
+	theta, k := make([]float64, len(chart.centre)), make([]float64, len(chart.centre))
 	for i := range k {
 		k[i] = math.Sin(float64(1 + i*i))
 	}
@@ -106,13 +115,11 @@ func (w *worker) spectralRadius(l int) float64 {
 	for round := range warmUp + measured {
 		chart.Tangent(k)
 		kernel.Combine(theta, []float64{nudge / chart.Norm(k)}, [][]float64{k})
-		if chart.Exp(point, theta); !step.Finite(point) {
+		if !chart.at(k, theta) {
 			return 0
 		}
-		w.rateAt(p.rate, l, point)
-		chart.Pull(k, p.rate)
 		for i := range k {
-			k[i] -= base[i]
+			k[i] -= chart.centre[i]
 		}
 		if round >= warmUp {
 			logGrowth += math.Log(chart.Norm(k) / nudge)

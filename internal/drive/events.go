@@ -71,10 +71,30 @@ func (w *worker) startWatching() {
 		w.system.When(w.single, w.b.T, w.b.Y, lo, hi)
 		for l := lo; l < hi; l++ {
 			for e := range w.Events {
-				g := w.single[e*w.width+l]
-				if w.lanes[l].watches[e] = (watch{value: g, birth: newborn}); g == 0 {
-					w.lanes[l].watches[e].birth = bornAtZero
-				}
+				w.lanes[l].watches[e] = watch{value: w.single[e*w.width+l], birth: newborn}
+			}
+		}
+		w.findZeroBirths(w.b.T, w.b.Y, lo, hi)
+	}
+}
+
+// findZeroBirths marks the newborn watches whose value is zero but for the
+// rounding of the state. A nudge far above that tells a slope from a jump.
+func (w *worker) findZeroBirths(t, y []float64, lo, hi int) {
+	const nudge, rounding = 0x1p-30, 0x1p-51
+	// Neighbours move apart, so that their difference feels it too.
+	pattern := [...]float64{2, -3, 5, -7, 3, -2, 7}
+	for c := range w.size {
+		for at := c*w.width + lo; at < c*w.width+hi; at++ {
+			w.jumped[at] = y[at] * (1 + nudge*pattern[c%len(pattern)])
+		}
+	}
+	w.system.When(w.single, t, w.jumped, lo, hi)
+	for l := lo; l < hi; l++ {
+		for e := range w.Events {
+			wa := &w.lanes[l].watches[e]
+			if wa.birth == newborn && (wa.value == 0 || math.Abs(wa.value) <= rounding/nudge*math.Abs(w.single[e*w.width+l]-wa.value)) {
+				wa.birth = bornAtZero
 			}
 		}
 	}
@@ -165,7 +185,12 @@ func (w *worker) resolution(l int) float64 {
 // leaveZero settles a watch's sign just after its birth, and returns that
 // point. A function that has not left zero by the step's end stays unsettled.
 func (w *worker) leaveZero(wa *watch, born float64, l int) crossing.Point {
-	for s := max(1e-10, 16*w.resolution(l)); ; s *= 8 {
+	first := 1e-10
+	if wa.jumps > 1 {
+		// Jumps in quick succession set a finer scale than the step.
+		first *= min(1, 1e3*wa.gap/math.Abs(w.b.H[l]))
+	}
+	for s := max(first, 16*w.resolution(l)); ; s *= 8 {
 		p := crossing.Point{At: min(s, 1), Value: w.function(min(s, 1))}
 		if wa.birth == newborn || !(math.Abs(p.Value-born) <= 2*math.Abs(born)) {
 			wa.birth, wa.sign = settled, crossing.Sign(p.Value)
@@ -265,6 +290,7 @@ func (w *worker) rewatch(l int, fired []hit) {
 			wa.birth = newborn
 		}
 	}
+	w.findZeroBirths(w.times, w.b.Next, l, l+1)
 }
 
 // pileUp fails a run whose jumps close in on one time, well before rounding
@@ -277,6 +303,10 @@ func (w *worker) pileUp(l, event int) *Failure {
 	}
 	if wa.closing++; gap >= wa.gap && gap > 1e3*ulp(t) {
 		wa.closing = 0
+	}
+	if wa.closing == 2 && gap/wa.gap > 1e3*wa.gap/wa.widest {
+		// The widest gap was a pause, and no term of this series.
+		wa.widest = wa.gap
 	}
 	wa.last, wa.gap, wa.widest = t, gap, max(wa.widest, gap)
 	if wa.closing < 2 || gap > 1e-6*wa.widest && gap > 1e4*ulp(t) {

@@ -100,12 +100,13 @@ type System struct {
 	// Jump sets a lane of dst to the whole state after an event. It has a
 	// Block's layout.
 	Jump func(event int, dst, t, y []float64, lane int)
-	// Horizon looks at the rate from t[l], excluded, to end[l], included, and
+	// Horizon looks at the rate and the events from t[l], excluded, to end[l], included, and
 	// moves end[l] nearer if a step must not go so far. It sets jump[l] if the
 	// rate jumps or has a corner there: end[l] is then the first float of the
 	// new piece. With smooth, it also stops short of steps that could pass over
-	// a smooth pulse. Its answer depends on the member, t and end alone.
-	Horizon func(t, end []float64, jump []bool, smooth bool, lo, hi int)
+	// a smooth pulse. Its answer depends on the member and the arguments alone, of
+	// which y is the state at t.
+	Horizon func(t, y, end []float64, jump []bool, smooth bool, lo, hi int)
 	// Stencil is a second form of Rate, for states that all lie on one grid.
 	Stencil *Stencil
 }

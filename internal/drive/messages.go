@@ -118,11 +118,14 @@ func (w *worker) vanishedStep(l int) *Failure {
 		return failure
 	}
 	if math.IsNaN(w.b.Error2[l]) {
+		if i >= 0 && w.rounding(i) > 1e-3 {
+			return w.atEdge(l, i)
+		}
 		what := fmt.Sprintf("%s or its rate stops being a finite number just after t = %s", w.name(i), w.now(l))
 		return w.failure(l, i, ErrNotFinite, what, w.withEdge(l, i, "End the run before that time, or mend the rate. "+domainRemedy))
 	}
 	what := fmt.Sprintf("at t = %s the step that %s needs has shrunk to nothing", w.now(l), w.name(i))
-	return w.failure(l, i, ErrStepTooSmall, what, w.withEdge(l, i, "The solution probably blows up there: end the run before that time, or check the rate."))
+	return w.failure(l, i, ErrStepTooSmall, what, w.withEdge(l, i, "The solution probably blows up there: end the run before that time, or check the rate. A large jump of the rate with the state needs an event."))
 }
 
 func (w *worker) tooManySteps(l int) *Failure {
@@ -134,6 +137,17 @@ func (w *worker) tooManySteps(l int) *Failure {
 	}
 	what := fmt.Sprintf("the run has used its %d steps at t = %s", w.lanes[l].maxSteps, w.now(l))
 	return w.failure(l, -1, ErrMaxSteps, what, remedy)
+}
+
+func (w *worker) tooStiff(l int, ahead float64) *Failure {
+	what := fmt.Sprintf("at t = %s the run still needs about %.0e steps, far more than max_steps", w.now(l), ahead)
+	return w.failure(l, -1, ErrMaxSteps, what, stiffRemedy)
+}
+
+func (w *worker) caught(l int) *Failure {
+	i := w.stepper.Culprit(l)
+	what := fmt.Sprintf("at t = %s, %s is caught where its rate switches back and forth, as sign(x) does at x = 0, and would need more than max_steps", w.now(l), w.name(i))
+	return w.failure(l, i, ErrMaxSteps, what, `Smooth the switch, as in tanh(x / 1e-6) with method = "radau5", or stop at it with an event.`)
 }
 
 func (w *worker) faultyOutput(l int) *Failure {

@@ -83,7 +83,7 @@ func (w *worker) lookAhead(lo, hi int) {
 		}
 	}
 	if w.system.Horizon != nil {
-		w.system.Horizon(w.from, w.until, w.jump, !w.Fixed, lo, hi)
+		w.system.Horizon(w.from, w.b.Y, w.until, w.jump, !w.Fixed, lo, hi)
 	}
 	for l := lo; l < hi && len(w.breaks) > 0; l++ {
 		_, listed := slices.BinarySearch(w.breaks, w.direction*w.until[l])

@@ -23,13 +23,13 @@ var workloads = map[string]sketch{
 func (k sketch) evaluation() (rates *Program, m *Machine, run func()) {
 	s, member := must(k.scope()), filled(len(k.parameters), 0.5)
 	rates, m = must(s.Rates()), s.NewMachine(1, 1)
-	block, look, y := m.Bind(rates), m.Horizon(rates), startOf(s, member...)
+	block, look, y := m.Bind(rates), m.Horizon(must(s.Probe())), startOf(s, member...)
 	m.Load(0, member)
 	dst, t, end, jump := make([]float64, len(y)), []float64{0}, []float64{0}, []bool{false}
 	return rates, m, func() {
 		if block(dst, t, y, 0, 1); look != nil {
 			end[0] = 1
-			look(t, end, jump, true, 0, 1)
+			look(t, y, end, jump, true, 0, 1)
 		}
 	}
 }

@@ -24,6 +24,8 @@ type builder struct {
 	known map[string]*buffer
 
 	time, state, parameters *buffer
+	// origin is the state at a step's start, which a probe takes as known.
+	origin *buffer
 
 	buffers, terms, constantFloats int
 	magnets                        magnets
@@ -42,6 +44,7 @@ func newBuilder(l limits) *builder {
 		notes: map[expr]note{}, viewIDs: map[view]int{}, known: map[string]*buffer{},
 	}
 	b.time, b.state, b.parameters = b.input(onTime), b.input(onState), b.input(onMember)
+	b.origin = b.input(onTime)
 	return b
 }
 

@@ -24,10 +24,7 @@ func (b *builder) compile(values []*value, hot bool) *Program {
 // Rates compiles the rates, in the layout of the state.
 func (s *Scope) Rates() (_ *Program, err error) {
 	defer catch(&err)
-	p := s.b.compile(s.rates, true)
-	out, _ := s.b.output(s.rates)
-	p.horizon = s.b.compileHorizon(out)
-	return p, nil
+	return s.b.compile(s.rates, true), nil
 }
 
 // Initial compiles the initial values, in the layout of the state. Its block

@@ -42,11 +42,12 @@ func FuzzRate(f *testing.F) {
 			}
 			shapes[p.Slots[0].String()] = true
 			m, end := s.NewMachine(1, 1), []float64{1}
-			block, look := m.Bind(p), m.Horizon(p)
+			probe, _ := s.Probe()
+			block, look := m.Bind(p), m.Horizon(probe)
 			m.Load(0, []float64{1})
 			block(filled(p.Size, math.NaN()), []float64{0.25}, y, 0, 1)
 			if look != nil {
-				look([]float64{0.25}, end, []bool{false}, true, 0, 1)
+				look([]float64{0.25}, y, end, []bool{false}, true, 0, 1)
 			}
 			if !(end[0] > 0.25 && end[0] <= 1) {
 				t.Fatalf("the step ends at %v", end[0])

@@ -6,16 +6,17 @@ import "math"
 // moves end[l] nearer if a step must not go so far. It sets jump[l] to whether
 // a formula jumps or has a corner there: end[l] is then the first float of the
 // new piece. With smooth, it also shortens steps that could pass over a pulse.
-type Horizon = func(t, end []float64, jump []bool, smooth bool, lo, hi int)
+// The state at t is y.
+type Horizon = func(t, y, end []float64, jump []bool, smooth bool, lo, hi int)
 
-// Horizon returns the horizon of the program of Rates, or nil if it needs none.
+// Horizon returns the horizon that uses the program of Probe, or nil if that is nil.
 // Call it before the first Load.
-func (m *Machine) Horizon(rates *Program) Horizon {
-	if rates.horizon == nil {
+func (m *Machine) Horizon(probe *Program) Horizon {
+	if probe == nil {
 		return nil
 	}
 	h := &horizon{
-		probe: m.Bind(rates.horizon), width: m.width,
+		probe: m.Bind(probe), width: m.width,
 		times: isolated[float64](probeTimes * m.width), found: isolated[float64](findings * m.width), searches: isolated[search](m.width),
 	}
 	return h.look
@@ -29,15 +30,16 @@ type horizon struct {
 	searches     []search
 }
 
-func (h *horizon) look(t, end []float64, jump []bool, smooth bool, lo, hi int) {
+func (h *horizon) look(t, y, end []float64, jump []bool, smooth bool, lo, hi int) {
 	for l := lo; l < hi; l++ {
 		h.searches[l] = search{start: t[l], clean: t[l], next: end[l], limit: end[l], smooth: smooth}
 		h.aim(l, t[l], end[l])
+		h.times[stepStart*h.width+l], h.times[clockPace*h.width+l] = t[l], pace(smooth)
 		// No rhythm of the rate repeats at the golden section.
 		h.times[stepInside*h.width+l], h.times[stepEnd*h.width+l] = t[l]+(end[l]-t[l])/math.Phi, end[l]
 	}
 	for first, last := lo, hi; first < last; {
-		h.probe(h.found, h.times, nil, first, last)
+		h.probe(h.found, h.times, y, first, last)
 		from, to := first, last
 		first, last = hi, lo
 		for l := from; l < to; l++ {

@@ -16,7 +16,7 @@ func walkThrough(t *testing.T, k sketch, from, to, longest float64, smooth bool)
 	t.Helper()
 	s := must(k.scope())
 	rates, m, y := must(s.Rates()), s.NewMachine(1, 1), startOf(s)
-	look, block, dst := m.Horizon(rates), m.Bind(rates), make([]float64, rates.Size)
+	look, block, dst := m.Horizon(must(s.Probe())), m.Bind(rates), make([]float64, rates.Size)
 	w := walk{rate: func(t float64) float64 {
 		block(dst, []float64{t}, y, 0, 1)
 		return dst[len(dst)-1]
@@ -27,7 +27,7 @@ func walkThrough(t *testing.T, k sketch, from, to, longest float64, smooth bool)
 			end[0] = now + math.Copysign(longest, to-from)
 		}
 		if look != nil {
-			look([]float64{now}, end, jump, smooth, 0, 1)
+			look([]float64{now}, y, end, jump, smooth, 0, 1)
 		}
 		if !((end[0]-now)*math.Copysign(1, to-from) > 0) || len(w.ends) > 2000 {
 			t.Fatalf("%s: no way on from %v", k.states, now)
@@ -116,7 +116,7 @@ func TestHorizonStepsOverNoPulse(t *testing.T) {
 func TestHorizonLeavesOrdinaryRatesAlone(t *testing.T) {
 	for _, rate := range []string{"-x", "cos(t) * x", "t^2 * x + sin(3 * t)^2", "exp(1j * t)", "abs(x) + t", "x / (1 + t)"} {
 		s := must(sketch{states: "x = 1 -> " + rate}.scope())
-		if s.NewMachine(1, 1).Horizon(must(s.Rates())) != nil {
+		if s.NewMachine(1, 1).Horizon(must(s.Probe())) != nil {
 			t.Errorf("%s has a horizon", rate)
 		}
 	}
@@ -133,19 +133,19 @@ func TestHorizonLeavesOrdinaryRatesAlone(t *testing.T) {
 func TestHorizonOfEachLane(t *testing.T) {
 	const width = 13
 	s := must(sketch{states: "x = 1 -> (sin(w * t + 0.3) > 0.9) + exp(-(100 * (t - w))^2)", parameters: []string{"w"}}.scope())
-	rates, wide, single := must(s.Rates()), s.NewMachine(width, 1), s.NewMachine(1, 1)
-	all, one := wide.Horizon(rates), single.Horizon(rates)
+	probe, wide, single := must(s.Probe()), s.NewMachine(width, 1), s.NewMachine(1, 1)
+	all, one := wide.Horizon(probe), single.Horizon(probe)
 	member := func(l int) []float64 { return []float64{0.1 * float64(l)} }
 	for l := range width {
 		wide.Load(l, member(l))
 	}
 	ends, jumps := filled(width, 1), make([]bool, width)
 	ends[0] = -7
-	all(make([]float64, width), ends, jumps, true, 1, width)
+	all(make([]float64, width), nil, ends, jumps, true, 1, width)
 	for l := 1; l < width; l++ {
 		end, jump := []float64{1}, []bool{true}
 		single.Load(0, member(l))
-		if one([]float64{0}, end, jump, true, 0, 1); end[0] != ends[l] || jump[0] != jumps[l] {
+		if one([]float64{0}, nil, end, jump, true, 0, 1); end[0] != ends[l] || jump[0] != jumps[l] {
 			t.Errorf("lane %d ends at %v, %v; alone at %v, %v", l, ends[l], jumps[l], end[0], jump[0])
 		}
 	}

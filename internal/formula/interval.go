@@ -108,7 +108,7 @@ func keepsMonotone(op kernel.Op, x []course) bool {
 
 func (t *tracer) traceRead(e expr) course {
 	v := t.viewOf(e)
-	if v.buffer == t.time {
+	if v.buffer == t.time && e.Ref().Offset == stretchStart {
 		return between(e, t.scalar(t.time, t.until))
 	}
 	read := func(from *buffer) expr {

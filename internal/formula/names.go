@@ -27,6 +27,8 @@ type State struct {
 	Gridded       bool
 	// Complex makes the state complex even if its initial value and its rate are real.
 	Complex bool
+	// Flat says that each entry changes at its own rate, with no constraint.
+	Flat bool
 }
 
 // Names are all the names of a problem.

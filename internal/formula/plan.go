@@ -16,8 +16,7 @@ type Program struct {
 	loading, running []step
 	// local says that only the last step reads the state, and the other steps of
 	// a call are cheap.
-	local   bool
-	horizon *Program
+	local bool
 }
 
 // A program's memory starts with what its caller gives.
@@ -78,7 +77,7 @@ func (b *builder) plan(output *buffer, hot bool) *Program {
 	p := &planner{
 		builder: b, hot: hot, done: map[*buffer]bool{output: true}, spare: leastSpare + copiesHoisted*b.state.size,
 		program: &Program{Size: output.size, memory: make([]allotment, givenSlots), local: true},
-		slots:   map[*buffer]int{output: outputSlot, b.time: timeSlot, b.state: stateSlot, b.parameters: parameterSlot},
+		slots:   map[*buffer]int{output: outputSlot, b.time: timeSlot, b.state: stateSlot, b.origin: stateSlot, b.parameters: parameterSlot},
 	}
 	last := p.steps(output, eachCall)
 	p.program.running = append(p.program.running, last...)

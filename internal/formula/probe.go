@@ -1,6 +1,10 @@
 package formula
 
-import "github.com/cartan/cartan/internal/kernel"
+import (
+	"slices"
+
+	"github.com/cartan/cartan/internal/kernel"
+)
 
 // A probe is a program that looks at one step of a rate. It has these outputs,
 // each the largest over all parts of the rate that change with time alone.
@@ -20,9 +24,12 @@ const (
 const (
 	stretchStart = iota
 	stretchEnd
-	// stepInside and stepEnd stay the same while a step is searched.
+	// The rest stay the same while a step is searched.
+	stepStart
 	stepInside
 	stepEnd
+	// clockPace is no time, but the result of pace.
+	clockPace
 	probeTimes
 )
 
@@ -39,8 +46,8 @@ type prober struct {
 	lanes int
 }
 
-// compileHorizon returns the probe of the rates, or nil if it could find nothing.
-func (b *builder) compileHorizon(rates *buffer) *Program {
+// compileProbe returns the probe of the rates, or nil if it could find nothing.
+func (b *builder) compileProbe(rates *buffer) *Program {
 	p := &prober{
 		tracer: b.newTracer(stretchEnd), samples: [2]*tracer{b.newTracer(stepInside), b.newTracer(stepEnd)},
 		sizes: map[expr]expr{}, seen: map[laneExpr]bool{}, visited: map[*buffer]bool{},
@@ -122,6 +129,9 @@ func (p *prober) report(finding int, e expr) {
 // inspect reports on one operation whose operands change with time alone.
 func (p *prober) inspect(e expr) {
 	operand := func(i int) course { return p.course(e.Operands()[i]) }
+	if !slices.ContainsFunc(e.Operands(), func(x expr) bool { return !p.course(x).isSteady() }) {
+		return
+	}
 	zero := steady(p.zero)
 	switch e.Op() {
 	case kernel.OpLess, kernel.OpMin, kernel.OpMax:
@@ -133,6 +143,9 @@ func (p *prober) inspect(e expr) {
 	case kernel.OpSign:
 		p.watchOrder(operand(0), zero)
 		p.watchOrder(zero, operand(0))
+	case kernel.OpEqual, kernel.OpNotEqual:
+		p.watchOrder(operand(0), operand(1))
+		p.watchOrder(operand(1), operand(0))
 	case kernel.OpFloor:
 		p.watchQuotient(operand(0), steady(p.one), func(x, _ expr) expr { return x.Floor() })
 	case kernel.OpMod:
@@ -166,7 +179,7 @@ func (p *prober) reportChange(change, start, end expr) {
 
 // watchOrder watches whether x < y.
 func (p *prober) watchOrder(x, y course) {
-	if x.isSteady() && y.isSteady() {
+	if x == y {
 		return
 	}
 	start, end := x.start.Sub(y.start), x.end.Sub(y.end)
@@ -216,9 +229,6 @@ func isSum(e expr) bool {
 
 // watchQuotient watches the whole part of x/y.
 func (p *prober) watchQuotient(x, y course, whole func(x, y expr) expr) {
-	if x.isSteady() && y.isSteady() {
-		return
-	}
 	first, start, end := whole(x.start, y.start), x.start.Div(y.start), x.end.Div(y.end)
 	edge := first.Add(start.Less(end))
 	p.reportChange(differ(first, whole(x.end, y.end)), start.Sub(edge), end.Sub(edge))

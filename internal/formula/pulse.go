@@ -12,6 +12,8 @@ import (
 // test passes once the step is short enough, however loose the bounds are.
 const (
 	hidden = 3
+	// farOutside is how far a step may get from the core before its stages miss that.
+	farOutside = 16
 	// negligible is the exponent beyond which nothing is left of a pulse.
 	negligible = 100
 )
@@ -19,11 +21,14 @@ const (
 func (p *prober) above(e expr, limit float64) expr { return p.graph.Const(limit).Less(e) }
 func (p *prober) finite(e expr) expr               { return e.Less(p.graph.Const(math.Inf(1))) }
 
-// watchCore reports a step across the core |u| ≲ 1 of a function such as tanh u or sech u.
+// watchCore reports a step across the core |u| ≲ 1 of a function such as tanh u
+// or sech u, and one between the core and far outside, since u·exp(−u) shows at neither end.
 func (p *prober) watchCore(u course) {
 	if !u.isSteady() {
-		gap := u.start.Abs().Min(u.end.Abs()).Sub(u.least())
-		p.report(pulse, p.above(gap, hidden).Mul(p.above(u.least().Neg(), -negligible)).Mul(p.finite(u.most())))
+		inner, outer := u.start.Abs().Min(u.end.Abs()), u.start.Abs().Max(u.end.Abs())
+		across := p.above(inner.Sub(u.least()), hidden).Mul(p.above(u.least().Neg(), -negligible))
+		leaves := p.above(inner.Neg(), -hidden).Mul(p.above(outer, farOutside))
+		p.report(pulse, across.Max(leaves).Mul(p.finite(u.most())))
 	}
 }
 

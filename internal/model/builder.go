@@ -77,7 +77,7 @@ func (b *builder) readNames() error {
 			return err
 		}
 		b.kinds = append(b.kinds, kind)
-		state := formula.State{Binding: b.binding(s.Name, s.At), Gridded: s.Grid != nil, Complex: kind.real == nil}
+		state := formula.State{Binding: b.binding(s.Name, s.At), Gridded: s.Grid != nil, Complex: kind.real == nil, Flat: kind.name == "euclidean"}
 		if state.Initial, err = b.expr(s.Initial); err != nil {
 			return err
 		}

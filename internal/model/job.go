@@ -13,12 +13,13 @@ import (
 type programs struct {
 	initial, settings, zero       *formula.Program
 	rates, saved, conserved, when *formula.Program
+	probe                         *formula.Program
 	jumps                         []*formula.Program
 }
 
 // wide reports whether all that runs during a step can run in lanes.
 func (p *programs) wide() bool {
-	for _, program := range append([]*formula.Program{p.rates, p.saved, p.conserved, p.when}, p.jumps...) {
+	for _, program := range append([]*formula.Program{p.rates, p.saved, p.conserved, p.when, p.probe}, p.jumps...) {
 		if program != nil && !program.Wide {
 			return false
 		}
@@ -68,7 +69,7 @@ func (m *Model) newSystem(width, threads int, parameters []float64, fill func([]
 		Saved:     bind(machine, p.saved),
 		Conserved: bind(machine, p.conserved),
 		When:      bind(machine, p.when),
-		Horizon:   machine.Horizon(p.rates),
+		Horizon:   machine.Horizon(p.probe),
 	}
 	if p.when != nil {
 		jumps := make([]formula.Block, len(p.jumps))

@@ -77,12 +77,15 @@ func (b *builder) compileEvents() (err error) {
 		b.job.Events = append(b.job.Events, drive.Event{Name: event.Name, Direction: event.Direction, Stop: event.Stop, Jumps: jump != nil})
 	}
 	if whens != nil {
-		b.programs.when, err = b.scope.Compile(whens...)
+		if b.programs.when, err = b.scope.Compile(whens...); err != nil {
+			return err
+		}
 	}
+	b.programs.probe, err = b.scope.Probe(whens...)
 	return err
 }
 
-// refuseCondition catches when = "x > 1", which is 0 or 1 and never changes sign.
+// refuseCondition catches when = "x > 1", and when = "mod(t, 1)", which never change sign.
 func refuseCondition(when *spec.Value) error {
 	if when.Kind != spec.String {
 		return nil
@@ -91,6 +94,10 @@ func refuseCondition(when *spec.Value) error {
 		if comparison, ok := tree.(*syntax.Compare); ok {
 			return when.Within(comparison.Offset).Mistake("a comparison is 0 or 1, so it never crosses zero",
 				`Give the difference of its sides: for x > 1, write when = "x - 1" and direction = "up".`)
+		}
+		if call, ok := tree.(*syntax.Call); ok && call.Name == "mod" {
+			return when.Within(call.Offset).Mistake("mod keeps one sign, so it never crosses zero",
+				`For an event every T, write when = "sin(pi * t / T)".`)
 		}
 	}
 	return nil

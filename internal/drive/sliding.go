@@ -1,0 +1,80 @@
+package drive
+
+import (
+	"slices"
+
+	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/step"
+	"github.com/cartan/cartan/space"
+)
+
+// A field is a lane's rate in the chart around the end of its step, with time held.
+type field struct {
+	space.Chart
+	w     *worker
+	lane  int
+	point []float64
+	// centre is the rate at the chart's centre.
+	centre []float64
+}
+
+// fieldAt returns nil if there is no chart at the end of the lane's step.
+func (w *worker) fieldAt(l int) *field {
+	p, whole := w.probeAt(l, w.b.Next), step.Whole(w.factors, w.lanes[l].units)
+	f := &field{whole.NewChart(space.Exact), w, l, make([]float64, w.size), make([]float64, whole.ChartSize())}
+	if f.Center(p.y) != nil {
+		return nil
+	}
+	w.rateAt(p.rate, l, p.y)
+	f.Pull(f.centre, p.rate)
+	return f
+}
+
+// at sets k to the rate at theta, and reports whether that is a point.
+func (f *field) at(k, theta []float64) bool {
+	if f.Exp(f.point, theta); !step.Finite(f.point) {
+		return false
+	}
+	f.w.rateAt(f.w.probe.rate, f.lane, f.point)
+	f.Pull(k, f.w.probe.rate)
+	return true
+}
+
+// sliding reports whether a lane is caught at a switch of its rate that both
+// sides push it into, as y′ = −sign y does at zero. It looks a few steps ahead
+// for a change that bisection does not shrink, and then follows the far side's rate.
+func (w *worker) sliding(l int) bool {
+	const stepsAhead, bisections, wayBack = 32, 16, 0x1p-8
+	f := w.fieldAt(l)
+	// Long steps are not held back, and would look as far as the chart's pole.
+	if f == nil || stepsAhead*w.lanes[l].h*f.Norm(f.centre) > 0.1 {
+		return false
+	}
+	theta, near, far, middle := slices.Clone(f.centre), slices.Clone(f.centre), slices.Clone(f.centre), slices.Clone(f.centre)
+	scratch, length := slices.Clone(f.centre), w.direction*stepsAhead*w.lanes[l].h
+	gap := func(a, b []float64) float64 {
+		kernel.Combine(scratch, []float64{1, -1}, [][]float64{a, b})
+		return f.Norm(scratch)
+	}
+	rateAt := func(k []float64, along, back float64) bool {
+		kernel.Combine(theta, []float64{along * length, back * length}, [][]float64{f.centre, far})
+		return f.at(k, theta)
+	}
+	if !rateAt(far, 1, 0) {
+		return false
+	}
+	lo, hi, change := 0.0, 1.0, gap(near, far)
+	for range bisections {
+		half := (lo + hi) / 2
+		if !rateAt(middle, half, 0) {
+			return false
+		}
+		if gap(middle, near) < gap(middle, far) {
+			lo, near, middle = half, middle, near
+		} else {
+			hi, far, middle = half, middle, far
+		}
+	}
+	jump := gap(near, far)
+	return jump > change/2 && jump*w.lanes[l].h > w.b.Tolerance[l]/100 && rateAt(middle, hi, wayBack) && gap(middle, near) < jump/2
+}
