@@ -292,3 +292,30 @@ func TestFilesAreReadBesideTheProblemAndWritten(t *testing.T) {
 		t.Error("a closed result gave values")
 	}
 }
+
+func TestSweepOverMatrices(t *testing.T) {
+	for _, list := range []string{"[[[0, 1], [0, 0]], [[0, 0], [2, 0]]]", "[eye(2, k=1), 2 * eye(2, k=-1)]"} {
+		r := mustSolve(t, growth, "state.x.initial=[1, 1];state.x.rate=a @ x;sweep.a="+list)
+		near(t, list, values(t, r, "x").Data, []float64{1, 1, 2, 1, 1, 1, 1, 3}, 1e-12)
+	}
+}
+
+func TestJumpKeepsTheOtherStatesOfEachMember(t *testing.T) {
+	const text = `time = [0, 1]
+sweep.a = [0.25, 0.5, 2]
+state.u = { space = "euclidean", initial = "[a, 1]", rate = 0 }
+state.x = { space = "euclidean", initial = 0, rate = 1 }
+state.v = { space = "euclidean", initial = [0, 0], rate = 0 }
+event.e = { when = "t - a", direction = 1, set = { v = "u + x", x = 0 }, stop = False }
+solver = { method = "Backward Euler", step = 0.2 }
+output.times = [1]
+`
+	r := mustSolve(t, text, "")
+	near(t, "u", values(t, r, "u").Data, []float64{0.25, 1, 0.5, 1, 2, 1}, 0)
+	near(t, "x", values(t, r, "x").Data, []float64{0.75, 0.5, 1}, 1e-12)
+	near(t, "v", values(t, r, "v").Data, []float64{0.5, 1.25, 1, 1.5, 0, 0}, 1e-12)
+}
+
+func TestSettingThatLooksLikeADateIsAFormula(t *testing.T) {
+	near(t, "x", values(t, mustSolve(t, growth, "a=0;state.x.initial=2024-12"), "x").Data, []float64{2012, 2012}, 0)
+}

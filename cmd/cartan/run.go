@@ -29,8 +29,9 @@ type runCommand struct {
 func newRunCommand() *cobra.Command {
 	var c runCommand
 	cmd := &cobra.Command{
-		Use:   "run FILE",
-		Short: "Solve a problem file, or a built-in example",
+		Use:        "run FILE",
+		SuggestFor: []string{"solve", "integrate", "simulate", "plot"},
+		Short:      "Solve a problem file, or a built-in example",
 		Long: `Run solves a problem and prints a summary: the final values, the drift and the work.
 Notices and progress go to standard error. After a failure or an interrupt, what was
 computed is still written.`,

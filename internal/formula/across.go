@@ -53,7 +53,7 @@ func (b *builder) dimsAtSite(dims []int) []int {
 		}
 	}
 	b.at.fail(fmt.Sprintf("Give it an array whose first axes are those of the grid, or one with %d entries or rows.", b.grid.sites),
-		"per_site cannot spread %s over a grid of %s", describeDims(dims), joinCounts(b.grid.counts, "×"))
+		"per_site cannot spread %s over a grid of %s", Shape{Dims: dims}, joinCounts(b.grid.counts, "×"))
 	return nil
 }
 
@@ -75,13 +75,6 @@ func joinCounts(counts []int, separator string) string {
 		text += separator + fmt.Sprint(n)
 	}
 	return text
-}
-
-func describeDims(dims []int) string {
-	if len(dims) > 2 {
-		return "a " + joinCounts(dims, "×") + " array"
-	}
-	return Shape{Dims: dims}.String()
 }
 
 // A pairStep adds, at each site, a term for every other site.

@@ -1,8 +1,6 @@
 package formula
 
-import (
-	"slices"
-)
+import "slices"
 
 // A run is n entries of a source, a step apart.
 type run struct{ source, start, step, n int }
@@ -93,54 +91,6 @@ func (b *builder) copyRuns(s Shape, runs []run, sources []*value) *value {
 	return b.invoke(c, s, b.alike(sources...)...)
 }
 
-func (b *builder) concatenate(dims []int, parts []*value) *value {
-	runs := make([]run, len(parts))
-	for i, v := range parts {
-		runs[i] = run{i, 0, 1, v.entries()}
-	}
-	return b.arrange(dims, runs, parts...)
-}
-
-// list is [a, b, …].
-func (b *builder) list(items []*value) *value {
-	dims := []int{len(items)}
-	for i, v := range items {
-		switch first := items[0]; {
-		case v.isMatrix():
-			b.at.fail("Join matrices with hstack or vstack.", "item %d of this list is %v, and a list holds numbers or rows", i+1, v.Shape)
-		case v.isVector() != first.isVector():
-			b.at.fail("Join numbers and vectors with hstack.", "this list mixes %v with %v", first.Shape, v.Shape)
-		case v.entries() != first.entries():
-			b.at.fail("Give every row the same length, or join vectors with hstack.",
-				"row %d of this matrix has %d entries, and the first has %d", i+1, v.entries(), first.entries())
-		case i == 0:
-			dims = append(dims, v.Dims...)
-		}
-	}
-	return b.concatenate(dims, items)
-}
-
-func (b *builder) hstack(parts []*value) *value {
-	first, total := parts[0], 0
-	for _, v := range parts {
-		if v.isMatrix() != first.isMatrix() || v.isMatrix() && v.Dims[0] != first.Dims[0] {
-			b.at.fail("Give it numbers and vectors, or matrices with the same number of rows. The vector v as a column is [v].T.",
-				"hstack cannot join %v and %v", first.Shape, v.Shape)
-		}
-		total += v.entries()
-	}
-	if !first.isMatrix() {
-		return b.concatenate([]int{total}, parts)
-	}
-	rows := first.Dims[0]
-	return b.arrangeRows(rows, total/rows, parts, func(runs []run, row int) []run {
-		for i, v := range parts {
-			runs = appendRun(runs, run{i, row * v.Dims[1], 1, v.Dims[1]})
-		}
-		return runs
-	})
-}
-
 // arrangeRows is arrange for a matrix, whose runs are added row by row.
 func (b *builder) arrangeRows(rows, columns int, sources []*value, add func(runs []run, row int) []run) *value {
 	dims := []int{rows, columns}
@@ -152,19 +102,6 @@ func (b *builder) arrangeRows(rows, columns int, sources []*value, add func(runs
 		b.spend(len(runs) - before)
 	}
 	return b.arrange(dims, runs, sources...)
-}
-
-func (b *builder) vstack(parts []*value) *value {
-	width := func(v *value) int { return product(v.Dims[max(0, len(v.Dims)-1):]) }
-	rows := 0
-	for _, v := range parts {
-		if width(v) != width(parts[0]) {
-			b.at.fail("Give every row the same length, or join vectors end to end with hstack.",
-				"vstack cannot join %v and %v", parts[0].Shape, v.Shape)
-		}
-		rows += v.entries() / width(v)
-	}
-	return b.concatenate([]int{rows, width(parts[0])}, parts)
 }
 
 func (b *builder) transpose(v *value, conjugate bool) *value {
@@ -205,20 +142,20 @@ func (b *builder) roll(args []*value) *value {
 	return b.arrange(v.Dims, runs, v)
 }
 
-func (b *builder) diagonalOffset(what string, args []*value) int {
-	if len(args) < 2 {
+func (b *builder) diagonalOffset(what string, k *value) int {
+	if k == nil {
 		return 0
 	}
-	return b.integer("the diagonal of "+what, args[1])
+	return b.integer("the diagonal of "+what, k)
 }
 
 func (b *builder) diag(args []*value) *value {
-	v, k := args[0], b.diagonalOffset("diag", args)
+	v, k := args[0], b.diagonalOffset("diag", optional(args, 1))
 	b.need(!v.isNumber(), "diag", "a vector or a matrix", v)
 	if v.isMatrix() {
 		row, column := max(0, -k), max(0, k)
 		n := min(v.Dims[0]-row, v.Dims[1]-column)
-		return b.arrange([]int{n}, appendRun(nil, run{0, row*v.Dims[1] + column, v.Dims[1] + 1, n}), v)
+		return b.part(v, row*v.Dims[1]+column, v.Dims[1]+1, n)
 	}
 	n := v.Dims[0] + max(k, -k)
 	return b.diagonalMatrix(v, n, n, k)
@@ -240,7 +177,7 @@ func (b *builder) diagonalMatrix(v *value, rows, columns, k int) *value {
 // triangle is tril or triu.
 func (b *builder) triangle(name string, args []*value) *value {
 	rows, columns := b.needMatrix(name, args[0])
-	left, right, k := blank, 0, b.diagonalOffset(name, args)
+	left, right, k := blank, 0, b.diagonalOffset(name, optional(args, 1))
 	if name == "tril" {
 		left, right, k = 0, blank, k+1
 	}

@@ -54,15 +54,19 @@ func (s *Scope) compileAt(now *moment, exprs []*Expr) (_ *Program, err error) {
 	return s.b.compile(values, false), nil
 }
 
-// Jump compiles the whole state after an event. Set has an entry for each
-// state, which is nil where the state keeps its value.
-func (s *Scope) Jump(set []*Expr) (_ *Program, err error) {
+// An Assignment gives a state a new value.
+type Assignment struct {
+	State int
+	Value *Expr
+}
+
+// Jump compiles the new values of states after an event, one after the other.
+func (s *Scope) Jump(set []Assignment) (_ *Program, err error) {
 	defer catch(&err)
-	values := make([]*value, len(s.slots))
-	for i, slot := range s.slots {
-		if values[i] = s.running.state(i, place{}); set[i] != nil {
-			values[i] = s.conform("the new value of", s.names.States[i].Name, s.valueOf(set[i], s.running, !slot.Gridded), slot.Shape)
-		}
+	values := make([]*value, len(set))
+	for i, a := range set {
+		slot := s.slots[a.State]
+		values[i] = s.conform("the new value of", s.names.States[a.State].Name, s.valueOf(a.Value, s.running, !slot.Gridded), slot.Shape)
 	}
 	return s.b.compile(values, false), nil
 }

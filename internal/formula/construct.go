@@ -6,23 +6,67 @@ func (b *builder) filled(dims []int, x expr) *value {
 	return b.tabulate(Shape{Dims: dims}, func(expr) entry { return b.real(x) })
 }
 
+func (b *builder) full(size, x *value) *value {
+	b.need(x.isNumber(), "full", "a number to fill with", x)
+	return b.convert(x, shapeOf(b.sizes("full", []*value{size}), x))
+}
+
+// like has the shape of v, and x for every entry.
+func (b *builder) like(v *value, x expr) *value {
+	return b.convert(b.single(x), Shape{Dims: v.Dims, Complex: v.Complex})
+}
+
 func (b *builder) eye(args []*value) *value {
-	dims := b.sizes("eye", args)
-	rows, columns := dims[0], dims[len(dims)-1]
-	b.admit(Shape{Dims: []int{rows, columns}})
-	return b.diagonalMatrix(b.filled([]int{min(rows, columns)}, b.one), rows, columns, 0)
+	sizes := args[:1]
+	if optional(args, 1) != nil {
+		sizes = args[:2]
+	}
+	dims, k := b.sizes("eye", sizes), b.diagonalOffset("eye", optional(args, 2))
+	s, columns := Shape{Dims: []int{dims[0], dims[len(dims)-1]}}, float64(dims[len(dims)-1])
+	v := b.tabulate(s, func(i expr) entry {
+		row := quotient(i, s.Dims[1])
+		return b.real(i.Sub(row.Scale(columns + 1)).Equal(b.graph.Const(float64(k))))
+	})
+	// Loading is cheaper than comparing, but a huge one may yet be refused, and must take no memory.
+	const mostStored = 1 << 20
+	if b.isLong(s) && s.entries() <= mostStored {
+		return b.load(b.store(v))
+	}
+	return v
 }
 
 func (b *builder) linspace(args []*value) *value {
-	for _, end := range args[:2] {
-		b.need(end.isNumber(), "linspace", "a number for each end", end)
+	return b.spaced("linspace", args[0], args[1], args[2:])
+}
+
+func (b *builder) logspace(args []*value) *value {
+	return b.combineReal("logspace", b.literal(10), b.spaced("logspace", args[0], args[1], args[2:]), expr.Pow)
+}
+
+func (b *builder) geomspace(args []*value) *value {
+	first, ratio := args[0], b.combineReal("geomspace", args[1], args[0], expr.Div)
+	b.need(ratio.isNumber(), "geomspace", "a number for each end", ratio)
+	return b.zipTo(shapeOf(b.sizes("geomspace", args[2:3]), ratio), func(e []entry) entry {
+		share := e[0].re
+		return choose(share.Equal(b.one), args[1].only(), first.only().scale(ratio.only().re.Pow(share)))
+	}, b.spaced("geomspace", b.literal(0), b.literal(1), args[2:]))
+}
+
+// spaced returns evenly spaced numbers. rest holds their count, and perhaps
+// whether the last end is among them.
+func (b *builder) spaced(what string, from, to *value, rest []*value) *value {
+	for _, end := range []*value{from, to} {
+		b.need(end.isNumber(), what, "a number for each end", end)
 	}
-	b.needRealNumber("the size of linspace", args[2])
-	dims := b.sizes("linspace", args[2:])
-	first, last := args[0].only(), args[1].only()
-	intervals := b.graph.Const(float64(max(1, dims[0]-1)))
+	b.needRealNumber("the size of "+what, rest[0])
+	dims := b.sizes(what, rest[:1])
+	parts := max(1, dims[0]-1)
+	if endpoint := optional(rest, 1); endpoint != nil && b.fixed("the endpoint of "+what, endpoint) == 0 {
+		parts = dims[0]
+	}
+	first, last, intervals := from.only(), to.only(), b.graph.Const(float64(parts))
 	step := last.sub(first).div(b.real(intervals))
-	return b.tabulate(shapeOf(dims, args[:2]...), func(i expr) entry {
+	return b.tabulate(shapeOf(dims, from, to), func(i expr) entry {
 		return choose(i.Equal(intervals), last, first.add(step.scale(i)))
 	})
 }

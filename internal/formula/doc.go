@@ -4,7 +4,7 @@
 //
 //  1. NewScope, with every name of the file.
 //  2. Constant, for the span, the grid's counts and the lists of a sweep.
-//  3. SetGrid, SetStart and SetParameter.
+//  3. SetGrid, SetStart, SetRoom and SetParameter.
 //  4. Settle, which gives each state its shape and its place.
 //  5. Rates, Initial, Compile, AtStart, Jump and Involution.
 //

@@ -30,7 +30,7 @@ func FuzzRate(f *testing.F) {
 		for _, small := range []int{defaultLimits.small, 1} {
 			s := must(sketch{
 				states: operands + ";; u@ = v", parameters: []string{"a"}, grid: []int{3, 2},
-				limits: limits{array: 1 << 12, memory: 1 << 18, siteEntries: 200, terms: 1 << 14, small: small},
+				limits: limits{array: 1 << 12, state: 1 << 16, memory: 1 << 18, siteEntries: 200, terms: 1 << 14, small: small},
 			}.scope())
 			y := startOf(s, 1)
 			p, err := compileAsRate(s, text)

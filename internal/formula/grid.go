@@ -34,23 +34,26 @@ func (b *builder) onGrid(what string, v *value) *value {
 	return b.convert(v, Shape{v.Dims, v.Complex, true})
 }
 
+// quotient divides whole numbers. The half keeps the product clear of whole
+// numbers, however it is rounded.
+func quotient(i expr, n int) expr { return i.Plus(0.5).Scale(1 / float64(n)).Floor() }
+
 // coordinate is a site's index along an axis.
 func (b *builder) coordinate(axis int) expr {
-	quotient := func(n int) expr {
+	blocks := func(n int) expr {
 		switch n {
 		case b.grid.sites:
 			return b.zero
 		case 1:
 			return b.graph.Lane()
 		}
-		// The half keeps the product clear of whole numbers, however it is rounded.
-		return b.graph.Lane().Plus(0.5).Scale(1 / float64(n)).Floor()
+		return quotient(b.graph.Lane(), n)
 	}
 	n, stride := b.grid.counts[axis], b.grid.stride(axis)
 	if n == 1 {
 		return b.zero
 	}
-	return quotient(stride).Sub(quotient(n * stride).Scale(float64(n)))
+	return blocks(stride).Sub(blocks(n * stride).Scale(float64(n)))
 }
 
 func (b *builder) site() *value {

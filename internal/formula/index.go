@@ -1,6 +1,9 @@
 package formula
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // A subscript is an index, or a slice whose missing parts are nil.
 type subscript struct {
@@ -18,6 +21,11 @@ type selection struct {
 func (b *builder) index(v *value, subscripts []subscript) *value {
 	if len(subscripts) > len(v.Dims) {
 		b.at.fail("A number takes no index, a vector one, and a matrix one or two.", "too many indices for %v", v.Shape)
+	}
+	for axis, s := range subscripts {
+		if s.index != nil && s.index.isVector() && b.isFixed(s.index) {
+			return b.indexByList(v, subscripts, axis)
+		}
 	}
 	var dims []int
 	// A vector is handled as a matrix of one row.
@@ -49,10 +57,30 @@ func (b *builder) index(v *value, subscripts []subscript) *value {
 	return b.arrange(dims, runs, v)
 }
 
+// indexByList is v[[0, 2]]: it picks along one axis by a constant list.
+func (b *builder) indexByList(v *value, subscripts []subscript, axis int) *value {
+	list := subscripts[axis].index
+	if list.mask || list.Complex || slices.ContainsFunc(subscripts[axis+1:], func(s subscript) bool { return s.index != nil && !s.index.isNumber() }) {
+		b.at.fail("List the indices along one axis, as in y[[0, 2]], or use where(mask, a, b).", "neither a mask nor a pair of lists can be an index")
+	}
+	b.spend(list.entries())
+	subscripts = slices.Clone(subscripts)
+	var picked []*value
+	for _, i := range b.data(list) {
+		subscripts[axis].index = b.literal(i)
+		picked = append(picked, b.index(v, subscripts))
+	}
+	all := b.list(picked)
+	if axis == 1 && all.isMatrix() {
+		return b.transpose(all, false)
+	}
+	return all
+}
+
 func (b *builder) selectOne(index *value, n int) selection {
 	if !index.isNumber() || index.Complex {
 		b.at.fail("Use a slice such as y[1:3], a list such as [y[0], y[2]], or where(mask, a, b).",
-			"an index is one real number, and this is %v", index.Shape)
+			"an index is one real number or a constant list, and this is %v", index.Shape)
 	}
 	if !b.isFixed(index) {
 		count := b.graph.Const(float64(n))

@@ -6,6 +6,8 @@ type limits struct {
 	array int
 	// memory bounds the floats of all constants, and of one program's buffers.
 	memory int
+	// state bounds the floats of all states.
+	state int
 	// siteEntries bounds the entries of a value at one site.
 	siteEntries int
 	// terms bounds the entries that are written out one by one, over all formulas.
@@ -14,11 +16,13 @@ type limits struct {
 	small int
 }
 
-var defaultLimits = limits{array: 1 << 28, memory: 1 << 30, siteEntries: 1 << 16, terms: 1 << 23, small: 100}
+var defaultLimits = limits{array: 1 << 28, memory: 1 << 30, state: 1 << 30, siteEntries: 1 << 16, terms: 1 << 23, small: 100}
 
 const (
 	// maxDepth bounds the nesting of a formula, with that of the names in it.
 	maxDepth = 100_000
+	// maxFactored bounds the columns of a matrix whose function takes cubic time.
+	maxFactored = 4096
 	// maxSegments is the most segments of a long value. More go into a buffer.
 	maxSegments = 32
 	// deepExpression is the depth at which a value goes into a buffer, so that a

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/cartan/cartan/internal/linalg"
 	"github.com/cartan/cartan/internal/load"
@@ -27,11 +28,14 @@ func (s *Scope) Cell() (size [3]float64, known bool) {
 	return s.b.magnets.cell, s.b.magnets.cell != [3]float64{}
 }
 
+// unescaped undoes what TOML's double quotes make of a Windows path such as data\new.csv.
+var unescaped = strings.NewReplacer("\n", `\n`, "\t", `\t`, "\r", `\r`, "\b", `\b`, "\f", `\f`, "\x1b", `\e`)
+
 func (s *Scope) load(written string) *value {
 	if v := s.loaded[written]; v != nil {
 		return v
 	}
-	b, path := s.b, filepath.FromSlash(written)
+	b, path := s.b, filepath.FromSlash(unescaped.Replace(written))
 	if copied, ok := s.names.Copies[written]; ok {
 		path = copied
 	} else if !filepath.IsAbs(path) {

@@ -12,6 +12,9 @@ type matrixRoutine func(dims []int) routine
 
 // ofMatrix calls the routine that suits the arguments.
 func (b *builder) ofMatrix(name string, result Shape, ofReal, ofComplex matrixRoutine, args ...*value) *value {
+	if columns := args[0].Dims[1]; columns > maxFactored {
+		b.at.fail("Use a smaller matrix, or compute the result elsewhere and load it.", "%s of %v is over the limit of %d columns", name, args[0].Shape, maxFactored)
+	}
 	args = b.alike(args...)
 	start, dims := ofReal, args[0].Dims
 	if args[0].Complex {

@@ -1,8 +1,13 @@
 package formula
 
 import (
+	"fmt"
+	"maps"
+	"math"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/cartan/cartan/internal/formula/syntax"
 	"github.com/cartan/cartan/internal/suggest"
@@ -65,8 +70,13 @@ const (
 	parameterName
 	timeName
 	siteName
-	piName
+	constantName
 )
+
+// constants are the names that every file has, unless it gives them another meaning.
+var constants = map[string]float64{
+	"pi": math.Pi, "π": math.Pi, "inf": math.Inf(1), "Inf": math.Inf(1), "true": 1, "True": 1, "false": 0, "False": 0,
+}
 
 // A summary is what the text of a formula tells, with that of its names.
 type summary struct {
@@ -83,14 +93,16 @@ func (s *Scope) declare(names Names) {
 	s.symbols = map[string]*symbol{
 		"t":    {kind: timeName, summary: summary{time: true}},
 		"site": {kind: siteName, summary: summary{grid: true}},
-		"pi":   {kind: piName},
+	}
+	for name := range constants {
+		s.symbols[name] = &symbol{Binding: Binding{Name: name}, kind: constantName}
 	}
 	add := func(sym *symbol) {
 		at := wholeOf(sym.At)
 		switch old := s.symbols[sym.Name]; {
 		case !syntax.IsName(sym.Name):
 			at.fail("Use letters, digits and _, starting with a letter.", "%q cannot be a name in formulas", sym.Name)
-		case old == nil, old.kind == siteName, old.kind == piName, old.kind == definedName && sym.kind == parameterName:
+		case old == nil, old.kind == siteName, old.kind == constantName, old.kind == definedName && sym.kind == parameterName:
 		case old.kind == timeName:
 			at.fail("Choose another name.", "the name t stands for time")
 		default:
@@ -163,12 +175,12 @@ func (s *Scope) unknownName(name string, at place) {
 	if f, ok := functions[name]; ok {
 		at.fail("Write "+f.usage+", or define the name in [define].", "%s is a function, not a value", name)
 	}
-	var known []string
-	for other := range s.symbols {
-		known = append(known, other)
-	}
+	known := slices.Sorted(maps.Keys(s.symbols))
+	twin := slices.IndexFunc(known, func(other string) bool { return norm.NFKC.String(other) == norm.NFKC.String(name) })
 	remedy := "Define it in [define]."
-	if hint, ok := nameHints[name]; ok {
+	if twin >= 0 {
+		remedy = fmt.Sprintf("Copy the name %s here. It looks alike, but is %+[1]q and not %+q.", known[twin], name)
+	} else if hint, ok := nameHints[name]; ok {
 		remedy = hint + ", or define it in [define]."
 	} else if nearest, ok := suggest.Nearest(name, known); ok {
 		remedy = "Did you mean " + nearest + "? Otherwise define it in [define]."
@@ -179,14 +191,15 @@ func (s *Scope) unknownName(name string, at place) {
 var nameHints = map[string]string{
 	"e": "Write exp(x) for e^x", "i": "Write 1j for the imaginary unit", "j": "Write 1j for the imaginary unit",
 	"end": "Write y[-1] for the last entry", "time": "Write t for time",
-	"true": "Write 1", "True": "Write 1", "false": "Write 0", "False": "Write 0",
+	"T": "Write A.T for a transpose, t for time", "I": "Write eye(n) for the identity matrix", "im": "Write 1j for the imaginary unit",
+	"None": "Write outer(a, b) for a column times a row", "newaxis": "Write outer(a, b) for a column times a row",
 }
 
 func (s *Scope) function(n *syntax.Call, at place) function {
 	f, ok := functions[n.Name]
 	switch {
 	case ok:
-		f.checkCount(n.Name, len(n.Args), at)
+		f.arguments(n, at)
 	case s.symbols[n.Name] != nil:
 		at.fail("Index with square brackets, counting from 0, as in "+n.Name+"[0]. To multiply, write "+n.Name+" * (…). A name stands alone, with no (t).",
 			"%s is a value, not a function", n.Name)

@@ -1,6 +1,9 @@
 package formula
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // The functions of this file refuse an argument of the wrong kind. What names
 // the function or the argument for the message.
@@ -77,8 +80,8 @@ func (b *builder) integer(what string, v *value) int {
 	return int(max(-largest, min(largest, whole)))
 }
 
-// sizes returns the dims that are given as arguments, or as one vector.
-func (b *builder) sizes(what string, args []*value) []int {
+// integers returns whole numbers that are given as arguments, or as one vector of at most two.
+func (b *builder) integers(what string, args []*value) []int {
 	if len(args) == 1 && args[0].isVector() && args[0].Dims[0] <= 2 {
 		list := args[0]
 		args = nil
@@ -86,11 +89,18 @@ func (b *builder) sizes(what string, args []*value) []int {
 			args = append(args, b.fromEntries(shapeOf(nil, list), e))
 		}
 	}
-	dims := make([]int, len(args))
+	ints := make([]int, len(args))
 	for i, v := range args {
-		if dims[i] = b.integer("the size of "+what, v); dims[i] < 0 {
-			b.at.fail("Use a size of 1 or more.", "the size of %s is %d", what, dims[i])
-		}
+		ints[i] = b.integer(what, v)
+	}
+	return ints
+}
+
+// sizes is integers for the dims of a new array.
+func (b *builder) sizes(what string, args []*value) []int {
+	dims := b.integers("the size of "+what, args)
+	if least := slices.Min(dims); least < 0 {
+		b.at.fail("Use a size of 1 or more.", "the size of %s is %d", what, least)
 	}
 	return dims
 }

@@ -23,6 +23,11 @@ func (b *builder) binary(op syntax.Op, x, y *value) *value {
 			return b.combine(what, x, y, entry.pow)
 		}
 		return b.combineReal(what, x, y, expr.Pow)
+	case syntax.Mod:
+		return b.combineReal(what, x, y, expr.Mod)
+	case syntax.FloorDiv:
+		// Taking the remainder off first keeps x = y·(x // y) + x % y, however x / y is rounded.
+		return b.combineReal(what, x, y, func(x, y expr) expr { return round(x.Sub(x.Mod(y)).Div(y)) })
 	case syntax.MatMul:
 		return b.matmul(x, y)
 	case syntax.And:
@@ -49,7 +54,7 @@ func (b *builder) refuseAmbiguous(op syntax.Op, x, y *value) {
 	case op == syntax.Div && y.isMatrix():
 		differ("Write A @ inv(B) or solve(B, A) for the matrix quotient, or A ./ B for the quotient by entry.", "/ by a matrix")
 	case op == syntax.Pow && matrices:
-		differ("Write A @ A or expm for a matrix power, or hadamard(A, A) or A .^ 2 for the power by entry.", "^ with a matrix")
+		differ("Write A @ A, matrix_power or expm for a matrix power, or hadamard(A, A) or A .^ 2 for the power by entry.", "^ with a matrix")
 	case op == syntax.MatMul && y.row:
 		differ("Write outer(a, b) for the matrix, or drop the transpose.", "a transposed vector to the right of @")
 	}

@@ -10,9 +10,13 @@ import (
 
 func (b *builder) dot(x, y *value) *value {
 	switch {
-	case x.isMatrix() || y.isMatrix():
+	case x.isNumber() || y.isNumber():
+		return b.combine("dot", x, y, entry.mul)
+	case (x.isMatrix() || y.isMatrix()) && !slices.Equal(x.Dims, y.Dims): // MATLAB has no such dot
+		return b.matmul(x, y)
+	case x.isMatrix():
 		b.at.fail("Write A @ B for the matrix product, or vdot(A, B) for the sum over all entries.",
-			"NumPy and MATLAB read dot of a matrix differently")
+			"NumPy and MATLAB read dot of two matrices differently")
 	case x.isVector() && (x.Complex || y.Complex):
 		b.at.fail("Write vdot(a, b) to conjugate a, or sum(a * b) not to.", "NumPy and MATLAB read dot of complex vectors differently")
 	}
@@ -103,4 +107,38 @@ func realProduct(m, k, n int) func(out []float64, in [][]float64) {
 			out[i] = kernel.DotVec(in[0][i*k:][:k], in[1])
 		}
 	}
+}
+
+// kron is the Kronecker product. Its entries are those of the outer product, in another order.
+func (b *builder) kron(x, y *value) *value {
+	m, n := x.extent()
+	p, q := y.extent()
+	dims := []int{m * p, n * q}
+	all := b.outer(b.flatten(x), b.flatten(y))
+	blocks := b.arrangeRows(dims[0], dims[1], []*value{all}, func(runs []run, row int) []run {
+		for j := range n {
+			runs = appendRun(runs, run{0, ((row/p*n+j)*p + row%p) * q, 1, q})
+		}
+		return runs
+	})
+	if !x.isMatrix() && !y.isMatrix() {
+		return b.flatten(blocks)
+	}
+	return blocks
+}
+
+func (b *builder) matrixPower(a, exponent *value) *value {
+	power, k := b.eye([]*value{b.literal(float64(b.needSquare("matrix_power", a)))}), b.integer("the exponent of matrix_power", exponent)
+	if k < 0 {
+		a, k = b.inv(a), -k
+	}
+	for ; k > 0; k /= 2 {
+		if k%2 == 1 {
+			power = b.matmul(power, a)
+		}
+		if k > 1 {
+			a = b.matmul(a, a)
+		}
+	}
+	return power
 }

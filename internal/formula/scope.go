@@ -1,5 +1,7 @@
 package formula
 
+import "slices"
+
 // A Scope knows the names of a problem, and compiles formulas in them.
 type Scope struct {
 	names   Names
@@ -47,9 +49,21 @@ func newScope(names Names, l limits) (_ *Scope, err error) {
 }
 
 // Constant evaluates a formula that depends on no time, state, parameter or
-// site. What names its role for the message, as in "the time span".
+// site. It may have more than two axes. What names its role for the message, as
+// in "the time span".
 func (s *Scope) Constant(e *Expr, what string) (_ Value, err error) {
 	defer catch(&err)
+	v := s.constant(e, what)
+	return Value{v.Shape, slices.Clone(s.b.data(v))}, nil
+}
+
+// ConstantShape returns the shape that Constant would, without the memory for its entries.
+func (s *Scope) ConstantShape(e *Expr, what string) (_ Shape, err error) {
+	defer catch(&err)
+	return s.constant(e, what).Shape, nil
+}
+
+func (s *Scope) constant(e *Expr, what string) *value {
 	refuse := func(remedy, cause string) { wholeOf(e.at).fail(remedy, "%s depends on %s", what, cause) }
 	const useConstants = "Use numbers and defined constants only."
 	switch uses := s.uses(e); {
@@ -63,11 +77,11 @@ func (s *Scope) Constant(e *Expr, what string) (_ Value, err error) {
 	case uses.Grid:
 		refuse(useConstants, "the grid")
 	}
-	v := s.valueOf(e, nil, true)
+	v := s.arrayOf(e, nil, true)
 	if v.Gridded {
 		refuse(useConstants, "the grid")
 	}
-	return Value{v.Shape, append([]float64(nil), s.b.data(v)...)}, nil
+	return v
 }
 
 // SetGrid gives the grid 1 to 3 positive counts, and a flag for each. It
@@ -84,6 +98,9 @@ func (s *Scope) SetGrid(counts []int, periodic []bool, at Origin) (err error) {
 	s.b.grid = grid{counts, periodic, int(sites)}
 	return nil
 }
+
+// SetRoom gives the most floats that the machine's memory allows the states.
+func (s *Scope) SetRoom(floats int) { s.b.limits.state = min(s.b.limits.state, floats) }
 
 // SetStart gives the time at which initial values are evaluated.
 func (s *Scope) SetStart(t float64) { s.start.time = s.b.literal(t) }

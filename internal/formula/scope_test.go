@@ -24,9 +24,9 @@ func TestLayoutAndComplexStates(t *testing.T) {
 	assertClose(t, "the start", y, []float64{14, 0, 1, 0, 2, 0, 3, 0, 14, 14, 0, 1}, 0)
 	assertClose(t, "the rates", runOnce(s, must(s.Rates()), 0, y, nil), []float64{1, 0, 3, 0, 0, 0, 0, 3, 0, 0, 0, 0}, 0)
 	assertClose(t, "a setting", runOnce(s, must(s.AtStart(parsed("a + t"))), 0, nil, nil), []float64{24}, 0)
-	jump := must(s.Jump([]*Expr{parsed("c"), nil, parsed("a + t"), parsed("[5, 6]")}))
-	assertClose(t, "a jump", runOnce(s, jump, 1, y, nil), []float64{3, 0, 1, 0, 2, 0, 15, 0, 5, 5, 6, 6}, 0)
-	_, err := s.Jump([]*Expr{nil, nil, nil, parsed("b")})
+	jump := must(s.Jump([]Assignment{{0, parsed("c")}, {2, parsed("a + t")}, {3, parsed("[5, 6]")}}))
+	assertClose(t, "a jump", runOnce(s, jump, 1, y, nil), []float64{3, 0, 15, 0, 5, 5, 6, 6}, 0)
+	_, err := s.Jump([]Assignment{{3, parsed("b")}})
 	assertRefused(t, "a complex jump", err, "u is real")
 }
 
@@ -168,4 +168,25 @@ func TestLoad(t *testing.T) {
 	assertRefused(t, "arithmetic on three axes", err, "2×1×2 … per_site")
 	_, err = sketch{dir: dir, states: "u@ = load('field.ovf')", grid: []int{1, 2}}.scope()
 	assertRefused(t, "another grid", err, "2×1×1 … 1×2")
+}
+
+// Rebuilding every rate for each link would spend the terms that these limits allow.
+func TestComplexnessPassesAlongAChainInLinearWork(t *testing.T) {
+	const n = 300
+	k := sketch{states: "last = 1 -> abs(x0) ;; x0 = 1 -> 1j", limits: defaultLimits}
+	k.limits.terms = 50 * n
+	for i := n; i > 0; i-- {
+		k.define += fmt.Sprintf("d%d = 2 * x%d ;;", i, i-1)
+		k.states += fmt.Sprintf(";; x%d = 1 -> d%[1]d", i)
+	}
+	for i, slot := range must(k.scope()).slots {
+		if slot.Complex != (i > 0) {
+			t.Fatalf("state %d is %v", i, slot.Shape)
+		}
+	}
+}
+
+func TestOneEntrySuitsOneEntry(t *testing.T) {
+	s := must(sketch{states: "π = [2] -> -π[0] ;; x = 3 -> [x]"}.scope())
+	assertClose(t, "the rates", runOnce(s, must(s.Rates()), 0, startOf(s), nil), []float64{-2, 3}, 0)
 }

@@ -35,6 +35,8 @@ func (s Shape) String() string {
 		text += "complex "
 	}
 	switch {
+	case len(s.Dims) > 2:
+		return text + joinCounts(s.Dims, "×") + " array"
 	case s.isMatrix():
 		return text + fmt.Sprintf("%d×%d matrix", s.Dims[0], s.Dims[1])
 	case s.isVector() && s.Dims[0] == 1:
@@ -75,4 +77,10 @@ func shapeOf(dims []int, sources ...*value) Shape {
 		s.Gridded = s.Gridded || v.Gridded
 	}
 	return s
+}
+
+// extent takes a vector for one row, and a number for one entry.
+func (s Shape) extent() (rows, columns int) {
+	last := max(0, len(s.Dims)-1)
+	return product(s.Dims[:last]), product(s.Dims[last:])
 }

@@ -1,8 +1,6 @@
 package formula
 
 import (
-	"math"
-
 	"github.com/cartan/cartan/internal/formula/syntax"
 )
 
@@ -21,9 +19,14 @@ type meaning struct {
 
 // valueOf builds a whole formula. One that belongs to no site draws randn once.
 func (s *Scope) valueOf(e *Expr, now *moment, siteless bool) *value {
+	return s.atMostMatrix(s.arrayOf(e, now, siteless))
+}
+
+// arrayOf is valueOf for a value that may have any number of axes.
+func (s *Scope) arrayOf(e *Expr, now *moment, siteless bool) *value {
 	s.resolve(e)
 	defer s.drawing(siteless)()
-	v := s.atMostMatrix(s.expression(e, now))
+	v := s.expression(e, now)
 	s.b.needOneSite("this formula", v)
 	return v
 }
@@ -67,11 +70,11 @@ func plainNumbers(items []*Expr) ([]float64, bool) {
 	return data, true
 }
 
-// atMostMatrix refuses an array with more axes, which only a file can give.
+// atMostMatrix refuses an array with more axes, from a file or a list of matrices.
 func (s *Scope) atMostMatrix(v *value) *value {
 	if len(v.Dims) > 2 {
-		s.b.at.fail("Spread it over a grid with per_site before anything else is done with it.",
-			"this is %s, and formulas work on numbers, vectors and matrices", describeDims(v.Dims))
+		s.b.at.fail("Only per_site and [sweep] take more axes. "+joinRemedy,
+			"this is %v, and formulas work on numbers, vectors and matrices", v.Shape)
 	}
 	return v
 }
@@ -118,13 +121,17 @@ func (w walker) any(n syntax.Node) *value {
 		return w.name(w.symbols[n.Name], w.now, w.at(n).at)
 	case *syntax.Array:
 		items := w.values(n.Elements)
-		return w.at(n).list(items)
+		return w.at(n).array(n, items)
 	case *syntax.Unary:
 		x := w.value(n.X)
-		return w.at(n).unary(n.Op, x)
+		v := w.at(n).unary(n.Op, x)
+		v.mask = n.Op == syntax.Not
+		return v
 	case *syntax.Binary:
 		x, y := w.value(n.X), w.value(n.Y)
-		return w.at(n).binary(n.Op, x, y)
+		v := w.at(n).binary(n.Op, x, y)
+		v.mask = n.Op == syntax.And || n.Op == syntax.Or || x.mask && y.mask
+		return v
 	case *syntax.Compare:
 		return w.chain(n)
 	case *syntax.Transpose:
@@ -149,8 +156,10 @@ func (s *Scope) name(sym *symbol, now *moment, at place) *value {
 		return s.parameters[sym.index]
 	case siteName:
 		return s.b.site()
-	case piName:
-		return s.b.literal(math.Pi)
+	case constantName:
+		v := s.b.literal(constants[sym.Name])
+		v.mask = v.only().re == s.b.zero || v.only().re == s.b.one
+		return v
 	}
 	key := meaning{symbol: sym, siteless: sym.random && s.b.siteless}
 	if sym.time || sym.state {
@@ -172,6 +181,7 @@ func (w walker) chain(n *syntax.Compare) *value {
 	for i := 1; i < len(n.Ops); i++ {
 		all = b.combine(n.Ops[i].String(), all, b.compare(n.Ops[i], operands[i], operands[i+1]), entry.mul)
 	}
+	all.mask = true
 	return all
 }
 
@@ -185,31 +195,4 @@ func (w walker) index(n *syntax.Index) *value {
 		}
 	}
 	return w.at(n).index(x, subscripts)
-}
-
-func (w walker) call(n *syntax.Call) *value {
-	f, nodes := functions[n.Name], n.Args
-	if f.onGrid {
-		w.at(n).needGrid(n.Name)
-		// The argument of per_site belongs to no site, and those of the others do.
-		defer w.drawing(n.Name == "per_site")()
-	}
-	switch n.Name {
-	case "load":
-		path, ok := nodes[0].(*syntax.String)
-		if !ok {
-			w.at(nodes[0]).at.fail("Write load('file.csv').", "load takes the name of a file, in quotes")
-		}
-		w.at(path)
-		return w.load(path.Value)
-	case "per_site":
-		array := w.any(nodes[0])
-		return w.at(n).perSite(array)
-	case "hstack", "vstack":
-		if list, ok := nodes[0].(*syntax.Array); ok && len(nodes) == 1 && len(list.Elements) > 0 {
-			nodes = list.Elements
-		}
-	}
-	args := w.values(nodes)
-	return f.build(w.at(n), args)
 }

@@ -9,6 +9,8 @@ type value struct {
 	segments []segment
 	// row says that MATLAB would take this vector for a row.
 	row bool
+	// mask says that the entries are truth values, so that they are no indices.
+	mask bool
 	// home is where the value lies in memory, once it does.
 	home *region
 }

@@ -97,35 +97,45 @@ func (b *builder) readNames() error {
 	return err
 }
 
-// constant evaluates a value that is the same all through the run and for all
-// members. what names it in messages.
-func (b *builder) constant(v *spec.Value, what string) (formula.Value, error) {
+// A constant is a value that is the same all through the run and for all
+// members. Its shape is known before its entries take memory.
+type constant struct {
+	formula.Shape
+	evaluate func() (formula.Value, error)
+}
+
+// constant checks such a value. what names it in messages.
+func (b *builder) constant(v *spec.Value, what string) (constant, error) {
 	if v.Kind == spec.Array && len(v.Items) == 0 {
-		return formula.Value{}, emptyList(v, what)
+		return constant{}, emptyList(v, what)
 	}
 	e, err := b.expr(v)
 	if err != nil {
-		return formula.Value{}, err
+		return constant{}, err
 	}
-	value, err := b.scope.Constant(e, what)
-	if err == nil && len(value.Data) == 0 {
-		err = emptyList(v, what)
-	}
-	return value, err
+	shape, err := b.scope.ConstantShape(e, what)
+	return constant{shape, func() (formula.Value, error) { return b.scope.Constant(e, what) }}, err
 }
 
 func emptyList(v *spec.Value, what string) error {
 	return v.Mistake(what+" is empty", "Give it at least one entry.")
 }
 
-// reals is constant for a finite real number or a vector of them.
-func (b *builder) reals(v *spec.Value, what string) ([]float64, error) {
-	value, err := b.constant(v, what)
+// reals evaluates a finite real number or a vector of them. check sees their count first.
+func (b *builder) reals(v *spec.Value, what string, check func(n int) error) ([]float64, error) {
+	c, err := b.constant(v, what)
 	if err != nil {
 		return nil, err
 	}
-	if value.Complex || len(value.Dims) > 1 {
-		return nil, v.Mistake(fmt.Sprintf("%s cannot be %v", what, value.Shape), "Give it as real numbers.")
+	if c.Complex || len(c.Dims) > 1 {
+		return nil, v.Mistake(fmt.Sprintf("%s cannot be %v", what, c.Shape), "Give it as real numbers.")
+	}
+	if err := check(c.Floats()); err != nil {
+		return nil, err
+	}
+	value, err := c.evaluate()
+	if err != nil {
+		return nil, err
 	}
 	for i, x := range value.Data {
 		if !isFinite(x) {
@@ -135,26 +145,34 @@ func (b *builder) reals(v *spec.Value, what string) ([]float64, error) {
 	return value.Data, nil
 }
 
+// counted returns a check for reals. message has a %d for a count that is out of range.
+func counted(v *spec.Value, least, most int, message, remedy string) func(int) error {
+	return func(n int) error {
+		if n < least || n > most {
+			return v.Mistake(fmt.Sprintf(message, n), remedy)
+		}
+		return nil
+	}
+}
+
 // real is reals for one number.
 func (b *builder) real(v *spec.Value, what string) (float64, error) {
-	xs, err := b.reals(v, what)
+	xs, err := b.reals(v, what, counted(v, 1, 1, what+" is one number, not %d", "Give a single number."))
 	if err != nil {
 		return 0, err
-	}
-	if len(xs) != 1 {
-		return 0, v.Mistake(fmt.Sprintf("%s is one number, not %d", what, len(xs)), "Give a single number.")
 	}
 	return xs[0], nil
 }
 
 // interval is reals for [start, end].
-func (b *builder) interval(v *spec.Value, what, example string) ([2]float64, error) {
-	xs, err := b.reals(v, what)
+func (b *builder) interval(v *spec.Value, what, remedy string) ([2]float64, error) {
+	if v.Kind == spec.Array && len(v.Items) == 0 {
+		return [2]float64{}, v.Mistake(what+" has no ends", remedy)
+	}
+	xs, err := b.reals(v, what, counted(v, 2, 2, what+" is two numbers, not %d", remedy))
 	switch {
 	case err != nil:
 		return [2]float64{}, err
-	case len(xs) != 2:
-		return [2]float64{}, v.Mistake(fmt.Sprintf("%s is two numbers, not %d", what, len(xs)), "Give both its ends, as in "+example+".")
 	case !isFinite(xs[1] - xs[0]):
 		return [2]float64{}, v.Mistake(what+" is longer than the largest number", "Choose other units.")
 	}

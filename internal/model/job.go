@@ -14,12 +14,16 @@ type programs struct {
 	initial, settings, zero       *formula.Program
 	rates, saved, conserved, when *formula.Program
 	probe                         *formula.Program
-	jumps                         []*formula.Program
+	jumps                         []jump
 }
 
 // wide reports whether all that runs during a step can run in lanes.
 func (p *programs) wide() bool {
-	for _, program := range append([]*formula.Program{p.rates, p.saved, p.conserved, p.when, p.probe}, p.jumps...) {
+	running := []*formula.Program{p.rates, p.saved, p.conserved, p.when, p.probe}
+	for _, j := range p.jumps {
+		running = append(running, j.Program)
+	}
+	for _, program := range running {
 		if program != nil && !program.Wide {
 			return false
 		}
@@ -72,11 +76,7 @@ func (m *Model) newSystem(width, threads int, parameters []float64, fill func([]
 		Horizon:   machine.Horizon(p.probe),
 	}
 	if p.when != nil {
-		jumps := make([]formula.Block, len(p.jumps))
-		for i, jump := range p.jumps {
-			jumps[i] = bind(machine, jump)
-		}
-		system.Jump = func(event int, dst, t, y []float64, lane int) { jumps[event](dst, t, y, lane, lane+1) }
+		system.Jump = bindJumps(machine, p.jumps, width)
 	}
 
 	// A start is contiguous, so it comes from a machine of one lane.

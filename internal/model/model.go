@@ -21,6 +21,7 @@ const (
 	// MaxOutput counts the numbers in all rows of all members.
 	MaxOutput = 1e12
 	MaxSeries = 100
+	MaxStages = 500
 )
 
 // A Source is a problem file with the settings that change it.

@@ -1,8 +1,11 @@
 package model
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
+	"runtime"
+	"strings"
 	"testing"
 )
 
@@ -57,5 +60,34 @@ func TestLargestSweepAndOutputAreNotStored(t *testing.T) {
 	job := compileWith(t, fromData, "1,2", "output.every=1e-8").Job()
 	if job.Rows != 1e8+1 || job.Time(3e7) != 0.3 || job.Time(1e8) != 1 || job.Lanes {
 		t.Errorf("%d rows, with the times %v and %v, and lanes %v", job.Rows, job.Time(3e7), job.Time(1e8), job.Lanes)
+	}
+}
+
+func TestRefusalOfAHugeArrayTakesNoMemory(t *testing.T) {
+	for settings, says := range map[string]string{
+		"sweep.a=arange(1e8);sweep.b=arange(1e8)":                 "members",
+		"time=arange(2e8)":                                        "two numbers",
+		"state.x.grid=ones(2e8)":                                  "axes",
+		"state.x.initial=eye(16000) + eye(16001)":                 "cannot combine",
+		"solver.method.a=ones(9000, 9000);solver.method.b=[1, 1]": "stages",
+	} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := Compile(Source{Raw: []byte(fromData), Settings: strings.Split("state.x.initial=1;"+settings, ";")})
+		runtime.ReadMemStats(&after)
+		if taken := after.TotalAlloc - before.TotalAlloc; err == nil || !strings.Contains(err.Error(), says) || taken > 1<<20 {
+			t.Errorf("%s: took %d bytes, and gave %v", settings, taken, err)
+		}
+	}
+}
+
+func TestWindowsPathInDoubleQuotes(t *testing.T) {
+	dir := t.TempDir()
+	if err := errors.Join(os.Mkdir(filepath.Join(dir, "data"), 0o700), os.WriteFile(filepath.Join(dir, "data", "new.csv"), []byte("1 2 3"), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	m, err := Compile(Source{Dir: dir, Raw: []byte(strings.Replace(fromData, "x.csv", `data\new.csv`, 1))})
+	if err != nil || m.States[0].Size != 3 {
+		t.Errorf("got %v", err)
 	}
 }

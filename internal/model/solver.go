@@ -55,8 +55,12 @@ func namedMethod(v *spec.Value) (*rk.Tableau, error) {
 	if near := otherSolvers[strings.ToLower(name)]; near != "" {
 		return nil, v.Mistake(fmt.Sprintf("there is no method %s here", name), fmt.Sprintf("The nearest is %s.", near))
 	}
-	_, err := v.Choice("method", rk.Names())
-	return nil, err
+	i, err := v.Choice("method", rk.Names())
+	if err != nil {
+		return nil, err
+	}
+	method, _ := rk.Named(rk.Names()[i])
+	return method, nil
 }
 
 func (b *builder) tableau(s spec.Solver) (t *rk.Tableau, err error) {
@@ -64,11 +68,11 @@ func (b *builder) tableau(s spec.Solver) (t *rk.Tableau, err error) {
 	if t.A, err = b.tableauRows(s.A); err != nil {
 		return nil, err
 	}
-	if t.B, err = b.reals(s.B, "the tableau's b"); err != nil {
+	if t.B, err = b.stages(s.B, "the tableau's b"); err != nil {
 		return nil, err
 	}
 	if s.C != nil {
-		if t.C, err = b.reals(s.C, "the tableau's c"); err != nil {
+		if t.C, err = b.stages(s.C, "the tableau's c"); err != nil {
 			return nil, err
 		}
 	}
@@ -80,6 +84,15 @@ func (b *builder) tableau(s spec.Solver) (t *rk.Tableau, err error) {
 	return t, nil
 }
 
+// stages evaluates a list with an entry for each stage.
+func (b *builder) stages(v *spec.Value, what string) ([]float64, error) {
+	return b.reals(v, what, stageCount(v))
+}
+
+func stageCount(v *spec.Value) func(int) error {
+	return counted(v, 1, MaxStages, fmt.Sprintf("a tableau of %%d stages is beyond the limit of %d", MaxStages), "Check its size.")
+}
+
 // tableauRows reads a matrix, or the rows of a triangle as textbooks print them.
 func (b *builder) tableauRows(v *spec.Value) ([][]float64, error) {
 	var rows [][]float64
@@ -88,7 +101,7 @@ func (b *builder) tableauRows(v *spec.Value) ([][]float64, error) {
 			var row []float64
 			if item.Kind != spec.Array || len(item.Items) > 0 {
 				var err error
-				if row, err = b.reals(item, "a row of the tableau"); err != nil {
+				if row, err = b.stages(item, "a row of the tableau"); err != nil {
 					return nil, err
 				}
 			}
@@ -96,14 +109,21 @@ func (b *builder) tableauRows(v *spec.Value) ([][]float64, error) {
 		}
 		return rows, nil
 	}
-	a, err := b.constant(v, "the tableau's a")
+	c, err := b.constant(v, "the tableau's a")
 	if err != nil {
 		return nil, err
 	}
-	if a.Complex {
-		return nil, v.Mistake("the tableau's a is complex", "Give it as real numbers.")
+	if c.Complex || len(c.Dims) > 2 {
+		return nil, v.Mistake(fmt.Sprintf("the tableau's a cannot be %v", c.Shape), "Give it as a real matrix.")
 	}
-	n, p := extent(a.Shape)
+	n, p := extent(c.Shape)
+	if err := stageCount(v)(max(n, p)); err != nil {
+		return nil, err
+	}
+	a, err := c.evaluate()
+	if err != nil {
+		return nil, err
+	}
 	for i := range n {
 		rows = append(rows, a.Data[i*p:(i+1)*p])
 	}

@@ -99,7 +99,7 @@ var otherSpaceNames = map[string]string{
 	"s": "sphere", "circle": "sphere", "rp": "projective", "cp": "projective", "h": "hyperbolic", "hyperboloid": "hyperbolic",
 	"poincare": "poincare-ball", "poincaré-ball": "poincare-ball", "ball": "poincare-ball", "disc": "poincare-ball", "disk": "poincare-ball",
 	"half-plane": "half-space", "hpd": "spd", "grassmannian": "grassmann", "rotation": "so", "orthogonal": "so", "o": "so",
-	"unitary": "u", "symplectic": "sp",
+	"unitary": "u", "symplectic": "sp", "positive-definite": "spd", "covariance": "spd", "quaternion": "sphere", "scalar": "euclidean", "matrix": "euclidean",
 }
 
 // kindOf finds a state's space in the table, and checks that its keys suit it.
@@ -133,6 +133,10 @@ func kindOf(s spec.State) (*spaceKind, error) {
 // spaceHint improves the error for a name such as "SO(3)" or "hyperboloid".
 func spaceHint(v *spec.Value, names []string, err error) error {
 	stem := strings.TrimRight(strings.ToLower(v.Text), "0123456789^()²³, ")
+	stem = strings.NewReplacer(" ", "-", "_", "-").Replace(stem)
+	for _, word := range []string{"complex-", "real-", "unit-", "symmetric-", "hermitian-", "upper-"} {
+		stem = strings.TrimPrefix(stem, word)
+	}
 	meant := otherSpaceNames[stem]
 	for _, name := range names {
 		if name == stem {
@@ -143,7 +147,7 @@ func spaceHint(v *spec.Value, names []string, err error) error {
 		return err
 	}
 	return v.Mistake(fmt.Sprintf("%q is no choice for space", v.Text),
-		fmt.Sprintf("Write space = %q. Its dimension follows from the initial value.", meant))
+		fmt.Sprintf("Write space = %q. Its dimension, and whether it is complex, follow from the initial value and the rate.", meant))
 }
 
 // build returns the space of one site of a state.

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pbnjay/memory"
+
 	"github.com/cartan/cartan/internal/drive"
 	"github.com/cartan/cartan/internal/spec"
 	"github.com/cartan/cartan/space"
@@ -49,12 +51,10 @@ func (b *builder) readGrid() error {
 }
 
 func (b *builder) gridCounts(v *spec.Value) ([]int, error) {
-	xs, err := b.reals(v, "the grid")
+	xs, err := b.reals(v, "the grid",
+		counted(v, 1, 3, "the grid has %d axes", "Give the number of sites along each of one to three axes, as in grid = [200, 50]."))
 	if err != nil {
 		return nil, err
-	}
-	if len(xs) > 3 {
-		return nil, v.Mistake(fmt.Sprintf("the grid has %d axes", len(xs)), "Give the number of sites along each of one to three axes, as in grid = [200, 50].")
 	}
 	counts := make([]int, len(xs))
 	for i, x := range xs {
@@ -84,6 +84,11 @@ func periodicAxes(v *spec.Value, axes int) ([]bool, error) {
 
 // settleStates gives each state its shape and its space, and compiles the start and the rates.
 func (b *builder) settleStates() error {
+	// A step holds about one copy of the state for each stage, and a few more.
+	const spareCopies = 4
+	if bytes := memory.TotalMemory(); bytes > 0 {
+		b.scope.SetRoom(int(bytes / 8 / uint64(len(b.job.Method.B)+spareCopies)))
+	}
 	slots, err := b.scope.Settle()
 	if err != nil {
 		return err

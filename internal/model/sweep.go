@@ -55,12 +55,13 @@ func (s Sweep) fill(dst []float64, member int) {
 
 func (b *builder) readSweep() error {
 	members := 1.0
+	var lists []constant
 	for i, e := range b.File.Sweep {
 		list, err := b.constant(e.Value, "the swept list of "+e.Key)
 		if err != nil {
 			return err
 		}
-		axis := Axis{Name: e.Key, Shape: list.Shape, Count: 1, Data: list.Data}
+		axis := Axis{Name: e.Key, Shape: list.Shape, Count: 1}
 		if len(list.Dims) > 0 {
 			axis.Count, axis.Shape.Dims = list.Dims[0], list.Dims[1:]
 		}
@@ -68,8 +69,18 @@ func (b *builder) readSweep() error {
 			return e.Value.Mistake(fmt.Sprintf("the sweep has %.3g members or more, beyond the limit of %g", members, MaxMembers),
 				"Every combination is a member. Shorten the lists, or list the combinations that matter as the rows of one matrix.")
 		}
+		if len(axis.Shape.Dims) > 2 {
+			return e.Value.Mistake(fmt.Sprintf("the swept list of %s is %v", e.Key, list.Shape), "List numbers, vectors or matrices.")
+		}
 		b.scope.SetParameter(i, axis.Shape)
-		b.Sweep = append(b.Sweep, axis)
+		b.Sweep, lists = append(b.Sweep, axis), append(lists, list)
+	}
+	for i, list := range lists {
+		value, err := list.evaluate()
+		if err != nil {
+			return err
+		}
+		b.Sweep[i].Data = value.Data
 	}
 	b.job.Members = int(members)
 	return nil
@@ -86,7 +97,7 @@ func (b *builder) readSearch() error {
 	if find == nil {
 		return nil
 	}
-	between, err := b.interval(find.Between, "between", "between = [0, 1]")
+	between, err := b.interval(find.Between, "between", "Give both its ends, as in between = [0, 1].")
 	if err == nil && between[0] == between[1] {
 		err = find.Between.Mistake("both ends of between are the same", "Give two values at which zero has opposite signs.")
 	}

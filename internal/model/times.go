@@ -10,7 +10,7 @@ import (
 const defaultSamples = 101
 
 func (b *builder) readSpan() (err error) {
-	b.job.Span, err = b.interval(b.File.Time, "the time span", "time = [0, 10]")
+	b.job.Span, err = b.interval(b.File.Time, "the time span", "Give both its ends, as in time = [0, 10]. The times of the rows go under [output], as times.")
 	b.scope.SetStart(b.job.Span[0])
 	return err
 }
@@ -86,7 +86,8 @@ func (b *builder) spacedTimes(v *spec.Value) error {
 }
 
 func (b *builder) listedTimes(v *spec.Value) error {
-	listed, err := b.reals(v, "the list of output times")
+	listed, err := b.reals(v, "the list of output times",
+		counted(v, 1, MaxRows, fmt.Sprintf("%%d output times are beyond the limit of %g", MaxRows), "Ask for fewer."))
 	if err != nil {
 		return err
 	}

@@ -128,10 +128,18 @@ func (d *decoder) event(e *Entry) Event {
 	return Event{
 		Name:      e.Key,
 		When:      d.required(e, "the event "+e.Key, "when", `"x - 1"`),
-		Direction: [...]int{0, 1, -1}[d.choice(table.get("direction"), "direction", "any", "up", "down")],
+		Direction: d.direction(table.get("direction")),
 		Stop:      d.flag(table.get("stop"), "stop"),
 		Set:       table.get("set").entries(),
 	}
+}
+
+// direction takes a word, or the sign that SciPy and MATLAB use.
+func (d *decoder) direction(v *Value) int {
+	if v != nil && v.Kind == Number && slices.Contains([]float64{-1, 0, 1}, v.Number) {
+		return int(v.Number)
+	}
+	return [...]int{0, 1, -1}[d.choice(v, "direction", "any", "up", "down")]
 }
 
 // word checks that a value is no array.
@@ -165,9 +173,9 @@ func (d *decoder) flag(v *Value, key string) bool {
 }
 
 // Choice returns which of the choices a value names, in any letter case and
-// with _ and - alike. key says what is being chosen.
+// with _, - and a space alike. key says what is being chosen.
 func (v *Value) Choice(key string, choices []string) (int, error) {
-	word := fold(strings.TrimSpace(v.Text))
+	word := fold(strings.Join(strings.Fields(v.Text), "_"))
 	if i := slices.IndexFunc(choices, func(choice string) bool { return fold(choice) == word }); i >= 0 {
 		return i, nil
 	}

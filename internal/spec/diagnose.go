@@ -109,7 +109,7 @@ func diagnoseKey(at source.Pos, line string) error {
 // that follows the =, bar a comment.
 var slips = []struct{ pattern, message, remedy string }{
 	{``, "the value is missing", "Write it after the =, on the same line."},
-	{`(?i:true|false|yes|no|on|off)`, "a switch is true or false", "Write true or false, in lower case."},
+	{`(?i:true|false|yes|no|on|off)`, "a switch is true or false", "Write true or false."},
 	{`[-+]?\d+,\d+([eE][-+]?\d+)?`, "a comma stands outside brackets", "Write a decimal point for a number (0.5), or brackets for a list: [0, 5]."},
 	{`[-+\d.eE ]+(,[-+\d.eE ]+)+|\([^()]*,[^()]*\)`, "a list needs square brackets", "Write it like [0, 10]."},
 	{`.*[^,]\s*[;,]`, "the line ends in a separator", "Remove it: the end of the line ends the value."},

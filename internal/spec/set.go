@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pelletier/go-toml/v2/unstable"
+
 	"github.com/cartan/cartan/internal/format/text"
 	"github.com/cartan/cartan/internal/source"
 )
@@ -97,6 +99,8 @@ func pathOf(root *Value, key string, at source.Pos) ([]*Entry, error) {
 	return nil, first.At.Mistake(fmt.Sprintf("the file defines no name %s", source.Clip(name, 40)), remedy)
 }
 
+var dates = []unstable.Kind{unstable.LocalDate, unstable.LocalTime, unstable.LocalDateTime, unstable.DateTime}
+
 // settingValue reads the text from at on. What is no TOML value is a formula or
 // a word, since a shell takes the quotes away.
 func settingValue(at source.Pos, key string, within *schema) (*Value, error) {
@@ -111,7 +115,10 @@ func settingValue(at source.Pos, key string, within *schema) (*Value, error) {
 	r := newReader(at.Text, toml)
 	r.done = at.Offset
 	if !strings.Contains(typed, "\n") && r.parser.NextExpression() {
-		return r.value(r.parser.Expression().Value(), key, within, 0)
+		// What TOML takes for a date, as 2024-12, is a difference here.
+		if node := r.parser.Expression().Value(); !slices.Contains(dates, node.Kind) {
+			return r.value(node, key, within, 0)
+		}
 	}
 	if within != nil && typed[0] == '{' {
 		return nil, at.Mistake("this table is not in order",

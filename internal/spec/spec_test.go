@@ -128,7 +128,7 @@ func TestMistakes(t *testing.T) {
 		{rate, `rhs = "x"`, "9:1", "Did you mean rate?"},
 		{rate, rate + "\nRate = 1", "10:1", "first on line 9"},
 		{rate, rate + "\ntolerance = 1", "10:1", "under [solver]"},
-		{rate, rate + "\nproject = True", "10:11", "lower case"},
+		{rate, rate + "\nproject = yes", "10:11", "true or false"},
 		{rate, rate + "\nproject = 2", "10:11", "true or false"},
 		{rate, rate + "\nperiodic = true", "10:12", "no grid"},
 		{rate, rate + "\n[state.x]", "10:2", "line 6"},

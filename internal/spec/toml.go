@@ -32,12 +32,23 @@ func newReader(text *source.Text, toml []byte) *reader {
 
 // masked returns s with an underscore for each byte of a letter beyond ASCII.
 // The parser then takes α as a bare key, and every offset stays what it was.
-// Keys and strings are read from the original.
+// It also lowers True and its kin. Keys and strings are read from the original.
 func masked(s string) []byte {
 	b := []byte(s)
 	for i, r := range s {
 		if r >= utf8.RuneSelf && inName(r) {
 			copy(b[i:], "____"[:utf8.RuneLen(r)])
+		}
+	}
+	for _, word := range []string{"True", "TRUE", "False", "FALSE", "Inf"} {
+		for at := 0; ; at += len(word) {
+			i := strings.Index(s[at:], word)
+			if i < 0 {
+				break
+			}
+			if at += i; at > 0 && s[at-1] != '\\' {
+				copy(b[at:], strings.ToLower(word))
+			}
 		}
 	}
 	return b
@@ -190,7 +201,7 @@ func (r *reader) value(node *unstable.Node, key string, within *schema, depth in
 		return number(raw, at)
 	case unstable.Bool:
 		v := &Value{Kind: Bool, At: at, Text: raw}
-		if raw == "true" {
+		if strings.EqualFold(raw, "true") {
 			v.Number = 1
 		}
 		return v, nil

@@ -58,31 +58,35 @@ func (m *decimalMarks) verdict(separator byte, columns int) (notice string, err 
 
 var (
 	decimalCommaRow = regexp.MustCompile(`^[-+]?\d+(,\d+([eE][-+]?\d+)?)?$`)
+	shortFirstGroup = regexp.MustCompile(`^[-+]?\d\d?,`)
 	paddedFraction  = regexp.MustCompile(`,0\d|^-0,`)
 )
 
 // judgeSeparatingCommas asks whether a table that commas separate might be one
 // column instead, of numbers such as 1,234 or 0,05. A header with a name for
 // each column settles that, and so do a sep= row and any row of another form.
+// Otherwise they are columns, unless the table looks more like numbers.
 func (l *layout) judgeSeparatingCommas() (notice string, err error) {
 	width := len(split(nil, l.first.text, ','))
 	names := split(nil, l.header.text, ',')
 	if l.separator != ',' || l.declared || width == 1 || len(names) == width {
 		return "", nil
 	}
-	thousands, decimals, padded, rows := true, true, false, 0
+	thousands, decimals := true, true
+	var padded, ragged, short bool
 	below := l.body
 	for r, ok := below.next(); ok && (thousands || decimals); r, ok = below.next() {
 		text := strings.TrimSpace(r.text)
 		thousands = thousands && (grouped.MatchString(text) || !strings.Contains(text, ","))
 		decimals = decimals && decimalCommaRow.MatchString(text)
 		padded = padded || paddedFraction.MatchString(text)
-		rows++
+		ragged = ragged || strings.Count(text, ",") != width-1
+		short = short || width == 2 && shortFirstGroup.MatchString(text) // 1,234, but not 100,200
 	}
 	oneName := len(names) == 1 && !strings.Contains(names[0], " ")
 	first := array.Quote(l.first.text)
 	switch {
-	case thousands && (width == 2 || rows > 1) || decimals && (padded || oneName):
+	case thousands && (ragged || short || padded) || decimals && padded || (thousands || decimals) && oneName:
 		return "", &array.Error{Line: l.first.line,
 			Message: fmt.Sprintf("%s is ambiguous: it may be %d numbers, or one with a decimal comma or thousands separators", first, width),
 			Remedy:  "If commas separate columns, add a first line sep=, or a header that names each. Otherwise write numbers as 1234.5."}

@@ -124,14 +124,18 @@ func startsWithDigit(s string) bool {
 	return unicode.IsDigit(first)
 }
 
+// prose matches a title with a number in it: one that starts with a word, or has two in a row.
+var prose = regexp.MustCompile(`^\pL{3,}:? |\pL{2,} \pL{2,}`)
+
 // checkHeader refuses to skip what is more likely a first row of numbers with a typing mistake.
 func (l *layout) checkHeader(width int) error {
 	cells := split(nil, l.header.text, l.separator)
-	if len(cells) != width || allNumeric(cells) {
+	if len(cells) != width || allNumeric(cells) || l.separator == spaces && prose.MatchString(l.header.text) || width == 1 && prose.MatchString(cells[0]) {
 		return nil
 	}
 	bad := slices.IndexFunc(cells, func(cell string) bool { return !isNumeric(cell) })
-	suspect := isNumeric(cells[0]) || width == 1 && (startsWithDigit(cells[0]) || isMissing(cells[0])) ||
+	suspect := isNumeric(cells[0]) || width == 1 && isMissing(cells[0]) ||
+		startsWithDigit(cells[0]) && (width == 1 || slices.ContainsFunc(cells, isNumeric)) ||
 		slices.ContainsFunc(cells, func(cell string) bool { return isNumeric(cell) && strings.ContainsAny(cell, ".,-") })
 	if !suspect {
 		return nil

@@ -35,7 +35,18 @@ type Name struct {
 type Array struct {
 	Offset   int
 	Elements []Node
+	Layout   Layout
 }
+
+// A Layout says how an array was written, which matters if it holds matrices.
+type Layout uint8
+
+// The layouts. The last two are MATLAB's alone.
+const (
+	Listed Layout = iota // [a, b]
+	Beside               // [a b], or a row of [a, b; c, d]
+	Below                // [a; b]
+)
 
 // A Unary is Neg or Not of X.
 type Unary struct {
@@ -70,6 +81,14 @@ type Call struct {
 	Offset int
 	Name   string
 	Args   []Node
+	// Keywords has the names of the last arguments, as in axis=0.
+	Keywords []Keyword
+}
+
+// A Keyword is the name that an argument is given with.
+type Keyword struct {
+	Offset int
+	Name   string
 }
 
 // An Index is X[Indices...]. There is at least one index, and each is a *Slice or a value.
@@ -163,6 +182,8 @@ const (
 	EntryPow                // .^
 	Cross                   // ×: cross between two vectors, else *
 	Dot                     // ·: dot between two vectors, else *
+	Mod                     // %
+	FloorDiv                // //
 	And                     // and
 	Or                      // or
 	Less                    // <
@@ -173,12 +194,13 @@ const (
 	NotEqual                // !=
 	Neg                     // -x
 	Not                     // not x
+	Invert                  // ~x: a Not that binds as tightly as a sign
 )
 
 var opNames = [...]string{
 	Add: "+", Sub: "-", Mul: "*", Div: "/", Pow: "^", MatMul: "@", EntryMul: ".*", EntryDiv: "./", EntryPow: ".^",
-	Cross: "×", Dot: "·", And: "and", Or: "or",
-	Less: "<", LessEq: "<=", Greater: ">", GreaterEq: ">=", Equal: "==", NotEqual: "!=", Neg: "-", Not: "not",
+	Cross: "×", Dot: "·", Mod: "%", FloorDiv: "//", And: "and", Or: "or",
+	Less: "<", LessEq: "<=", Greater: ">", GreaterEq: ">=", Equal: "==", NotEqual: "!=", Neg: "-", Not: "not", Invert: "~",
 }
 
 // String returns the operator as it is typed.

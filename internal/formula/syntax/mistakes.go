@@ -15,11 +15,10 @@ const splitRemedy = "Give its parts names under [define]."
 
 // strayRemedies says what to type for characters that other languages use.
 var strayRemedies = []struct{ characters, remedy string }{
-	{"&∧", "Write `and`, as in x > 0 and y > 0."},
-	{"|∨", "Write `or` between conditions, and abs(x) or norm(x) for |x|."},
+	{"∧", "Write `and`, as in x > 0 and y > 0."},
+	{"∨", "Write `or`, as in x > 0 or y > 0."},
 	{"‖", "Write norm(x)."},
-	{"!~¬", "Write `not`, as in not x > 0, or != for `differs from`."},
-	{"%", "Write mod(a, b) for a remainder. A comment starts with #."},
+	{"!¬", "Write `not`, as in not x > 0, or != for `differs from`."},
 	{"\\", "Write solve(A, b) for A\\b, and names without a backslash."},
 	{"{}", "Group with ( ), and write arrays with [ ]."},
 	{"?", "Write where(condition, a, b)."},
@@ -38,11 +37,7 @@ func strayCharacter(offset int, rest string) *Error {
 	}
 	for _, s := range strayRemedies {
 		if strings.ContainsRune(s.characters, r) {
-			shown := string(r)
-			if strings.HasPrefix(rest, shown+shown) {
-				shown += shown
-			}
-			return &Error{offset, shown + " is not an operator in formulas", s.remedy}
+			return &Error{offset, string(r) + " is not an operator in formulas", s.remedy}
 		}
 	}
 	return &Error{offset, fmt.Sprintf("the character %q (%U) has no meaning in a formula", r, r), "Remove it, or type it again in plain letters."}
@@ -63,6 +58,9 @@ func gluedNumber(offset int, number, name, rest string) *Error {
 // missingValue explains the current token, which stands where a value should.
 func (p *parser) missingValue() *Error {
 	t := p.peek()
+	if strings.HasPrefix(p.source(t), "|") {
+		return &Error{t.offset, "bars do not make an absolute value", "Write abs(x) or norm(x)."}
+	}
 	if p.at == 0 {
 		if t.kind == tokenEnd {
 			return &Error{t.offset, "the formula is empty", "Write a number or a formula, such as 0 or -k * x."}
@@ -71,8 +69,8 @@ func (p *parser) missingValue() *Error {
 	}
 	before := p.tokens[p.at-1]
 	switch {
-	case before.op == Div && t.op == Div:
-		return &Error{before.offset, "// is not an operator in formulas", "Write floor(a / b). A comment starts with #."}
+	case t.mark == ':':
+		return &Error{t.offset, "a colon only makes a slice in square brackets", "Write A[:, 0] for the first column, or flatten(A) for all entries, row by row."}
 	case t.mark == '=':
 		return &Error{t.offset, p.show(before) + "= is not an operator in formulas", "Write only the value. Comparisons are < <= > >= == and !=."}
 	case t.op == Not:
@@ -97,6 +95,8 @@ func (p *parser) unexpected() *Error {
 		return &Error{t.offset, "formulas have no `if`", "Write where(condition, a, b)."}
 	case t.kind == tokenName && p.show(t) == "for":
 		return &Error{t.offset, "formulas have no `for`", "Compute with whole vectors, as in sin(arange(n))."}
+	case before.kind == tokenSuperscript && t.mark == '(':
+		return &Error{t.offset, "a bracket follows an exponent", "Write sin(x)^2 for the power of a function, or x^2 * (…) for a product."}
 	case t.op == Not:
 		return &Error{t.offset, "`not` follows a value", "Write `and not`, or != for `differs from`."}
 	}
@@ -104,6 +104,8 @@ func (p *parser) unexpected() *Error {
 	remedy := fmt.Sprintf("To multiply, write %s * %s", left, right)
 	if t.mark == '(' {
 		remedy += "…). To index, use square brackets: y[0]."
+	} else if before.kind == tokenName {
+		remedy += fmt.Sprintf(", and to call a function, %s(%s). Between entries or arguments, put a comma.", left, right)
 	} else {
 		remedy += ". Between entries or arguments, put a comma."
 	}

@@ -170,17 +170,20 @@ func (p *parser) group(x Node) Node {
 }
 
 func (p *parser) product() Node {
-	return p.chain(p.signed, Mul, Div, MatMul, EntryMul, EntryDiv, Cross, Dot)
+	return p.chain(p.signed, Mul, Div, MatMul, EntryMul, EntryDiv, Cross, Dot, Mod, FloorDiv)
 }
 
 func (p *parser) signed() Node {
-	if op := p.peek().op; op != Add && op != Sub {
+	if op := p.peek().op; op != Add && op != Sub && op != Invert {
 		return p.power()
 	}
 	sign := p.next()
 	x := p.nested(p.signed)
-	if sign.op == Add {
+	switch sign.op {
+	case Add:
 		return x
+	case Invert:
+		return &Unary{sign.offset, Not, x}
 	}
 	return &Unary{sign.offset, Neg, x}
 }
@@ -222,16 +225,15 @@ func (p *parser) attribute(x Node, offset int) Node {
 		return &Transpose{offset, x, false}
 	case name == "H":
 		return &Transpose{offset, x, true}
-	case name == "real" || name == "imag":
-		return newCall(t.offset, name, []Node{x})
-	case t.kind == tokenName && p.peek().mark == '(' && p.ahead(1).mark == ')':
-		p.at += 2
-		return newCall(t.offset, name, []Node{x})
-	case name == "dot" && p.peek().mark == '(':
-		return newCall(t.offset, name, append([]Node{x}, p.arguments(name)...))
+	case t.kind == tokenName && p.peek().mark == '(' && !p.atNewEntry():
+		return p.call(&Call{Offset: t.offset, Name: name, Args: []Node{x}})
+	case name == "size":
+		return &Call{Offset: t.offset, Name: "numel", Args: []Node{x}}
+	case slices.Contains(attributes, name):
+		return &Call{Offset: t.offset, Name: name, Args: []Node{x}}
 	}
 	return p.fail(&Error{offset, "a value has no ." + p.show(t),
-		"After a dot come T, H, real and imag. Write entries as m[0], functions as f(m), and products with *."})
+		"After a dot come T, H, real, imag, size and shape. Write entries as m[0], functions as f(m), and products with *."})
 }
 
 func (p *parser) primary() Node {
@@ -263,22 +265,23 @@ func (p *parser) named() Node {
 	}
 	name := p.source(p.next())
 	if p.peek().mark == '(' && !p.atNewEntry() {
-		return newCall(offset, name, p.arguments(name))
+		if name == "reshape" && !prefixed {
+			return p.fail(&Error{offset, "NumPy and MATLAB read reshape differently",
+				"Write a.reshape(n, m) to fill row by row, or a.T.reshape(m, n).T to fill column by column."})
+		}
+		return p.call(&Call{Offset: offset, Name: name})
 	}
 	if value, ok := moduleConstants[name]; ok && prefixed {
 		return &Number{Offset: offset, Value: value}
-	}
-	if name == "π" {
-		name = "pi"
 	}
 	return &Name{offset, name}
 }
 
 // skipPrefix passes one of the prefixes and its dot, if a name follows. np.T is the transpose of a matrix np.
 func (p *parser) skipPrefix(prefixes []string) bool {
-	after := p.ahead(2)
-	found := p.ahead(1).mark == '.' && after.kind == tokenName &&
-		slices.Contains(prefixes, p.source(p.peek())) && p.source(after) != "T" && p.source(after) != "H"
+	after := p.source(p.ahead(2))
+	ofValue := after == "T" || after == "H" || slices.Contains(attributes, after) && p.ahead(3).mark != '('
+	found := p.ahead(1).mark == '.' && p.ahead(2).kind == tokenName && slices.Contains(prefixes, p.source(p.peek())) && !ofValue
 	if found {
 		p.at += 2
 	}

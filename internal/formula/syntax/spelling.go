@@ -11,9 +11,10 @@ var symbols = []struct {
 	text string
 	op   Op
 }{
-	{"+", Add}, {"-", Sub}, {"**", Pow}, {"*", Mul}, {"/", Div}, {"^", Pow}, {"@", MatMul},
+	{"+", Add}, {"-", Sub}, {"**", Pow}, {"*", Mul}, {"//", FloorDiv}, {"/", Div}, {"%", Mod}, {"^", Pow}, {"@", MatMul},
 	{".*", EntryMul}, {"./", EntryDiv}, {".^", EntryPow},
 	{"<=", LessEq}, {"<", Less}, {">=", GreaterEq}, {">", Greater}, {"==", Equal}, {"!=", NotEqual}, {"~=", NotEqual},
+	{"&&", And}, {"&", And}, {"||", Or}, {"|", Or}, {"~", Invert},
 	{"−", Sub}, {"–", Sub}, {"‐", Sub}, {"‑", Sub}, {"∗", Mul}, {"÷", Div}, {"∕", Div},
 	{"×", Cross}, {"⨯", Cross}, {"·", Dot}, {"⋅", Dot}, {"∙", Dot}, {"≤", LessEq}, {"≥", GreaterEq}, {"≠", NotEqual},
 }
@@ -26,8 +27,10 @@ func lowered(r rune) rune { return rune("0123456789+-"[slices.Index([]rune(super
 
 // modules are the prefixes that are dropped from a name, and submodules may follow them.
 var (
-	modules    = []string{"np", "numpy", "math", "cmath", "scipy"}
-	submodules = []string{"linalg", "fft"}
+	modules    = []string{"np", "numpy", "math", "cmath", "scipy", "sp", "linalg", "la", "LA"}
+	submodules = []string{"linalg", "fft", "special", "random"}
+	// attributes are the functions that may follow a dot without brackets.
+	attributes = []string{"real", "imag", "size", "shape"}
 )
 
 // moduleConstants are numbers after a prefix, whatever the problem defines.
@@ -37,39 +40,29 @@ var functionAliases = map[string]string{
 	"arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctan2": "atan2",
 	"arcsinh": "asinh", "arccosh": "acosh", "arctanh": "atanh", "arsinh": "asinh", "arcosh": "acosh", "artanh": "atanh",
 	"ln": "log", "fabs": "abs", "absolute": "abs", "conjugate": "conj", "minimum": "min", "maximum": "max",
-	"identity": "eye", "loadtxt": "load",
+	"identity": "eye", "loadtxt": "load", "readmatrix": "load", "pow": "power", "multiply": "hadamard", "tr": "trace",
+	"radians": "deg2rad", "degrees": "rad2deg", "ravel": "flatten", "rint": "round", "remainder": "mod",
 }
 
-// newCall builds a call under the function's usual name.
-func newCall(offset int, name string, args []Node) Node {
-	if usual, ok := functionAliases[name]; ok {
-		name = usual
+// usual gives a call the function's usual name, or turns it into the node that it stands for.
+func usual(call *Call) Node {
+	if name, ok := functionAliases[call.Name]; ok {
+		call.Name = name
 	}
-	if len(args) == 1 {
-		switch name {
-		case "array", "asarray":
-			return args[0]
+	if len(call.Args) == 1 && call.Keywords == nil {
+		switch call.Name {
+		case "array", "asarray", "copy":
+			return call.Args[0]
 		case "transpose":
-			return &Transpose{Offset: offset, X: args[0]}
+			return &Transpose{Offset: call.Offset, X: call.Args[0]}
 		}
 	}
-	return &Call{Offset: offset, Name: name, Args: args}
+	return call
 }
 
-// takesTuple reports whether NumPy wants the function's arguments in a second pair of brackets: zeros((2, 3)).
+// takesTuple reports whether NumPy lets the function have a list in round brackets: zeros((2, 3)).
 func takesTuple(name string) bool {
-	return slices.Contains([]string{"zeros", "ones", "hstack", "vstack"}, name)
-}
-
-// takesKeyword reports whether the argument at position may be written keyword=value.
-func takesKeyword(function, keyword string, position int) bool {
-	switch function {
-	case "roll", "shift":
-		return keyword == "axis" && position == 2
-	case "linspace":
-		return keyword == "num" && position == 2
-	}
-	return false
+	return slices.Contains([]string{"array", "zeros", "ones", "full", "reshape", "hstack", "vstack", "column_stack", "concatenate"}, name)
 }
 
 // brief shortens text for a message.
