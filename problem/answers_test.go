@@ -28,8 +28,8 @@ var adaptive = []string{"solver.method=dop853;", "solver.method=bs3;", "solver.m
 func eventTimes(t *testing.T, r *problem.Result) (times []float64) {
 	t.Helper()
 	events, err := r.Events()
-	if err != nil || r.Status != problem.Done {
-		t.Fatalf("the run is %s: %v", r.Status, err)
+	if err != nil {
+		t.Fatal(err)
 	}
 	for _, e := range events {
 		times = append(times, e.T)
@@ -71,6 +71,16 @@ func TestEventTimes(t *testing.T) {
 	}
 }
 
+func TestAnEventFunctionNeedsNoValueBeyondAStop(t *testing.T) {
+	const emptying = "state.x.initial=1;state.x.rate=-1;event.e.when=sqrt(x) - 0.01;event.f.when=log(x) + 1;"
+	for _, method := range append(adaptive, "solver.step=0.3;") {
+		near(t, method, eventTimes(t, mustSolve(t, driven, method+emptying+"event.e.stop=true")), []float64{1 - 1/math.E, 0.9999}, 1e-12)
+		if _, err := solve(t, driven, method+emptying, problem.Options{}); !strings.Contains(fmt.Sprint(err), "not a number") {
+			t.Errorf("%s without the stop: %v", method, err)
+		}
+	}
+}
+
 func TestABurstAfterALongPauseIsNoPileUp(t *testing.T) {
 	r := mustSolve(t, driven, "time=[0, 10000002.9];state.x.rate=t > 1e7;state.s.rate=0;event.e.when=x - 0.95^s;event.e.set.x=0;event.e.set.s=s + 1")
 	near(t, "the burst", eventTimes(t, r), []float64{1e7 + 1, 1e7 + 1.95, 1e7 + 2.8525}, 1e-6)
@@ -83,6 +93,7 @@ func TestHopelessRunsFailPromptly(t *testing.T) {
 		"state.x.initial=[3, 0];state.x.rate=[x[1], -x[0] - sign(x[1]) / 1.2];time=[0, 30]":      "switches back and forth",
 		"state.x.initial=ones(64);state.x.rate=1e12 * (cos(t) - x)":                              "radau5",
 		"state.x.space=sl;state.x.initial=eye(2);state.x.rate=[[0, 1], [1, 0]] @ x;time=[0, 60]": "rounding sets the step",
+		"state.s.initial=1;state.s.rate=s^2;solver.method=radau5":                                "that s needs",
 		// Each bounce lasts a millionth of the one before.
 		"time=[0, 300];state.x.initial=1;state.x.rate=s;state.s.rate=-2;event.e.when=x;event.e.set.x=0;event.e.set.s=-1e-6 * s": "piles up",
 	} {

@@ -71,27 +71,45 @@ type Finder struct {
 
 // Find returns in order the crossings of f after from, where its sign is as
 // given, and its sign at 1. Reaching zero is a crossing, and leaving it is not.
-// Crossings are located to the resolution. If f is NaN anywhere, ok is false.
-func (r *Finder) Find(f func(float64) float64, samples *Samples, from Point, sign, resolution float64) (crossings []Crossing, last float64, ok bool) {
+// Crossings are located to the resolution. The search ends where f turns NaN,
+// which is at until, and that is +Inf if f never does.
+func (r *Finder) Find(f func(float64) float64, samples *Samples, from Point, sign, resolution float64) (crossings []Crossing, last, until float64) {
 	r.f, r.points, r.crossings, r.pieces = f, r.points[:0], r.crossings[:0], 0
 	r.explore(0, 1, samples, 0)
 	slices.SortFunc(r.points, func(a, b Point) int { return cmp.Compare(a.At, b.At) })
 	if math.IsNaN(from.Value) {
-		return nil, sign, false
+		return nil, sign, from.At
 	}
+	until = math.Inf(1)
 	for _, p := range r.points {
 		if p.At <= from.At {
 			continue
 		}
 		if math.IsNaN(p.Value) {
-			return nil, sign, false
+			p = r.edge(from, p.At, resolution)
+			until = p.At
 		}
 		if sign != 0 && Sign(p.Value) != sign {
 			r.crossings = append(r.crossings, Crossing{r.root(from, p, sign, resolution), sign < 0})
 		}
-		from, sign = p, Sign(p.Value)
+		if from, sign = p, Sign(p.Value); p.At == until {
+			break
+		}
 	}
-	return r.crossings, sign, true
+	return r.crossings, sign, until
+}
+
+// edge returns the last point with a value, between one that has and a place that has none.
+func (r *Finder) edge(good Point, bad, resolution float64) Point {
+	for bad-good.At > max(resolution, 0x1p-50) {
+		at := (good.At + bad) / 2
+		if value := r.f(at); math.IsNaN(value) {
+			bad = at
+		} else {
+			good = Point{at, value}
+		}
+	}
+	return good
 }
 
 // explore adds points of the piece (a, b] between which f has at most one crossing.

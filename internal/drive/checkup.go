@@ -56,9 +56,9 @@ func (w *worker) checkup(l int) *Failure {
 // probe's state is rounded anew. That also turns the chart against the rate.
 func (w *worker) noise(l, factor int) float64 {
 	p, f := w.probe, w.factors[factor]
-	chart, err := w.centred(factor)
-	if err != nil {
-		return math.Inf(1)
+	rounding := w.rounding(factor)
+	if math.IsInf(rounding, 1) {
+		return rounding
 	}
 	nudged, rate := slices.Clone(p.y), make([]float64, w.size)
 	for i := range nudged {
@@ -69,11 +69,7 @@ func (w *worker) noise(l, factor int) float64 {
 	for i := range rate {
 		rate[i] -= p.rate[i]
 	}
-	k := make([]float64, f.Space.ChartSize()*f.Count)
-	chart.Pull(k, f.Floats(p.rate))
-	turned := chart.Norm(k) * w.rounding(factor)
-	chart.Pull(k, f.Floats(rate))
-	return max(turned, chart.Norm(k))
+	return max(rounding*w.speed(factor, f.Floats(p.rate)), w.speed(factor, f.Floats(rate)))
 }
 
 // stiff reports whether a lane's explicit step is near the largest that is stable.

@@ -117,8 +117,11 @@ func (w *worker) vanishedStep(l int) *Failure {
 	if failure := w.faultyRate(l); failure != nil {
 		return failure
 	}
+	if i < 0 {
+		i = w.fastest()
+	}
 	if math.IsNaN(w.b.Error2[l]) {
-		if i >= 0 && w.rounding(i) > 1e-3 {
+		if w.rounding(i) > 1e-3 {
 			return w.atEdge(l, i)
 		}
 		what := fmt.Sprintf("%s or its rate stops being a finite number just after t = %s", w.name(i), w.now(l))

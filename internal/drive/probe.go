@@ -103,6 +103,29 @@ func represent(s space.Quotient, y []float64, count int) {
 	}
 }
 
+// fastest returns the factor that the probe's rate moves fastest in its metric.
+func (w *worker) fastest() (factor int) {
+	most := 0.0
+	for i := range w.factors {
+		if speed := w.speed(i, w.factors[i].Floats(w.probe.rate)); speed > most {
+			factor, most = i, speed
+		}
+	}
+	return factor
+}
+
+// speed is the length of a factor's rate at the probe's state, or NaN where there is no chart.
+func (w *worker) speed(factor int, rate []float64) float64 {
+	chart, err := w.centred(factor)
+	if err != nil {
+		return math.NaN()
+	}
+	f := w.factors[factor]
+	k := make([]float64, f.Space.ChartSize()*f.Count)
+	chart.Pull(k, rate)
+	return chart.Norm(k)
+}
+
 // A rounded chart loses digits toward the edge of its space.
 type rounded interface{ Rounding() float64 }
 
