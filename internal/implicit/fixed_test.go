@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/cartan/cartan/rk"
@@ -26,15 +27,19 @@ func order(t *testing.T, p problem, c Config, steps int, quarters [][]float64) f
 func TestAtIsAShorterStep(t *testing.T) {
 	for _, p := range []problem{chase(space.Sphere(2), []float64{1, 0, 0}), stiffSpin()} {
 		for _, m := range []*rk.Tableau{rk.BackwardEuler(), rk.Gauss6(), rk.Symplectic4()} {
+			h := 1e-5
+			if m.Composition != nil {
+				h = 1e-6 // its backward part turns stiff decay into growth
+			}
 			for _, s := range []float64{0, 0.3, 1} {
-				r, got := newRun(t, p.config(m), p.start, 1e-5), make([]float64, 3)
+				r, got := newRun(t, p.config(m), p.start, h), make([]float64, 3)
 				r.observe = func(float64) {
 					if err := r.At(got, s); err != nil {
 						t.Fatal(err)
 					}
 				}
 				r.take(1)
-				below(t, m.Name+": the difference", farthest(got, newRun(t, p.config(m), p.start, s*1e-5).take(1)), 1e-14)
+				below(t, m.Name+": the difference", farthest(got, newRun(t, p.config(m), p.start, s*h).take(1)), 1e-14)
 			}
 		}
 	}
@@ -171,6 +176,30 @@ func TestBackwardEulerPrefersTheAttractingRoot(t *testing.T) {
 	logistic := problem{space.Euclidean(1), func(dst []float64, _ float64, y []float64) { dst[0] = y[0] * (1 - y[0]) }, []float64{0.01}}
 	y = newRun(t, logistic.config(rk.BackwardEuler()), logistic.start, 10).take(1)
 	below(t, "the miss of the positive root", math.Abs(y[0]-(9+math.Sqrt(81.4))/20), 1e-15)
+}
+
+// Beside a point that repels in an even number of directions, det(I − J) is positive.
+func TestLongStepsLeaveARepellingPoint(t *testing.T) {
+	for _, n := range []int{2, 2 * mostDirect} {
+		p := problem{space.Euclidean(n), func(dst []float64, _ float64, y []float64) {
+			for i, x := range y {
+				dst[i] = x - x*x*x
+			}
+		}, slices.Repeat([]float64{1e-3}, n)}
+		y := newRun(t, p.config(rk.BackwardEuler()), p.start, 10).take(10)
+		below(t, "the distance from the attracting point", farthest(y, slices.Repeat([]float64{1}, n)), 1e-9)
+	}
+}
+
+// The velocity's entry outweighs the position's, so a sound move may oppose the rate.
+func TestALongStepOfABadlyScaledOscillator(t *testing.T) {
+	for _, w := range []float64{1e2, 1e4, 1e6} {
+		for _, v := range []float64{-3 * w, -w, -w / 100, w} {
+			p := problem{space.Euclidean(2), func(dst []float64, _ float64, y []float64) { dst[0], dst[1] = y[1], -w*w*y[0] }, []float64{1, v}}
+			y := newRun(t, p.config(rk.Midpoint()), p.start, 0.1).take(20)
+			below(t, "the change of amplitude", math.Abs(math.Hypot(y[0], y[1]/w)-math.Hypot(1, v/w)), 1e-8)
+		}
+	}
 }
 
 // A step of 3 on y′ = y or y′ = y³ has only a root of the wrong sign.

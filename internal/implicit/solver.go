@@ -80,22 +80,25 @@ func (s *solver) solveStiff() error {
 	if errors.Is(err, ErrNoConvergence) {
 		return s.lengthen()
 	}
-	if err != nil || !s.againstRate() || s.norm(s.x) < 0.01 {
+	if err != nil || !s.opposes(s.heading) {
 		return err
 	}
-	// A long move against the rate may have ended at a repelling point, which
+	// A move against the rate may have ended at a repelling point, which
 	// Newton's method finds as readily as an attracting one.
 	return s.lengthen()
 }
 
-func (s *solver) againstRate() bool { return kernel.DotVec(s.x, s.heading) < 0 }
+// opposes reports whether s.x is a move against v, and far above rounding.
+func (s *solver) opposes(v []float64) bool {
+	return kernel.DotVec(s.x, v) < 0 && s.norm(s.x) > 100*s.loudest(0)
+}
 
 // newtonOnBranch refuses a root that no series of shorter steps leads to. Along
 // such a series det(I − J) stays positive, unless the solution keeps clear of a
 // growing mode, and then it still moves with its rate.
 func (s *solver) newtonOnBranch() error {
 	err := s.newton()
-	if err == nil && s.againstRate() && s.norm(s.x) > s.loudest(0) && s.linear.inverts() {
+	if err == nil && s.opposes(s.heading) && s.linear.inverts() {
 		return ErrNoConvergence
 	}
 	return err
@@ -155,17 +158,25 @@ func (s *solver) iterate() error {
 func (s *solver) lengthen() error {
 	h := s.h
 	clear(s.solved)
-	done, try := 0.0, 0.125
+	done, try, longest := 0.0, 0.125, 0.0
 	for range continuationSteps {
 		s.h = try * h
 		copy(s.x, s.solved)
 		s.f(s.fx, s.x)
 		s.linear.discard()
-		switch err := s.newtonOnBranch(); {
+		err := s.newtonOnBranch()
+		// A root that turns back has leapt over a pole of the series, onto another
+		// branch, unless the roots were already on their way back to zero.
+		growing := length(s.solved) > 0.9*longest
+		if err == nil && (done == 0 && s.opposes(s.heading) || growing && s.opposes(s.solved)) {
+			err = ErrNoConvergence
+		}
+		switch {
 		case err == nil && try == 1:
 			return nil
 		case err == nil:
 			copy(s.solved, s.x)
+			longest = max(longest, length(s.x))
 			growth := 4.0
 			if done > 0 {
 				growth = min(try/done*try/done, 100)
