@@ -110,6 +110,14 @@ func TestASwitchThatIsCrossedIsNoTrap(t *testing.T) {
 	near(t, "the relay", values(t, r, "x").Data, []float64{1, 0, 1, 0}, 0.1)
 }
 
+// A step that changes s at all is too long for the jump in the rate of x.
+func TestASlowStateCrossesASwitch(t *testing.T) {
+	for _, method := range adaptive {
+		r := mustSolve(t, driven, method+"state.s.initial=1;state.s.rate=1e-9 * s;state.x.rate=s > 1 + 5e-9;solver.max_steps=1e4")
+		near(t, method, values(t, r, "x").Data, []float64{0, 5}, 1e-3)
+	}
+}
+
 func TestVerifyLeavesOutThePhaseAndTheBasis(t *testing.T) {
 	const turning = "state.x.rate=[[0, 1, 2, 0], [-1, 0, 1, 3], [-2, -1, 0, 1], [0, -3, -1, 0]] @ x;solver.tolerance=1e-7;state.x.space="
 	for _, settings := range []string{

@@ -22,6 +22,7 @@ const (
 // since no shorter step cures it. So are a switch and stiffness that would use
 // up the steps. Other stiffness earns a notice.
 func (w *worker) checkup(l int) *Failure {
+	w.liftOverSwitch(l)
 	ln := &w.lanes[l]
 	ahead := math.Abs(w.Span[1]-w.b.T[l]) / ln.h
 	if w.Fixed || ahead+float64(ln.steps) < longRun || ln.h >= ln.maxStep {
@@ -60,16 +61,12 @@ func (w *worker) noise(l, factor int) float64 {
 	if math.IsInf(rounding, 1) {
 		return rounding
 	}
-	nudged, rate := slices.Clone(p.y), make([]float64, w.size)
+	nudged := slices.Clone(p.y)
 	for i := range nudged {
 		nudged[i] *= 1 + 0x3p-52
 	}
 	w.rateAt(p.rate, l, p.y)
-	w.rateAt(rate, l, nudged)
-	for i := range rate {
-		rate[i] -= p.rate[i]
-	}
-	return max(rounding*w.speed(factor, f.Floats(p.rate)), w.speed(factor, f.Floats(rate)))
+	return max(rounding*w.speed(factor, f.Floats(p.rate)), w.speed(factor, f.Floats(w.rateChange(l, nudged))))
 }
 
 // stiff reports whether a lane's explicit step is near the largest that is stable.

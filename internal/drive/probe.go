@@ -57,6 +57,16 @@ func (w *worker) rateAt(dst []float64, l int, y []float64) {
 	copy(dst, w.b.Lane(w.point, p.out, l))
 }
 
+// rateChange returns a lane's rate at y, less the probe's.
+func (w *worker) rateChange(l int, y []float64) []float64 {
+	change := make([]float64, w.size)
+	w.rateAt(change, l, y)
+	for i, x := range w.probe.rate {
+		change[i] -= x
+	}
+	return change
+}
+
 // dependsOnRepresentative tries a second vector or basis for each point that
 // has many. The rate must follow it, up to a part that moves nothing.
 func (w *worker) dependsOnRepresentative(l int) *Failure {

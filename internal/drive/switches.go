@@ -1,6 +1,7 @@
 package drive
 
 import (
+	"math"
 	"slices"
 
 	"github.com/cartan/cartan/internal/kernel"
@@ -43,4 +44,36 @@ func (w *worker) sliding(l int) bool {
 	}
 	jump := gap(near, far)
 	return jump > change/2 && jump*w.lanes[l].h > w.b.Tolerance[l]/100 && rateAt(middle, hi, wayBack) && gap(middle, near) < jump/2
+}
+
+// liftOverSwitch frees a lane that rounding holds before a switch of its rate:
+// a step that crosses it is rejected, and a shorter one leaves the entry that it
+// depends on unchanged. Such entries move on by a few floats, if that crosses one.
+func (w *worker) liftOverSwitch(l int) {
+	const floats = 4
+	b, ln := w.b, &w.lanes[l]
+	if w.Fixed || 16*ln.rejected < ln.steps {
+		return
+	}
+	p := w.probeAt(l, b.Next)
+	w.rateAt(p.rate, l, p.y)
+	lifted, held := slices.Clone(p.y), false
+	for i, before := range b.Lane(w.point, b.Y, l) {
+		if lifted[i] == before && before != 0 && p.rate[i] != 0 {
+			lifted[i], held = before+math.Copysign(floats*ulp(before), w.direction*p.rate[i]), true
+		}
+	}
+	if !held {
+		return
+	}
+	change := w.rateChange(l, lifted)
+	for i, f := range w.factors {
+		jump := w.speed(i, f.Floats(change))
+		// A jump that is small beside the rate may be its rounding.
+		if ln.h*jump > b.Tolerance[l]/100 && jump > 1e-3*w.speed(i, f.Floats(p.rate)) {
+			b.SetLane(b.Next, l, lifted)
+			b.Fresh[l] = true
+			return
+		}
+	}
 }
