@@ -118,6 +118,12 @@ func TestASlowStateCrossesASwitch(t *testing.T) {
 	}
 }
 
+// Below zero this decay would blow up.
+func TestRadauKeepsADecayFarBelowTheTolerancePositive(t *testing.T) {
+	r := mustSolve(t, driven, "time=[0, 1e12];state.x.initial=1;state.x.rate=-x^2;state.s.rate=0;solver.method=radau5")
+	near(t, "the decay", values(t, r, "x").Data, []float64{1, 1e-12}, 5e-13)
+}
+
 func TestVerifyLeavesOutThePhaseAndTheBasis(t *testing.T) {
 	const turning = "state.x.rate=[[0, 1, 2, 0], [-1, 0, 1, 3], [-2, -1, 0, 1], [0, -3, -1, 0]] @ x;solver.tolerance=1e-7;state.x.space="
 	for _, settings := range []string{

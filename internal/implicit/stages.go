@@ -6,10 +6,6 @@ import (
 	"github.com/cartan/cartan/internal/linalg"
 )
 
-// roughestStage keeps the stages precise under a loose tolerance: a concentration
-// far below that can make the whole system unstable by turning negative.
-const roughestStage = 1e-7
-
 // solve finds the stages by simplified Newton iteration.
 func (r *radau) solve(renew bool) error {
 	if renew {
@@ -24,7 +20,9 @@ func (r *radau) solve(renew bool) error {
 	}
 	r.predict()
 	noise := 4 * r.start.rounding
-	goal := max(min(0.01*r.allowed(), roughestStage), noise)
+	// The stages stay precise under a loose tolerance: a concentration far below
+	// it can make the whole system unstable by turning negative.
+	goal := max(min(0.01*r.allowed(), 1e-7), noise)
 	var last float64
 	for r.passes = 1; r.passes <= mostPasses; r.passes++ {
 		d, err := r.improve(goal)
@@ -49,13 +47,16 @@ func (r *radau) solve(renew bool) error {
 	return r.giveUp(last)
 }
 
-// giveUp ends an iteration whose last correction was d. A step so short that even
-// its raw residual is harmless stands: its stages flip across a switch of the rate.
+// giveUp ends an iteration whose last correction was d. A step that can hardly be
+// shorter stands if its raw residual is harmless: its stages flip across a switch of the rate.
 func (r *radau) giveUp(d float64) error {
+	if math.Abs(r.h) > 1000*epsilon*math.Abs(r.t) {
+		return ErrNoConvergence
+	}
 	for _, residual := range r.now {
 		d = max(d, math.Abs(r.h)*r.norm(residual))
 	}
-	if r.fresh && d <= min(r.allowed()/2, roughestStage) {
+	if r.fresh && d <= r.allowed()/2 {
 		return nil
 	}
 	return ErrNoConvergence
