@@ -46,10 +46,10 @@ func (b *builder) logspace(args []*value) *value {
 func (b *builder) geomspace(args []*value) *value {
 	first, ratio := args[0], b.combineReal("geomspace", args[1], args[0], expr.Div)
 	b.need(ratio.isNumber(), "geomspace", "a number for each end", ratio)
-	return b.zipTo(shapeOf(b.sizes("geomspace", args[2:3]), ratio), func(e []entry) entry {
-		share := e[0].re
-		return choose(share.Equal(b.one), args[1].only(), first.only().scale(ratio.only().re.Pow(share)))
-	}, b.spaced("geomspace", b.literal(0), b.literal(1), args[2:]))
+	decades := b.logarithm(ratio, 10)
+	return b.apply(b.spaced("geomspace", b.literal(0), decades, args[2:]), func(z entry) entry {
+		return choose(z.equal(decades.only()), args[1].only(), first.only().scale(z.constant(10).Pow(z.re)))
+	})
 }
 
 // spaced returns evenly spaced numbers. rest holds their count, and perhaps

@@ -1,5 +1,7 @@
 package formula
 
+import "math"
+
 // byEntry keeps a real value real. Without ofComplex it refuses a complex one.
 func byEntry(name string, ofReal func(expr) expr, ofComplex func(entry) entry) function {
 	return ofOne(name+"(a)", func(b *builder, v *value) *value {
@@ -15,10 +17,24 @@ func toReal(name string, f func(entry) expr) function {
 	return ofOne(name+"(a)", func(b *builder, v *value) *value { return b.applyReal(v, f) })
 }
 
-func logarithm(name string, logOfBase float64) function {
-	return byEntry(name,
-		func(x expr) expr { return x.Log().Scale(1 / logOfBase) },
-		func(z entry) entry { return z.log().scale(z.constant(1 / logOfBase)) })
+func logarithm(name string, base float64) function {
+	return ofOne(name+"(a)", func(b *builder, v *value) *value { return b.logarithm(v, base) })
+}
+
+// logarithm is exact at whole powers of the base, so that floor(log10(1000)) is 3.
+// What changes during the run is spared that work.
+func (b *builder) logarithm(v *value, base float64) *value {
+	if v.Complex {
+		return b.apply(v, func(z entry) entry { return z.log().scale(z.constant(1 / math.Log(base))) })
+	}
+	return b.applyReal(v, func(z entry) expr {
+		y := z.re.Log().Scale(1 / math.Log(base))
+		if b.class(y).has(onTime | onState) {
+			return y
+		}
+		whole := round(y)
+		return z.constant(base).Pow(whole).Equal(z.re).Select(whole, y)
+	})
 }
 
 func reciprocal(name string, ofReal func(expr) expr, ofComplex func(entry) entry) function {

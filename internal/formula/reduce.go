@@ -2,8 +2,24 @@ package formula
 
 import "math"
 
-// reduce joins all entries of v. Kind is summed or greatest, to suit join.
-func (b *builder) reduce(v *value, kind bufferKind, join func(z, w entry) entry) *value {
+// A fold is a way to join entries. Its kind is that of the buffer that joins
+// lanes in this way, or stored if there is none.
+type fold struct {
+	kind bufferKind
+	join func(z, w entry) entry
+}
+
+var (
+	adding      = fold{summed, entry.add}
+	multiplying = fold{stored, entry.mul}
+	maximising  = fold{greatest, func(z, w entry) entry { return entry{z.re.Max(w.re), z.im} }}
+)
+
+// reduce joins all entries of v.
+func (b *builder) reduce(v *value, f fold) *value {
+	if f.kind == stored {
+		return b.fromEntries(shapeOf(nil, v), foldEntries(b.entriesOf(v), f.join))
+	}
 	var singles []entry
 	var stores []store
 	for _, s := range v.segments {
@@ -16,83 +32,79 @@ func (b *builder) reduce(v *value, kind bufferKind, join func(z, w entry) entry)
 		}
 	}
 	if len(stores) > 0 {
-		totals := b.fill(kind, len(stores), stores)
+		totals := b.fill(f.kind, len(stores), stores)
 		for i := 0; i < len(stores); i += v.parts() {
 			singles = append(singles, b.load(region{totals, i, Shape{Complex: v.Complex}}).only())
 		}
 	}
-	return b.fromEntries(shapeOf(nil, v), foldEntries(singles, join))
-}
-
-func (b *builder) sum(v *value) *value { return b.reduce(v, summed, entry.add) }
-
-func (b *builder) largest(v *value) *value {
-	return b.reduce(v, greatest, func(z, w entry) entry { return b.real(z.re.Max(w.re)) })
-}
-
-func (b *builder) smallest(v *value) *value {
-	return b.apply(b.largest(b.apply(v, entry.neg)), entry.neg)
-}
-
-func (b *builder) max(args []*value) *value {
-	return b.extreme("max", args, (*builder).largest, expr.Max)
-}
-
-func (b *builder) min(args []*value) *value {
-	return b.extreme("min", args, (*builder).smallest, expr.Min)
-}
-
-// extreme reduces one argument, or compares several entry by entry. A gap after
-// the first says that an axis follows.
-func (b *builder) extreme(what string, args []*value, ofAll reducer, ofTwo func(x, y expr) expr) *value {
-	v := args[0]
-	b.needReal(what, v)
-	if optional(args, 1) == nil {
-		return b.along(what, v, optional(args, 2), ofAll)
-	}
-	for _, w := range args[1:] {
-		v = b.combineReal(what, v, w, ofTwo)
-	}
-	return v
-}
-
-// A reducer turns all entries of a value into one number.
-type reducer func(*builder, *value) *value
-
-// reduction takes an axis by name only, since MATLAB would count it from 1.
-func reduction(name string, f reducer) function {
-	return ofSome(name+"(a) or "+name+"(A, axis=0)", 1, 1, func(b *builder, args []*value) *value {
-		return b.along(name, args[0], optional(args, 1), f)
-	}).named("_ axis")
+	return b.fromEntries(shapeOf(nil, v), foldEntries(singles, f.join))
 }
 
 // along reduces each column or row of a matrix, or everything if axis is nil.
-func (b *builder) along(what string, v, axis *value, f reducer) *value {
+func (b *builder) along(what string, v, axis *value, f fold) *value {
 	if axis == nil {
-		return f(b, v)
+		return b.reduce(v, f)
 	}
 	b.need(!v.isNumber(), what+" along an axis", "a vector or a matrix", v)
-	if b.axis(what, axis, len(v.Dims)) == 0 {
-		v = b.transpose(v, false)
+	joined := b.axis(what, axis, len(v.Dims))
+	if v.isVector() {
+		return b.reduce(v, f)
 	}
-	if !v.isMatrix() {
-		return f(b, v)
+	// The loop takes the shorter axis, and leaves the longer one to the lanes.
+	looped := 0
+	if v.Dims[1] < v.Dims[0] {
+		looped = 1
 	}
-	rows, columns := v.extent()
-	b.spend(rows)
-	results := make([]*value, rows)
-	for i := range results {
-		results[i] = f(b, b.part(v, i*columns, 1, columns))
+	steps, lines := [2]int{v.Dims[1], 1}, make([]*value, v.Dims[looped])
+	for i := range lines {
+		if lines[i] = b.part(v, i*steps[looped], steps[1-looped], v.Dims[1-looped]); looped != joined {
+			lines[i] = b.reduce(lines[i], f)
+		}
 	}
-	return b.list(results)
+	if looped != joined {
+		return b.list(lines)
+	}
+	return b.zipTo(lines[0].Shape, func(e []entry) entry { return foldEntries(e, f.join) }, lines...)
 }
 
-func (b *builder) mean(v *value) *value {
-	return b.combine("mean", b.sum(v), b.literal(float64(v.entries())), entry.div)
+// reduction takes an axis by name only, since MATLAB would count it from 1.
+func reduction(name string, f func(b *builder, v, axis *value) *value) function {
+	return ofSome(name+"(a) or "+name+"(A, axis=0)", 1, 1, func(b *builder, args []*value) *value {
+		return f(b, args[0], optional(args, 1))
+	}).named("_ axis")
 }
 
-func (b *builder) prod(v *value) *value {
-	return b.fromEntries(shapeOf(nil, v), foldEntries(b.entriesOf(v), entry.mul))
+func (b *builder) sum(v *value) *value { return b.reduce(v, adding) }
+
+func (b *builder) mean(v, axis *value) *value {
+	total := b.along("mean", v, axis, adding)
+	return b.combine("mean", total, b.literal(float64(v.entries()/total.entries())), entry.div)
+}
+
+// max reduces one argument, or compares several entry by entry. A gap after the
+// first says that an axis follows.
+func (b *builder) max(args []*value) *value {
+	b.needReal("max", args[0])
+	if optional(args, 1) != nil {
+		return b.combineAll("max", args, expr.Max)
+	}
+	return b.along("max", args[0], optional(args, 2), maximising)
+}
+
+func (b *builder) min(args []*value) *value {
+	b.needReal("min", args[0])
+	if optional(args, 1) != nil {
+		return b.combineAll("min", args, expr.Min)
+	}
+	return b.apply(b.along("min", b.apply(args[0], entry.neg), optional(args, 2), maximising), entry.neg)
+}
+
+func (b *builder) combineAll(what string, args []*value, f func(x, y expr) expr) *value {
+	v := args[0]
+	for _, w := range args[1:] {
+		v = b.combineReal(what, v, w, f)
+	}
+	return v
 }
 
 func (b *builder) cumsum(v *value) *value {
@@ -111,35 +123,37 @@ func (b *builder) diff(v *value) *value {
 	return b.combine("diff", b.part(v, 1, 1, n), b.part(v, 0, 1, n), entry.sub)
 }
 
+// norm is the 2-norm of all entries, or of each column or row.
+func (b *builder) norm(v, axis *value) *value {
+	if v.isNumber() && axis == nil {
+		return b.applyReal(v, entry.abs)
+	}
+	return b.applyReal(b.along("norm", b.applyReal(v, entry.abs2), axis, adding), func(z entry) expr { return z.re.Sqrt() })
+}
+
 // normOf takes NumPy's arguments: an array, the order of a vector's norm, and an axis.
 func (b *builder) normOf(args []*value) *value {
 	v, order, axis := args[0], optional(args, 1), optional(args, 2)
 	if order == nil {
-		return b.along("norm", v, axis, (*builder).norm)
+		return b.norm(v, axis)
 	}
 	if v.isMatrix() && axis == nil {
 		b.at.fail("Write norm(A) for Frobenius's norm, or sqrt(max(eigvalsh(A' @ A))) for the spectral one.", "the norm of a matrix takes no order")
 	}
-	p := b.fixed("the order of norm", order)
+	p, sizes := b.fixed("the order of norm", order), b.applyReal(v, entry.abs)
 	if !(p > 0) {
 		b.at.fail("Give a positive number, or inf.", "the order of norm is %v", p)
 	}
-	return b.along("norm", b.applyReal(v, entry.abs), axis, func(b *builder, sizes *value) *value {
-		if math.IsInf(p, 1) {
-			return b.largest(sizes)
-		}
-		return b.combineReal("norm", b.sum(b.combineReal("norm", sizes, order, expr.Pow)), b.literal(1/p), expr.Pow)
-	})
-}
-
-func (b *builder) norm(v *value) *value {
-	if v.isNumber() {
-		return b.applyReal(v, entry.abs)
+	if math.IsInf(p, 1) {
+		return b.along("norm", sizes, axis, maximising)
 	}
-	return b.applyReal(b.sum(b.applyReal(v, entry.abs2)), func(z entry) expr { return z.re.Sqrt() })
+	total := b.along("norm", b.combineReal("norm", sizes, order, expr.Pow), axis, adding)
+	return b.combineReal("norm", total, b.literal(1/p), expr.Pow)
 }
 
-func (b *builder) normalize(v *value) *value { return b.combine("normalize", v, b.norm(v), entry.div) }
+func (b *builder) normalize(v *value) *value {
+	return b.combine("normalize", v, b.norm(v, nil), entry.div)
+}
 
 func (b *builder) trace(v *value) *value {
 	b.needMatrix("trace", v)

@@ -190,3 +190,8 @@ func TestOneEntrySuitsOneEntry(t *testing.T) {
 	s := must(sketch{states: "π = [2] -> -π[0] ;; x = 3 -> [x]"}.scope())
 	assertClose(t, "the rates", runOnce(s, must(s.Rates()), 0, startOf(s), nil), []float64{-2, 3}, 0)
 }
+
+func TestLogarithmsOfWholePowersAreExact(t *testing.T) {
+	got := atStart(must(sketch{}.scope()), "hstack(log10([10, 1000, 0.001]), log2(8), geomspace(0.001, 1, 4))")
+	assertClose(t, "the powers", got, []float64{1, 3, -3, 3, 0.001, 0.01, 0.1, 1}, 0)
+}

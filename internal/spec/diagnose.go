@@ -135,11 +135,12 @@ func diagnoseValue(at source.Pos, done int, complaint string) error {
 			return start.Mistake(slip.message, slip.remedy)
 		}
 	}
-	if strings.ContainsAny(value, `"{`) {
+	if strings.ContainsAny(value, `"{`) && strings.ContainsAny(value[:1], "[{") {
 		return at.Mistake("this entry lacks its quotes, or a comma before it",
 			`Separate entries by commas, and put quotes around each formula or name: [0, "2 * pi"].`)
 	}
-	return start.Mistake("a formula or a word needs quotes", fmt.Sprintf(`Write it in quotes: "%s".`, source.Printable(source.Clip(value, 60))))
+	shown := strings.ReplaceAll(source.Printable(source.Clip(value, 60)), `"`, "'")
+	return start.Mistake("a formula or a word needs quotes", fmt.Sprintf(`Write it in quotes: "%s".`, shown))
 }
 
 func onlyNumbers(value string) bool { return strings.Trim(value, "0123456789.eEdD+-[], \t") == "" }

@@ -22,6 +22,8 @@ type schema struct {
 	// every name.
 	tables map[string]*schema
 	each   *schema
+	// most bounds the number of the user's own names.
+	most int
 	// orValue allows a plain value in the table's stead.
 	orValue bool
 }
@@ -39,12 +41,12 @@ var (
 	fileSchema = &schema{place: "the top of the file", keys: []string{
 		"title", "time", "define", "state", "solver", "output", "event", "sweep", "find"},
 		tables: map[string]*schema{
-			"define": {place: "[define]"},
-			"state":  {place: "[state.NAME]", each: stateSchema},
+			"define": {place: "[define]", most: MaxNames},
+			"state":  {place: "[state.NAME]", each: stateSchema, most: MaxTables},
 			"solver": solverSchema,
 			"output": outputSchema,
-			"event":  {place: "[event.NAME]", each: eventSchema},
-			"sweep":  {place: "[sweep]"},
+			"event":  {place: "[event.NAME]", each: eventSchema, most: MaxTables},
+			"sweep":  {place: "[sweep]", most: MaxNames},
 			"find":   findSchema,
 		}}
 )
@@ -92,6 +94,16 @@ func (s *schema) lookup(key string, at source.Pos) (string, *schema, error) {
 		return "", nil, at.Mistake(fmt.Sprintf("the key %s does not belong %s", shown, s.in()), remedy)
 	}
 	return "", nil, at.Mistake(fmt.Sprintf("unknown key %s %s", shown, s.in()), s.remedy(folded))
+}
+
+// add puts a new entry into a table of this schema, unless that is full.
+func (s *schema) add(table *Value, e *Entry) error {
+	if s.most > 0 && len(table.entries()) == s.most {
+		return e.At.Mistake(fmt.Sprintf("the names %s are more than the limit of %d", s.in(), s.most),
+			"Gather them into vectors, or use a grid.")
+	}
+	table.put(e)
+	return nil
 }
 
 func (s *schema) in() string {

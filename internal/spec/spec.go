@@ -18,6 +18,9 @@ import (
 const (
 	MaxFileSize = 32 << 20
 	MaxNesting  = 16
+	// MaxNames bounds the entries of [define] and of [sweep], and MaxTables the states and the events.
+	MaxNames  = 1_000_000
+	MaxTables = 50_000
 )
 
 // A File is a problem as it was written. A nil value is a key that was left out.

@@ -128,6 +128,7 @@ func TestMistakes(t *testing.T) {
 		{rate, `rhs = "x"`, "9:1", "Did you mean rate?"},
 		{rate, rate + "\nRate = 1", "10:1", "first on line 9"},
 		{rate, rate + "\ntolerance = 1", "10:1", "under [solver]"},
+		{rate, `rate = load("a.csv")`, "9:8", `"load('a.csv')"`},
 		{rate, rate + "\nproject = yes", "10:11", "true or false"},
 		{rate, rate + "\nproject = 2", "10:11", "true or false"},
 		{rate, rate + "\nperiodic = true", "10:12", "no grid"},
@@ -280,4 +281,14 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestTooManyStates(t *testing.T) {
+	var text strings.Builder
+	for i := range MaxTables + 1 {
+		fmt.Fprintf(&text, "[state.x%d]\n", i)
+	}
+	if _, err := Parse("f", []byte(text.String()), nil); err == nil || !strings.Contains(err.Error(), "f:50001:8: the names in [state.NAME] are more than the limit") {
+		t.Errorf("got %v", err)
+	}
 }

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -132,7 +133,9 @@ func descend(table *Value, within *schema, path []*Entry) (*Value, *schema, erro
 			return nil, nil, notATable(key, part.At)
 		}
 		if table.entry(key) == nil {
-			table.put(&Entry{Key: key, At: part.At, Value: newTable(part.At)})
+			if err := within.add(table, &Entry{Key: key, At: part.At, Value: newTable(part.At)}); err != nil {
+				return nil, nil, err
+			}
 		}
 		if old := table.entry(key); old.Value.Kind != Table {
 			return nil, nil, repeated(old, part.At)
@@ -171,8 +174,7 @@ func (r *reader) keyValue(table *Value, within *schema, node *unstable.Node) err
 		return err
 	}
 	entry := &Entry{Key: key, At: last.At, Value: value}
-	table.put(entry)
-	return needsTable(entry, within, inner)
+	return cmp.Or(within.add(table, entry), needsTable(entry, within, inner))
 }
 
 // needsTable refuses a plain value where the schema has a table.
