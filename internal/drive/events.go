@@ -113,7 +113,7 @@ func (w *worker) moveTo(s float64, lo, hi int) {
 	}
 }
 
-// findEvents samples the event functions over the marked lanes' steps, and
+// findEvents samples the event functions over the picked lanes' steps, and
 // takes a closer look at each lane in which one comes near zero.
 func (w *worker) findEvents() {
 	const last = crossing.Nodes - 1
@@ -124,10 +124,7 @@ func (w *worker) findEvents() {
 		}
 		w.system.When(w.samples[last], w.b.End, w.b.Next, lo, hi)
 	}
-	for l, marked := range w.marked {
-		if !marked {
-			continue
-		}
+	for _, l := range w.picked {
 		w.hits = w.hits[:0]
 		// A function may turn NaN beyond a moment that ends the step.
 		fault := hit{at: math.Inf(1)}

@@ -13,12 +13,14 @@ type outputs struct {
 	// conserved holds the conserved values now, and reference those at the start.
 	conserved, reference []float64
 	outcome              Outcome
+	// due is the memory of the lists that withRows returns.
+	due []int
 	// prepared says that this round has readied dense output.
 	prepared bool
 }
 
 func newOutputs(s *setup, system *System) outputs {
-	var o outputs
+	o := outputs{due: make([]int, 0, s.width)}
 	saved := s.size
 	if system.Saved != nil {
 		saved = s.Saved
@@ -70,38 +72,33 @@ func (w *worker) sendRow(points []float64, l int) {
 	w.setRow(ln, ln.row+1)
 }
 
-// markRows keeps the marks of the lanes whose next row is due by the given
-// test, sets their times to it, and reports whether there are any.
-func (w *worker) markRows(due func(ln *lane, t float64) bool, t []float64) (found bool) {
-	for l, marked := range w.marked {
-		if w.marked[l] = marked && w.lanes[l].phase != idle && due(&w.lanes[l], t[l]); w.marked[l] {
-			w.times[l], found = w.lanes[l].rowTime, true
+// withRows lists those of some lanes whose next row is at their time T, or else
+// within their step, and sets their times to it.
+func (w *worker) withRows(from []int, within bool) []int {
+	due := w.due[:0]
+	for _, l := range from {
+		if ln := &w.lanes[l]; w.err == nil && ln.phase != idle && (within && w.rowWithin(ln, w.b.End[l]) || !within && w.rowDue(ln, w.b.T[l])) {
+			w.times[l], due = ln.rowTime, append(due, l)
 		}
 	}
-	return found && w.err == nil
+	return due
 }
 
-// rowsAtPoint sends the rows that the marked lanes have at their time T.
+// rowsAtPoint sends the rows that the picked lanes have at their time T.
 func (w *worker) rowsAtPoint(points []float64) {
-	for w.markRows(w.rowDue, w.b.T) {
-		for lo, hi := range w.runs(vectorLanes) {
+	for due := w.withRows(w.picked, false); len(due) > 0; due = w.withRows(due, false) {
+		for lo, hi := range w.runsOf(due, vectorLanes) {
 			w.save(points, lo, hi)
 		}
-		for l, marked := range w.marked {
-			if marked {
-				w.sendRow(points, l)
-			}
+		for _, l := range due {
+			w.sendRow(points, l)
 		}
 	}
 }
 
 // lookWithin finds the events and sends the rows within the accepted steps.
 func (w *worker) lookWithin() {
-	b := w.b
-	for l := range w.lanes {
-		ln := &w.lanes[l]
-		w.marked[l] = ln.accepted && (len(w.Events) > 0 || w.rowWithin(ln, b.End[l]))
-	}
+	w.pick(func(ln *lane, l int) bool { return ln.accepted && (len(w.Events) > 0 || w.rowWithin(ln, w.b.End[l])) })
 	for lo, hi := range w.runs(vectorLanes) {
 		w.stepper.Prepare(lo, hi)
 		w.prepared = true
@@ -109,25 +106,25 @@ func (w *worker) lookWithin() {
 	if len(w.Events) > 0 {
 		w.findEvents()
 	}
-	for w.markRows(w.rowWithin, b.End) {
-		for lo, hi := range w.runs(vectorLanes) {
+	for due := w.withRows(w.picked, true); len(due) > 0; due = w.withRows(due, true) {
+		for lo, hi := range w.runsOf(due, vectorLanes) {
 			w.rowsWithin(lo, hi)
 		}
 	}
 }
 
-// rowsWithin sends the next row of each marked lane in a range, at w.times.
+// rowsWithin sends the next row of each lane in a range but its bystanders, at w.times.
 func (w *worker) rowsWithin(lo, hi int) {
 	b := w.b
 	for l := lo; l < hi; l++ {
-		if w.marked[l] {
+		if !b.Bystander[l] {
 			b.Fraction[l] = (w.times[l] - b.T[l]) / b.H[l]
 		}
 	}
 	w.stepper.At(lo, hi)
 	w.save(b.Out, lo, hi)
 	for l := lo; l < hi; l++ {
-		if w.marked[l] && w.checkOut(l) {
+		if !b.Bystander[l] && w.checkOut(l) {
 			w.sendRow(b.Out, l)
 		}
 	}
@@ -151,17 +148,15 @@ func (w *worker) startDrift() {
 }
 
 func (w *worker) trackDrift() {
-	for l := range w.lanes {
-		w.marked[l] = w.lanes[l].accepted
-	}
+	w.pick(func(ln *lane, _ int) bool { return ln.accepted })
 	for lo, hi := range w.runs(vectorLanes) {
 		w.system.Conserved(w.conserved, w.b.End, w.b.Next, lo, hi)
 	}
-	for l, marked := range w.marked {
+	for _, l := range w.picked {
 		at := l
-		for i := 0; marked && i < len(w.Conserved); i++ {
+		for i, floats := range w.Conserved {
 			drift := &w.lanes[l].drift[i]
-			for range w.Conserved[i] {
+			for range floats {
 				*drift = max(*drift, math.Abs(w.conserved[at]-w.reference[at]))
 				at += w.width
 			}

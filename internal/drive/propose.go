@@ -21,18 +21,18 @@ func newHorizon(width int) horizon {
 // slack is the distance within which two times of a step are one but for rounding.
 func slack(t, end float64) float64 { return 4 * (ulp(t) + ulp(end)) }
 
-// propose chooses and marks the step of every running lane. It reports whether
+// propose chooses the step of every running lane. It reports whether
 // the solution within any of them may be needed.
 func (w *worker) propose() (dense bool) {
 	b, lanes, direction, last := w.b, w.lanes, w.direction, w.Span[1]
 	n := len(lanes)
-	marked, starts, ends, lengths, early, late := w.marked[:n], b.T[:n], b.End[:n], b.H[:n], b.Low[:n], b.High[:n]
+	starts, ends, lengths, early, late := b.T[:n], b.End[:n], b.H[:n], b.Low[:n], b.High[:n]
 	if direction < 0 {
 		early, late = late, early
 	}
 	for l := range lanes {
 		ln := &lanes[l]
-		if marked[l] = ln.phase == running; !marked[l] {
+		if ln.phase != running {
 			continue
 		}
 		if ln.h > ln.maxStep {
@@ -53,6 +53,7 @@ func (w *worker) propose() (dense bool) {
 	}
 	if w.system.Horizon != nil || len(w.breaks) > 0 {
 		dense = false
+		w.pickPhase(running)
 		for lo, hi := range w.runs(0) {
 			w.lookAhead(lo, hi)
 			for l := lo; l < hi; l++ {

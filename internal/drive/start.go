@@ -144,33 +144,25 @@ func (w *worker) takeStart(l int, start []float64) *Failure {
 // begin sets the starting lanes running.
 func (w *worker) begin() {
 	b := w.b
-	if w.markStarting(); w.length() > 0 {
+	if w.pickPhase(starting); w.length() > 0 {
 		for lo, hi := range w.runs(0) {
 			w.stepper.Gauge(lo, hi)
 		}
-		for l := range w.lanes {
-			if w.marked[l] {
-				w.chooseFirstStep(l)
-			}
+		for _, l := range w.picked {
+			w.chooseFirstStep(l)
 		}
+		w.picked = slices.DeleteFunc(w.picked, func(l int) bool { return w.lanes[l].phase == idle })
 	}
-	w.markStarting()
 	w.startDrift()
 	w.startWatching()
 	w.rowsAtPoint(b.Y)
-	for l := range w.lanes {
-		if ln := &w.lanes[l]; ln.phase == starting && w.length() == 0 {
+	for _, l := range w.picked {
+		if w.length() == 0 {
 			w.end(l, Done, b.Y, nil)
-		} else if ln.phase == starting {
-			ln.phase = running
+		} else {
+			w.lanes[l].phase = running
 			w.running++
 		}
-	}
-}
-
-func (w *worker) markStarting() {
-	for l := range w.lanes {
-		w.marked[l] = w.lanes[l].phase == starting
 	}
 }
 

@@ -1,11 +1,8 @@
 package drive
 
 import (
-	"errors"
-	"iter"
 	"math"
 
-	"github.com/cartan/cartan/internal/implicit"
 	"github.com/cartan/cartan/internal/step"
 )
 
@@ -62,8 +59,8 @@ type worker struct {
 	lanes   []lane
 	// running counts the lanes in that phase.
 	running int
-	// marked picks the lanes for the next operation on several of them.
-	marked []bool
+	// picked lists in order the lanes for the next operation on several of them.
+	picked []int
 	// times holds each lane's time for the system's functions.
 	times []float64
 	// err is the sink's first error.
@@ -90,7 +87,7 @@ func newWorker(r *Runner, index int) (*worker, error) {
 	}
 	w := &worker{setup: r.setup, runner: r, index: index, sink: r.sink, system: system, lanes: make([]lane, r.width)}
 	w.stepper, w.b = step.New(config)
-	w.marked, w.times = make([]bool, r.width), make([]float64, r.width)
+	w.picked, w.times = make([]int, 0, r.width), make([]float64, r.width)
 	w.starter, w.horizon, w.outputs, w.watcher = newStarter(r.setup), newHorizon(r.width), newOutputs(r.setup, system), newWatcher(r.setup)
 	for l := range w.lanes {
 		ln := &w.lanes[l]
@@ -148,6 +145,7 @@ func (w *worker) advance() {
 	if w.running == w.width {
 		w.stepper.Attempt(0, w.width, dense)
 	} else {
+		w.pickPhase(running)
 		for lo, hi := range w.runs(0) {
 			w.stepper.Attempt(lo, hi, dense)
 		}
@@ -157,145 +155,6 @@ func (w *worker) advance() {
 		w.lookWithin()
 	}
 	w.arrive()
-}
-
-// runs yields ranges that cover the marked lanes. A range may bridge a gap of
-// running lanes, as one long kernel costs less than two short ones.
-func (w *worker) runs(gap int) iter.Seq2[int, int] {
-	return func(yield func(lo, hi int) bool) {
-		for lo := 0; lo < w.width; lo++ {
-			if !w.marked[lo] {
-				continue
-			}
-			hi := lo + 1
-			for l := hi; l < w.width && l <= hi+gap && (w.marked[l] || w.lanes[l].phase == running); l++ {
-				if w.marked[l] {
-					hi = l + 1
-				}
-			}
-			for l := lo; gap > 0 && l < hi; l++ {
-				w.b.Bystander[l] = !w.marked[l]
-			}
-			more := yield(lo, hi)
-			if clear(w.b.Bystander[lo:hi]); !more {
-				return
-			}
-			lo = hi
-		}
-	}
-}
-
-// offMove is how far, over the span, the normal part of a rate may push a point.
-const offMove = 1e-6
-
-func (w *worker) pointsOff(l int) bool {
-	return math.Sqrt(w.b.Off2[l])*w.length() > offMove
-}
-
-// judge accepts, rejects or fails each running lane's attempt, and sets the
-// length of its next one.
-func (w *worker) judge() {
-	b, lanes := w.b, w.lanes
-	if b.Err != nil && errors.Is(b.Err, implicit.ErrCancelled) {
-		b.Evaluations[0], lanes[0].accepted = w.evaluations, false
-		return
-	}
-	n := len(lanes)
-	off2, error2, growths, lengths, starts := b.Off2[:n], b.Error2[:n], b.Growth[:n], b.H[:n], b.T[:n]
-	for l := range lanes {
-		ln := &lanes[l]
-		if ln.phase != running {
-			continue
-		}
-		ln.accepted = error2[l] <= 1
-		if off2[l] != 0 && w.pointsOff(l) {
-			w.fail(l, w.offSpace(l))
-			continue
-		}
-		if w.Fixed {
-			// Rounding may leave a step to the very pole just short of it.
-			if !ln.accepted || b.Reach2[l] > 1-1e-9 {
-				w.fail(l, w.fixedStepFailure(l))
-			}
-			continue
-		}
-		growth := growths[l]
-		if !ln.accepted {
-			ln.rejected++
-		}
-		if (ln.retrying || !ln.accepted) && growth > 1 {
-			growth = 1
-		}
-		// A step that was cut short says nothing against the longer one.
-		if h := w.direction * lengths[l] * growth; !ln.shortened || !ln.accepted || growth < 1 || h > ln.h {
-			ln.h = h
-		}
-		ln.retrying = !ln.accepted
-		if ln.h < minStepUlps*ulp(starts[l]) && (!ln.accepted || b.End[l] != w.Span[1]) {
-			w.fail(l, w.vanishedStep(l))
-		}
-	}
-}
-
-// minStepUlps is the shortest adaptive step, in units of the time's rounding.
-const minStepUlps = 8
-
-// arrive takes the accepted lanes to the ends of their steps.
-func (w *worker) arrive() {
-	b := w.b
-	if len(w.Conserved) > 0 {
-		w.trackDrift()
-	}
-	due, lanes, last := false, w.lanes, w.Span[1]
-	n := len(lanes)
-	accepted, marked, starts, ends, fresh := b.Accepted[:n], w.marked[:n], b.T[:n], b.End[:n], b.Fresh[:n]
-	for l := range lanes {
-		ln := &lanes[l]
-		if !ln.accepted {
-			accepted[l], marked[l] = 0, false
-			continue
-		}
-		t := ends[l]
-		accepted[l], starts[l], fresh[l], ln.early = 1, t, ln.jumps, ln.nextEarly
-		if ln.steps++; !ln.shortened {
-			ln.ticks++
-		}
-		marked[l] = w.rowDue(ln, t) || ln.stopped || t == last || ln.steps >= ln.maxSteps || ln.steps%checkupSteps == 0
-		due = due || marked[l] || ln.anyQuiet
-	}
-	if due || w.Trace {
-		w.settle()
-	}
-}
-
-// settle does the rarer work at a step's end.
-func (w *worker) settle() {
-	b := w.b
-	w.rowsAtPoint(b.Next)
-	for l := range w.lanes {
-		ln := &w.lanes[l]
-		if !ln.accepted {
-			continue
-		}
-		if ln.anyQuiet {
-			w.trackQuiet(l, b.Next)
-		}
-		if w.Trace {
-			w.note(w.sink.Step(ln.member, b.T[l], b.H[l], ln.drift))
-		}
-		switch {
-		case ln.stopped:
-			w.end(l, Stopped, b.Next, nil)
-		case b.T[l] == w.Span[1]:
-			w.end(l, Done, b.Next, nil)
-		case ln.steps >= ln.maxSteps:
-			w.end(l, Failed, b.Next, w.tooManySteps(l))
-		case ln.steps%checkupSteps == 0:
-			if failure := w.checkup(l); failure != nil {
-				w.end(l, Failed, b.Next, failure)
-			}
-		}
-	}
 }
 
 // fail ends a lane's member at the start of its step.
