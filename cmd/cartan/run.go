@@ -15,6 +15,7 @@ import (
 	"github.com/cartan/cartan/internal/output"
 	"github.com/cartan/cartan/internal/result"
 	"github.com/cartan/cartan/internal/run"
+	"github.com/cartan/cartan/internal/safefile"
 )
 
 type runCommand struct {
@@ -162,13 +163,15 @@ func parseShard(text string) (result.Shard, error) {
 
 // deliver writes a result to the files and to standard output, and returns its verdict.
 func deliver(cmd *cobra.Command, r *result.Result, files *output.Files, asJSON bool) error {
-	show := writeSummary
+	show, screen := writeSummary, cmd.OutOrStdout()
 	if asJSON {
 		show = output.JSON
+	} else if slices.ContainsFunc(files.Paths, safefile.IsStdout) {
+		screen = cmd.ErrOrStderr() // what reads the output must get nothing else
 	}
 	// The files come first, since a closed pipe ends the process.
 	unwritten := files.Write(r)
-	if err := show(cmd.OutOrStdout(), r); err != nil {
+	if err := show(screen, r); err != nil {
 		unwritten = errors.Join(unwritten, fmt.Errorf("cannot print the result: %w", err))
 	}
 	switch {

@@ -5,12 +5,10 @@ import (
 	"bufio"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"syscall"
 )
 
 // A File is a new file that takes its name at Publish. Until then an earlier
@@ -71,65 +69,6 @@ func Probe(path string) error {
 	}
 	_, err = f.Write([]byte{0})
 	return Explain(path, errors.Join(err, f.Close()))
-}
-
-// IsStream reports whether path is a device or a pipe, or stands for a file
-// that the process already has open, as /dev/stdout does.
-func IsStream(path string) bool {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return !info.IsDir()
-	}
-	target, err := follow(path)
-	return err == nil && isDescriptor(target)
-}
-
-func isDescriptor(path string) bool {
-	dir := filepath.Dir(path)
-	return dir == "/dev/fd" || dir == fmt.Sprintf("/proc/%d/fd", os.Getpid())
-}
-
-// Folder returns the folder that will hold the file at path, or "" for a stream.
-func Folder(path string) string {
-	target, err := follow(path)
-	if err != nil || IsStream(path) {
-		return ""
-	}
-	return filepath.Dir(target)
-}
-
-// Same reports whether two paths name one file, which need not exist.
-func Same(a, b string) bool {
-	a, errA := follow(a)
-	b, errB := follow(b)
-	if errA != nil || errB != nil {
-		return false
-	}
-	same := func(a, b string) bool {
-		x, errX := os.Stat(a)
-		y, errY := os.Stat(b)
-		return errX == nil && errY == nil && os.SameFile(x, y)
-	}
-	return same(a, b) || filepath.Base(a) == filepath.Base(b) && same(filepath.Dir(a), filepath.Dir(b))
-}
-
-// follow returns where a chain of symbolic links ends, even if nothing is there yet.
-func follow(path string) (string, error) {
-	const mostLinks = 40
-	for range mostLinks {
-		dir, name := filepath.Split(path)
-		if resolved, err := filepath.EvalSymlinks(dir); err == nil {
-			dir = resolved
-			path = filepath.Join(dir, name)
-		}
-		next, err := os.Readlink(path)
-		if err != nil || isDescriptor(path) {
-			return path, nil
-		}
-		if path = next; !filepath.IsAbs(next) {
-			path = dir + string(filepath.Separator) + next
-		}
-	}
-	return "", syscall.ELOOP
 }
 
 // Create starts a file for path. It takes the permissions of one that it replaces.
@@ -240,38 +179,3 @@ func ExplainScratch(dir string, err error) error {
 	}
 	return Explain("a temporary file in "+where, err)
 }
-
-// An Error says why a file cannot be written, and what to do.
-type Error struct {
-	Path string
-	Err  error
-}
-
-// Explain returns err as an *Error about path, unless it is nil or one already.
-func Explain(path string, err error) error {
-	if _, explained := errors.AsType[*Error](err); explained || err == nil {
-		return err
-	}
-	if errno, ok := errors.AsType[syscall.Errno](err); ok {
-		err = errno // the rest names a temporary file
-	}
-	return &Error{Path: path, Err: err}
-}
-
-func (e *Error) Error() string {
-	cause := e.Err.Error()
-	switch {
-	case errors.Is(e.Err, fs.ErrNotExist):
-		cause = "its folder does not exist. Create the folder, or choose another path"
-	case errors.Is(e.Err, syscall.EISDIR):
-		cause = "it is a folder. Name a file"
-	case errors.Is(e.Err, fs.ErrPermission), errors.Is(e.Err, syscall.EROFS):
-		cause += ". Choose a place that you may write to"
-	case errors.Is(e.Err, syscall.ENOSPC), errors.Is(e.Err, syscall.EDQUOT), errors.Is(e.Err, syscall.EFBIG):
-		cause += ". Make room, choose another disk, or save fewer rows"
-	}
-	return fmt.Sprintf("cannot write %s: %s", e.Path, cause)
-}
-
-// Unwrap returns the system's error.
-func (e *Error) Unwrap() error { return e.Err }
