@@ -19,6 +19,8 @@ type door struct {
 	unit  float64
 	// point is scratch for one point of the factor.
 	point []float64
+	// given is the last point that passed, as passed: members often share a start.
+	given, passed []float64
 }
 
 // admit moves a whole state onto the space, or returns the factor that is too
@@ -44,7 +46,11 @@ func (w *worker) admit(l int, y []float64, kind NoticeKind) (factor int, err err
 // passes reports whether y lies on the space to rounding, and then removes that.
 func (d *door) passes(s space.Space, unit float64, y []float64) bool {
 	if _, scaled := s.(extended); d.chart == nil || unit != d.unit && !scaled {
-		d.chart, d.unit = step.WithUnit(s, unit).NewChart(0), unit
+		d.chart, d.unit, d.given = step.WithUnit(s, unit).NewChart(0), unit, d.given[:0]
+	}
+	if slices.EqualFunc(y, d.given, func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }) {
+		copy(y, d.passed)
+		return true
 	}
 	if d.point = append(d.point[:0], y...); !step.Finite(y) || d.chart.Project(d.point) != nil {
 		return false
@@ -56,6 +62,7 @@ func (d *door) passes(s space.Space, unit float64, y []float64) bool {
 	if !(move <= 0x1p-50*size) {
 		return false
 	}
+	d.given, d.passed = append(d.given[:0], y...), append(d.passed[:0], d.point...)
 	copy(y, d.point)
 	return true
 }
