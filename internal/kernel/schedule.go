@@ -101,6 +101,10 @@ func (g *Graph) instruction(id, zero, one int32, hopeful bool) instr {
 		}
 		if n.op == OpRarely && hopeful {
 			in.op, in.count, in.in[2], in.in[3] = OpRarely, 3, n.in[2], 0
+		} else if a, b, yes, no := in.in[0], in.in[1], in.in[2], in.in[3]; in.test == OpLess && yes == a && no == b {
+			return instr{op: opLesser, count: 2, in: [4]int32{a, b}}
+		} else if in.test == OpLess && yes == b && no == a {
+			return instr{op: opGreater, count: 2, in: [4]int32{b, a}}
 		}
 	case n.op == OpMulAdd:
 		var negated [3]bool

@@ -30,34 +30,42 @@ func (c sphere) Lift(frame, v Vec) Vec {
 	return timesPlus(c.cosine(frame, frame, v).Neg(), frame[:len(v)], v)
 }
 
-// Exp is e = cos φ · y + sinc φ · θ. The memo is e, cos φ, the stretch
-// g = φ/sin φ, and q = (cos φ − g)/sin² φ.
+// Exp is e = cos φ · y + sinc φ · θ. The memo is e, cos φ, sinc φ and
+// (cos φ sinc φ − 1)/φ², or φ² in its place if the series is cut.
 func (c sphere) Exp(frame, theta Vec) (point, memo Vec, reach2 kernel.Expr) {
 	x := c.cosine(frame, theta, theta)
 	cosTail, sincTail := ofAngle(x, Cosine, usualCosine), ofAngle(x, Sine, usualSine)
 	y, one := frame[:len(theta)], x.Graph().Const(1)
-	cos, sinc := x.MulAdd(cosTail, one), x.MulAdd(sincTail, one)
+	sinc, cos := x.MulAdd(sincTail, one), x.MulAdd(cosTail, one)
 	point = timesPlus(cos, y, times(sinc, theta))
-
-	stretch := reciprocal(sinc)
-	stretch2, gap := stretch.Mul(stretch), sincTail.MulAdd(stretch, cosTail)
-	if c.terms >= 0 {
-		stretchTail := kernel.Poly(x, Stretch(c.terms))
-		stretch, gap = x.MulAdd(stretchTail, one), cosTail.Sub(stretchTail)
+	rest := x
+	if c.terms < 0 {
+		rest = cosTail.MulAdd(sinc, sincTail)
 	}
-	memo = append(slices.Clone(point), cos, stretch, gap.Mul(stretch2))
-	return point, memo, x.Scale(1 / (math.Pi * math.Pi))
+	return point, append(slices.Clone(point), cos, sinc, rest), x.Scale(1 / (math.Pi * math.Pi))
+}
+
+// stretch returns g = φ/sin φ and q = (cos φ − g)/sin² φ. The division belongs to
+// Pull, which has other work to do meanwhile.
+func (c sphere) stretch(sinc, rest kernel.Expr) (g, q kernel.Expr) {
+	g = reciprocal(sinc)
+	if c.terms < 0 {
+		return g, rest.Mul(g).Mul(g.Mul(g))
+	}
+	tail := kernel.Poly(rest, Stretch(c.terms))
+	return rest.Mul(tail).Plus(1), ofAngle(rest, Cosine, usualCosine).Sub(tail).Mul(g.Mul(g))
 }
 
 // Pull is g v + β e − (g a + β cos φ) y, with a = y·v and β = q (e·v − a cos φ) − a.
 // The part of v along e cancels in it.
 func (c sphere) Pull(frame, memo, v Vec) Vec {
 	n := len(v)
-	y, e, cos, stretch, q := frame[:n], memo[:n], memo[n], memo[n+1], memo[n+2]
+	y, e, cos := frame[:n], memo[:n], memo[n]
+	g, q := c.stretch(memo[n+1], memo[n+2])
 	along := timesPlus(cos.Neg(), y, e)
 	a := c.cosine(frame, y, v)
 	beta := q.MulAdd(c.cosine(frame, along, v), a.Neg())
-	return timesPlus(beta, along, times(stretch, timesPlus(a.Neg(), y, v)))
+	return timesPlus(beta, along, times(g, timesPlus(a.Neg(), y, v)))
 }
 
 func (c sphere) Norm2(frame, theta Vec) kernel.Expr { return c.cosine(frame, theta, theta) }

@@ -148,6 +148,14 @@ func (t *tracer) trace(g *kernel.Graph, m *move) []kernel.Output {
 	} else {
 		r.center = r.fetch(t.frame, argY, r.center)
 	}
+	// Kernels keep this order, and the older terms need not wait for the pull.
+	r.fresh = m.pull
+	if m.pull == 0 && !m.begin {
+		r.fresh = -1
+	}
+	for _, weights := range append([][]float64{m.weights}, m.errors...) {
+		r.olderTerms(r.constants(weights))
+	}
 	if m.pull != 0 {
 		r.setSlope(m.pull, t.chart.Pull(r.center, r.fetch(t.memo, pointArg(m.from), nil), r.rate(m.pull)))
 	}
@@ -224,9 +232,8 @@ func (r *tracing) begin(gauge bool) {
 	}
 }
 
-// sum returns h Σ weights·K. The K just pulled comes last, so that the rest of
-// the sum need not wait for it.
-func (r *tracing) sum(weights []kernel.Expr) lanes.Vec {
+// olderTerms returns h Σ weights·K without the K just pulled.
+func (r *tracing) olderTerms(weights []kernel.Expr) lanes.Vec {
 	sum := slices.Repeat(lanes.Vec{r.g.Const(0)}, r.dim)
 	for stage, w := range weights {
 		if stage != r.fresh {
@@ -238,7 +245,15 @@ func (r *tracing) sum(weights []kernel.Expr) lanes.Vec {
 	}
 	for c := range sum {
 		sum[c] = sum[c].Mul(r.h)
-		if r.fresh >= 0 && r.fresh < len(weights) {
+	}
+	return sum
+}
+
+// sum returns h Σ weights·K.
+func (r *tracing) sum(weights []kernel.Expr) lanes.Vec {
+	sum := r.olderTerms(weights)
+	if r.fresh >= 0 && r.fresh < len(weights) {
+		for c := range sum {
 			sum[c] = r.slope[c].MulAdd(weights[r.fresh].Mul(r.h), sum[c])
 		}
 	}
