@@ -24,25 +24,25 @@ const (
 func (w *worker) checkup(l int) *Failure {
 	w.liftOverSwitch(l)
 	ln := &w.lanes[l]
-	ahead := math.Abs(w.Span[1]-w.b.T[l]) / ln.h
-	if w.Fixed || ahead+float64(ln.steps) < longRun || ln.h >= ln.maxStep {
+	ahead := math.Abs(w.Span[1]-w.b.T[l]) / w.h[l]
+	if w.Fixed || ahead+w.steps[l] < longRun || w.h[l] >= w.maxStep[l] {
 		return nil
 	}
-	rounds := uint64(ln.steps / checkupSteps)
+	rounds := uint64(w.steps[l]) / checkupSteps
 	doubled := bits.OnesCount64(rounds) == 1
 	if ahead > longRun && (doubled || rounds%16 == 0) {
 		w.probeAt(l, w.b.Next)
 		for i := range w.factors {
-			if w.rounding(i) > 100*w.b.Tolerance[l] && ln.h*w.noise(l, i) > w.b.Tolerance[l]/10 {
+			if w.rounding(i) > 100*w.b.Tolerance[l] && w.h[l]*w.noise(l, i) > w.b.Tolerance[l]/10 {
 				return w.atEdge(l, i)
 			}
 		}
 	}
-	left := float64(ln.maxSteps - ln.steps)
+	left := float64(ln.maxSteps) - w.steps[l]
 	if rounds%64 == 0 && ahead > left && w.sliding(l) {
 		return w.caught(l)
 	}
-	waited := rounds >= 16 && float64(ln.steps)*float64(w.size) >= patience
+	waited := rounds >= 16 && w.steps[l]*float64(w.size) >= patience
 	if doubled && waited && ahead > hopeless*left && w.stiff(l) {
 		return w.tooStiff(l, ahead)
 	}
@@ -74,7 +74,7 @@ func (w *worker) stiff(l int) bool {
 	if w.Fixed || !w.method.Explicit() {
 		return false
 	}
-	return w.lanes[l].h*w.spectralRadius(l) > 0.6*w.stabilityLimit()
+	return w.h[l]*w.spectralRadius(l) > 0.6*w.stabilityLimit()
 }
 
 // stabilityLimit returns the largest x for which a step of y′ = −x y does not grow.

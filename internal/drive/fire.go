@@ -12,7 +12,7 @@ import (
 // fire reports a lane's hits in order, as far as until, and whether one has ended
 // the step. Hits that the time cannot tell apart count as one moment.
 func (w *worker) fire(l int, until float64) (ended bool) {
-	b, ln := w.b, &w.lanes[l]
+	b := w.b
 	slices.SortStableFunc(w.hits, func(a, b hit) int { return cmp.Compare(a.at, b.at) })
 	for hits := w.hits; len(hits) > 0 && hits[0].at <= until; {
 		n := 1
@@ -21,11 +21,11 @@ func (w *worker) fire(l int, until float64) (ended bool) {
 		}
 		moment, at := hits[:n], hits[n-1].at
 		hits = hits[n:]
-		for t := b.T[l] + at*b.H[l]; ln.accepted && w.err == nil && w.rowWithin(ln, t); {
-			w.times[l] = ln.rowTime
+		for t := b.T[l] + at*b.H[l]; w.accepted[l] != 0 && w.err == nil && w.rowWithin(l, t); {
+			w.times[l] = w.rowTime[l]
 			w.rowsWithin(l, l+1)
 		}
-		if !ln.accepted {
+		if w.accepted[l] == 0 {
 			return true
 		}
 		if w.moveTo(at, l, l+1); !w.checkOut(l) || w.act(l, moment) {
@@ -56,9 +56,9 @@ func (w *worker) act(l int, moment []hit) bool {
 	}
 	b.SetLane(b.Next, l, b.Lane(w.point, b.Out, l))
 	if w.direction*(b.End[l]-t) > slack(b.T[l], b.End[l]) || ln.stopped {
-		b.End[l], ln.nextEarly, ln.shortened = t, w.later(t, ln.early), true
+		b.End[l], ln.nextEarly, w.shortened[l] = t, w.later(t, w.early[l]), 1
 	}
-	ln.jumps = true
+	ln.jumps, w.alarm[l] = true, 0
 	w.rewatch(l, moment)
 	return true
 }

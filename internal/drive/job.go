@@ -61,6 +61,8 @@ type State struct {
 	Space space.Space
 	// Project takes the rate's tangent part without complaint.
 	Project bool
+	// UnitGiven says that members bring this state's entry of Units.
+	UnitGiven bool
 }
 
 // An Event says what a zero crossing of an event function does.

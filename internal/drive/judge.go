@@ -14,46 +14,50 @@ func (w *worker) pointsOff(l int) bool {
 	return math.Sqrt(w.b.Off2[l])*w.length() > offMove
 }
 
-// judge accepts, rejects or fails each running lane's attempt, and sets the
-// length of its next one.
-func (w *worker) judge() {
-	b, lanes := w.b, w.lanes
-	if b.Err != nil && errors.Is(b.Err, implicit.ErrCancelled) {
-		b.Evaluations[0], lanes[0].accepted = w.evaluations, false
+// fixedReach2 is the squared reach at which a fixed step has met the chart's pole.
+// Rounding may leave a step to the very pole just short of it.
+const fixedReach2 = 1 - 1e-9
+
+// judge accepts or rejects each attempt, sets the length of the next one, and
+// marks the lanes that may have failed.
+func (k *paceKernel) judge() {
+	zero, one, live := k.Const(0), k.Const(1), k.get(argLive)
+	accepted := k.get(argError2).LessEq(one).Select(live, zero)
+	rejected, off := live.Sub(accepted), k.get(argOff2)
+	k.set(argAccepted, accepted)
+	if k.fixed {
+		k.mark(live, off, rejected, k.Const(fixedReach2).Less(k.get(argReach2)))
 		return
 	}
-	n := len(lanes)
-	off2, error2, growths, lengths, starts := b.Off2[:n], b.Error2[:n], b.Growth[:n], b.H[:n], b.T[:n]
-	for l := range lanes {
-		ln := &lanes[l]
-		if ln.phase != running {
-			continue
-		}
-		ln.accepted = error2[l] <= 1
-		if off2[l] != 0 && w.pointsOff(l) {
+	growth := k.get(argGrowth)
+	growth = growth.CappedAt(rejected.Add(k.get(argRetrying)).Select(one, k.Const(math.Inf(1))))
+	// A step that was cut short says nothing against the longer one.
+	kept := growth.Less(one).Select(zero, accepted.Mul(k.get(argShortened)).Mul(k.get(argStep)))
+	h := k.get(argH).Scale(k.direction).Mul(growth).RaisedTo(kept)
+	k.set(argStep, h)
+	k.set(argRetrying, rejected)
+	k.set(argRejected, k.get(argRejected).Add(rejected))
+	k.mark(live, off, h.Less(k.get(argT).Abs().Scale(minStepUlps*ulpShare).Plus(minStepUlps*leastUlp)))
+}
+
+// judge accepts, rejects or fails each running lane's attempt.
+func (w *worker) judge() {
+	b := w.b
+	if b.Err != nil && errors.Is(b.Err, implicit.ErrCancelled) {
+		b.Evaluations[0], w.accepted[0] = w.evaluations, 0
+		return
+	}
+	if !w.mark(&w.verdict) {
+		return
+	}
+	w.pickFlagged(w.marks)
+	for _, l := range w.picked {
+		switch rejected := w.accepted[l] == 0; {
+		case w.pointsOff(l):
 			w.fail(l, w.offSpace(l))
-			continue
-		}
-		if w.Fixed {
-			// Rounding may leave a step to the very pole just short of it.
-			if !ln.accepted || b.Reach2[l] > 1-1e-9 {
-				w.fail(l, w.fixedStepFailure(l))
-			}
-			continue
-		}
-		growth := growths[l]
-		if !ln.accepted {
-			ln.rejected++
-		}
-		if (ln.retrying || !ln.accepted) && growth > 1 {
-			growth = 1
-		}
-		// A step that was cut short says nothing against the longer one.
-		if h := w.direction * lengths[l] * growth; !ln.shortened || !ln.accepted || growth < 1 || h > ln.h {
-			ln.h = h
-		}
-		ln.retrying = !ln.accepted
-		if ln.h < minStepUlps*ulp(starts[l]) && (!ln.accepted || b.End[l] != w.Span[1]) {
+		case w.Fixed && (rejected || b.Reach2[l] > fixedReach2):
+			w.fail(l, w.fixedStepFailure(l))
+		case !w.Fixed && w.h[l] < minStepUlps*ulp(b.T[l]) && (rejected || b.End[l] != w.Span[1]):
 			w.fail(l, w.vanishedStep(l))
 		}
 	}
@@ -61,60 +65,3 @@ func (w *worker) judge() {
 
 // minStepUlps is the shortest adaptive step, in units of the time's rounding.
 const minStepUlps = 8
-
-// arrive takes the accepted lanes to the ends of their steps.
-func (w *worker) arrive() {
-	b := w.b
-	if len(w.Conserved) > 0 {
-		w.trackDrift()
-	}
-	lanes, last := w.lanes, w.Span[1]
-	n := len(lanes)
-	picked := w.picked[:0]
-	accepted, starts, ends, fresh := b.Accepted[:n], b.T[:n], b.End[:n], b.Fresh[:n]
-	for l := range lanes {
-		ln := &lanes[l]
-		if !ln.accepted {
-			accepted[l] = 0
-			continue
-		}
-		t := ends[l]
-		accepted[l], starts[l], fresh[l], ln.early = 1, t, ln.jumps, ln.nextEarly
-		if ln.steps++; !ln.shortened {
-			ln.ticks++
-		}
-		if w.rowDue(ln, t) || t == last || ln.stopped || ln.steps >= ln.maxSteps || ln.steps%checkupSteps == 0 || ln.anyQuiet || w.Trace {
-			picked = append(picked, l)
-		}
-	}
-	if w.picked = picked; len(picked) > 0 {
-		w.settle()
-	}
-}
-
-// settle does the rarer work at the ends of the picked lanes' steps.
-func (w *worker) settle() {
-	b := w.b
-	w.rowsAtPoint(b.Next)
-	for _, l := range w.picked {
-		ln := &w.lanes[l]
-		if ln.anyQuiet {
-			w.trackQuiet(l, b.Next)
-		}
-		if w.Trace {
-			w.note(w.sink.Step(ln.member, b.T[l], b.H[l], ln.drift))
-		}
-		switch {
-		case ln.stopped:
-			w.end(l, Stopped, b.Next, nil)
-		case b.T[l] == w.Span[1]:
-			w.end(l, Done, b.Next, nil)
-		case ln.steps >= ln.maxSteps:
-			w.end(l, Failed, b.Next, w.tooManySteps(l))
-		case ln.steps%checkupSteps == 0:
-			if failure := w.checkup(l); failure != nil {
-				w.end(l, Failed, b.Next, failure)
-			}
-		}
-	}
-}

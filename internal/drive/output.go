@@ -37,19 +37,21 @@ func newOutputs(s *setup, system *System) outputs {
 	return o
 }
 
-func (w *worker) setRow(ln *lane, row int) {
-	ln.row, ln.rowTime, ln.rowSlack = row, math.Inf(int(w.direction)), 0
+func (w *worker) setRow(l, row int) {
+	w.lanes[l].row, w.rowTime[l], w.rowSlack[l] = row, math.Inf(int(w.direction)), 0
 	if row < w.Rows {
-		ln.rowTime = w.Time(row)
-		ln.rowSlack = 2 * ulp(ln.rowTime)
+		w.rowTime[l] = w.Time(row)
+		w.rowSlack[l] = 2 * ulp(w.rowTime[l])
 	}
 }
 
 // rowDue reports whether a lane's next row is at t but for rounding, or before it.
-func (w *worker) rowDue(ln *lane, t float64) bool { return w.direction*(ln.rowTime-t) <= ln.rowSlack }
+func (w *worker) rowDue(l int, t float64) bool { return w.direction*(w.rowTime[l]-t) <= w.rowSlack[l] }
 
 // rowWithin reports whether a lane's next row comes before t by more than rounding.
-func (w *worker) rowWithin(ln *lane, t float64) bool { return w.direction*(t-ln.rowTime) > ln.rowSlack }
+func (w *worker) rowWithin(l int, t float64) bool {
+	return w.direction*(t-w.rowTime[l]) > w.rowSlack[l]
+}
 
 // save computes the saved values of some lanes at w.times.
 func (w *worker) save(points []float64, lo, hi int) {
@@ -68,8 +70,8 @@ func (w *worker) saved(points []float64, l int) []float64 {
 
 func (w *worker) sendRow(points []float64, l int) {
 	ln := &w.lanes[l]
-	w.note(w.sink.Row(ln.member, ln.row, ln.rowTime, w.saved(points, l)))
-	w.setRow(ln, ln.row+1)
+	w.note(w.sink.Row(ln.member, ln.row, w.rowTime[l], w.saved(points, l)))
+	w.setRow(l, ln.row+1)
 }
 
 // withRows lists those of some lanes whose next row is at their time T, or else
@@ -77,8 +79,8 @@ func (w *worker) sendRow(points []float64, l int) {
 func (w *worker) withRows(from []int, within bool) []int {
 	due := w.due[:0]
 	for _, l := range from {
-		if ln := &w.lanes[l]; w.err == nil && ln.phase != idle && (within && w.rowWithin(ln, w.b.End[l]) || !within && w.rowDue(ln, w.b.T[l])) {
-			w.times[l], due = ln.rowTime, append(due, l)
+		if w.err == nil && (within && w.live[l] != 0 && w.rowWithin(l, w.b.End[l]) || !within && w.rowDue(l, w.b.T[l])) {
+			w.times[l], due = w.rowTime[l], append(due, l)
 		}
 	}
 	return due
@@ -98,7 +100,9 @@ func (w *worker) rowsAtPoint(points []float64) {
 
 // lookWithin finds the events and sends the rows within the accepted steps.
 func (w *worker) lookWithin() {
-	w.pick(func(ln *lane, l int) bool { return ln.accepted && (len(w.Events) > 0 || w.rowWithin(ln, w.b.End[l])) })
+	if w.pickFlagged(w.accepted); len(w.Events) == 0 {
+		w.keepPicked(func(l int) bool { return w.rowWithin(l, w.b.End[l]) })
+	}
 	for lo, hi := range w.runs(vectorLanes) {
 		w.stepper.Prepare(lo, hi)
 		w.prepared = true
@@ -148,7 +152,7 @@ func (w *worker) startDrift() {
 }
 
 func (w *worker) trackDrift() {
-	w.pick(func(ln *lane, _ int) bool { return ln.accepted })
+	w.pickFlagged(w.accepted)
 	for lo, hi := range w.runs(vectorLanes) {
 		w.system.Conserved(w.conserved, w.b.End, w.b.Next, lo, hi)
 	}
@@ -165,7 +169,7 @@ func (w *worker) trackDrift() {
 }
 
 func (w *worker) stats(l int) Stats {
-	return Stats{Steps: w.lanes[l].steps, Rejected: w.lanes[l].rejected, Evaluations: w.b.Evaluations[l]}
+	return Stats{Steps: int64(w.steps[l]), Rejected: int64(w.rejected[l]), Evaluations: w.b.Evaluations[l]}
 }
 
 // end hands the sink a lane's outcome, at time T, and frees the lane.
@@ -186,9 +190,9 @@ func (w *worker) end(l int, status Status, points []float64, failure *Failure) {
 		w.outcome.Values = w.saved(points, l)
 	}
 	w.note(w.sink.End(ln.member, &w.outcome))
-	if ln.phase == running {
+	if w.live[l] != 0 {
 		w.running--
 	}
-	ln.phase, ln.accepted = idle, false
+	w.live[l], w.accepted[l] = 0, 0
 	w.runner.ended.Add(1)
 }

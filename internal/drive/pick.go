@@ -1,18 +1,26 @@
 package drive
 
-import "iter"
+import (
+	"iter"
+	"math"
+	"slices"
+)
 
-// pick lists the lanes that pass a test.
-func (w *worker) pick(test func(ln *lane, l int) bool) {
-	w.picked = w.picked[:0]
-	for l := range w.lanes {
-		if test(&w.lanes[l], l) {
-			w.picked = append(w.picked, l)
+// pickFlagged lists the lanes whose flag is set.
+func (w *worker) pickFlagged(flags []float64) {
+	picked := w.picked[:0]
+	for l, flag := range flags {
+		if math.Float64bits(flag) != 0 {
+			picked = append(picked, l)
 		}
 	}
+	w.picked = picked
 }
 
-func (w *worker) pickPhase(p phase) { w.pick(func(ln *lane, _ int) bool { return ln.phase == p }) }
+// keepPicked drops the picked lanes that fail a test.
+func (w *worker) keepPicked(test func(l int) bool) {
+	w.picked = slices.DeleteFunc(w.picked, func(l int) bool { return !test(l) })
+}
 
 // runs yields ranges that cover the picked lanes.
 func (w *worker) runs(gap int) iter.Seq2[int, int] { return w.runsOf(w.picked, gap) }
@@ -37,7 +45,7 @@ func (w *worker) runsOf(list []int, gap int) iter.Seq2[int, int] {
 // bridge makes lanes lo to hi−1 bystanders, if all of them are running.
 func (w *worker) bridge(lo, hi int) bool {
 	for l := lo; l < hi; l++ {
-		if w.lanes[l].phase != running {
+		if w.live[l] == 0 {
 			return false
 		}
 	}

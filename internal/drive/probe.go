@@ -51,7 +51,7 @@ func (w *worker) centred(factor int) (space.Chart, error) {
 func (w *worker) rateAt(dst []float64, l int, y []float64) {
 	p := w.probe
 	w.b.SetLane(p.in, l, y)
-	w.times[l] = w.lanes[l].early
+	w.times[l] = w.early[l]
 	w.system.Rate(p.out, w.times, p.in, l, l+1)
 	w.b.Evaluations[l]++
 	copy(dst, w.b.Lane(w.point, p.out, l))

@@ -21,50 +21,54 @@ func newHorizon(width int) horizon {
 // slack is the distance within which two times of a step are one but for rounding.
 func slack(t, end float64) float64 { return 4 * (ulp(t) + ulp(end)) }
 
+// propose plans each lane's step as if nothing stood in its way, and marks those
+// with a row within it.
+func (k *paceKernel) propose() {
+	start, last, slack := k.span()
+	t, h := k.get(argT), k.get(argStep).CappedAt(k.get(argMaxStep))
+	end := t.Add(h.Scale(k.direction))
+	if k.fixed {
+		// Steps count from the start, so that their rounding does not add up.
+		end = h.Scale(k.direction).MulAdd(k.get(argTicks).Plus(1), start)
+	}
+	end = k.ahead(last, end).LessEq(h.Scale(1e-9).Add(slack)).Select(last, end)
+	k.set(argStep, h)
+	k.set(argEnd, end)
+	k.set(argH, end.Sub(t))
+	k.set(argFirstTime, k.get(argEarly))
+	k.set(argLastTime, end)
+	k.set(argShortened, k.Const(0))
+	k.mark(k.get(argLive), k.get(argRowSlack).Less(k.ahead(end, k.get(argRowTime))))
+}
+
 // propose chooses the step of every running lane. It reports whether
 // the solution within any of them may be needed.
 func (w *worker) propose() (dense bool) {
-	b, lanes, direction, last := w.b, w.lanes, w.direction, w.Span[1]
-	n := len(lanes)
-	starts, ends, lengths, early, late := b.T[:n], b.End[:n], b.H[:n], b.Low[:n], b.High[:n]
-	if direction < 0 {
-		early, late = late, early
-	}
-	for l := range lanes {
-		ln := &lanes[l]
-		if ln.phase != running {
-			continue
-		}
-		if ln.h > ln.maxStep {
-			ln.h = ln.maxStep
-		}
-		t := starts[l]
-		end := t + direction*ln.h
-		if w.Fixed {
-			// Steps count from the start, so that their rounding does not add up.
-			end = w.Span[0] + direction*ln.h*float64(ln.ticks+1)
-		}
-		if direction*(last-end) <= 1e-9*ln.h+w.lastSlack {
-			end = last
-		}
-		ends[l], lengths[l], early[l], late[l] = end, end-t, ln.early, end
-		ln.shortened, ln.jumps, ln.nextEarly = false, false, end
-		dense = dense || direction*(end-ln.rowTime) > ln.rowSlack
-	}
+	dense = w.mark(&w.proposal)
 	if w.system.Horizon != nil || len(w.breaks) > 0 {
-		dense = false
-		w.pickPhase(running)
-		for lo, hi := range w.runs(0) {
-			w.lookAhead(lo, hi)
-			for l := lo; l < hi; l++ {
-				late[l] = w.shorten(&lanes[l], l)
-				lengths[l], early[l] = ends[l]-starts[l], lanes[l].early
-				dense = dense || w.rowWithin(&lanes[l], ends[l])
-			}
+		dense = w.heedHorizons()
+	}
+	w.evaluations, w.prepared = w.b.Evaluations[0], false
+	return dense || len(w.Events) > 0 || w.inspected
+}
+
+// heedHorizons shortens the planned steps, and reports whether a row lies within any.
+func (w *worker) heedHorizons() (dense bool) {
+	b := w.b
+	first, last := b.Low, b.High
+	if w.direction < 0 {
+		first, last = last, first
+	}
+	w.pickFlagged(w.live)
+	for lo, hi := range w.runs(0) {
+		w.lookAhead(lo, hi)
+		for l := lo; l < hi; l++ {
+			last[l] = w.shorten(l)
+			b.H[l], first[l] = b.End[l]-b.T[l], w.early[l]
+			dense = dense || w.rowWithin(l, b.End[l])
 		}
 	}
-	w.evaluations, w.prepared = b.Evaluations[0], false
-	return dense || len(w.Events) > 0 || w.inspected
+	return dense
 }
 
 // lookAhead finds what first stands in the way of each lane's step.
@@ -74,7 +78,7 @@ func (w *worker) lookAhead(lo, hi int) {
 		if w.Fixed {
 			until = w.earlier(until+w.direction*slack(w.b.T[l], until), w.Span[1])
 		}
-		w.from[l], w.until[l], w.jump[l] = w.lanes[l].early, until, false
+		w.from[l], w.until[l], w.jump[l] = w.early[l], until, false
 		next, exact := slices.BinarySearch(w.breaks, w.direction*w.from[l])
 		for exact && next < len(w.breaks) && w.breaks[next] == w.direction*w.from[l] {
 			next++
@@ -98,14 +102,14 @@ const maxSlivers = 16
 
 // shorten ends a lane's step at its horizon, and returns the last time at which
 // its rate may be evaluated. A jump's own time is on neither side of it.
-func (w *worker) shorten(ln *lane, l int) (late float64) {
-	b := w.b
+func (w *worker) shorten(l int) (late float64) {
+	b, ln := w.b, &w.lanes[l]
 	near := slack(b.T[l], b.End[l])
 	for range maxSlivers {
 		if !w.jump[l] || math.Abs(w.until[l]-b.T[l]) > min(near, math.Abs(b.End[l]-b.T[l])/4) {
 			break
 		}
-		ln.early, b.Fresh[l] = w.after(w.until[l]), true
+		w.early[l], b.Fresh[l] = w.after(w.until[l]), true
 		w.lookAhead(l, l+1)
 	}
 	until, pinned := w.until[l], w.Fixed || b.End[l] == w.Span[1]
@@ -113,14 +117,15 @@ func (w *worker) shorten(ln *lane, l int) (late float64) {
 		until = w.later(until, b.T[l]+w.direction*minStepUlps*ulp(b.T[l]))
 	}
 	if w.before(until, b.End[l]) && (!pinned || math.Abs(b.End[l]-until) > near) {
-		b.End[l], ln.shortened = until, true
+		b.End[l], w.shortened[l] = until, 1
 	}
 	late, ln.nextEarly = b.End[l], b.End[l]
 	if ln.jumps = w.jump[l]; ln.jumps {
 		late = w.earlier(late, math.Nextafter(until, math.Inf(-int(w.direction))))
 		ln.nextEarly = w.later(ln.nextEarly, w.after(until))
+		w.alarm[l] = 0
 	}
-	return w.later(late, ln.early)
+	return w.later(late, w.early[l])
 }
 
 // after returns the float that follows t, within the span.

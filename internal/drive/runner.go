@@ -56,7 +56,6 @@ func newRunner(job *Job, sink Sink, keeps bool) (*Runner, error) {
 // rate that is finite, tangent, and the same for every representative.
 func (r *Runner) Check(member int) *Failure {
 	w := r.workers[0]
-	defer func() { w.lanes[0].phase = idle }()
 	if failure := w.load(0, member); failure != nil || r.length() == 0 {
 		return failure
 	}
@@ -134,7 +133,7 @@ func (r *Runner) Progress() Progress {
 	p := Progress{Next: int(r.next.Load()), Running: slices.Clone(r.resumed.snapshots)}
 	for _, w := range r.workers {
 		for l := range w.lanes {
-			if w.lanes[l].phase == running {
+			if w.live[l] != 0 {
 				p.Running = append(p.Running, w.snapshot(l))
 			}
 		}

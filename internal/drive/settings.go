@@ -70,7 +70,8 @@ func newSetup(job *Job) (*setup, error) {
 		}
 		for _, f := range space.Factors(whole) {
 			f.Offset += s.size
-			s.factors, s.stateOf = append(s.factors, step.Factor{Factor: f, Project: state.Project}), append(s.stateOf, i)
+			factor := step.Factor{Factor: f, Project: state.Project, UnitVaries: state.UnitGiven || step.Unit(f.Space) == 0}
+			s.factors, s.stateOf = append(s.factors, factor), append(s.stateOf, i)
 		}
 		s.size += whole.Size()
 	}
@@ -108,9 +109,13 @@ func (s *setup) check() error {
 const (
 	// vectorLanes is the number of lanes that a kernel takes at a time.
 	vectorLanes = 16
-	// blockBytes keeps a block's stages within the first cache.
-	blockBytes         = 32 << 10
-	minWidth, maxWidth = 48, 112
+	// blockBytes keeps a block's stages within the second cache. A wide block
+	// spreads the cost of fetching a step's code, which outgrows the first.
+	blockBytes         = 192 << 10
+	minWidth, maxWidth = 48, 336
+	// leastRefills keeps a block narrow for few members, since lanes idle while
+	// the last ones finish.
+	leastRefills = 16
 	// minShare is the fewest members that are worth a thread of their own.
 	minShare = 16
 )
@@ -125,10 +130,10 @@ func (s *setup) spread() {
 	s.width, s.workers = 1, max(1, min(threads, s.Members))
 	if s.Lanes && step.FitsLanes(s.factors, s.method) {
 		s.workers = max(1, min(threads, s.Members/minShare))
-		fitting := blockBytes / (8 * s.size * (len(s.method.B) + 6))
+		share := (max(s.Members, 1) + s.workers - 1) / s.workers
+		fitting := min(blockBytes/(8*s.size*(len(s.method.B)+6)), share/leastRefills)
 		// An odd multiple spreads the rows over the cache's sets.
 		vectors := min(max(fitting, minWidth), maxWidth)/vectorLanes | 1
-		share := (max(s.Members, 1) + s.workers - 1) / s.workers
 		s.width = vectorLanes * min(vectors, (share+vectorLanes-1)/vectorLanes)
 	}
 	s.threads = threads / s.workers
@@ -141,4 +146,6 @@ func (s *setup) length() float64 { return math.Abs(s.Span[1] - s.Span[0]) }
 func (s *setup) before(a, b float64) bool { return s.direction*a < s.direction*b }
 
 // ulp is the spacing of the floats near x, to within a factor of two.
-func ulp(x float64) float64 { return math.Abs(x)*0x1p-52 + 0x1p-1000 }
+func ulp(x float64) float64 { return math.Abs(x)*ulpShare + leastUlp }
+
+const ulpShare, leastUlp = 0x1p-52, 0x1p-1000

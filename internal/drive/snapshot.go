@@ -48,9 +48,9 @@ func count[T ~int | ~int64 | ~uint8](c *codec, fields ...*T) {
 // remember passes all of a lane that loading its member does not bring back.
 func (w *worker) remember(c *codec, l int) {
 	ln := &w.lanes[l]
-	c.float(&ln.h, &ln.early)
-	c.flag(&ln.retrying, &ln.anyQuiet)
-	count(c, &ln.ticks)
+	c.float(&w.h[l], &w.early[l], &w.retrying[l])
+	c.flag(&ln.anyQuiet)
+	c.float(&w.ticks[l])
 	count(c, &ln.row)
 	for i := range ln.quiet {
 		c.flag(&ln.quiet[i].quiet, &ln.quiet[i].moved)
@@ -88,7 +88,7 @@ func (w *worker) snapshot(l int) Snapshot {
 // takeResumed gives idle lanes the members that an earlier run left unfinished.
 func (w *worker) takeResumed() {
 	for l := 0; l < w.width && w.runner.resumed.any.Load(); l++ {
-		if w.lanes[l].phase != idle {
+		if w.live[l] != 0 {
 			continue
 		}
 		if s, ok := w.runner.claimResumed(); ok {
@@ -101,16 +101,14 @@ func (w *worker) restore(l int, s *Snapshot) error {
 	b, ln := w.b, &w.lanes[l]
 	c := codec{floats: s.Memory, reading: true}
 	failure := w.load(l, s.Member)
-	ln.phase = idle
-	if w.remember(&c, l); failure != nil || c.short || ln.row < 0 || !(ln.h > 0) {
+	if w.remember(&c, l); failure != nil || c.short || ln.row < 0 || !(w.h[l] > 0) {
 		return ErrForeignProgress
 	}
 	b.SetLane(b.Y, l, s.State)
 	copy(ln.drift, s.Drift)
-	w.setRow(ln, ln.row)
-	b.T[l], b.Low[l], b.High[l] = s.T, min(ln.early, w.Span[1]), max(ln.early, w.Span[1])
-	ln.steps, ln.rejected, b.Evaluations[l] = s.Stats.Steps, s.Stats.Rejected, s.Stats.Evaluations
-	ln.phase = running
-	w.running++
+	w.setRow(l, ln.row)
+	b.T[l], b.Low[l], b.High[l] = s.T, min(w.early[l], w.Span[1]), max(w.early[l], w.Span[1])
+	w.steps[l], w.rejected[l], b.Evaluations[l] = float64(s.Stats.Steps), float64(s.Stats.Rejected), s.Stats.Evaluations
+	w.setRunning(l)
 	return w.stepper.Load(l, c.floats)
 }

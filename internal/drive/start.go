@@ -36,13 +36,17 @@ func (w *worker) refill() bool {
 		w.takeResumed()
 		first, end := w.runner.claim(w.width - w.running)
 		w.exhausted = end == w.Members && !w.runner.resumed.any.Load()
-		for l := range w.lanes {
-			if w.lanes[l].phase == idle && first < end {
-				if failure := w.load(l, first); failure != nil {
-					w.fail(l, failure)
-				}
-				first++
+		w.picked = w.picked[:0]
+		for l, member := 0, first; member < end; l++ {
+			if w.live[l] != 0 {
+				continue
 			}
+			if failure := w.load(l, member); failure != nil {
+				w.fail(l, failure)
+			} else {
+				w.picked = append(w.picked, l)
+			}
+			member++
 		}
 		w.begin()
 		if w.running > 0 || w.runner.pausing() {
@@ -55,17 +59,16 @@ func (w *worker) refill() bool {
 // load gives a lane a member's start and settings.
 func (w *worker) load(l, member int) *Failure {
 	b, ln, m := w.b, &w.lanes[l], &w.member
-	*ln = lane{
-		phase: starting, member: member, early: w.Span[0],
-		units: ln.units, quiet: ln.quiet, drift: ln.drift, watches: ln.watches, notices: ln.notices[:0],
-	}
+	ln.member, ln.nextEarly, ln.notices = member, w.Span[0], ln.notices[:0]
+	ln.jumps, ln.stopped, ln.anyQuiet = false, false, false
+	w.h[l], w.early[l], w.retrying[l], w.steps[l], w.rejected[l], w.ticks[l] = 0, w.Span[0], 0, 0, 0, 0
 	clear(ln.drift)
-	w.setRow(ln, 0)
+	w.setRow(l, 0)
 	b.T[l], w.times[l], b.Evaluations[l], b.Err = w.Span[0], w.Span[0], 0, nil
-	if _, listed := slices.BinarySearch(w.breaks, w.direction*ln.early); listed {
-		ln.early = w.after(ln.early)
+	if _, listed := slices.BinarySearch(w.breaks, w.direction*w.early[l]); listed {
+		w.early[l] = w.after(w.early[l])
 	}
-	b.Low[l], b.High[l] = ln.early, ln.early
+	b.Low[l], b.High[l] = w.early[l], w.early[l]
 
 	*m = Member{Start: w.point, Units: m.Units}
 	if w.width == 1 {
@@ -99,17 +102,17 @@ func (w *worker) takeSettings(l int) *Failure {
 	tolerance := cmp.Or(m.Tolerance, DefaultTolerance)
 	shortest := minStepUlps * ulp(max(math.Abs(w.Span[0]), math.Abs(w.Span[1])))
 	w.b.Tolerance[l], ln.maxSteps = tolerance, cmp.Or(m.MaxSteps, DefaultMaxSteps)
-	ln.maxStep = cmp.Or(m.MaxStep, max(w.length()/10, shortest))
+	w.maxStep[l] = cmp.Or(m.MaxStep, max(w.length()/10, shortest))
 	if w.Fixed {
-		ln.h, ln.maxStep = m.Step, m.Step
+		w.h[l], w.maxStep[l] = m.Step, m.Step
 	}
 	switch {
 	case !(tolerance >= MinTolerance && tolerance <= math.MaxFloat64):
 		return w.badSetting(l, fmt.Sprintf("the tolerance is %g", tolerance), fmt.Sprintf("Give a number of at least %g, such as 1e-9.", MinTolerance))
-	case !(ln.maxStep > 0) || w.Fixed && math.IsInf(ln.h, 0):
-		return w.badSetting(l, fmt.Sprintf("a step of %g is not possible", ln.maxStep), "Give step and max_step as positive numbers, also when time runs backward.")
-	case ln.maxStep < shortest:
-		return w.badSetting(l, fmt.Sprintf("a step of %g is lost in the rounding of the time", ln.maxStep), "Take a longer step, or count time from the start of the run.")
+	case !(w.maxStep[l] > 0) || w.Fixed && math.IsInf(w.h[l], 0):
+		return w.badSetting(l, fmt.Sprintf("a step of %g is not possible", w.maxStep[l]), "Give step and max_step as positive numbers, also when time runs backward.")
+	case w.maxStep[l] < shortest:
+		return w.badSetting(l, fmt.Sprintf("a step of %g is lost in the rounding of the time", w.maxStep[l]), "Take a longer step, or count time from the start of the run.")
 	case ln.maxSteps < 0:
 		return w.badSetting(l, fmt.Sprintf("max_steps is %d", ln.maxSteps), "Give a positive count.")
 	}
@@ -141,17 +144,14 @@ func (w *worker) takeStart(l int, start []float64) *Failure {
 	return nil
 }
 
-// begin sets the starting lanes running.
+// begin sets the picked lanes running, which have just been loaded.
 func (w *worker) begin() {
 	b := w.b
-	if w.pickPhase(starting); w.length() > 0 {
+	if w.length() > 0 {
 		for lo, hi := range w.runs(0) {
 			w.stepper.Gauge(lo, hi)
 		}
-		for _, l := range w.picked {
-			w.chooseFirstStep(l)
-		}
-		w.picked = slices.DeleteFunc(w.picked, func(l int) bool { return w.lanes[l].phase == idle })
+		w.keepPicked(w.chooseFirstStep)
 	}
 	w.startDrift()
 	w.startWatching()
@@ -160,28 +160,34 @@ func (w *worker) begin() {
 		if w.length() == 0 {
 			w.end(l, Done, b.Y, nil)
 		} else {
-			w.lanes[l].phase = running
-			w.running++
+			w.setRunning(l)
 		}
 	}
+}
+
+func (w *worker) setRunning(l int) {
+	w.live[l] = 1
+	w.running++
+	w.setAlarm(l)
 }
 
 // chooseFirstStep takes the step over which a solution that turns as fast as it
 // moves would make an error of the tolerance. A slow start may be the calm
 // before something fast, so that step is a small share of the span.
-func (w *worker) chooseFirstStep(l int) {
-	ln := &w.lanes[l]
+// It reports whether the lane goes on.
+func (w *worker) chooseFirstStep(l int) bool {
 	if failure := w.checkStart(l); failure != nil {
 		w.fail(l, failure)
-		return
+		return false
 	}
 	if w.Fixed {
-		return
+		return true
 	}
-	if ln.h = 1e-6 * w.length(); w.b.Speed2[l] > 0 {
-		ln.h = min(w.firstMove(w.b.Tolerance[l])/math.Sqrt(w.b.Speed2[l]), w.length()/50)
+	if w.h[l] = 1e-6 * w.length(); w.b.Speed2[l] > 0 {
+		w.h[l] = min(w.firstMove(w.b.Tolerance[l])/math.Sqrt(w.b.Speed2[l]), w.length()/50)
 	}
-	ln.h = max(ln.h, 4*minStepUlps*ulp(w.Span[0]))
+	w.h[l] = max(w.h[l], 4*minStepUlps*ulp(w.Span[0]))
+	return true
 }
 
 // firstMove is tolerance^(1/order), which a sweep rarely has to compute again.

@@ -14,11 +14,11 @@ func (w *worker) sliding(l int) bool {
 	const stepsAhead, bisections, wayBack = 32, 16, 0x1p-8
 	f := w.fieldAt(l)
 	// Long steps are not held back, and would look as far as the chart's pole.
-	if f == nil || stepsAhead*w.lanes[l].h*f.Norm(f.centre) > 0.1 {
+	if f == nil || stepsAhead*w.h[l]*f.Norm(f.centre) > 0.1 {
 		return false
 	}
 	theta, near, far, middle := slices.Clone(f.centre), slices.Clone(f.centre), slices.Clone(f.centre), slices.Clone(f.centre)
-	scratch, length := slices.Clone(f.centre), w.direction*stepsAhead*w.lanes[l].h
+	scratch, length := slices.Clone(f.centre), w.direction*stepsAhead*w.h[l]
 	gap := func(a, b []float64) float64 {
 		kernel.Combine(scratch, []float64{1, -1}, [][]float64{a, b})
 		return f.Norm(scratch)
@@ -43,7 +43,7 @@ func (w *worker) sliding(l int) bool {
 		}
 	}
 	jump := gap(near, far)
-	return jump > change/2 && jump*w.lanes[l].h > w.b.Tolerance[l]/100 && rateAt(middle, hi, wayBack) && gap(middle, near) < jump/2
+	return jump > change/2 && jump*w.h[l] > w.b.Tolerance[l]/100 && rateAt(middle, hi, wayBack) && gap(middle, near) < jump/2
 }
 
 // liftOverSwitch frees a lane that rounding holds before a switch of its rate:
@@ -51,8 +51,8 @@ func (w *worker) sliding(l int) bool {
 // depends on unchanged. Such entries move on by a few floats, if that crosses one.
 func (w *worker) liftOverSwitch(l int) {
 	const floats = 4
-	b, ln := w.b, &w.lanes[l]
-	if w.Fixed || 16*ln.rejected < ln.steps {
+	b := w.b
+	if w.Fixed || 16*w.rejected[l] < w.steps[l] {
 		return
 	}
 	p := w.probeAt(l, b.Next)
@@ -70,7 +70,7 @@ func (w *worker) liftOverSwitch(l int) {
 	for i, f := range w.factors {
 		jump := w.speed(i, f.Floats(change))
 		// A jump that is small beside the rate may be its rounding.
-		if ln.h*jump > b.Tolerance[l]/100 && jump > 1e-3*w.speed(i, f.Floats(p.rate)) {
+		if w.h[l]*jump > b.Tolerance[l]/100 && jump > 1e-3*w.speed(i, f.Floats(p.rate)) {
 			b.SetLane(b.Next, l, lifted)
 			b.Fresh[l] = true
 			return

@@ -6,39 +6,20 @@ import (
 	"github.com/cartan/cartan/internal/step"
 )
 
-// A phase says what a lane is doing.
-type phase uint8
-
-const (
-	idle phase = iota
-	starting
-	running
-)
-
-// A lane is what the driver knows of one member beside the stepper's Block.
+// A lane is what the driver knows of one member beside its pace and the stepper's Block.
 type lane struct {
-	phase phase
-	// accepted says that this round's attempt stands, retrying that the one
-	// before did not, and shortened that it is shorter than h.
-	accepted, retrying, shortened bool
-	// jumps says that the rate or the state jumps at the step's end.
-	jumps bool
+	// jumps says that the rate or the state jumps at the step's end, and nextEarly
+	// is then the first time at which the next step's rate may be evaluated.
+	jumps     bool
+	nextEarly float64
 	// stopped says that an event ends the run there.
 	stopped bool
 	// anyQuiet says that some factor has stayed below its scale so far.
 	anyQuiet bool
-	// h is the length of the next step, at most maxStep.
-	h, maxStep float64
-	// early is the first time at which this step's rate may be evaluated, and
-	// nextEarly that of the step after it.
-	early, nextEarly float64
-	// rowTime is the time of the next row, which is number row, and rowSlack its rounding.
-	rowTime, rowSlack float64
-	row               int
-	// ticks counts the whole fixed steps that lie behind.
-	ticks                     int64
-	steps, rejected, maxSteps int64
-	member                    int
+	// row is the number of the next row.
+	row      int
+	maxSteps int64
+	member   int
 
 	units   []float64
 	quiet   []quietness
@@ -57,7 +38,7 @@ type worker struct {
 	stepper step.Stepper
 	b       *step.Block
 	lanes   []lane
-	// running counts the lanes in that phase.
+	// running counts the live lanes.
 	running int
 	// picked lists in order the lanes for the next operation on several of them.
 	picked []int
@@ -66,6 +47,7 @@ type worker struct {
 	// err is the sink's first error.
 	err error
 
+	pace
 	starter
 	horizon
 	outputs
@@ -87,6 +69,7 @@ func newWorker(r *Runner, index int) (*worker, error) {
 	}
 	w := &worker{setup: r.setup, runner: r, index: index, sink: r.sink, system: system, lanes: make([]lane, r.width)}
 	w.stepper, w.b = step.New(config)
+	w.pace = newPace(r.setup, w.b)
 	w.picked, w.times = make([]int, 0, r.width), make([]float64, r.width)
 	w.starter, w.horizon, w.outputs, w.watcher = newStarter(r.setup), newHorizon(r.width), newOutputs(r.setup, system), newWatcher(r.setup)
 	for l := range w.lanes {
@@ -130,8 +113,8 @@ func (w *worker) work() {
 
 func (w *worker) reportProgress() {
 	done := 0.0
-	for l := range w.lanes {
-		if w.lanes[l].phase == running {
+	for l, live := range w.live {
+		if live != 0 {
 			done += math.Abs(w.b.T[l]-w.Span[0]) / w.length()
 		}
 	}
@@ -145,7 +128,7 @@ func (w *worker) advance() {
 	if w.running == w.width {
 		w.stepper.Attempt(0, w.width, dense)
 	} else {
-		w.pickPhase(running)
+		w.pickFlagged(w.live)
 		for lo, hi := range w.runs(0) {
 			w.stepper.Attempt(lo, hi, dense)
 		}

@@ -63,6 +63,12 @@ func (x Expr) Min(y Expr) Expr { return x.g.Apply(OpMin, x, y) }
 // Max is the greater of x and y, or NaN if either is.
 func (x Expr) Max(y Expr) Expr { return x.g.Apply(OpMax, x, y) }
 
+// CappedAt is a quicker Min, which is limit if either is NaN.
+func (x Expr) CappedAt(limit Expr) Expr { return x.Less(limit).Select(x, limit) }
+
+// RaisedTo is a quicker Max, which is limit if either is NaN.
+func (x Expr) RaisedTo(limit Expr) Expr { return limit.Less(x).Select(x, limit) }
+
 // Pow is xʸ.
 func (x Expr) Pow(y Expr) Expr { return x.g.Apply(OpPow, x, y) }
 

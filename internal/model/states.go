@@ -107,7 +107,7 @@ func (b *builder) settleStates() error {
 			built = space.Grid(built, b.Grid...)
 		}
 		b.States = append(b.States, State{Quantity{s.Name, slots[i]}, b.kinds[i].name})
-		b.job.States = append(b.job.States, drive.State{Name: s.Name, Space: built, Project: s.Project})
+		b.job.States = append(b.job.States, drive.State{Name: s.Name, Space: built, Project: s.Project, UnitGiven: s.Radius != nil || s.Scale != nil})
 	}
 	if b.programs.initial, err = b.scope.Initial(); err != nil {
 		return err

@@ -1,5 +1,10 @@
 package step
 
+import (
+	"bytes"
+	"unsafe"
+)
+
 // A Block holds the lanes that a driver and a stepper share. Y, Next and Out
 // have entry c of lane l at c·Width + l, and a stepper may swap them. The other
 // slices have one entry per lane.
@@ -41,15 +46,19 @@ func newBlock(width, size int) *Block {
 		Fresh: make([]bool, width), Bystander: make([]bool, width), Evaluations: make([]int64, width),
 	}
 	b.Y, b.Next, b.Out = aligned(size*width), aligned(size*width), aligned(size*width)
-	rows := []*[]float64{
+	AllotRows(width, []*[]float64{
 		&b.T, &b.H, &b.End, &b.Low, &b.High, &b.Tolerance, &b.Fraction, &b.Accepted,
 		&b.Error2, &b.Growth, &b.Reach2, &b.Speed2, &b.Off2,
-	}
+	})
+	return b
+}
+
+// AllotRows gives each of rows a float for every lane, side by side in memory.
+func AllotRows(width int, rows []*[]float64) {
 	slab := aligned(len(rows) * width)
 	for i, row := range rows {
 		*row = slab[i*width : (i+1)*width]
 	}
-	return b
 }
 
 // Lane returns one lane of a buffer, contiguous: in scratch, or the buffer
@@ -80,6 +89,11 @@ func (b *Block) count(evaluations, lo, hi int) {
 			counts[i] += int64(evaluations)
 		}
 	}
+}
+
+// firstSet is slices.Index for true, with the speed of a search for a byte.
+func firstSet(flags []bool) int {
+	return bytes.IndexByte(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(flags))), len(flags)), 1)
 }
 
 func gather(dst, src []float64, stride int) {

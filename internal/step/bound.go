@@ -89,6 +89,8 @@ func (b *bound) attempt() {
 	for i := range b.end {
 		b.end[i].Run()
 	}
-	b.count(len(b.stages), 0, b.Width)
+	for l := range b.Evaluations {
+		b.Evaluations[l] += int64(len(b.stages))
+	}
 	b.verdict.Run()
 }

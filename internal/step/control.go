@@ -95,8 +95,7 @@ func (c *control) traceTimes(g *kernel.Graph) (out []kernel.Output) {
 		if node == 1 {
 			t = row(g, ctlEnd)
 		}
-		t = t.Less(row(g, ctlLow)).Select(row(g, ctlLow), t)
-		t = row(g, ctlHigh).Less(t).Select(row(g, ctlHigh), t)
+		t = row(g, ctlHigh).CappedAt(row(g, ctlLow).RaisedTo(t))
 		out = append(out, kernel.Store(kernel.Ref{Arg: ctlTimes, Offset: stage * c.Width}, t))
 	}
 	return out
@@ -132,10 +131,8 @@ func (c *control) traceVerdict(g *kernel.Graph) []kernel.Output {
 	}
 	error2 = error2.Mul(g.Const(1).Div(tolerance2))
 	growth := error2.RoughRoot(2 * c.config.Method.ErrorOrder).Scale(margin)
-	ceiling := reach2.RoughRoot(2).Scale(aimReach)
-	ceiling = ceiling.Less(g.Const(maxGrowth)).Select(ceiling, g.Const(maxGrowth))
-	growth = ceiling.Less(growth).Select(ceiling, growth)
-	growth = g.Const(MinGrowth).Less(growth).Select(growth, g.Const(MinGrowth))
+	ceiling := reach2.RoughRoot(2).Scale(aimReach).CappedAt(g.Const(maxGrowth))
+	growth = ceiling.CappedAt(growth).RaisedTo(g.Const(MinGrowth))
 	error2 = g.Const(maxReach*maxReach).Less(reach2).Select(g.Const(math.MaxFloat64), error2)
 	return append(out, setRow(ctlError, error2), setRow(ctlGrowth, growth))
 }

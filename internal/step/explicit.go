@@ -72,7 +72,7 @@ func (e *explicit) evaluate(stage int, points []float64, lo, hi int) {
 func (e *explicit) evaluateFirst(lo, hi int) {
 	e.Fresh[lo], e.stale = e.Fresh[lo] || e.stale, false
 	for {
-		from := slices.Index(e.Fresh[lo:hi], true)
+		from := firstSet(e.Fresh[lo:hi])
 		if from < 0 {
 			return
 		}

@@ -30,6 +30,8 @@ type layout struct {
 	sites bool
 	// unitOne says that the unit is 1, which the kernels then fold away.
 	unitOne, project bool
+	// unitVaries says that it may differ from lane to lane.
+	unitVaries bool
 }
 
 // chunkSites is how many sites a thread takes at a time.
@@ -52,7 +54,7 @@ type fused struct {
 func newFused(b *buffers, f Factor, index int, chart lanes.Chart, threads int) *fused {
 	l := layout{
 		width: b.Width, size: f.Space.Size(), offset: f.Offset * b.Width, stride: f.Count * b.Width,
-		total: b.Size * b.Width, sites: f.Count > 1, project: f.Project,
+		total: b.Size * b.Width, sites: f.Count > 1, project: f.Project, unitVaries: f.UnitVaries && b.Width > 1,
 	}
 	m := &fused{buffers: b, tracer: newTracer(b.plan, chart, l), unit: aligned(b.Width)}
 	m.own = aligned(m.ownRows() * l.stride)
@@ -74,11 +76,11 @@ func newFused(b *buffers, f Factor, index int, chart lanes.Chart, threads int) *
 	return m
 }
 
-// setUnit folds a unit of 1 only for a lone lane, so that a member's arithmetic
-// never depends on its neighbours.
+// setUnit folds a unit of 1 only where all members have it, so that
+// a member's arithmetic never depends on its neighbours.
 func (m *fused) setUnit(lane int, unit float64) {
 	m.unit[lane] = unit
-	if one := m.Width == 1 && unit == 1; one != m.unitOne {
+	if one := unit == 1 && !m.unitVaries; one != m.unitOne {
 		m.unitOne = one
 		m.kernels = shelfFor(m.chart.Key(), m.buffers.plan.key, m.layout, len(m.kernels))
 	}

@@ -13,6 +13,8 @@ type Factor struct {
 	space.Factor
 	// Project allows a rate that points off the space.
 	Project bool
+	// UnitVaries says that members may differ in their radius or error scale.
+	UnitVaries bool
 }
 
 // A Config describes a stepper.

@@ -62,7 +62,7 @@ func (t *tracer) sources(entries, point, elsewhere lanes.Vec) []source {
 			sources[i] = source{kind: fromConstant, value: value}
 		} else if j := slices.Index(point, e); j >= 0 {
 			sources[i] = source{kind: fromPoint, index: j}
-		} else if elsewhere != nil && elsewhere[i] == e && t.width == 1 {
+		} else if elsewhere != nil && elsewhere[i] == e && !t.unitVaries {
 			sources[i] = source{kind: fromUnit}
 		} else if j := slices.Index(entries, e); j < i {
 			sources[i] = sources[j]
@@ -336,7 +336,7 @@ func (r *tracing) storeMeasures(first bool) {
 		}
 		for _, e := range values {
 			if row == reachRow {
-				worst = worst.Less(e).Select(e, worst)
+				worst = e.RaisedTo(worst)
 			} else {
 				worst = worst.Max(e)
 			}
