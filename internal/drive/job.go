@@ -92,6 +92,8 @@ type System struct {
 	// its slices made. An error fails that member alone.
 	Load func(lane, member int, m *Member) error
 	Rate Block
+	// Timeless says that Rate does not read t.
+	Timeless bool
 	// Point is a quicker form of Rate for a system of width one, at a finite y.
 	Point func(dst []float64, t float64, y []float64)
 	// Saved computes a row of output. Without it a row is the state.

@@ -10,6 +10,8 @@ type Program struct {
 	// Wide says that a machine of more than one lane may bind the program. It
 	// depends on the formulas alone.
 	Wide bool
+	// Timed says that it reads t.
+	Timed bool
 
 	memory []allotment
 	// loading runs for each member, and running for each call.
@@ -87,6 +89,7 @@ func (b *builder) plan(output *buffer, hot bool) *Program {
 }
 
 func (p *planner) slot(buf *buffer) int {
+	p.program.Timed = p.program.Timed || buf == p.time
 	slot, known := p.slots[buf]
 	if !known {
 		slot, p.slots[buf] = len(p.program.memory), len(p.program.memory)

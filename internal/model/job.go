@@ -70,6 +70,7 @@ func (m *Model) newSystem(width, threads int, parameters []float64, fill func([]
 	p := &m.programs
 	system := &drive.System{
 		Rate:      bind(machine, p.rates),
+		Timeless:  !p.rates.Timed,
 		Saved:     bind(machine, p.saved),
 		Conserved: bind(machine, p.conserved),
 		When:      bind(machine, p.when),

@@ -70,7 +70,9 @@ func (old *bound) renew(e *explicit) *bound {
 }
 
 func (b *bound) attempt() {
-	b.times.Run()
+	if !b.config.Timeless {
+		b.times.Run()
+	}
 	if b.Width > 1 || b.Fresh[0] {
 		b.evaluateFirst(0, b.Width)
 	}
@@ -89,8 +91,9 @@ func (b *bound) attempt() {
 	for i := range b.end {
 		b.end[i].Run()
 	}
-	for l := range b.Evaluations {
-		b.Evaluations[l] += int64(len(b.stages))
+	counts, made := b.Evaluations, int64(len(b.stages))
+	for l := range counts {
+		counts[l] += made
 	}
 	b.verdict.Run()
 }

@@ -31,6 +31,8 @@ type Config struct {
 	// Point, if not nil, is Rate for a block of one lane at a finite y, without
 	// the cost of ranges.
 	Point func(dst []float64, t float64, y []float64)
+	// Timeless says that Rate does not read t.
+	Timeless bool
 	// NewStencil, if there is one, returns Rate for windows of a grid, and Reach
 	// is how many sites away it reads.
 	NewStencil func(stride int) func(dst []float64, t float64, y []float64, at, site, n int)
