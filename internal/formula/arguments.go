@@ -25,7 +25,11 @@ func (f function) arguments(n *syntax.Call, at place) []syntax.Node {
 		args[position] = n.Args[positional+i]
 	}
 	if positional > f.most || len(args) < f.least || slices.Contains(args[:f.least], nil) {
-		at.fail("Write "+f.usage+".", "%s takes %s, and has %d", n.Name, f.count(), positional)
+		remedy := "Write " + f.usage + "."
+		if positional > max(2, f.most) {
+			remedy += " A vector is one argument, in square brackets: [1, 2, 3]."
+		}
+		at.fail(remedy, "%s takes %s, and has %d", n.Name, f.count(), positional)
 	}
 	return args
 }
@@ -93,6 +97,9 @@ func (w walker) call(n *syntax.Call) *value {
 		}
 	}
 	args := w.values(nodes)
+	if n.NumPy && (n.Name == "min" || n.Name == "max") && len(args) == 2 && !args[0].isNumber() && args[1].isNumber() {
+		args = []*value{args[0], nil, args[1]} // in np.max(A, 0) the second is the axis
+	}
 	return f.build(w.at(n), args)
 }
 

@@ -60,6 +60,7 @@ type symbol struct {
 	resolved, resolving bool
 	// built says that the definition has been checked at least once.
 	built bool
+	used  bool
 }
 
 type symbolKind uint8
@@ -129,6 +130,7 @@ func (s *Scope) resolve(e *Expr) summary {
 		switch n := n.(type) {
 		case *syntax.Name:
 			part = s.resolveName(n.Name, at, depth)
+			s.symbols[n.Name].used = true
 		case *syntax.Call:
 			f := s.function(n, at)
 			part = summary{grid: f.onGrid, random: n.Name == "randn"}

@@ -16,10 +16,17 @@ func (b *builder) needReal(what string, values ...*value) {
 	}
 }
 
+const columnRemedy = "A vector has one axis, as [1, 2, 3] and zeros(3) have. flatten(A) makes one of a row or a column."
+
 func (b *builder) need(ok bool, what, kind string, v *value) {
-	if !ok {
-		b.at.fail("Check the shape of the argument.", "%s needs %s, and this is %v", what, kind, v.Shape)
+	if ok {
+		return
 	}
+	remedy := "Check the shape of the argument."
+	if v.isMatrix() && slices.Min(v.Dims) == 1 {
+		remedy = columnRemedy
+	}
+	b.at.fail(remedy, "%s needs %s, and this is %v", what, kind, v.Shape)
 }
 
 func (b *builder) needRealNumber(what string, v *value) expr {

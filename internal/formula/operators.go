@@ -48,6 +48,8 @@ func (b *builder) refuseAmbiguous(op syntax.Op, x, y *value) {
 	case (op == syntax.Mul || op == syntax.Cross || op == syntax.Dot) && arrays && matrices:
 		differ("Write A @ B for the matrix product, or hadamard(A, B) for the product by entry.",
 			op.String()+" between "+x.String()+" and "+y.String())
+	case op == syntax.Mul && arrays && x.layout != y.layout && x.layout != syntax.Listed && y.layout != syntax.Listed:
+		differ("Write outer(a, b) for the matrix, dot(a, b) for the number, or a .* b for the product by entry.", "* between a row and a column")
 	case op == syntax.Mul && arrays && x.row != y.row:
 		differ("Write outer(a, b) for the matrix, dot(a, b) for the number, or drop the transpose for the product by entry.",
 			"* between a vector and a transposed one")
@@ -58,6 +60,37 @@ func (b *builder) refuseAmbiguous(op syntax.Op, x, y *value) {
 	case op == syntax.MatMul && y.row:
 		differ("Write outer(a, b) for the matrix, or drop the transpose.", "a transposed vector to the right of @")
 	}
+}
+
+// A pasted is a × or a · that has a vector on its left, in a product that has not ended.
+type pasted struct {
+	op syntax.Op
+	// joined says that a vector has come on its right too.
+	joined bool
+}
+
+// followPasted refuses a product that a paper would not read from left to right:
+// u × 2 * v, in which × would meet no second vector, and u · v × w.
+func (b *builder) followPasted(n *syntax.Binary, x, y *value) pasted {
+	var open pasted
+	if left, ok := n.X.(*syntax.Binary); ok && !left.Bracketed {
+		open = x.pasted
+	}
+	symbol := n.Op == syntax.Cross || n.Op == syntax.Dot
+	switch {
+	case !symbol && n.Op != syntax.Mul && n.Op != syntax.EntryMul && n.Op != syntax.Div:
+		return pasted{}
+	case open.op != 0 && y.isNumber():
+		return open
+	case open.op != 0 && !open.joined && n.Op != open.op && n.Op != syntax.Div:
+		b.at.fail("Add brackets, as in u "+open.op.String()+" (2 * v), or put the number first.",
+			"it is not clear whether the %v before this %v multiplies by a number or by a vector", open.op, n.Op)
+	case open == pasted{syntax.Dot, true} && n.Op == syntax.Cross:
+		b.at.fail("Write u · (v × w) for the triple product, or (u · v) * w.", "it is not clear whether this × or the · before it comes first")
+	case symbol && x.isVector():
+		return pasted{n.Op, y.isVector()}
+	}
+	return pasted{}
 }
 
 func (b *builder) unary(op syntax.Op, x *value) *value {

@@ -110,8 +110,15 @@ func (b *builder) array(n *syntax.Array, items []*value) *value {
 		if n.Layout != syntax.Listed || slices.ContainsFunc(items, (*value).isNumber) {
 			return b.hstack(items)
 		}
+	case n.Layout == syntax.Beside && len(items) > 1 && items[0].isVector():
+		b.at.fail("Write column_stack(u, v) for columns, hstack(u, v) to join them end to end, or [u, v] for rows.",
+			"vectors side by side may be columns or one long row")
 	}
-	return b.list(items)
+	v := b.list(items)
+	if v.isVector() && len(items) > 1 {
+		v.layout = n.Layout
+	}
+	return v
 }
 
 func isBracket(n syntax.Node) bool {

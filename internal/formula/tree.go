@@ -129,7 +129,9 @@ func (w walker) any(n syntax.Node) *value {
 		return v
 	case *syntax.Binary:
 		x, y := w.value(n.X), w.value(n.Y)
-		v := w.at(n).binary(n.Op, x, y)
+		pasted := w.at(n).followPasted(n, x, y)
+		v := w.b.binary(n.Op, x, y)
+		v.pasted = pasted
 		v.mask = n.Op == syntax.And || n.Op == syntax.Or || x.mask && y.mask
 		return v
 	case *syntax.Compare:

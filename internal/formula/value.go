@@ -1,6 +1,10 @@
 package formula
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/cartan/cartan/internal/formula/syntax"
+)
 
 // A value is what a formula stands for. Its segments list its entries, row by
 // row. Unless it is long, each segment is one entry.
@@ -9,6 +13,10 @@ type value struct {
 	segments []segment
 	// row says that MATLAB would take this vector for a row.
 	row bool
+	// layout is that of a vector that stands in MATLAB's brackets: [1 2] or [1; 2].
+	layout syntax.Layout
+	// pasted is the × or · whose meaning depends on where its product is taken to end.
+	pasted pasted
 	// mask says that the entries are truth values, so that they are no indices.
 	mask bool
 	// home is where the value lies in memory, once it does.
@@ -160,6 +168,8 @@ func (b *builder) commonShape(what string, operands ...*value) Shape {
 		case widest.isNumber():
 			widest = v
 		case v.isNumber() || slices.Equal(v.Dims, widest.Dims):
+		case v.isMatrix() != widest.isMatrix() && v.entries() == widest.entries():
+			b.at.fail(columnRemedy, "%s cannot combine %v with %v", what, widest.Shape, v.Shape)
 		case v.isMatrix() != widest.isMatrix():
 			b.at.fail("Rows are not broadcast. Make a matrix of the vector, as in outer(ones(n), v), or scale with diag(v) and @.",
 				"%s cannot combine %v with %v", what, widest.Shape, v.Shape)

@@ -60,7 +60,11 @@ type Binary struct {
 	Offset int
 	Op     Op
 	X, Y   Node
+	// Bracketed says that it stands in round brackets of its own.
+	Bracketed bool
 }
+
+func join(offset int, op Op, x, y Node) *Binary { return &Binary{Offset: offset, Op: op, X: x, Y: y} }
 
 // A Compare is a chain of comparisons: Operands[i] Ops[i] Operands[i+1] for all i.
 type Compare struct {
@@ -83,6 +87,8 @@ type Call struct {
 	Args   []Node
 	// Keywords has the names of the last arguments, as in axis=0.
 	Keywords []Keyword
+	// NumPy says that it was written as only NumPy would: np.max(…) or a.max(…), but not np.maximum(…).
+	NumPy bool
 }
 
 // A Keyword is the name that an argument is given with.

@@ -59,7 +59,7 @@ func (p *parser) call(c *Call) Node {
 		c.Args = append(c.Args, slices.DeleteFunc(p.list(argument), func(n Node) bool { return n == nil })...)
 	})
 	if isComplex {
-		return &Binary{c.Offset, Add, usual(c), &Number{Offset: c.Offset, Imaginary: true}}
+		return join(c.Offset, Add, usual(c), &Number{Offset: c.Offset, Imaginary: true})
 	}
 	return usual(c)
 }

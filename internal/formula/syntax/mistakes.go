@@ -11,7 +11,10 @@ func tooNested(offset int) *Error {
 	return &Error{offset, fmt.Sprintf("the formula is nested deeper than the limit of %d levels", MaxNesting), splitRemedy}
 }
 
-const splitRemedy = "Give its parts names under [define]."
+const (
+	splitRemedy = "Give its parts names under [define]."
+	onlyTheBody = "Write only the function's body. It may use t and the states by their names."
+)
 
 // strayRemedies says what to type for characters that other languages use.
 var strayRemedies = []struct{ characters, remedy string }{
@@ -65,6 +68,9 @@ func (p *parser) missingValue() *Error {
 		if t.kind == tokenEnd {
 			return &Error{t.offset, "the formula is empty", "Write a number or a formula, such as 0 or -k * x."}
 		}
+		if t.op == MatMul {
+			return &Error{t.offset, "a formula is no function handle", onlyTheBody}
+		}
 		return &Error{t.offset, "a value is missing before " + p.show(t), "Start with a number, a name or a bracket."}
 	}
 	before := p.tokens[p.at-1]
@@ -83,6 +89,10 @@ func (p *parser) missingValue() *Error {
 func (p *parser) unexpected() *Error {
 	t, before := p.peek(), p.tokens[p.at-1]
 	switch {
+	case t.mark == '=' && (strings.HasSuffix(strings.TrimSpace(p.text[:t.offset]), "''") || strings.HasPrefix(p.text, "d2")):
+		return &Error{t.offset, "a formula cannot hold a single =", `Make the first derivative a state too: give x the rate "v", and v the right-hand side.`}
+	case t.kind == tokenName && p.at == 1 && p.show(before) == "lambda" && strings.Contains(p.text, ":"):
+		return &Error{before.offset, "a formula is no lambda", onlyTheBody}
 	case t.mark == '=':
 		return &Error{t.offset, "a formula cannot hold a single =", "Write only the right-hand side, or == to compare."}
 	case t.mark == ',':
@@ -105,7 +115,7 @@ func (p *parser) unexpected() *Error {
 	if t.mark == '(' {
 		remedy += "…). To index, use square brackets: y[0]."
 	} else if before.kind == tokenName {
-		remedy += fmt.Sprintf(", and to call a function, %s(%s). Between entries or arguments, put a comma.", left, right)
+		remedy += fmt.Sprintf(". If %s is a function, write %[1]s(%s). Between entries or arguments, put a comma.", left, right)
 	} else {
 		remedy += ". Between entries or arguments, put a comma."
 	}

@@ -116,7 +116,7 @@ func (p *parser) chain(operand func() Node, ops ...Op) Node {
 	x := operand()
 	for p.atOperator(ops...) {
 		t := p.next()
-		x = &Binary{t.offset, t.op, x, operand()}
+		x = join(t.offset, t.op, x, operand())
 	}
 	return x
 }
@@ -155,7 +155,7 @@ func (p *parser) sum() Node {
 		if t.op == Sub {
 			first = &Unary{t.offset, Neg, first}
 		}
-		total = &Binary{t.offset, Add, total, p.group(first)}
+		total = join(t.offset, Add, total, p.group(first))
 	}
 	return total
 }
@@ -164,7 +164,7 @@ func (p *parser) sum() Node {
 func (p *parser) group(x Node) Node {
 	for terms := 1; terms < termsPerGroup && p.atOperator(Add, Sub); terms++ {
 		t := p.next()
-		x = &Binary{t.offset, t.op, x, p.product()}
+		x = join(t.offset, t.op, x, p.product())
 	}
 	return x
 }
@@ -194,7 +194,24 @@ func (p *parser) power() Node {
 		return x
 	}
 	t := p.next()
-	return &Binary{t.offset, t.op, x, p.nested(p.signed)}
+	n := join(t.offset, t.op, x, p.nested(p.signed))
+	if p.err == nil && p.groupsOtherwiseInMATLAB(n) {
+		return p.fail(&Error{t.offset, "NumPy and MATLAB group this power differently", "Add brackets, as in (a .^ b) .^ c, a .^ (b .^ c) or (A .^ 2)'."})
+	}
+	return n
+}
+
+// groupsOtherwiseInMATLAB reports whether the power that was just parsed has MATLAB's
+// .^ and an exponent that MATLAB would end sooner: a .^ b .^ c, or A .^ 2'.
+func (p *parser) groupsOtherwiseInMATLAB(power *Binary) bool {
+	exponent := power.Y
+	if signed, ok := exponent.(*Unary); ok {
+		exponent = signed.X
+	}
+	if inner, ok := exponent.(*Binary); ok && !inner.Bracketed && (inner.Op == Pow || inner.Op == EntryPow) {
+		return power.Op == EntryPow || inner.Op == EntryPow
+	}
+	return power.Op == EntryPow && p.tokens[p.at-1].mark == '\''
 }
 
 func (p *parser) postfix() Node {
@@ -203,7 +220,7 @@ func (p *parser) postfix() Node {
 		switch t := p.peek(); {
 		case t.kind == tokenSuperscript:
 			p.next()
-			x = &Binary{t.offset, Pow, x, &Number{Offset: t.offset, Value: t.value}}
+			x = join(t.offset, Pow, x, &Number{Offset: t.offset, Value: t.value})
 		case p.accept('\''):
 			x = &Transpose{t.offset, x, true}
 		case p.accept('.'):
@@ -226,7 +243,9 @@ func (p *parser) attribute(x Node, offset int) Node {
 	case name == "H":
 		return &Transpose{offset, x, true}
 	case t.kind == tokenName && p.peek().mark == '(' && !p.atNewEntry():
-		return p.call(&Call{Offset: t.offset, Name: name, Args: []Node{x}})
+		return p.call(&Call{Offset: t.offset, Name: name, Args: []Node{x}, NumPy: true})
+	case name == ".":
+		return p.fail(&Error{offset, "a formula needs no ... to go on in the next line", "Remove the dots."})
 	case name == "size":
 		return &Call{Offset: t.offset, Name: "numel", Args: []Node{x}}
 	case slices.Contains(attributes, name):
@@ -249,6 +268,9 @@ func (p *parser) primary() Node {
 	case t.mark == '(':
 		var x Node
 		p.enclosed(false, func() { x = p.entry() })
+		if n, ok := x.(*Binary); ok {
+			n.Bracketed = true
+		}
 		return x
 	case t.mark == '[':
 		return p.array()
@@ -269,7 +291,10 @@ func (p *parser) named() Node {
 			return p.fail(&Error{offset, "NumPy and MATLAB read reshape differently",
 				"Write a.reshape(n, m) to fill row by row, or a.T.reshape(m, n).T to fill column by column."})
 		}
-		return p.call(&Call{Offset: offset, Name: name})
+		if name == "randn" && p.at > 2 && p.source(p.tokens[p.at-3]) == "random" {
+			return p.fail(&Error{offset, "NumPy's randn takes no seed, and this one needs one", "Write randn(seed, n) or randn(seed, n, m), without a prefix."})
+		}
+		return p.call(&Call{Offset: offset, Name: name, NumPy: prefixed})
 	}
 	if value, ok := moduleConstants[name]; ok && prefixed {
 		return &Number{Offset: offset, Value: value}

@@ -86,6 +86,7 @@ var trees = [][2]string{
 	{"np.ones(2, dtype=np.complex128)", "(ones(2) + 0j)"},
 
 	{"1./A .* 2.^B + 2.**x", "(((1 ./ A) .* (2 .^ B)) + (2 ^ x))"},
+	{"a.^(b.^c) + a.^(b')", "((a .^ (b .^ c)) + (a .^ b.H))"},
 	{"[1 -2; 3 4]", "[[1, (- 2)], [3, 4]]"},
 	{"[1, 2; 3, 4;]", "[[1, 2], [3, 4]]"},
 	{"[1 - 2 3-4 +5]", "[(1 - 2), (3 - 4), 5]"},
@@ -148,6 +149,14 @@ var mistakes = [][2]string{
 	{"[1 2; ▸3]", "row 2 has length 1"},
 	{"a ▸$ b", "U+0024"},
 	{"x▸⁻", "whole number"},
+	{"a▸.^-b.^c", "brackets"},
+	{"a▸^b.^c", "brackets"},
+	{"A▸.^2'", "brackets"},
+	{"▸np.random.randn(3, 3)", "seed"},
+	{"x'' ▸= -x", "a state too"},
+	{"▸@(t, y) -y", "body"},
+	{"▸lambda t, y: -y", "body"},
+	{"a ▸...\n + b", "dots"},
 }
 
 func TestMistakes(t *testing.T) {

@@ -47,7 +47,7 @@ var functionAliases = map[string]string{
 // usual gives a call the function's usual name, or turns it into the node that it stands for.
 func usual(call *Call) Node {
 	if name, ok := functionAliases[call.Name]; ok {
-		call.Name = name
+		call.Name, call.NumPy = name, false
 	}
 	if len(call.Args) == 1 && call.Keywords == nil {
 		switch call.Name {
