@@ -223,7 +223,3 @@ func (b *builder) scalar(v *spec.Value, what string) (*formula.Expr, error) {
 	}
 	return e, nil
 }
-
-func (b *builder) notice(at source.Pos, text string) {
-	b.Notices = append(b.Notices, fmt.Sprintf("%s:%d: %s", at.Text.Name, at.Line(), text))
-}

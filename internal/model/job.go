@@ -2,7 +2,6 @@ package model
 
 import (
 	"errors"
-	"fmt"
 	"strings"
 
 	"github.com/cartan/cartan/internal/drive"
@@ -29,17 +28,6 @@ func (p *programs) wide() bool {
 		}
 	}
 	return true
-}
-
-func (b *builder) finish() error {
-	b.job.Lanes = len(b.Sweep) > 0 && b.programs.wide()
-	for _, stray := range b.File.Strays {
-		b.notice(stray.At, fmt.Sprintf("%s is a defined name that nothing uses. If it is meant as a setting, move it under %s.", stray.Key, stray.Home))
-	}
-	for _, file := range b.scope.Files() {
-		b.Notices = append(b.Notices, file.Notices...)
-	}
-	return nil
 }
 
 // Job returns the problem's job, for the caller to change. With [find], it is

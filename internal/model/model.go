@@ -87,12 +87,13 @@ func Compile(src Source) (*Model, error) {
 	b := &builder{Model: &Model{Source: src, File: file}}
 	for _, stage := range []func() error{
 		b.readNames, b.readSpan, b.readGrid, b.readSweep, b.readSearch, b.readMethod, b.readTimes,
-		b.settleStates, b.compileSettings, b.compileOutput, b.compileEvents, b.compileZero, b.finish,
+		b.settleStates, b.compileSettings, b.compileOutput, b.compileEvents, b.compileZero, b.gatherNotices,
 	} {
 		if err := stage(); err != nil {
 			return nil, b.placed(err)
 		}
 	}
+	b.job.Lanes = len(b.Sweep) > 0 && b.programs.wide()
 	return b.Model, nil
 }
 

@@ -91,3 +91,35 @@ func TestWindowsPathInDoubleQuotes(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestWhatHasNoEffectIsMentioned(t *testing.T) {
+	const text = `time = [0, 1]
+define = { k = 2, low = "t < 0.5" }
+state.x = { space = "euclidean", initial = 1, rate = "-k * x" }`
+	for settings, says := range map[string]string{
+		"sweep.K=[1, 2]":                                 "K is swept, but no formula",
+		"define.K=3":                                     "K is set, but no formula",
+		"solver.tolerance=1e9":                           "sign of its exponent",
+		"solver.step=0.1;solver.max_step=0.01":           "max_step has no effect",
+		"solver.series=1;solver.coordinates=projection":  "series has no effect",
+		"solver.max_step=0.01 + t":                       "computed once",
+		"state.x.rate=-x' - x":                           "x' is a transpose",
+		"event.e.when=abs(x - 0.5)":                      "never negative",
+		"sweep.k=[1, 2];state.x.scale=abs(x)":            "",
+		"sweep.tol=[1e-3, 1e-6];solver.tolerance=tol":    "",
+		"define.y=2 * x;output.save=y;k=3":               "",
+		"state.x.rate=1j * x'":                           "",
+		"state.x.initial=[1, 2];state.x.rate=(x' @ x)*x": "",
+	} {
+		got := strings.Join(compileWith(t, text, "", strings.Split(settings, ";")...).Notices, "\n")
+		if !strings.Contains(got, says) || says == "" && got != "" {
+			t.Errorf("%s: the notices are %q, want %q", settings, got, says)
+		}
+	}
+	if got := compileWith(t, text+"\nsweep.k = [1, 2]", "", "define.k=3").Notices; len(got) != 1 || !strings.Contains(got[0], "overrides") {
+		t.Errorf("a setting of a swept name gives the notices %q", got)
+	}
+	if _, err := Compile(Source{Raw: []byte(text), Settings: []string{"event.e.when=low"}}); err == nil || !strings.Contains(err.Error(), "never crosses") {
+		t.Errorf("a named comparison as an event gives %v", err)
+	}
+}

@@ -32,9 +32,6 @@ func (b *builder) readMethod() (err error) {
 	if err != nil {
 		return err
 	}
-	if s.Step != nil && s.Tolerance != nil {
-		b.notice(s.Tolerance.At, "tolerance has no effect, since step fixes the steps. Remove step for error control.")
-	}
 
 	b.job.Terms = space.Exact
 	if s.Series == nil {
@@ -143,7 +140,9 @@ type setting struct {
 	what  string
 	// unbounded allows inf, and signed a negative number, which stands for its size.
 	unbounded, signed bool
-	store             func(m *drive.Member, x float64)
+	// ofState marks a state's own setting, which may well be taken from its initial value.
+	ofState bool
+	store   func(m *drive.Member, x float64)
 }
 
 // apply gives a member its value of the setting.
@@ -178,8 +177,8 @@ func (b *builder) listSettings() []setting {
 	for i, s := range b.File.States {
 		store := func(m *drive.Member, x float64) { m.Units[i] = x }
 		settings = append(settings,
-			setting{value: s.Radius, what: "the radius of " + s.Name, store: store},
-			setting{value: s.Scale, what: "the scale of " + s.Name, store: store})
+			setting{value: s.Radius, what: "the radius of " + s.Name, ofState: true, store: store},
+			setting{value: s.Scale, what: "the scale of " + s.Name, ofState: true, store: store})
 	}
 	return settings
 }
@@ -194,6 +193,13 @@ func (b *builder) compileSettings() error {
 		e, err := b.scalar(s.value, s.what)
 		if err != nil {
 			return err
+		}
+		uses, err := b.scope.Uses(e)
+		if err != nil {
+			return err
+		}
+		if uses.Time || len(uses.States) > 0 && !s.ofState {
+			b.notice(s.value.At, s.what+" is computed once, at the start, and does not change during the run.")
 		}
 		exprs, b.settings = append(exprs, e), append(b.settings, s)
 	}

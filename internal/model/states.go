@@ -69,7 +69,7 @@ func (b *builder) gridCounts(v *spec.Value) ([]int, error) {
 func periodicAxes(v *spec.Value, axes int) ([]bool, error) {
 	words := v.Words()
 	if len(words) != axes && (len(words) != 1 || v.Kind == spec.Array) {
-		return nil, v.Mistake(fmt.Sprintf("periodic has %d entries for a grid of %d axes", len(words), axes),
+		return nil, v.Mistake(fmt.Sprintf("the grid has %d axes, but periodic lists %d", axes, len(words)),
 			"Give one true or false for all axes, or a list with one for each.")
 	}
 	periodic := make([]bool, axes)
