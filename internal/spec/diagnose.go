@@ -33,8 +33,7 @@ func diagnose(at source.Pos, done int, complaint string) error {
 	case says("control characters", "UTF-8", "carriage"):
 		return at.Mistake("this character cannot stand in a problem file", "Remove it, and save the file as plain text.")
 	case says("escape", `after \`):
-		return at.Mistake(`a backslash in double quotes starts an escape sequence`,
-			`Write / in a path, and spell a symbol by its name: alpha, not \alpha.`)
+		return backslash(at)
 	case says("multiline"):
 		return openedAt(at, done, `"'`).Mistake("the triple quotes opened here are not closed", "Close the text with three quotes of the same kind.")
 	}
@@ -53,6 +52,15 @@ func diagnose(at source.Pos, done int, complaint string) error {
 		return diagnoseKey(at, line)
 	}
 	return diagnoseValue(at, done, complaint)
+}
+
+// latexEscape matches the commands of LaTeX that TOML takes for an escape sequence
+// and the rest of a word: \nu is a line break and u.
+var latexEscape = regexp.MustCompile(`\\(beta|eta|nu|rho|tau|theta|times|frac|tanh?)\b`)
+
+func backslash(at source.Pos) error {
+	return at.Mistake(`a backslash in double quotes starts an escape sequence`,
+		`Write / in a path, and spell a symbol by its name: alpha, not \alpha.`)
 }
 
 // openedAt returns the first of the given characters in the value that follows done.

@@ -62,6 +62,7 @@ var otherNames = map[string][]string{
 	"step":      {"dt", "h", "step_size", "stepsize"},
 	"method":    {"solver", "integrator"},
 	"times":     {"t_eval"},
+	"every":     {"dt", "interval", "spacing", "saveat"},
 	"samples":   {"points", "n"},
 	"when":      {"condition"},
 	"stop":      {"terminal"},
@@ -122,11 +123,11 @@ func (s *schema) remedy(unknown string) string {
 	if key, ok := suggest.Nearest(unknown, s.keys); ok {
 		return fmt.Sprintf("Did you mean %s?", key)
 	}
-	remedy := fmt.Sprintf("The keys here are %s.", List(s.keys, "and"))
-	if s == fileSchema || s == stateSchema {
-		remedy += " A constant of your own goes under [define]."
+	remedy := fmt.Sprintf("The keys here are %s. A constant of your own goes under [define]", List(s.keys, "and"))
+	if s == fileSchema {
+		return remedy + ", and an unknown gets a table [state.NAME]."
 	}
-	return remedy
+	return remedy + "."
 }
 
 // homeOf returns the table that has a key, if any does.

@@ -129,6 +129,9 @@ func descend(table *Value, within *schema, path []*Entry) (*Value, *schema, erro
 		if err != nil {
 			return nil, nil, err
 		}
+		if inner == nil && within == fileSchema.tables["sweep"] {
+			return nil, nil, part.At.Mistake("a swept name has no dot", `Sweep a plain name, and use it in the setting: tol = [1e-6, 1e-9] here, and tolerance = "tol" under [solver].`)
+		}
 		if inner == nil {
 			return nil, nil, notATable(key, part.At)
 		}
@@ -198,6 +201,9 @@ func (r *reader) value(node *unstable.Node, key string, within *schema, depth in
 	raw, at := r.token(node)
 	switch node.Kind {
 	case unstable.String:
+		if escape := latexEscape.FindStringIndex(raw); escape != nil && raw[0] == '"' && key != "title" && !strings.Contains(raw, "load") {
+			return nil, backslash(at.Plus(escape[0]))
+		}
 		return unquote(raw, at), nil
 	case unstable.Integer, unstable.Float:
 		return number(raw, at)

@@ -46,7 +46,7 @@ func (m *decimalMarks) verdict(separator byte, columns int) (notice string, err 
 		return refuse(fmt.Sprintf("line %d has a point in %s, so one of the two marks may separate thousands", m.point.line, array.Quote(m.point.cell)))
 	case separator == spaces:
 		return refuse("without tabs or semicolons between the columns, its comma may be a decimal comma or separate thousands or columns")
-	case separator == ';' && columns == 1: // or the semicolon ends a row, as in MATLAB
+	case columns == 1 && (separator == ';' || m.commaIsSure): // or a semicolon ends each row, as in MATLAB, or whole rows are quoted
 		return fmt.Sprintf("took %s on line %d for one number with a decimal comma", array.Quote(m.comma.cell), m.comma.line), nil
 	case m.commaIsSure || separator == ';':
 		return "", nil

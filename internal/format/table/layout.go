@@ -54,7 +54,7 @@ func findLayout(text string) (layout, error) {
 				return l, nil
 			}
 			if allNumeric(cells) {
-				if startsNumberedHeader(cells, after, separator) {
+				if startsNumberedHeader(cells, after, separator) || countsFromZero(cells) && isIndentedOverIndex(r, after, separator) {
 					break
 				}
 				return l, l.checkHeader(len(cells))
@@ -82,10 +82,28 @@ func (l *layout) namesAllButFirst(cells []string) bool {
 		return false
 	}
 	names := split(nil, l.header.text, l.separator)
-	if len(names) == len(cells)-1 { // R's write.table quotes the names of columns and rows
-		return l.separator == spaces && strings.HasPrefix(l.header.text, `"`) && strings.HasPrefix(l.first.text, `"`) && !strings.HasSuffix(l.first.text, `"`)
+	if len(names) == len(cells)-1 {
+		// R's write.table quotes the names of columns and rows.
+		quoted := strings.HasPrefix(l.header.text, `"`) && strings.HasPrefix(l.first.text, `"`) && !strings.HasSuffix(l.first.text, `"`)
+		return quoted || isIndentedOverIndex(l.header, l.body, l.separator)
 	}
 	return len(names) == len(cells) && (names[0] == "" || names[0] == "Unnamed: 0") && !slices.Contains(names[1:], "")
+}
+
+// isIndentedOverIndex reports whether a header is that of pandas where spaces separate.
+// It is indented and one cell short, and the lines below it start with 0, 1, 2, ….
+func isIndentedOverIndex(header row, below cursor, separator byte) bool {
+	if separator != spaces || !strings.HasPrefix(header.text, " ") {
+		return false
+	}
+	rows := 0
+	for r, ok := below.next(); ok; r, ok = below.next() {
+		if !strings.HasPrefix(r.text, strconv.Itoa(rows)+" ") || rows == 0 && len(split(nil, r.text, spaces)) != len(split(nil, header.text, spaces))+1 {
+			return false
+		}
+		rows++
+	}
+	return rows > 1
 }
 
 // startsNumberedHeader tells the header ",0,1" from a row whose first number is missing. Either the
@@ -141,7 +159,7 @@ func (l *layout) checkHeader(width int) error {
 		return nil
 	}
 	err := badCell(l.header.line, bad, cells[bad])
-	err.Remedy += " If this row is a title or a header, start it with #."
+	err.Remedy = strings.TrimSuffix(err.Remedy, commentRemedy) + " If this row is a title or a header, start it with #."
 	return err
 }
 
@@ -178,8 +196,12 @@ func (l *layout) notice() string {
 	default:
 		s = fmt.Sprintf("skipped lines %d to %d as a title or header: %s … %s", l.top.line, l.header.line, array.Quote(l.top.text), array.Quote(l.header.text))
 	}
-	if l.indexed {
+	names, cells := split(nil, l.header.text, l.separator), split(nil, l.first.text, l.separator)
+	switch {
+	case l.indexed:
 		s += ", and the first column as an unnamed index"
+	case l.separator != spaces && len(names) > 1 && len(names) < len(cells):
+		s += fmt.Sprintf(". It has %d names, but all %d columns below it were read: look for an index column, or for decimal commas", len(names), len(cells))
 	}
 	return s
 }

@@ -150,6 +150,9 @@ func (r *reader) ragged(current row, width int) error {
 		return badCell(short.line, filled, "")
 	}
 	remedy := "Give every row the same number of cells."
+	if r.rows == 1 && width > r.width {
+		remedy += fmt.Sprintf(" If line %d is a title or a count, start it with #.", r.first.line)
+	}
 	if r.separator == ',' {
 		remedy += " A decimal comma or a thousands separator splits a number in two: write 1234.5."
 	}
@@ -157,10 +160,12 @@ func (r *reader) ragged(current row, width int) error {
 		Message: fmt.Sprintf("the table is ragged: this row has length %d, but the first has length %d", width-r.margin, r.width-r.margin)}
 }
 
+const commentRemedy = " A row that starts with # is a comment."
+
 // badCell explains a cell that is no number. Columns count from 0 here, and from 1 in the message.
 func badCell(line, column int, cell string) *array.Error {
 	where := fmt.Sprintf("%s in column %d", array.Quote(cell), column+1)
-	message, remedy := where+" is not a number", "Correct it, or remove its row or column. A row that starts with # is a comment."
+	message, remedy := where+" is not a number", "Correct it, or remove its row or column."+commentRemedy
 	switch {
 	case cell == "":
 		message, remedy = fmt.Sprintf("the cell in column %d is empty", column+1), "Fill in a number, or remove the row."

@@ -45,6 +45,9 @@ var spellings = [][2]string{
 	{"\ta\tb\nfirst\t1.5\t-2\nsecond\t0.003\t4\n", "unnamed index"},
 	{"Unnamed: 0,a,b\n0,1.5,-2\n1,0.003,4\n", "unnamed index"},
 	{"\"\",\"V1\",\"V2\"\n\"1\",1.5,-2\n\"2\",0.003,4\n", "unnamed index"},
+	{" a b\n0 1.5 -2.0\n1 0.003 4.0\n", "unnamed index"},
+	{"       0    1\n0  1.500 -2.0\n1  0.003  4.0\n", "unnamed index"},
+	{"\"V1\",\"V2\"\n\"1\",1.5,-2\n\"2\",0.003,4\n", "unnamed index"},
 	{"\"V1\" \"V2\"\n\"1\" 1.5 -2\n\"2\" 0.003 4\n", "unnamed index"},
 }
 
@@ -86,6 +89,9 @@ func TestOtherTables(t *testing.T) {
 		{"1,234;2\n", "[2] [1.234 2]", ""},
 		{"1,234\t2\n", "[2] [1.234 2]", "decimal comma"},
 		{"0,1\n0.5,0.25\n", "[2 2] [0 1 0.5 0.25]", "index=False"},
+		{"x,y\n1,5,2,5\n", "[4] [1 5 2 5]", "2 names, but all 4 columns"},
+		{" Two words\n0 1 2\n2 3 4\n", "[2 3] [0 1 2 2 3 4]", "title"},
+		{"\"1,2\"\n\"3,4\"\n", "[2] [1.2 3.4]", "one number"},
 		{"inf -Inf nan", "[3] [+Inf -Inf NaN]", "NaN"},
 		{"1 (1+2j)\n-3i 2.5e-1-1j", "[2 2] [1 0 1 2 0 -3 0.25 -1]", ""},
 	} {
@@ -107,6 +113,7 @@ var faults = []struct {
 	{"a,b\n# 1,2\n", 0, "no row of numbers"},
 	{"1,2\n3,4\n5\n6,7\n", 3, "ragged"},
 	{"1 2\n\n3 4 5\n", 3, "ragged"},
+	{"2\n1 2\n3 4\n", 2, "line 1 is a title or a count"},
 	{"1,2,3\n4,5,6\n7,,9\n", 3, "column 2 is empty"},
 	{"1,,3\n4,5,6\n", 1, "column 2 is empty"},
 	{",2,3\n4,5,6\n", 1, "column 1 is empty"},
@@ -147,7 +154,7 @@ func TestFaultsNameTheirLine(t *testing.T) {
 	for _, c := range faults {
 		a, err := Read(c.text)
 		var e *array.Error
-		if !errors.As(err, &e) || e.Line != c.line || !strings.Contains(e.Message, c.says) {
+		if !errors.As(err, &e) || e.Line != c.line || !strings.Contains(e.Error(), c.says) {
 			t.Errorf("%q gives %v, %v; want %q on line %d", c.text, a, err, c.says, c.line)
 		}
 	}

@@ -5,11 +5,12 @@ import (
 	"bytes"
 	"errors"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
+	utf "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
@@ -18,7 +19,7 @@ var ErrBinary = errors.New("this is not a text file: it holds binary data. Save 
 
 // Decode returns raw as UTF-8 with \n at the ends of lines. It reads UTF-8,
 // UTF-16 and UTF-32, and takes anything else for Windows-1252. Byte order marks
-// and zero-width spaces are dropped, no-break spaces become spaces, and − becomes -.
+// and other invisible marks are dropped, all spaces become plain ones, and − becomes -.
 func Decode(raw []byte) (string, error) {
 	decoded, err := ToUTF8(raw)
 	return Plain(decoded), err
@@ -40,17 +41,27 @@ func ToUTF8(raw []byte) (string, error) {
 
 // Plain is the second half of Decode: it replaces line ends and look-alike characters.
 func Plain(s string) string {
-	for _, pair := range replacements {
-		s = strings.ReplaceAll(s, pair[0], pair[1])
+	for _, end := range []string{"\r\r\n", "\r\n", "\r"} {
+		s = strings.ReplaceAll(s, end, "\n")
 	}
-	return strings.TrimSuffix(s, "\x1a") // the end-of-file mark of DOS
+	return strings.TrimSuffix(strings.Map(plain, s), "\x1a") // the end-of-file mark of DOS
 }
 
-var replacements = [][2]string{
-	{"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"},
-	{"\ufeff", ""}, {"\u200b", ""}, {"\u2060", ""}, {"\u200e", ""}, {"\u200f", ""},
-	{"\u00a0", " "}, {"\u202f", " "}, {"\u2007", " "}, {"\u2009", " "}, {"\u3000", " "},
-	{"\u2212", "-"},
+// plain returns the character that r looks like, or −1 if it is invisible.
+func plain(r rune) rune {
+	switch {
+	case r == '\f' || r == '\v' || r == '\u0085' || r == '\u2028' || r == '\u2029':
+		return '\n'
+	case r < utf8.RuneSelf:
+		return r
+	case r == '\u2212':
+		return '-'
+	case unicode.Is(unicode.Zs, r):
+		return ' '
+	case unicode.Is(unicode.Cf, r) && !unicode.Is(unicode.Join_Control, r): // joiners shape letters and emoji
+		return -1
+	}
+	return r
 }
 
 // detect returns the encoding of raw, or nil for UTF-8.
@@ -72,13 +83,13 @@ func detect(raw []byte) encoding.Encoding {
 		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
 	// Without a mark, UTF-16 shows by the zero byte beside each ASCII character.
 	case starts("\xff\xfe") || 2*oddZeros > pairs && 8*evenZeros < pairs:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+		return utf.UTF16(utf.LittleEndian, utf.IgnoreBOM)
 	case starts("\xfe\xff") || 2*evenZeros > pairs && 8*oddZeros < pairs:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+		return utf.UTF16(utf.BigEndian, utf.IgnoreBOM)
 	case utf8.Valid(raw):
 		return nil
 	case starts("\xef\xbb\xbf"):
-		return unicode.UTF8 // marks each damaged byte with U+FFFD
+		return utf.UTF8 // marks each damaged byte with U+FFFD
 	}
 	return charmap.Windows1252
 }
