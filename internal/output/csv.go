@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"io"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/cartan/cartan/internal/result"
@@ -25,18 +24,22 @@ type csvWriter struct {
 // newCSV starts a file with its titles.
 func newCSV(w io.Writer, h *result.Header) *csvWriter {
 	c := &csvWriter{text: text{buffer{w: w}}}
-	if h.IsSweep() {
-		c.string(memberColumn(h) + ",")
-		for i, axis := range h.Sweep {
-			if !hasName(h.Saved, axis.Name) {
-				c.axes = append(c.axes, i)
-				c.titles(axis.Name, axis.Axes(), axis.Complex, "", ",")
-			}
+	names := newColumnNames(h.Saved)
+	for i, axis := range h.Sweep {
+		if _, saved := names[axis.Name]; !saved {
+			c.axes, names[axis.Name] = append(c.axes, i), axis.Variable
 		}
+	}
+	if h.IsSweep() {
+		c.string(names.unused("member") + ",")
+	}
+	for _, i := range c.axes {
+		v := h.Sweep[i].Variable
+		c.titles(names.stem(v), v.Axes(), v.Complex, "", ",")
 	}
 	c.string("t")
 	for _, v := range h.Saved {
-		c.titles(v.Name, v.Axes(), v.Complex, ",", "")
+		c.titles(names.stem(v), v.Axes(), v.Complex, ",", "")
 		c.sites, c.floats = append(c.sites, v.Sites()), append(c.floats, v.Floats())
 	}
 	c.string("\n")
@@ -70,19 +73,6 @@ func (c *csvWriter) line(t float64, x []float64) {
 		x = x[n:]
 	}
 	c.string("\n")
-}
-
-func hasName(variables []result.Variable, name string) bool {
-	return slices.ContainsFunc(variables, func(v result.Variable) bool { return v.Name == name })
-}
-
-// memberColumn returns a title that none of the user's names has.
-func memberColumn(h *result.Header) string {
-	name := "member"
-	for hasName(h.Saved, name) || slices.ContainsFunc(h.Sweep, func(a result.Axis) bool { return a.Name == name }) {
-		name += "_"
-	}
-	return name
 }
 
 // titles writes name_i_j for each entry, between before and after.

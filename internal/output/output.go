@@ -3,6 +3,7 @@
 package output
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -39,6 +40,9 @@ func Find(path string) (Format, error) {
 	extension := strings.ToLower(filepath.Ext(path))
 	if extension == "" && safefile.IsStream(path) {
 		extension = ".csv"
+	}
+	if path == "-" {
+		return Format{}, errors.New("- is no file here. For standard output use -o /dev/stdout, which gets CSV, or --json")
 	}
 	var known []string
 	for _, f := range formats {

@@ -88,6 +88,18 @@ func TestCSV(t *testing.T) {
 	}
 }
 
+func TestNoTwoColumnsHaveOneTitle(t *testing.T) {
+	var b bytes.Buffer
+	must(t, newCSV(&b, &result.Header{
+		Saved: []result.Variable{{Name: "x", Shape: []int{2}}, {Name: "x_2"}, {Name: "x_01"}, {Name: "z", Complex: true}, {Name: "z_im"},
+			{Name: "P", Shape: []int{1, 2}}, {Name: "P_0", Shape: []int{1}}},
+		Sweep: []result.Axis{{Variable: result.Variable{Name: "x_0"}}},
+	}).flush())
+	if want := "member,x_0_,t,x_0,x_1,x_2,x_01,z_re,z_im,z_im_,P_0_0,P_0_1,P_0__0\n"; b.String() != want {
+		t.Errorf("got %q, want %q", &b, want)
+	}
+}
+
 func TestNPZ(t *testing.T) {
 	b := render(t, NPZ, smallSweep(t))
 	archive, err := zip.NewReader(bytes.NewReader(b), int64(len(b)))
