@@ -29,12 +29,7 @@ func (p *problemFlags) register(cmd *cobra.Command) {
 	// The jobs of submit read its copies of the data. Their names have no =.
 	cmd.Flags().StringArrayVar(&p.copies, "data", nil, "")
 	cmd.Flags().Lookup("data").Hidden = true
-	cmd.Args = func(cmd *cobra.Command, args []string) error {
-		if len(args) == 1 {
-			return nil
-		}
-		return fmt.Errorf("%s takes one problem file, not %d. For example:\n%s", cmd.Name(), len(args), cmd.Example)
-	}
+	cmd.Args = func(cmd *cobra.Command, args []string) error { return oneProblem(cmd, args, p.settings) }
 	cmd.ValidArgsFunction = func(_ *cobra.Command, args []string, _ string) ([]string, cobra.ShellCompDirective) {
 		if len(args) > 0 {
 			return nil, cobra.ShellCompDirectiveNoFileComp

@@ -76,9 +76,7 @@ failed, 2 for bad input and 130 after an interrupt.`,
 		PersistentPreRunE: func(*cobra.Command, []string) error { return kernel.CheckEnvironment() },
 	}
 	root.SetVersionTemplate("cartan {{.Version}}\n")
-	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return fmt.Errorf("%w\nSee %s --help.", err, cmd.CommandPath()) //nolint:staticcheck // a remedy is a sentence
-	})
+	root.SetFlagErrorFunc(explainFlag)
 	for _, newCommand := range subcommands {
 		root.AddCommand(newCommand())
 	}

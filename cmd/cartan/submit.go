@@ -48,9 +48,6 @@ is missing. What follows -- is given to sbatch.`,
 		own, _ := splitAtDash(cmd, args)
 		return oneFile(cmd, own)
 	}
-	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return fmt.Errorf("%w\nOptions for sbatch go after --. See %s --help.", err, cmd.CommandPath()) //nolint:staticcheck // a remedy is a sentence
-	})
 	registerOutputs(cmd, &c.outputs)
 	flags := cmd.Flags()
 	flags.IntVar(&c.shards, "shards", 0, "split the members among `N` jobs")
