@@ -16,6 +16,7 @@ import (
 	"github.com/cartan/cartan/internal/result"
 	"github.com/cartan/cartan/internal/run"
 	"github.com/cartan/cartan/internal/safefile"
+	"github.com/cartan/cartan/internal/spec"
 )
 
 type runCommand struct {
@@ -87,6 +88,12 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) (err error) {
 	}()
 	if err := output.Check(c.outputs, &session.Header); err != nil {
 		return err
+	}
+	if err := output.CheckRoom(options.Spool, &session.Header); err != nil {
+		if !slices.ContainsFunc(m.File.Events, func(e spec.Event) bool { return e.Stop }) {
+			return err
+		}
+		printNotices(cmd, "unless an event ends the run early, it "+err.Error())
 	}
 
 	ctx, stop := interruptible(cmd.Context())

@@ -22,6 +22,8 @@ const (
 	MaxOutput = 1e12
 	MaxSeries = 100
 	MaxStages = 500
+	// MaxColumns bounds a matrix on a curved space.
+	MaxColumns = 4096
 )
 
 // A Source is a problem file with the settings that change it.

@@ -66,6 +66,7 @@ func TestLargestSweepAndOutputAreNotStored(t *testing.T) {
 func TestRefusalOfAHugeArrayTakesNoMemory(t *testing.T) {
 	for settings, says := range map[string]string{
 		"sweep.a=arange(1e8);sweep.b=arange(1e8)":                 "members",
+		"state.x.space=spd;state.x.initial=eye(5000)":             "4096 columns",
 		"time=arange(2e8)":                                        "two numbers",
 		"state.x.grid=ones(2e8)":                                  "axes",
 		"state.x.initial=eye(16000) + eye(16001)":                 "cannot combine",

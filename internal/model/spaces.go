@@ -172,6 +172,10 @@ func (kind *spaceKind) build(s spec.State, shape formula.Shape) (space.Space, er
 		return nil, s.Initial.Mistake(fmt.Sprintf("the state %s is %v, but a point of %s is %s", s.Name, shape, kind.name, kind.point),
 			`Give an initial value of that shape, or choose another space: "euclidean" takes any.`)
 	}
+	if _, columns := extent(shape); columns > MaxColumns && kind.name != "euclidean" {
+		return nil, s.Initial.Mistake(fmt.Sprintf("the state %s is %v, beyond the limit of %d columns on %s", s.Name, shape, MaxColumns, kind.name),
+			`Each step factors matrices of that size. Use a smaller one, or space = "euclidean".`)
+	}
 	built := construct(n, p)
 	if err := space.Validate(built); err != nil {
 		return nil, s.Initial.Mistake(strings.TrimPrefix(err.Error(), "space: "), "Give an initial value of another size.")

@@ -93,3 +93,18 @@ func SpoolFolder(paths []string) string {
 	}
 	return ""
 }
+
+// CheckRoom returns an error if the disk of the spool folder cannot hold all the
+// rows of a large result, so that a long run would end in nothing.
+func CheckRoom(spool string, h *result.Header) error {
+	const gigabyte = 1e9
+	needed := 8 * float64(h.Members()) * float64(h.Rows) * float64(h.RowFloats())
+	if needed < gigabyte {
+		return nil
+	}
+	if free, known := safefile.ScratchRoom(spool); known && needed > free {
+		return safefile.ExplainScratch(spool, fmt.Errorf("the rows of the output need %.0f GB, beyond the limit of %.0f GB that its disk has free. "+
+			"Under [output] ask for fewer samples or save less, or write to a larger disk", needed/gigabyte, free/gigabyte))
+	}
+	return nil
+}

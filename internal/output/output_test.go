@@ -19,6 +19,7 @@ import (
 	"github.com/cartan/cartan/internal/format/ovf"
 	"github.com/cartan/cartan/internal/result"
 	"github.com/cartan/cartan/internal/result/resulttest"
+	"github.com/cartan/cartan/internal/safefile"
 )
 
 func must(t *testing.T, err error) {
@@ -181,6 +182,19 @@ func TestCheckRefusesBeforeTheRun(t *testing.T) {
 	if entries, _ := os.ReadDir(dir); len(entries) > 0 {
 		t.Errorf("checking left %v", entries)
 	}
+}
+
+func TestRowsThatNoDiskHoldsAreRefused(t *testing.T) {
+	dir := t.TempDir()
+	if _, known := safefile.ScratchRoom(dir); !known {
+		t.Skip("this system does not tell the free space")
+	}
+	h := &result.Header{Saved: []result.Variable{{Name: "x", Grid: []int{1e9}}}, Rows: 1e9}
+	if err := CheckRoom(dir, h); err == nil || !strings.Contains(err.Error(), "need 8000000000 GB") {
+		t.Errorf("got %v", err)
+	}
+	h.Saved[0].Grid, h.Rows = nil, 100
+	must(t, CheckRoom(dir, h))
 }
 
 func TestOneBadOutputSpoilsNoOther(t *testing.T) {

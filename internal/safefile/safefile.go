@@ -152,30 +152,3 @@ func (f *File) Close() error {
 	}
 	return err
 }
-
-// Scratch returns a file in dir that goes when it is closed or the process
-// ends. For an empty dir it takes a temporary folder, on a disk if it can.
-func Scratch(dir string) (*os.File, error) {
-	if dir == "" {
-		if os.Getenv("TMPDIR") == "" {
-			if f, err := createNameless("/var/tmp"); err == nil {
-				return f, nil
-			}
-		}
-		dir = os.TempDir()
-	}
-	f, err := createNameless(dir)
-	if err != nil {
-		f, err = createDoomed(temporaryName(dir))
-	}
-	return f, ExplainScratch(dir, err)
-}
-
-// ExplainScratch is Explain for the file of Scratch(dir).
-func ExplainScratch(dir string, err error) error {
-	where := "the system's temporary folder (TMPDIR)"
-	if absolute, absErr := filepath.Abs(dir); dir != "" && absErr == nil {
-		where = absolute
-	}
-	return Explain("a temporary file in "+where, err)
-}

@@ -16,6 +16,8 @@ type row struct {
 type cursor struct {
 	rest string
 	line int
+	// blank is the latest line with nothing on it.
+	blank int
 }
 
 func (c *cursor) next() (row, bool) {
@@ -23,6 +25,9 @@ func (c *cursor) next() (row, bool) {
 		var text string
 		text, c.rest, _ = strings.Cut(c.rest, "\n")
 		c.line++
+		if text == "" {
+			c.blank = c.line
+		}
 		if text = withoutComment(text); strings.Trim(text, " \t,;|\"") != "" || text == quotedNothing {
 			return row{c.line, text}, true
 		}

@@ -46,19 +46,19 @@ func Read(text string) (*array.Array, error) {
 	if min(a.Shape[0], a.Shape[1]) == 1 {
 		a.Shape = []int{a.Shape[0] * a.Shape[1]}
 	}
-	a.Notices = slices.DeleteFunc([]string{l.notice(), commaNotice, markNotice, r.nanNotice}, func(s string) bool { return s == "" })
+	a.Notices = slices.DeleteFunc([]string{l.notice(), commaNotice, markNotice, r.nanNotice, r.gapNotice}, func(s string) bool { return s == "" })
 	return a, nil
 }
 
 // A reader collects the numbers of a table whose layout is known.
 type reader struct {
 	layout
-	width     int // cells in a row, the margin included
-	margin    int // cells before the numbers: the index, or columns that are empty throughout
-	rows      int
-	marks     decimalMarks
-	nanNotice string
-	result    array.Array
+	width                int // cells in a row, the margin included
+	margin               int // cells before the numbers: the index, or columns that are empty throughout
+	rows                 int
+	marks                decimalMarks
+	nanNotice, gapNotice string
+	result               array.Array
 }
 
 func (r *reader) readRows() error {
@@ -80,7 +80,9 @@ func (r *reader) readRows() error {
 		if err := r.readRow(current, cells); err != nil {
 			return err
 		}
-		r.rows++
+		if r.rows++; r.width == 1 && r.gapNotice == "" && r.body.blank > r.first.line {
+			r.gapNotice = fmt.Sprintf("skipped the blank line %d; if it is an empty cell, the numbers below it have moved up", r.body.blank)
+		}
 	}
 	return nil
 }
