@@ -16,6 +16,8 @@ type history struct {
 	attempts int
 	// ceiling holds back steps after a failure to converge. It is 0 for none.
 	ceiling float64
+	// folds is the growth of the mode that has lately held the steps back.
+	folds float64
 
 	// fresh says that the Jacobian is from the present step's start.
 	fresh bool

@@ -24,6 +24,7 @@ type dense struct {
 	jacobian []float64
 	real     shifted[float64]
 	complex  shifted[complex128]
+	spectrum spectrum
 
 	units, direction []float64
 	probe, near, far []float64
@@ -54,6 +55,7 @@ func (d *dense) resize() {
 		d.jacobian = make([]float64, d.m*d.m)
 	}
 	d.real.shift, d.complex.shift = 0, 0
+	d.spectrum.renew(d.m)
 }
 
 func (d *dense) linearize(x, fx []float64) error {

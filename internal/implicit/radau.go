@@ -57,6 +57,9 @@ func (r *radau) Attempt(next []float64, t, h float64, y []float64) (Trial, error
 	case errors.Is(err, errOverflow):
 		copy(next, y)
 		return Trial{Error: math.Inf(1), Factor: leastFactor}, nil
+	case errors.Is(err, errGrowth):
+		copy(next, y)
+		return Trial{Error: 10, Factor: 1 / r.overreach()}, nil
 	case unsolved(err):
 		copy(next, y)
 		return Trial{Error: 10, Factor: r.retreat(h)}, nil
@@ -64,7 +67,10 @@ func (r *radau) Attempt(next []float64, t, h float64, y []float64) (Trial, error
 	return trial, err
 }
 
-var errOverflow = errors.New("a stage is not finite")
+var (
+	errOverflow = errors.New("a stage is not finite")
+	errGrowth   = errors.New("the step would damp a growing mode")
+)
 
 // unsolved reports whether a fresh Jacobian or a shorter step may cure err.
 func unsolved(err error) bool {
@@ -97,7 +103,8 @@ func (r *radau) attempt(next, y []float64) (Trial, error) {
 	if r.estimate, err = r.measureError(); err != nil {
 		return Trial{}, err
 	}
-	return Trial{Error: r.estimate, Factor: r.control(r.h, r.estimate, r.passes, r.linear.reusable()), Reach: reach}, nil
+	factor := min(r.control(r.h, r.estimate, r.passes, r.linear.reusable()), 1/r.overreach())
+	return Trial{Error: r.estimate, Factor: factor, Reach: reach}, nil
 }
 
 // allowed is the tolerance, unless the point itself is less precise.
@@ -147,6 +154,7 @@ func (r *radau) Accept() {
 	for j, z := range r.z {
 		r.start.Push(r.behind[j], z)
 	}
+	r.follow()
 	r.accepted(r.h, r.estimate, r.passes)
 }
 
@@ -160,7 +168,10 @@ func (r *radau) Save() []float64 {
 	for i := 0; r.lastStep != 0 && i < len(r.behind); i++ {
 		saved = append(saved, r.behind[i]...)
 	}
-	return r.linear.save(saved)
+	if saved = r.linear.save(saved); r.folds > 0 {
+		saved = append(saved, r.folds)
+	}
+	return saved
 }
 
 func (r *radau) Load(saved []float64) error {
@@ -170,5 +181,9 @@ func (r *radau) Load(saved []float64) error {
 		in.floats(r.behind[i])
 	}
 	r.linear.load(&in)
+	if r.folds = 0; len(in.rest) > 0 {
+		r.folds = in.float()
+		in.broken = in.broken || !(r.folds > 0)
+	}
 	return in.close(r)
 }

@@ -105,6 +105,27 @@ func TestRadauNoticesFadingStiffness(t *testing.T) {
 	}
 }
 
+// Each start lies within the tolerance of an unstable point.
+func TestRadauLetsSmallModesGrow(t *testing.T) {
+	spin := problem{space.Sphere(2), func(dst []float64, _ float64, m []float64) {
+		dst[0], dst[1], dst[2] = m[1]+0.1*m[2]*m[0], -m[0]+0.1*m[2]*m[1], -0.1*(m[0]*m[0]+m[1]*m[1])
+	}, []float64{1e-10, 0, 1}}
+	below(t, "the spin's error", farthest(newRun(t, spin.adaptive(1e-6), spin.start, 100).until(1000), []float64{0, 0, -1}), 1e-6)
+
+	for _, direction := range []float64{1, -1} {
+		fork := problem{space.Euclidean(2), func(dst []float64, t float64, y []float64) {
+			dst[0], dst[1] = -1e4*direction*(y[0]-1), direction*y[1]*(1-y[1])
+		}, []float64{1, 1e-15}}
+		got := newRun(t, fork.adaptive(1e-9), fork.start, 10*direction).until(35 * direction)
+		below(t, "the error of the logistic curve", math.Abs(got[1]-1/(1+1e15*math.Exp(-35))), 1e-3)
+
+		fork.start[1] = 0
+		r := newRun(t, fork.adaptive(1e-9), fork.start, 10*direction)
+		below(t, "a mode that is absent", math.Abs(r.until(1e12 * direction)[1]), 0)
+		below(t, "the steps that it costs", float64(r.steps), 2*mostFolds)
+	}
+}
+
 // Deep in the half-space a sideways move has two digits, and a vertical one all sixteen.
 func TestOnlyRealRoundingLoosensTheSolve(t *testing.T) {
 	deep := problem{space.HalfSpace(2), func(dst []float64, t float64, y []float64) {
@@ -128,7 +149,7 @@ func TestOnlyRealRoundingLoosensTheSolve(t *testing.T) {
 }
 
 func TestRadauRejectsWhatItCannotSolve(t *testing.T) {
-	p := problem{space.Euclidean(1), func(dst []float64, t float64, y []float64) { dst[0] = y[0] * y[0] * math.Sqrt(5-t) }, []float64{1}}
+	p := problem{space.Euclidean(1), func(dst []float64, t float64, y []float64) { dst[0] = y[0] * y[0] * t * math.Sqrt(5-t) }, []float64{1}}
 	r := newRun(t, p.adaptive(1e-9), p.start, 1)
 	for h, infinite := range map[float64]bool{2: false, 6: true} {
 		trial, err := r.Attempt(r.next, 0, h, r.y)

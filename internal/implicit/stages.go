@@ -14,6 +14,9 @@ func (r *radau) solve(renew bool) error {
 		}
 		r.renewed(r.h)
 	}
+	if r.overreach() > 2 {
+		return errGrowth
+	}
 	// Rounding in t changes h a little, which is no reason to factor again.
 	if !(math.Abs(r.h-r.factoredStep) <= 1e-3*math.Abs(r.h)) {
 		r.factoredStep = r.h
