@@ -7,15 +7,21 @@ type series [Nodes]float64
 
 func interpolate(samples *Samples) (c series) {
 	for k := range c {
-		sum := (samples[0]*cosines[k][0] + samples[degree]*cosines[k][degree]) / 2
-		for j := 1; j < degree; j++ {
-			sum += samples[j] * cosines[k][j]
-		}
-		c[k] = sum * 2 / degree
+		c[k] = samples.coefficient(k)
 	}
-	c[0] /= 2
-	c[degree] /= 2
 	return c
+}
+
+// coefficient returns cₖ of the series through the samples.
+func (s *Samples) coefficient(k int) float64 {
+	sum := (s[0]*cosines[k][0] + s[degree]*cosines[k][degree]) / 2
+	for j := 1; j < degree; j++ {
+		sum += s[j] * cosines[k][j]
+	}
+	if k == 0 || k == degree {
+		return sum / degree
+	}
+	return sum * 2 / degree
 }
 
 // at is Clenshaw's recurrence.
@@ -45,31 +51,40 @@ func (c *series) variation() (sum float64) {
 	return sum
 }
 
-// turningPoints stores where the slope changes sign, and returns their number.
+// turningPoints stores in order where the slope changes sign, and returns their
+// number. The slope is monotone between its own turning points, however close.
 func (c *series) turningPoints(turns *[degree]float64) (n int) {
-	const cells = 64
 	slope := c.derivative()
-	if math.Abs(slope[0]) > slope.variation() {
+	if math.Abs(slope[0]) >= slope.variation() || !finite(slope.variation()) {
 		return 0
 	}
-	rising := slope.at(-1) > 0
-	for cell := 1; cell <= cells && n < len(turns); cell++ {
-		left, right := 2*float64(cell-1)/cells-1, 2*float64(cell)/cells-1
-		if slope.at(right) > 0 == rising {
-			continue
+	var ends [degree]float64
+	count := slope.turningPoints(&ends)
+	ends[count] = 1
+	from, rising := -1.0, slope.at(-1) > 0
+	for _, end := range ends[:count+1] {
+		if slope.at(end) > 0 != rising {
+			turns[n], rising = slope.zero(from, end), !rising
+			n++
 		}
-		for range 30 {
-			if middle := (left + right) / 2; slope.at(middle) > 0 == rising {
-				left = middle
-			} else {
-				right = middle
-			}
-		}
-		turns[n], rising = left, !rising
-		n++
+		from = end
 	}
 	return n
 }
+
+// zero bisects an interval on which the series changes sign.
+func (c *series) zero(left, right float64) float64 {
+	for positive := c.at(left) > 0; right-left > 1e-10; {
+		if middle := (left + right) / 2; c.at(middle) > 0 == positive {
+			left = middle
+		} else {
+			right = middle
+		}
+	}
+	return left
+}
+
+func finite(x float64) bool { return x-x == 0 }
 
 // doubtful reports whether the series' error, judged by its last terms, could
 // hide a crossing.

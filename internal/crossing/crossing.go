@@ -34,13 +34,19 @@ func Node(j int) float64 { return (1 + cosines[1][j]) / 2 }
 // Samples holds a function's values at the nodes.
 type Samples [Nodes]float64
 
-// Clear reports whether the samples keep farther from zero than they vary.
+// Clear reports whether the samples keep farther from zero than they vary, and
+// show no foot of a peak that is narrower than their spacing.
 func (s *Samples) Clear() bool {
 	low, high := s[0], s[0]
 	for _, v := range s[1:] {
 		low, high = min(low, v), max(high, v)
 	}
-	return low > high-low || -high > high-low
+	const rough, faint = 0.01, 1e-6
+	spread, distance := high-low, max(low, -high)
+	if !(distance > spread) {
+		return false
+	}
+	return spread < faint*distance || math.Abs(s.coefficient(degree))+math.Abs(s.coefficient(degree-1)) < rough*spread
 }
 
 // A Point is a value of the function.

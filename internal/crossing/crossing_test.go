@@ -51,6 +51,9 @@ func TestCornersJumpsAndNearMisses(t *testing.T) {
 		"corner":    {func(s float64) float64 { return math.Abs(s-0.4) - 1e-3 }, []float64{0.399, 0.401}},
 		"jump":      {func(s float64) float64 { return math.Floor(s+0.3) - 0.5 }, []float64{0.7}},
 		"near miss": {func(s float64) float64 { return (s-0.4)*(s-0.4) + 1e-12 }, nil},
+		"triplet":   {func(s float64) float64 { return (s - 0.4) * (s - 0.4001) * (s - 0.4002) }, []float64{0.4, 0.4001, 0.4002}},
+		"spike":     {func(s float64) float64 { return 1/math.Abs(s-0.4) - 1e4 }, []float64{0.3999, 0.4001}},
+		"resonance": {func(s float64) float64 { return 1/(1+1e6*(s-0.4)*(s-0.4)) - 0.5 }, []float64{0.399, 0.401}},
 		"flat root": {func(s float64) float64 { return math.Pow(s-0.3, 9) }, []float64{0.3}},
 	} {
 		if got := find(test.f); !slices.EqualFunc(got, test.want, func(a, b float64) bool { return math.Abs(a-b) < 1e-14 }) {
