@@ -2,6 +2,7 @@ package formula
 
 import (
 	"math"
+	"slices"
 
 	"github.com/cartan/cartan/internal/kernel"
 )
@@ -81,8 +82,40 @@ func (t *tracer) trace(e expr) course {
 	if moving == 1 && monotone && keepsMonotone(e.Op(), operands) {
 		return between(e, end)
 	}
+	if paired, found := t.pairFactors(e); found {
+		c := t.course(paired)
+		return course{start: e, end: end, lo: c.lo, hi: c.hi}
+	}
 	lo, hi := t.bounds(e.Op(), operands)
 	return course{start: e, end: end, lo: lo, hi: hi}
+}
+
+// factors appends the factors of a product, each square as one.
+func (t *tracer) factors(dst []expr, e expr, depth int) []expr {
+	const deepest = 8
+	switch x := e.Operands(); {
+	case depth == deepest || !t.class(e).has(onTime):
+	case e.Op() == kernel.OpMul && x[0] != x[1]:
+		return t.factors(t.factors(dst, x[0], depth+1), x[1], depth+1)
+	case e.Op() == kernel.OpDiv && !t.class(x[1]).has(onTime):
+		return t.factors(append(dst, t.one.Div(x[1])), x[0], depth+1)
+	case e.Op() == kernel.OpNeg:
+		return t.factors(append(dst, t.one.Neg()), x[0], depth+1)
+	}
+	return append(dst, e)
+}
+
+// pairFactors writes 3·u·u as 3·u², whose bounds know that it keeps its sign.
+func (t *tracer) pairFactors(e expr) (product expr, found bool) {
+	product = t.one
+	for rest := t.factors(nil, e, 0); len(rest) > 0; rest = rest[1:] {
+		x := rest[0]
+		if twin := slices.Index(rest[1:], x); twin >= 0 && t.class(x).has(onTime) {
+			x, rest, found = x.Mul(x), slices.Delete(rest, twin+1, twin+2), true
+		}
+		product = product.Mul(x)
+	}
+	return product, found
 }
 
 func (t *tracer) operands(e expr) []course {
