@@ -140,3 +140,23 @@ func TestProjectionSeesTheErrorOfARotation(t *testing.T) {
 		}
 	})
 }
+
+// y′ = (k + A) y is the same flow of directions for every k.
+func TestADroppedPartOfTheRateCostsNothing(t *testing.T) {
+	for _, s := range []space.Space{space.Sphere(39), space.Projective(39)} {
+		run := func(k float64) *cartan.Solution {
+			n := s.Size()
+			turn := turning(n, 1, 1)
+			return solve(t, cartan.Problem{
+				Space: s, Start: identity(n, 1), Span: [2]float64{0, 2}, Project: true,
+				Rate: func(dst []float64, t float64, y []float64) {
+					turn(dst, t, y)
+					for i := range dst {
+						dst[i] += k * y[i]
+					}
+				},
+			}, cartan.Options{Method: rk.DOP853(), Step: 0.1})
+		}
+		near(t, s.String(), run(-1e5).Final, run(0).Final, 1e-9)
+	}
+}

@@ -39,6 +39,12 @@ func (s sphere) Lanes(terms int) lanes.Chart {
 // Round marks the spaces on which a step is a combination of y and the rates.
 func (sphere) Round() {}
 
+// Drifts reports whether a rate may have a large part along the point. That part
+// magnifies whatever rounding leaves of θ along the centre, as stiffness would,
+// so a stepper must remove it at every stage.
+func (sphere) Drifts(project bool) bool { return project }
+func (projective) Drifts(bool) bool     { return true }
+
 func (s embedded) Lanes(int) lanes.Chart {
 	if inner, ok := s.inner.(lanes.Space); ok && !s.tangent {
 		if chart := inner.Lanes(0); chart != nil {

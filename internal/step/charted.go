@@ -17,6 +17,7 @@ type charted struct {
 	*buffers
 	factor   Factor
 	terms    int
+	drifts   bool
 	unit     float64
 	measures []float64
 	// slopes holds for each point its cursor θ and then its K of each stage.
@@ -40,7 +41,7 @@ type walker struct {
 
 func newCharted(b *buffers, f Factor, index, terms, threads int) *charted {
 	stages := len(b.plan.nodes)
-	m := &charted{buffers: b, factor: f, terms: terms, measures: b.measuresOf(index)}
+	m := &charted{buffers: b, factor: f, terms: terms, drifts: f.drifts(), measures: b.measuresOf(index)}
 	m.slopes = make([]float64, f.Count*(stages+1)*f.Space.ChartSize())
 	for i := range m.weights {
 		m.weights[i] = make([]float64, stages)
@@ -60,6 +61,12 @@ func newCharted(b *buffers, f Factor, index, terms, threads int) *charted {
 		}
 	}
 	return m
+}
+
+// drifts reports whether each θ must be made tangent before Exp.
+func (f Factor) drifts() bool {
+	s, ok := f.Space.(interface{ Drifts(project bool) bool })
+	return ok && s.Drifts(f.Project)
 }
 
 func (m *charted) setUnit(_ int, unit float64) {
@@ -192,6 +199,9 @@ func (m *charted) exp(w *walker, mv *move, i int) {
 		point = m.factor.Floats(m.points(mv.to))
 	}
 	m.combine(w, theta, m.weights[0], i)
+	if m.drifts {
+		w.chart.Tangent(theta)
+	}
 	reach := w.chart.Exp(point, theta)
 	w.cursorLost = false
 	if mv.stage() && reach > 0 {
