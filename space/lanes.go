@@ -53,3 +53,11 @@ func (s embedded) Lanes(int) lanes.Chart {
 	}
 	return nil
 }
+
+// Bars reports whether [Admit] refuses a finite y for what Project does not test.
+func (g group[T]) Bars(y []float64) bool { return g.screen(y) != nil }
+
+func (s embedded) Bars(y []float64) bool {
+	inner, ok := s.inner.(screener)
+	return ok && inner.screen(y) != nil
+}

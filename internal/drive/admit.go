@@ -12,8 +12,8 @@ import (
 // roundingMove is the most that a point is moved without a notice.
 const roundingMove = 1e-12
 
-// A door lets the members of a sweep onto one factor without allocating, as
-// long as they are on it already.
+// A door lets the members of a sweep, or the sites of a grid, onto one factor
+// quickly, as long as they are on it already.
 type door struct {
 	chart space.Chart
 	unit  float64
@@ -29,7 +29,7 @@ func (w *worker) admit(l int, y []float64, kind NoticeKind) (factor int, err err
 	ln := &w.lanes[l]
 	for i, f := range w.factors {
 		point := f.Floats(y)
-		if w.width > 1 && w.doors[i].passes(f.Space, ln.units[i], point) {
+		if w.width > 1 && w.doors[i].passes(f.Space, ln.units[i], point) || f.Count > 1 && w.doors[i].passesSites(f, ln.units[i], point) {
 			continue
 		}
 		moved, err := space.Admit(f.WithUnit(ln.units[i]), point)
@@ -43,6 +43,10 @@ func (w *worker) admit(l int, y []float64, kind NoticeKind) (factor int, err err
 	return -1, nil
 }
 
+// A barring space has points that only seem to lie on it, such as a reflection
+// among rotations.
+type barring interface{ Bars(y []float64) bool }
+
 // passes reports whether y lies on the space to rounding, and then removes that.
 func (d *door) passes(s space.Space, unit float64, y []float64) bool {
 	if _, scaled := s.(extended); d.chart == nil || unit != d.unit && !scaled {
@@ -52,7 +56,10 @@ func (d *door) passes(s space.Space, unit float64, y []float64) bool {
 		copy(y, d.passed)
 		return true
 	}
-	if d.point = append(d.point[:0], y...); !step.Finite(y) || d.chart.Project(d.point) != nil {
+	if b, ok := s.(barring); !step.Finite(y) || ok && b.Bars(y) {
+		return false
+	}
+	if d.point = append(d.point[:0], y...); d.chart.Project(d.point) != nil || d.chart.Center(d.point) != nil {
 		return false
 	}
 	var move, size float64
@@ -64,6 +71,23 @@ func (d *door) passes(s space.Space, unit float64, y []float64) bool {
 	}
 	d.given, d.passed = append(d.given[:0], y...), append(d.passed[:0], d.point...)
 	copy(y, d.point)
+	return true
+}
+
+// passesSites is passes for all sites of a grid.
+func (d *door) passesSites(f step.Factor, unit float64, y []float64) bool {
+	point := make([]float64, f.Space.Size())
+	for site := range f.Count {
+		for c := range point {
+			point[c] = y[c*f.Count+site]
+		}
+		if !d.passes(f.Space, unit, point) {
+			return false
+		}
+		for c, x := range point {
+			y[c*f.Count+site] = x
+		}
+	}
 	return true
 }
 
