@@ -193,6 +193,10 @@ func Poly(x Expr, coefficients []float64) Expr {
 		terms[i] = x.g.Const(c)
 	}
 	for len(terms) > 1 {
+		if len(terms) == 3 {
+			// Horner's rule is no slower here, and needs no square.
+			return terms[2].MulAdd(x, terms[1]).MulAdd(x, terms[0])
+		}
 		pairs := terms[:0]
 		for pair := range slices.Chunk(terms, 2) {
 			if len(pair) == 2 {

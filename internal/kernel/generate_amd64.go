@@ -164,6 +164,8 @@ func (g *generator) emit(s *step) {
 	case opStore:
 		r := g.register(a)
 		g.store(r, g.address(s.ref, s.lane).Indexed(laneRegister))
+	case opPrefetch:
+		g.Prefetch(g.address(s.ref, s.lane).Indexed(laneRegister))
 	case opPartial:
 		r := g.result()
 		g.Vector(x86.Load, x86.Operands{Reg: r, RM: g.partials(s)})

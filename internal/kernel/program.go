@@ -11,7 +11,9 @@ const (
 	storeOutput outputKind = iota
 	sumOutput
 	maxOutput
+	peakOutput
 	exactOutput
+	prefetchOutput
 )
 
 // An Output says what a program does with an expression.
@@ -30,6 +32,13 @@ func Sum(ref Ref, e Expr) Output { return Output{sumOutput, ref, e} }
 
 // Max raises Args[Arg][Offset] to the greatest lane of e. NaN wins.
 func Max(ref Ref, e Expr) Output { return Output{maxOutput, ref, e} }
+
+// Peak is a quicker Max that passes over NaN.
+func Peak(ref Ref, e Expr) Output { return Output{peakOutput, ref, e} }
+
+// Prefetch stores nothing. It asks for Args[Arg][Offset+i] to be brought into the
+// cache while lane i is computed. That place need not exist.
+func Prefetch(ref Ref) Output { return Output{kind: prefetchOutput, ref: ref} }
 
 // Exact stores nothing. It has the operation at the top of e rounded as it is
 // written, in any program: not fused with another, nor done by a reciprocal.
@@ -52,13 +61,14 @@ const foldWidth = 8
 // A Program is a compiled loop over lanes. It is safe for concurrent use.
 type Program struct {
 	native
-	code    []instr
-	shared  int // code[:shared] is the same in all lanes
-	stores  []effect
-	folds   []effect
-	extents []extent
-	chunk   int // lanes for one call of generated code, which the collector cannot stop
-	twin    twin
+	code       []instr
+	shared     int // code[:shared] is the same in all lanes
+	stores     []effect
+	folds      []effect
+	prefetches []Ref
+	extents    []extent
+	chunk      int // lanes for one call of generated code, which the collector cannot stop
+	twin       twin
 	// thorough returns the program with what is rare, if this one leaves any out.
 	thorough func() *Program
 }
@@ -76,11 +86,15 @@ type extent struct {
 // read what another lane of the same run stores.
 func Compile(outputs ...Output) *Program {
 	var exact []Expr
+	var prefetches []Ref
 	roots, effects := make([]Expr, 0, len(outputs)), make([]effect, 0, len(outputs))
 	for _, output := range outputs {
-		if output.kind == exactOutput {
+		switch output.kind {
+		case exactOutput:
 			exact = append(exact, output.value)
-		} else {
+		case prefetchOutput:
+			prefetches = append(prefetches, output.ref)
+		default:
 			roots, effects = append(roots, output.value), append(effects, effect{kind: output.kind, ref: output.ref})
 		}
 	}
@@ -88,9 +102,9 @@ func Compile(outputs ...Output) *Program {
 		return &Program{chunk: nativeChunk}
 	}
 	roots = lower(roots, exact)
-	p := newProgram(roots, effects, true)
+	p := newProgram(roots, effects, prefetches, true)
 	if slices.ContainsFunc(p.code, func(in instr) bool { return in.op == OpRarely }) {
-		p.thorough = sync.OnceValue(func() *Program { return newProgram(roots, effects, false) })
+		p.thorough = sync.OnceValue(func() *Program { return newProgram(roots, effects, prefetches, false) })
 	}
 	return p
 }
@@ -109,8 +123,8 @@ func Trace(build func(g *Graph) []Output) *Program {
 	return p
 }
 
-func newProgram(roots []Expr, effects []effect, hopeful bool) *Program {
-	p := &Program{}
+func newProgram(roots []Expr, effects []effect, prefetches []Ref, hopeful bool) *Program {
+	p := &Program{prefetches: prefetches}
 	var results []int32
 	p.code, p.shared, results = schedule(roots, hopeful)
 	for i, e := range effects {
@@ -154,5 +168,8 @@ func (p *Program) measure(g *Graph) {
 	}
 	for _, e := range p.folds {
 		touch(e.ref, false, 1)
+	}
+	for _, ref := range p.prefetches {
+		touch(Ref{Arg: ref.Arg}, false, 0)
 	}
 }

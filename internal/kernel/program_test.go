@@ -45,17 +45,17 @@ func TestExactOperationsAreRoundedAsWritten(t *testing.T) {
 func TestFolds(t *testing.T) {
 	g := NewGraph()
 	x := g.Load(Ref{})
-	p := Compile(Sum(Ref{1, 0}, x), Max(Ref{1, 1}, x.Neg()), Sum(Ref{1, 2}, g.Const(1)))
+	p := Compile(Sum(Ref{1, 0}, x), Max(Ref{1, 1}, x.Neg()), Sum(Ref{1, 2}, g.Const(1)), Peak(Ref{1, 3}, x))
 	atEachLevel(t, func(t *testing.T) {
 		for _, n := range []int{3, 4, 18, 200_003} {
-			f := Frame{Args: [][]float64{count(n), {1, -9, 0}}}
+			f := Frame{Args: [][]float64{count(n), {1, -9, 0, 0}}}
 			p.Run(&f, 2, n)
-			if want := []float64{float64(n * (n - 1) / 2), -2, float64(n - 2)}; !slices.Equal(f.Args[1], want) {
+			if want := []float64{float64(n * (n - 1) / 2), -2, float64(n - 2), float64(n - 1)}; !slices.Equal(f.Args[1], want) {
 				t.Errorf("%d lanes fold to %v, want %v", n, f.Args[1], want)
 			}
 			f.Args[0][2] = math.NaN()
-			if p.Run(&f, 2, n); !math.IsNaN(f.Args[1][1]) {
-				t.Errorf("the greatest of %d lanes with a NaN is %v", n, f.Args[1][1])
+			if p.Run(&f, 2, n); !math.IsNaN(f.Args[1][1]) || f.Args[1][3] != float64(n-1) {
+				t.Errorf("of %d lanes with a NaN the greatest is %v and the peak %v", n, f.Args[1][1], f.Args[1][3])
 			}
 		}
 	})

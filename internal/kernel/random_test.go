@@ -39,6 +39,9 @@ func randomProgram(r *rand.Rand) *Program {
 		switch {
 		case op == OpRarely:
 			pool = append(pool, g.Load(input()).above(1+3*r.Float64()).Rarely(pick().Exp(), pick()))
+		case op == OpMin || op == OpMax:
+			a, b := pick(), pick()
+			pool = append(pool, g.Apply(op, a, b), a.CappedAt(b), a.RaisedTo(b))
 		case op == OpGather:
 			pool = append(pool, g.Gather(Ref{input().Arg, 2}, pick().Abs().Floor(), 9))
 		case opShiftUp <= op && op <= opFetch, opLesser <= op && op <= opXor:
@@ -57,6 +60,7 @@ func randomProgram(r *rand.Rand) *Program {
 	}
 	for i := range r.IntN(4) {
 		outputs = append(outputs, Sum(Ref{randomArgs - 1, i / 2}, pick()), Max(Ref{randomArgs - 1, 4 + i}, pick()))
+		outputs = append(outputs, Peak(Ref{randomArgs - 1, 8 + i}, pick()), Prefetch(Ref{input().Arg, i << 29}))
 	}
 	return Compile(outputs...)
 }

@@ -119,7 +119,7 @@ func (k outputKind) join(total, x float64) float64 {
 	if k == sumOutput {
 		return total + x
 	}
-	return choose(x > total || math.IsNaN(x), x, total)
+	return choose(x > total || k == maxOutput && math.IsNaN(x), x, total)
 }
 
 func (p *Program) startFolds(f *Frame) {

@@ -7,11 +7,12 @@ import (
 
 // Operations that only the code generator has.
 const (
-	opCopy    = opRescue + 1 + iota
-	opStore   // to ref, in each lane
-	opPartial // reads the partial results of fold number bits
-	opFold    // and writes them
-	opLoop    // the shared values end here
+	opCopy     = opRescue + 1 + iota
+	opStore    // to ref, in each lane
+	opPartial  // reads the partial results of fold number bits
+	opFold     // and writes them
+	opPrefetch // ref
+	opLoop     // the shared values end here
 )
 
 // A step is an instr for one of the vectors of an iteration.
@@ -75,6 +76,12 @@ func unroll(dst steps, p *Program, width, vectors int) steps {
 		place[i][1] = place[i][0]
 	}
 	s.add(opLoop, 0)
+	const lineFloats = 8
+	for _, ref := range p.prefetches {
+		for lane := 0; lane < width*vectors; lane += lineFloats {
+			s.add(opPrefetch, lane).ref = ref
+		}
+	}
 	for i := p.shared; i < len(p.code); i++ {
 		for vector := range vectors {
 			translate(i, vector)
@@ -113,6 +120,8 @@ func (s *steps) fold(number int, e effect, width int, values []int32) {
 			s.add(OpAdd, 0, s.last(), x)
 		} else {
 			s.add(opGreater, 0, x, s.last())
+		}
+		if e.kind == maxOutput {
 			s.add(OpSelect, 0, x, x, x, s.last()).test = OpNotEqual
 		}
 		if width < foldWidth || vector == len(values)-1 {

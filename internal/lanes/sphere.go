@@ -77,8 +77,7 @@ func (c sphere) Normal2(frame, v Vec) (normal2, whole2 kernel.Expr) {
 
 // Restore is one Newton step toward |y| = R.
 func (c sphere) Restore(y Vec, radius kernel.Expr) Vec {
-	excess := c.cosine(c.Center(y, radius), y, y).Plus(-1)
-	return timesPlus(excess, times(radius.Graph().Const(-0.5), y), y)
+	return timesPlus(c.cosine(c.Center(y, radius), y, y).Scale(-0.5).Plus(0.5), y, y)
 }
 
 func (sphere) Project(y Vec, radius kernel.Expr) Vec {

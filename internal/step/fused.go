@@ -19,6 +19,9 @@ const (
 	argUnit
 	argOut
 	argFraction
+	// A window's moves fetch these parts of the whole grid's Y and Next.
+	argNextTile
+	argTarget
 )
 
 // A layout says where a factor lies in the buffers.
@@ -26,6 +29,8 @@ type layout struct {
 	width, factor int
 	// Component c of the factor starts at offset + c·stride, in buffers of total floats.
 	size, offset, stride, total int
+	// wholeStride is the stride of the grid that the buffers are a window of, or 0.
+	wholeStride int
 	// sites says that the lanes are the sites of a grid, which share one step.
 	sites bool
 	// unitOne says that the unit is 1, which the kernels then fold away.
@@ -54,7 +59,8 @@ type fused struct {
 func newFused(b *buffers, f Factor, index int, chart lanes.Chart, threads int) *fused {
 	l := layout{
 		width: b.Width, size: f.Space.Size(), offset: f.Offset * b.Width, stride: f.Count * b.Width,
-		total: b.Size * b.Width, sites: f.Count > 1, project: f.Project, unitVaries: f.UnitVaries && b.Width > 1,
+		total: b.Size * b.Width, sites: f.Count > 1, wholeStride: b.wholeStride,
+		project: f.Project, unitVaries: f.UnitVaries && b.Width > 1,
 	}
 	m := &fused{buffers: b, tracer: newTracer(b.plan, chart, l), unit: aligned(b.Width)}
 	m.own = aligned(m.ownRows() * l.stride)
@@ -67,6 +73,7 @@ func newFused(b *buffers, f Factor, index int, chart lanes.Chart, threads int) *
 		}
 		m.frames[i].Args = [][]float64{
 			argInner: b.inner, argOwn: m.own, argMeasures: measures, argUnit: m.unit, argH: b.H, argFraction: b.Fraction,
+			argTarget: nil,
 		}
 	}
 	m.chunk = func(worker, task int) {

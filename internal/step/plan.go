@@ -34,6 +34,8 @@ type move struct {
 	interpolate bool
 	// last marks the step's end, which is restored to the space and must be finite.
 	last bool
+	// final says that only an interpolant could read its K, or pull at its point.
+	final bool
 	// errors are the rows of an error estimate to measure.
 	errors [][]float64
 	// probe fails the step if the rate at its end is not finite.
@@ -80,6 +82,7 @@ func newPlan(method *rk.Tableau, adaptive bool) *plan {
 			p.step[s-1].errors = method.Errors
 		}
 	}
+	p.step[s-1].final = p.end == nil || p.end.pull == 0
 	if method.Dense != nil {
 		p.addInterpolant(method.Dense)
 	}

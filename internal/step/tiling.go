@@ -14,6 +14,9 @@ const (
 	maxWindowBytes = 8 << 20
 )
 
+// A thread takes a run of tiles at a time, so that it can fetch the next one early.
+const tasksPerThread, longestRun = 16, 32
+
 // A tiling takes a step on a large grid a tile at a time. Each tile is copied
 // with a halo into a window that stays in cache through all the stages, and each
 // evaluation of the stencil uses up one reach of the halo. The arithmetic of a
@@ -24,6 +27,7 @@ type tiling struct {
 	evaluations int
 	// The grid's sites are cut into tiles, and a window's rows are stride apart.
 	sites, tile, halo, stride int
+	run                       int
 	windows                   []*window
 	copyIn, copyOut           *kernel.Program
 	body                      func(worker, task int)
@@ -66,7 +70,12 @@ func newTiling(e *explicit) *tiling {
 		t.windows = append(t.windows, t.newWindow())
 	}
 	t.copyIn, t.copyOut = copier(e.Size/t.sites, t.stride, t.sites), copier(e.Size/t.sites, t.sites, t.stride)
-	t.body = func(worker, task int) { t.step(t.windows[worker], task*t.tile) }
+	t.run = min(max(t.tiles()/(tasksPerThread*c.Threads), 1), longestRun)
+	t.body = func(worker, task int) {
+		for tile := task * t.run; tile < min((task+1)*t.run, t.tiles()); tile++ {
+			t.step(t.windows[worker], tile*t.tile)
+		}
+	}
 	return t
 }
 
@@ -95,6 +104,7 @@ func (t *tiling) newWindow() *window {
 	block := newBlock(1, e.Size/t.sites*t.stride)
 	block.H = e.H
 	w := &window{buffers: newBuffers(block, e.plan, len(e.movers)), rate: e.config.NewStencil(t.stride)}
+	w.wholeStride = t.sites
 	for i, f := range e.config.Factors {
 		f.Offset, f.Count = f.Offset/t.sites*t.stride, t.stride
 		w.movers = append(w.movers, newFused(w.buffers, f, i, laneChart(f.Space, e.config.Terms), 1))
@@ -112,7 +122,7 @@ func (t *tiling) setUnits(units []float64) {
 
 // attempt sets the whole grid's Next and measures, and returns the evaluations made.
 func (t *tiling) attempt() int {
-	parallel.For(len(t.windows), t.tiles(), t.body)
+	parallel.For(len(t.windows), (t.tiles()+t.run-1)/t.run, t.body)
 	clear(t.whole.measures)
 	for _, w := range t.windows {
 		raise(t.whole.measures, w.measures)
@@ -137,18 +147,28 @@ func (t *tiling) step(w *window, first int) {
 	t.pieces(first, 0, n+2*t.halo, func(at, site, n int) {
 		w.copy(t.copyIn, w.Y[at:], e.Y[site:], n)
 	})
+	for _, factor := range w.movers {
+		args := factor.frames[0].Args
+		args[argNextTile], args[argTarget] = e.Y[max(first+n-t.halo, 0):], e.Next[max(first-t.halo, 0):]
+	}
 	points := w.Y
 	for stage := range t.evaluations {
 		margin := (t.evaluations - 1 - stage) * e.config.Reach
+		// The sites before the first whole cache line go apart, so that the rest are aligned.
 		lo, hi := t.halo-margin, t.halo+n+margin
+		ranges := [...][2]int{{lo, roundUp(lo, 8)}, {roundUp(lo, 8), hi}}
 		rate, time := w.rates[stage], e.control.times[stage][0]
-		t.pieces(first, lo, hi, func(at, site, n int) { w.rate(rate, time, points, at, site, n) })
+		for _, r := range ranges {
+			t.pieces(first, r[0], r[1], func(at, site, n int) { w.rate(rate, time, points, at, site, n) })
+		}
 		m := e.plan.end
 		if stage < e.plan.stages {
 			m = e.plan.step[stage]
 		}
 		for _, factor := range w.movers {
-			factor.program(m).Run(&factor.frames[0], lo, hi)
+			for _, r := range ranges {
+				factor.program(m).Run(&factor.frames[0], r[0], r[1])
+			}
 		}
 		points = w.Next
 	}

@@ -1,7 +1,6 @@
 package step
 
 import (
-	"math"
 	"slices"
 
 	"github.com/cartan/cartan/internal/kernel"
@@ -141,7 +140,10 @@ type tracing struct {
 }
 
 func (t *tracer) trace(g *kernel.Graph, m *move) []kernel.Output {
-	r := &tracing{tracer: t, g: g, h: t.perStep(g, argH), fresh: -1}
+	r := &tracing{tracer: t, g: g, h: t.perStep(g, argH), fresh: m.pull}
+	if m.pull == 0 && !m.begin {
+		r.fresh = -1
+	}
 	r.center = t.chart.Center(t.load(g, argY, t.offset, t.size), t.loadUnit(g))
 	if m.begin {
 		r.begin(m.gauge)
@@ -149,15 +151,13 @@ func (t *tracer) trace(g *kernel.Graph, m *move) []kernel.Output {
 		r.center = r.fetch(t.frame, argY, r.center)
 	}
 	// Kernels keep this order, and the older terms need not wait for the pull.
-	r.fresh = m.pull
-	if m.pull == 0 && !m.begin {
-		r.fresh = -1
-	}
 	for _, weights := range append([][]float64{m.weights}, m.errors...) {
 		r.olderTerms(r.constants(weights))
 	}
 	if m.pull != 0 {
-		r.setSlope(m.pull, t.chart.Pull(r.center, r.fetch(t.memo, pointArg(m.from), nil), r.rate(m.pull)))
+		if r.slope = t.chart.Pull(r.center, r.fetch(t.memo, pointArg(m.from), nil), r.rate(m.pull)); r.readLater(m) {
+			r.storeSlope()
+		}
 	}
 	if m.to != nowhere {
 		r.exp(m)
@@ -167,6 +167,10 @@ func (t *tracer) trace(g *kernel.Graph, m *move) []kernel.Output {
 	}
 	if m.probe {
 		r.requireFinite(r.rate(r.stages))
+	}
+	if r.wholeStride > 0 {
+		r.prefetch(m, (r.stages-1)/2, argTarget)
+		r.prefetch(m, r.stages/2, argNextTile)
 	}
 	r.storeMeasures(m.begin)
 	return r.out
@@ -210,11 +214,16 @@ func (r *tracing) fetch(sources []source, point int, computed lanes.Vec) lanes.V
 	return entries
 }
 
-func (r *tracing) setSlope(stage int, k lanes.Vec) {
-	r.fresh, r.slope = stage, k
-	if stage == 0 || stage == r.stages || !slices.Equal(k, r.rate(stage)) {
-		arg, offset := r.slopeAt(stage)
-		r.store(arg, offset, k)
+// readLater reports whether the move's K and memo are needed again. A window
+// makes no dense output.
+func (t *tracer) readLater(m *move) bool {
+	return !m.final || t.interpolant != nil && t.wholeStride == 0
+}
+
+func (r *tracing) storeSlope() {
+	if r.fresh == 0 || r.fresh == r.stages || !slices.Equal(r.slope, r.rate(r.fresh)) {
+		arg, offset := r.slopeAt(r.fresh)
+		r.store(arg, offset, r.slope)
 	}
 }
 
@@ -222,7 +231,8 @@ func (r *tracing) measure(row int, e kernel.Expr) { r.measures[row] = append(r.m
 
 func (r *tracing) begin(gauge bool) {
 	r.keep(r.frame, r.center)
-	r.setSlope(0, r.chart.Lift(r.center, r.rate(0)))
+	r.slope = r.chart.Lift(r.center, r.rate(0))
+	r.storeSlope()
 	if !r.project {
 		normal2, whole2 := r.chart.Normal2(r.center, r.rate(0))
 		r.measure(offRow, whole2.Scale(offShare*offShare).Less(normal2).Select(normal2, r.g.Const(0)))
@@ -292,7 +302,7 @@ func (r *tracing) exp(m *move) {
 		weights = r.denseWeights()
 	}
 	point, memo, reach2 := r.chart.Exp(r.center, r.sum(weights))
-	if !m.interpolate {
+	if !m.interpolate && r.readLater(m) {
 		r.keep(r.memo, memo)
 	}
 	if m.last || m.interpolate {
@@ -317,35 +327,47 @@ func (r *tracing) estimate(rows [][]float64) {
 	r.measure(errorRow, error2)
 }
 
+// requireFinite measures an error of 0, or NaN if an entry is not finite.
 func (r *tracing) requireFinite(v lanes.Vec) {
-	size := v[0].Abs()
+	sum := v[0]
 	for _, e := range v[1:] {
-		size = size.Add(e.Abs())
+		sum = sum.Add(e)
 	}
-	r.measure(errorRow, size.Less(r.g.Const(math.Inf(1))).Select(r.g.Const(0), r.g.Const(math.NaN())))
+	r.measure(errorRow, sum.Sub(sum))
 }
 
 // storeMeasures raises the factor's measures, which a step's first move resets.
-// The reach passes over NaN, so that it still tells of a pole that caused one.
+// The reach passes over NaN, so that it still tells of a pole that caused one,
+// and the normal part is never NaN.
 func (r *tracing) storeMeasures(first bool) {
 	for row, values := range r.measures {
+		raise, fold := kernel.Expr.Max, kernel.Max
+		if row == reachRow || row == offRow {
+			raise, fold = kernel.Expr.RaisedTo, kernel.Peak
+		}
 		ref := kernel.Ref{Arg: argMeasures, Offset: row * r.width}
+		if r.sites {
+			for _, e := range values {
+				r.out = append(r.out, fold(ref, e))
+			}
+			continue
+		}
 		worst := r.g.Const(0)
-		if !first && !r.sites {
+		if !first {
 			worst = r.g.Load(ref)
 		}
 		for _, e := range values {
-			if row == reachRow {
-				worst = e.RaisedTo(worst)
-			} else {
-				worst = worst.Max(e)
-			}
+			worst = raise(e, worst)
 		}
-		switch {
-		case r.sites && len(values) > 0:
-			r.out = append(r.out, kernel.Max(ref, worst))
-		case !r.sites && (first || len(values) > 0):
+		if first || len(values) > 0 {
 			r.out = append(r.out, kernel.Store(ref, worst))
 		}
+	}
+}
+
+// prefetch has the move after one stage fetch the factor's rows of the whole grid.
+func (r *tracing) prefetch(m *move, stage, arg int) {
+	for c := 0; c < r.size && m.stage() && m.pull == stage; c++ {
+		r.out = append(r.out, kernel.Prefetch(kernel.Ref{Arg: arg, Offset: (r.offset/r.stride + c) * r.wholeStride}))
 	}
 }

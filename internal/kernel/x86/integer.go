@@ -60,6 +60,14 @@ func (a *Assembler) Immediate(op IntegerOp, dst GPR, x int) {
 	a.int32(x)
 }
 
+// Prefetch appends PREFETCHT1, which brings a line into the second cache and never faults.
+func (a *Assembler) Prefetch(at Operand) {
+	const hint = 2
+	x, b := at.extensions()
+	a.Code = append(a.Code, 0x40|x<<1|b, 0x0f, 0x18)
+	a.address(hint, at, 1, 0)
+}
+
 // A Condition is a test of the flags.
 type Condition byte
 
