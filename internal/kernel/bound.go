@@ -5,11 +5,12 @@ import "slices"
 // A Bound is a program tied to the first lanes of its arguments. Its bounds are
 // checked once, which halves the cost of a short run. It serves one goroutine.
 type Bound struct {
-	// single and bulk are nil unless one call of that routine does all the lanes.
-	single, bulk *routine
-	frame        Frame
-	program      *Program
-	lanes        int
+	shortcut
+	// bulk is nil unless one call of that routine does all the lanes.
+	bulk    *routine
+	frame   Frame
+	program *Program
+	lanes   int
 }
 
 // Bind ties p to the given slices. Later changes to args itself do not reach it.
@@ -17,7 +18,7 @@ func (p *Program) Bind(args [][]float64, lanes int) Bound {
 	b := Bound{program: p, frame: Frame{Args: slices.Clone(args)}, lanes: lanes}
 	p.checkBounds(&b.frame, 0, lanes)
 	if lanes == 1 {
-		b.single = p.prepare(&b.frame, Active(), single)
+		b.shortcut = p.prepare(&b.frame, Active(), single).shortcut(&b.frame)
 	} else if lanes%bulkLanes == 0 && lanes <= p.chunk && len(p.folds) == 0 {
 		b.bulk = p.prepare(&b.frame, Active(), bulk)
 	}
@@ -26,7 +27,7 @@ func (p *Program) Bind(args [][]float64, lanes int) Bound {
 
 // Run is [Program.Run] for the bound lanes.
 func (b *Bound) Run() {
-	if b.single == nil || !b.single.runChecked(&b.frame) {
+	if !b.TryUsual() {
 		b.runRange()
 	}
 }

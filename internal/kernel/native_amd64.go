@@ -43,12 +43,25 @@ func call(entry uintptr, f *Frame, lo, hi int) (reached int)
 //go:noescape
 func callChecked(entry uintptr, args *[]float64, scratch *float64, lane int) (reached int)
 
-// runChecked is run for lane 0 of a frame that is known to fit. It reports
-// whether the lane is done.
-func (r *routine) runChecked(f *Frame) bool {
-	reached := callChecked(r.checked, unsafe.SliceData(f.Args), unsafe.SliceData(f.scratch), 0)
-	runtime.KeepAlive(r)
-	return reached > 0
+// A shortcut is a call of a single lane's routine, for a frame that is known to fit.
+type shortcut struct {
+	entry   uintptr // 0 if there is no routine
+	args    *[]float64
+	scratch *float64
+	keep    *routine
+}
+
+func (r *routine) shortcut(f *Frame) shortcut {
+	if r == nil {
+		return shortcut{}
+	}
+	return shortcut{r.checked, unsafe.SliceData(f.Args), unsafe.SliceData(f.scratch), r}
+}
+
+// TryUsual does lane 0 and returns true, unless it meets something rare or has no
+// generated code. Then it has written nothing.
+func (s *shortcut) TryUsual() bool {
+	return s.entry != 0 && callChecked(s.entry, s.args, s.scratch, 0) > 0
 }
 
 // run returns the first lane that it has not done, which is at least hi unless

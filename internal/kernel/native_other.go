@@ -9,7 +9,12 @@ type routine struct{}
 
 func (*routine) run(_ *Frame, lo, _ int) int { return lo }
 
-func (*routine) runChecked(*Frame) bool { return false }
+type shortcut struct{}
+
+func (*routine) shortcut(*Frame) shortcut { return shortcut{} }
+
+// TryUsual is false, as there is no generated code.
+func (*shortcut) TryUsual() bool { return false }
 
 func (*Program) singleLane() *routine                  { return nil }
 func (*Program) prepare(*Frame, Level, shape) *routine { return nil }

@@ -16,15 +16,17 @@ const smallSystem = 64
 type bound struct {
 	*explicit
 	times, verdict kernel.Bound
-	stages         []boundStage
+	moves          []boundMove
 	end            []kernel.Bound
+	next           []float64
 	// folded records the units that the kernels were bound for.
 	folded []bool
 }
 
-// A boundStage is each factor's move, and where the rate that follows goes.
-type boundStage struct {
-	moves      []kernel.Bound
+// A boundMove is one factor's move. That of the last factor is followed by the
+// rate, and says where it goes.
+type boundMove struct {
+	kernel.Bound
 	rate, time []float64
 }
 
@@ -56,12 +58,16 @@ func (old *bound) renew(e *explicit) *bound {
 	}
 	c := e.control
 	b := &bound{
-		explicit: e, folded: folded,
+		explicit: e, folded: folded, next: e.Next,
 		times:   c.kernels.get(timesKernel, c.traceTimes).Bind(c.frame.Args, e.Width),
 		verdict: c.kernels.get(verdictKernel, c.traceVerdict).Bind(c.frame.Args, e.Width),
 	}
 	for j, m := range e.plan.step {
-		b.stages = append(b.stages, boundStage{bind(m), e.rates[j+1], c.times[j+1]})
+		for _, k := range bind(m) {
+			b.moves = append(b.moves, boundMove{Bound: k})
+		}
+		last := &b.moves[len(b.moves)-1]
+		last.rate, last.time = e.rates[j+1], c.times[j+1]
 	}
 	if e.plan.end != nil {
 		b.end = bind(e.plan.end)
@@ -76,24 +82,33 @@ func (b *bound) attempt() {
 	if b.Width > 1 || b.Fresh[0] {
 		b.evaluateFirst(0, b.Width)
 	}
-	point, next := b.config.Point, b.Next
-	for j := range b.stages {
-		stage := &b.stages[j]
-		for i := range stage.moves {
-			stage.moves[i].Run()
-		}
-		if point != nil && finiteShort(next) {
-			point(stage.rate, stage.time[0], next)
-		} else {
-			b.config.Rate(stage.rate, stage.time, next, 0, b.Width)
+	for i := b.usualMoves(); i < len(b.moves); i++ {
+		m := &b.moves[i]
+		if m.Run(); m.rate != nil {
+			b.config.Rate(m.rate, m.time, b.Next, 0, b.Width)
 		}
 	}
 	for i := range b.end {
 		b.end[i].Run()
 	}
-	counts, made := b.Evaluations, int64(len(b.stages))
+	counts, made := b.Evaluations, int64(b.plan.stages)
 	for l := range counts {
 		counts[l] += made
 	}
 	b.verdict.Run()
+}
+
+// usualMoves makes a single system's moves until one meets something rare, and
+// returns how many it has made. A point that is not finite counts as rare.
+func (b *bound) usualMoves() (made int) {
+	point := b.config.Point
+	if point == nil {
+		return 0
+	}
+	for ; made < len(b.moves) && b.moves[made].TryUsual(); made++ {
+		if m := &b.moves[made]; m.rate != nil {
+			point(m.rate, m.time[0], b.next)
+		}
+	}
+	return made
 }

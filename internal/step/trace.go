@@ -1,6 +1,7 @@
 package step
 
 import (
+	"math"
 	"slices"
 
 	"github.com/cartan/cartan/internal/kernel"
@@ -166,7 +167,7 @@ func (t *tracer) trace(g *kernel.Graph, m *move) []kernel.Output {
 		r.estimate(m.errors)
 	}
 	if m.probe {
-		r.requireFinite(r.rate(r.stages))
+		r.measure(errorRow, zeroIfFinite(r.rate(r.stages)))
 	}
 	if r.wholeStride > 0 {
 		r.prefetch(m, (r.stages-1)/2, argTarget)
@@ -309,7 +310,10 @@ func (r *tracing) exp(m *move) {
 		point = r.chart.Restore(point, r.loadUnit(r.g))
 	}
 	if m.last {
-		r.requireFinite(point)
+		r.measure(errorRow, zeroIfFinite(point))
+	}
+	if m.stage() && r.width == 1 && !r.sites {
+		point[0] = zeroIfFinite(point).Rarely(r.g.Const(math.NaN()), point[0])
 	}
 	if _, none := reach2.Constant(); m.stage() && !none {
 		r.measure(reachRow, reach2)
@@ -327,13 +331,13 @@ func (r *tracing) estimate(rows [][]float64) {
 	r.measure(errorRow, error2)
 }
 
-// requireFinite measures an error of 0, or NaN if an entry is not finite.
-func (r *tracing) requireFinite(v lanes.Vec) {
+// zeroIfFinite is NaN if an entry is not finite.
+func zeroIfFinite(v lanes.Vec) kernel.Expr {
 	sum := v[0]
 	for _, e := range v[1:] {
 		sum = sum.Add(e)
 	}
-	r.measure(errorRow, sum.Sub(sum))
+	return sum.Sub(sum)
 }
 
 // storeMeasures raises the factor's measures, which a step's first move resets.
