@@ -54,9 +54,16 @@ func Admit(s Space, y []float64) (moved float64, err error) {
 	factors := Factors(withoutEmbedding(s))
 	for k, f := range factors {
 		chart := f.Space.NewChart(0)
-		given, near := make([]float64, f.Space.Size()), make([]float64, f.Space.Size())
+		// A lone point, which may be long, is contiguous already.
+		size := f.Space.Size()
+		given, near := y[f.Offset:][:size], admitted[f.Offset:][:size]
+		if f.Count > 1 {
+			given, near = make([]float64, size), make([]float64, size)
+		}
 		for i := range f.Count {
-			gather(given, y[f.Offset:], i, f.Count)
+			if f.Count > 1 {
+				gather(given, y[f.Offset:], i, f.Count)
+			}
 			move, refusal := admitOne(f.Space, chart, near, given)
 			if refusal != nil {
 				return 0, &PointError{place(k, len(factors), i, f.Count) + refusal.Reason, refusal.Remedy}
