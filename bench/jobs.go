@@ -42,7 +42,7 @@ var jobs = []job{
 	},
 	{
 		name: "filters", about: "100,000 Riccati equations, 3×3, to t = 5", accuracy: 1e-8,
-		methods: []string{"dop853", "dopri5"}, loosest: 1e-6, repeats: 5, reference: filtersReference,
+		methods: []string{"dop853", "dopri5"}, loosest: 1e-4, repeats: 5, reference: filtersReference,
 		peers:   []peer{odeintPeer},
 		entries: []entry{{name: "projection", args: []string{"--set", "solver.coordinates=projection"}}, {name: "normal"}},
 		tenth:   "n=10000",

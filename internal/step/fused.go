@@ -19,7 +19,7 @@ const (
 	argUnit
 	argOut
 	argFraction
-	// A window's moves fetch these parts of the whole grid's Y and Next.
+	// For a window, the whole grid's Y from the next tile on, and its Next from this one on.
 	argNextTile
 	argTarget
 )
@@ -29,8 +29,7 @@ type layout struct {
 	width, factor int
 	// Component c of the factor starts at offset + c·stride, in buffers of total floats.
 	size, offset, stride, total int
-	// wholeStride is the stride of the grid that the buffers are a window of, or 0.
-	wholeStride int
+	window                      placement
 	// sites says that the lanes are the sites of a grid, which share one step.
 	sites bool
 	// unitOne says that the unit is 1, which the kernels then fold away.
@@ -59,7 +58,7 @@ type fused struct {
 func newFused(b *buffers, f Factor, index int, chart lanes.Chart, threads int) *fused {
 	l := layout{
 		width: b.Width, size: f.Space.Size(), offset: f.Offset * b.Width, stride: f.Count * b.Width,
-		total: b.Size * b.Width, sites: f.Count > 1, wholeStride: b.wholeStride,
+		total: b.Size * b.Width, sites: f.Count > 1, window: b.window,
 		project: f.Project, unitVaries: f.UnitVaries && b.Width > 1,
 	}
 	m := &fused{buffers: b, tracer: newTracer(b.plan, chart, l), unit: aligned(b.Width)}

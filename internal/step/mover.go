@@ -38,8 +38,7 @@ type buffers struct {
 	inner []float64
 	// measures has measureRows rows of lanes for each factor.
 	measures []float64
-	// wholeStride is the number of sites in the grid that they are a window of, or 0.
-	wholeStride int
+	window   placement
 }
 
 func newBuffers(b *Block, p *plan, factors int) *buffers {

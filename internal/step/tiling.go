@@ -33,6 +33,10 @@ type tiling struct {
 	body                      func(worker, task int)
 }
 
+// A placement says that buffers are a window of a grid of so many sites, with a halo
+// before its tile. It is zero for buffers that are no window.
+type placement struct{ sites, halo int }
+
 // A window is one thread's copy of a tile.
 type window struct {
 	*buffers
@@ -104,7 +108,7 @@ func (t *tiling) newWindow() *window {
 	block := newBlock(1, e.Size/t.sites*t.stride)
 	block.H = e.H
 	w := &window{buffers: newBuffers(block, e.plan, len(e.movers)), rate: e.config.NewStencil(t.stride)}
-	w.wholeStride = t.sites
+	w.window = placement{t.sites, t.halo}
 	for i, f := range e.config.Factors {
 		f.Offset, f.Count = f.Offset/t.sites*t.stride, t.stride
 		w.movers = append(w.movers, newFused(w.buffers, f, i, laneChart(f.Space, e.config.Terms), 1))
@@ -149,7 +153,7 @@ func (t *tiling) step(w *window, first int) {
 	})
 	for _, factor := range w.movers {
 		args := factor.frames[0].Args
-		args[argNextTile], args[argTarget] = e.Y[max(first+n-t.halo, 0):], e.Next[max(first-t.halo, 0):]
+		args[argNextTile], args[argTarget] = e.Y[first+n:], e.Next[first:]
 	}
 	points := w.Y
 	for stage := range t.evaluations {
@@ -172,5 +176,8 @@ func (t *tiling) step(w *window, first int) {
 		}
 		points = w.Next
 	}
-	w.copy(t.copyOut, e.Next[first:], w.Next[t.halo:], n)
+	// A last move that no evaluation follows has written to the whole grid itself.
+	if t.evaluations > e.plan.stages {
+		w.copy(t.copyOut, e.Next[first:], w.Next[t.halo:], n)
+	}
 }

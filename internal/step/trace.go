@@ -169,7 +169,7 @@ func (t *tracer) trace(g *kernel.Graph, m *move) []kernel.Output {
 	if m.probe {
 		r.measure(errorRow, zeroIfFinite(r.rate(r.stages)))
 	}
-	if r.wholeStride > 0 {
+	if r.window.sites > 0 {
 		r.prefetch(m, (r.stages-1)/2, argTarget)
 		r.prefetch(m, r.stages/2, argNextTile)
 	}
@@ -218,7 +218,7 @@ func (r *tracing) fetch(sources []source, point int, computed lanes.Vec) lanes.V
 // readLater reports whether the move's K and memo are needed again. A window
 // makes no dense output.
 func (t *tracer) readLater(m *move) bool {
-	return !m.final || t.interpolant != nil && t.wholeStride == 0
+	return !m.final || t.interpolant != nil && t.window.sites == 0
 }
 
 func (r *tracing) storeSlope() {
@@ -318,7 +318,13 @@ func (r *tracing) exp(m *move) {
 	if _, none := reach2.Constant(); m.stage() && !none {
 		r.measure(reachRow, reach2)
 	}
-	r.store(pointArg(m.to), r.offset, point)
+	if !m.final || r.window.sites == 0 {
+		r.store(pointArg(m.to), r.offset, point)
+		return
+	}
+	for c, e := range point {
+		r.out = append(r.out, kernel.Store(r.inWhole(argTarget, c), e))
+	}
 }
 
 func (r *tracing) estimate(rows [][]float64) {
@@ -369,9 +375,15 @@ func (r *tracing) storeMeasures(first bool) {
 	}
 }
 
-// prefetch has the move after one stage fetch the factor's rows of the whole grid.
+// inWhole returns the place of a component of a window's lane in the whole grid,
+// for an argument that starts at a tile.
+func (t *tracer) inWhole(arg, c int) kernel.Ref {
+	return kernel.Ref{Arg: arg, Offset: (t.offset/t.stride+c)*t.window.sites - t.window.halo}
+}
+
+// prefetch has the move after one stage fetch the factor's rows of a tile.
 func (r *tracing) prefetch(m *move, stage, arg int) {
 	for c := 0; c < r.size && m.stage() && m.pull == stage; c++ {
-		r.out = append(r.out, kernel.Prefetch(kernel.Ref{Arg: arg, Offset: (r.offset/r.stride + c) * r.wholeStride}))
+		r.out = append(r.out, kernel.Prefetch(r.inWhole(arg, c)))
 	}
 }
