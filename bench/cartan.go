@@ -52,7 +52,7 @@ func (b *bench) command(name string, args ...string) (result, error) {
 }
 
 // libraryTop is the job top as a Go program writes it.
-func libraryTop(tolerance float64) (result, error) {
+func libraryTop(tolerance float64, projection bool) (result, error) {
 	top := cartan.Problem{
 		Space: space.Sphere(2),
 		Rate: func(dst []float64, _ float64, m []float64) {
@@ -62,7 +62,7 @@ func libraryTop(tolerance float64) (result, error) {
 		Span:  [2]float64{0, 1000},
 	}
 	began := time.Now()
-	s, err := cartan.Solve(context.Background(), top, cartan.Options{Tolerance: tolerance, Threads: 1})
+	s, err := cartan.Solve(context.Background(), top, cartan.Options{Tolerance: tolerance, Projection: projection, Threads: 1})
 	return result{seconds: time.Since(began).Seconds(), values: slices.Concat(s.Y...)}, err
 }
 
@@ -79,65 +79,93 @@ func best(repeats int, run func() (result, error)) (float64, error) {
 	return seconds, nil
 }
 
+// A contender is a way to solve a job, with its best timing so far.
+type contender struct {
+	name string
+	timing
+	// again times it once more. It is nil for a peer that is too slow for that.
+	again func() (float64, error)
+	// args are cartan's, beyond the file.
+	args []string
+}
+
 // fastest times each method at its loosest tolerance that meets the accuracy,
-// in the half decades that the peers try. It returns the best, and its arguments.
-func (b *bench) fastest(j job, e entry, check checker) (fastest timing, fastestArgs []string, err error) {
-	fastest.seconds = math.Inf(1)
-	methods := j.methods
-	if methods == nil {
-		methods = []string{"rk4"}
+// in the half decades that the peers try, and returns the best.
+func (b *bench) fastest(j job, e entry, check checker) (*contender, error) {
+	var coordinates []string
+	if e.projection {
+		coordinates = []string{"--set", "solver.coordinates=projection"}
 	}
-	for _, method := range methods {
-		for tolerance := j.loosest; tolerance > 1e-15 || j.methods == nil; tolerance /= math.Sqrt(10) {
-			args, how := e.args, method
-			if j.methods != nil {
-				args = append(slices.Clip(args), "--set", "solver.method="+method, "--set", fmt.Sprint("solver.tolerance=", tolerance))
-				how = fmt.Sprintf("%s tol=1e%.1f", method, math.Log10(tolerance))
-			}
+	if j.methods == nil {
+		c, err := b.try(j, "rk4", coordinates, func() (result, error) { return b.command(j.name, coordinates...) }, check)
+		if err == nil && c.again == nil {
+			err = fmt.Errorf("the error is %.1e", c.error)
+		}
+		return c, err
+	}
+	var fastest *contender
+	for _, method := range j.methods {
+		for tolerance := j.loosest; tolerance > 1e-15; tolerance /= math.Sqrt(10) {
+			args := slices.Concat(coordinates, []string{"--set", "solver.method=" + method, "--set", fmt.Sprint("solver.tolerance=", tolerance)})
 			run := func() (result, error) { return b.command(j.name, args...) }
 			if e.library {
-				run = func() (result, error) { return libraryTop(tolerance) }
+				run = func() (result, error) { return libraryTop(tolerance, e.projection) }
 			}
-			first, err := run()
+			c, err := b.try(j, fmt.Sprintf("%s tol=1e%.1f", method, math.Log10(tolerance)), args, run, check)
 			if err != nil {
-				return timing{}, nil, err
+				return nil, err
 			}
-			if miss := check(first.values); miss <= j.accuracy {
-				seconds, err := best(j.repeats-1, run)
-				if err != nil {
-					return timing{}, nil, err
-				}
-				if seconds = min(seconds, first.seconds); seconds < fastest.seconds {
-					fastest, fastestArgs = timing{seconds, miss, how}, args
+			if c.again != nil {
+				if fastest == nil || c.seconds < fastest.seconds {
+					fastest = c
 				}
 				break
-			} else if j.methods == nil {
-				return timing{}, nil, fmt.Errorf("the error is %.1e", miss)
 			}
 		}
 	}
-	if math.IsInf(fastest.seconds, 1) {
-		err = fmt.Errorf("no tolerance gives an error of %g", j.accuracy)
+	if fastest == nil {
+		return nil, fmt.Errorf("no tolerance gives an error of %g", j.accuracy)
 	}
-	return fastest, fastestArgs, err
+	return fastest, nil
 }
 
-// scale prints how a job's time changes with threads, size and formula.
-func (b *bench) scale(j job, base timing, args []string) error {
-	if j.tenth == "" {
+// try checks a run's accuracy. Only one that meets it is timed, and has again.
+func (b *bench) try(j job, how string, args []string, run func() (result, error), check checker) (*contender, error) {
+	first, err := run()
+	if err != nil {
+		return nil, err
+	}
+	c := &contender{timing: timing{first.seconds, check(first.values), how}, args: args}
+	if c.error > j.accuracy || math.IsNaN(c.error) {
+		return c, nil
+	}
+	c.again = func() (float64, error) { return best(j.repeats, run) }
+	return c, c.retime()
+}
+
+func (c *contender) retime() error {
+	if c.again == nil {
 		return nil
 	}
+	seconds, err := c.again()
+	c.seconds = min(c.seconds, seconds)
+	return err
+}
+
+// variants returns the job on two threads, at a tenth of its size and with a
+// longer formula, as far as it has those.
+func (b *bench) variants(j job, base *contender) (variants []*contender) {
 	for _, change := range [][3]string{
 		{"two threads", "--threads", "2"}, {"a tenth of the size", "--set", j.tenth}, {"a longer formula", "--set", j.longer},
 	} {
-		if change[2] == "" {
+		if j.tenth == "" || change[2] == "" {
 			continue
 		}
-		seconds, err := best(j.repeats, func() (result, error) { return b.command(j.name, slices.Concat(args, change[1:])...) })
-		if err != nil {
-			return err
-		}
-		fmt.Printf("    %-19s%9.3g s  %.3g× the speed\n", change[0], seconds, base.seconds/seconds)
+		run := func() (result, error) { return b.command(j.name, slices.Concat(base.args, change[1:])...) }
+		variants = append(variants, &contender{
+			name: "  " + change[0], timing: timing{seconds: math.Inf(1), error: -1},
+			again: func() (float64, error) { return best(j.repeats, run) },
+		})
 	}
-	return nil
+	return variants
 }

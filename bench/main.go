@@ -8,6 +8,7 @@ package main
 
 import (
 	"embed"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -24,6 +25,7 @@ var (
 	heyoka    = flag.String("heyoka", "python3", "a Python that has heyoka")
 	oommf     = flag.String("oommf", "oommf", "the OOMMF command")
 	filmStart = flag.String("film-start", "../shared/data/sp4/start.omf", "the relaxed start of standard problem 4: stdprob4-start.omf among OOMMF's examples")
+	rounds    = flag.Int("rounds", 3, "how many more turns cartan and odeint each get")
 	scaling   = flag.Bool("scaling", false, "also time two threads, a tenth of the size, and a longer formula")
 )
 
@@ -49,6 +51,9 @@ func main() {
 }
 
 func run(wanted []string) error {
+	if *rounds < 1 {
+		return errors.New("-rounds must be at least 1")
+	}
 	for _, name := range wanted {
 		if !slices.ContainsFunc(jobs, func(j job) bool { return j.name == name }) {
 			return fmt.Errorf("there is no job %q: choose from top, tops, filters, sphere, chain and film", name)
@@ -88,41 +93,55 @@ func (b *bench) race(j job) error {
 	} else if err != nil {
 		return err
 	}
-	var names []string
-	var peers []timing
-	for _, peer := range j.peers {
-		t, err := peer.time(b, j.name, check)
+	var peers, own, variants []*contender
+	for _, p := range j.peers {
+		c, err := p.enter(b, j.name, check)
 		if err != nil {
-			fmt.Printf("  %-20s skipped: %v\n", peer.name, err)
+			fmt.Printf("  %-28s skipped: %v\n", p.name, err)
 			continue
 		}
-		printTiming(peer.name, t)
-		fmt.Println()
-		names, peers = append(names, peer.name), append(peers, t)
+		peers = append(peers, c)
 	}
-	for i, e := range j.entries {
-		t, args, err := b.fastest(j, e, check)
+	for _, e := range j.entries {
+		c, err := b.fastest(j, e, check)
 		if err != nil {
 			return err
 		}
-		printTiming("cartan, "+e.name, t)
-		for k, peer := range peers {
-			fmt.Printf("  %.3g× %s", peer.seconds/t.seconds, names[k])
-		}
-		fmt.Println()
-		if *scaling && i == 0 {
-			if err := b.scale(j, t, args); err != nil {
+		c.name, own = "cartan, "+e.String(), append(own, c)
+	}
+	if *scaling {
+		variants = b.variants(j, own[0])
+	}
+	// Turns spread a noisy spell over all sides.
+	for range *rounds {
+		for _, c := range slices.Concat(peers, own, variants) {
+			if err := c.retime(); err != nil {
 				return err
 			}
 		}
 	}
+	for _, c := range peers {
+		c.print(nil)
+	}
+	own[0].print(peers)
+	for _, c := range variants {
+		c.print([]*contender{{name: "the speed", timing: own[0].timing}})
+	}
+	for _, c := range own[1:] {
+		c.print(peers)
+	}
 	return nil
 }
 
-func printTiming(name string, t timing) {
+// print shows a timing, and its speed as a multiple of some others'.
+func (c *contender) print(others []*contender) {
 	miss := ""
-	if t.error >= 0 {
-		miss = fmt.Sprintf("error %.1e", t.error)
+	if c.error >= 0 {
+		miss = fmt.Sprintf("error %.1e", c.error)
 	}
-	fmt.Printf("  %-20s %9.3g s  %-13s  %-22s", name, t.seconds, miss, t.how)
+	fmt.Printf("  %-28s %9.3g s  %-13s  %-22s", c.name, c.seconds, miss, c.how)
+	for _, other := range others {
+		fmt.Printf("  %.3g× %s", other.seconds/c.seconds, other.name)
+	}
+	fmt.Println()
 }

@@ -14,13 +14,27 @@ import (
 type peer struct {
 	name string
 	time func(b *bench, job string, check checker) (timing, error)
+	// quick says that it takes part in every round.
+	quick bool
+}
+
+func (p peer) enter(b *bench, job string, check checker) (*contender, error) {
+	t, err := p.time(b, job, check)
+	c := &contender{name: p.name, timing: t}
+	if p.quick {
+		c.again = func() (float64, error) {
+			t, err := p.time(b, job, check)
+			return t.seconds, err
+		}
+	}
+	return c, err
 }
 
 var (
-	odeintPeer = peer{"odeint", timeOdeint}
+	odeintPeer = peer{name: "odeint", time: timeOdeint, quick: true}
 	scipyPeer  = pythonPeer("scipy", scipy)
 	heyokaPeer = pythonPeer("heyoka", heyoka)
-	oommfPeer  = peer{"OOMMF", timeOOMMF}
+	oommfPeer  = peer{name: "OOMMF", time: timeOOMMF}
 )
 
 // timings runs a program that prints lines of "job seconds error how".
@@ -65,7 +79,7 @@ func timeOdeint(b *bench, job string, _ checker) (timing, error) {
 }
 
 func pythonPeer(name string, python *string) peer {
-	return peer{name, func(b *bench, job string, _ checker) (timing, error) {
+	return peer{name: name, time: func(b *bench, job string, _ checker) (timing, error) {
 		if b.peers[name] == nil {
 			found, err := timings(*python, b.path("peers/python_peers.py"), name)
 			if err != nil {
