@@ -31,10 +31,12 @@ func (t *tracer) trace(g *kernel.Graph, m *move) []kernel.Output {
 	} else {
 		r.center = r.fetch(t.frame, argY, r.center)
 	}
-	// A kernel keeps the order in which its nodes are made. The older terms come
-	// first, so that they need not wait for the pull.
-	for _, weights := range append([][]float64{m.weights}, m.errors...) {
-		r.olderTerms(r.constants(weights))
+	// A kernel keeps the order in which its nodes are made. A lone lane's older terms
+	// come first, so that they need not wait for the pull. Many lanes lack the registers.
+	if r.lone() {
+		for _, weights := range append([][]float64{m.weights}, m.errors...) {
+			r.olderTerms(r.constants(weights))
+		}
 	}
 	if m.pull != 0 {
 		if r.slope = t.chart.Pull(r.center, r.fetch(t.memo, pointArg(m.from), nil), r.rate(m.pull)); r.readLater(m) {
@@ -131,7 +133,7 @@ func (r *tracing) exp(m *move) {
 	if m.last {
 		r.measure(errorRow, zeroIfFinite(point))
 	}
-	if m.stage() && r.width == 1 && !r.sites {
+	if m.stage() && r.lone() {
 		// This spares bound.usualMoves a look at the point.
 		point[0] = zeroIfFinite(point).Rarely(r.g.Const(math.NaN()), point[0])
 	}
