@@ -158,7 +158,7 @@ func TestMistakesArePlaced(t *testing.T) {
 		{last, "[solver]\nmethod = 'rk4'\nstep = 0", "11:8", "the step is 0"},
 		{last, "[solver]\nmax_step = 1\ntolerance = 1e-20", "11:13", "1e-16"},
 		{last, "[solver]\nstep = 1\nmethod = { a = [[0]], b = [0.5] }", "11:10", "sum to 0.5"},
-		{last, "[event.e]\nwhen = 'x > 2'", "10:11", "x - 1"},
+		{last, "[event.e]\nwhen = 'x > 2'", "10:8", "x - 1"},
 		{last, "[event.e]\nwhen = '[x, x]'", "10:8", "one number"},
 		{last, "[find]\nname = 'a'\nbetween = [1, 1]\nzero = 'x'", "11:11", "same"},
 	} {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/signal"
 	"strings"
@@ -53,6 +54,9 @@ func main() {
 	}
 	if exit, ok := errors.AsType[*exitError](err); ok {
 		os.Exit(exit.status)
+	}
+	if system, ok := errors.AsType[*fs.PathError](err); ok && system.Op == "write" {
+		os.Exit(exitFailed)
 	}
 	os.Exit(exitBadInput)
 }

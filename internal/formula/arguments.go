@@ -15,6 +15,10 @@ func (f function) arguments(n *syntax.Call, at place) []syntax.Node {
 	args := slices.Clone(n.Args[:positional])
 	for i, keyword := range n.Keywords {
 		position, where := slices.Index(f.keywords, keyword.Name), place{at.origin, keyword.Offset}
+		if position < 0 && n.Name == "load" {
+			where.fail("Leave it out: headers and separators are found by themselves. Pick rows and columns by slices, as in load('file')[1:, 2].",
+				"load takes no argument named %s", keyword.Name)
+		}
 		if position < 0 {
 			where.fail("Write "+f.usage+". To compare, write ==.", "%s takes no argument named %s", n.Name, keyword.Name)
 		}

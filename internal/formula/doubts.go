@@ -54,3 +54,14 @@ func (s *Scope) idlePrime(e *Expr) (found []Doubt) {
 	}
 	return found
 }
+
+// Outermost returns the root of a checked formula, looking through defined names. It is nil for a list.
+func (s *Scope) Outermost(e *Expr) syntax.Node {
+	for {
+		name, ok := e.tree.(*syntax.Name)
+		if !ok || s.symbols[name.Name].kind != definedName {
+			return e.tree
+		}
+		e = s.symbols[name.Name].definition
+	}
+}

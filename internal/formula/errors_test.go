@@ -51,6 +51,7 @@ func TestMistakes(t *testing.T) {
 		"¶y(1)":                           "y[0]",
 		"¶dot(v)":                         "takes 2 arguments, and has 1 … dot(a, b)",
 		"sin(¶'x')":                       "text",
+		"load('a.csv', ¶skiprows=1)":      "slices",
 		"load(¶x)":                        "quotes",
 		"load(¶'nowhere.csv')":            "nowhere.csv",
 		"A ¶* v":                          "@ … hadamard",

@@ -8,7 +8,7 @@ func (b *builder) interp(x, xs, ys *value) *value {
 	b.needReal("interp", x, xs)
 	n := b.needVector("the second argument of interp", xs)
 	if ys.isNumber() || ys.Dims[0] != n {
-		b.at.fail("Give one value, or one row, for each point.", "interp has %d points, and its values are %v", n, ys.Shape)
+		b.at.fail("Write interp(x, xs, ys), with one value or one row of ys for each of the points xs.", "interp has %d points, and its values are %v", n, ys.Shape)
 	}
 	b.need(x.isNumber() || ys.isVector(), "interp between rows", "a number as its first argument", x)
 	if b.isFixed(xs) {

@@ -144,7 +144,7 @@ func (w walker) any(n syntax.Node) *value {
 	case *syntax.Call:
 		return w.call(n)
 	}
-	w.at(n).at.fail("Leave out the inner quotes. Only load takes a text.", "a text is no value")
+	w.at(n).at.fail("Leave out the inner quotes. Only load takes a text, and a table's columns go by number: data[:, 0].", "a text is no value")
 	return nil
 }
 

@@ -3,7 +3,6 @@ package model
 import (
 	"github.com/cartan/cartan/internal/drive"
 	"github.com/cartan/cartan/internal/formula"
-	"github.com/cartan/cartan/internal/formula/syntax"
 	"github.com/cartan/cartan/internal/spec"
 )
 
@@ -13,13 +12,12 @@ func (b *builder) compileEvents() (err error) {
 	for i, s := range b.States {
 		stateIndex[s.Name] = i
 	}
-	definitions := b.definitions()
 	for _, event := range b.File.Events {
 		when, err := b.scalar(event.When, "the event "+event.Name+"'s when")
 		if err != nil {
 			return err
 		}
-		if err := b.checkCrossing(event.When, definitions); err != nil {
+		if err := b.checkCrossing(event.When); err != nil {
 			return err
 		}
 		if event.Stop && len(event.Set) > 0 {
@@ -39,55 +37,6 @@ func (b *builder) compileEvents() (err error) {
 	}
 	b.programs.probe, err = b.scope.Probe(whens...)
 	return err
-}
-
-// definitions returns the formulas of the defined names that nothing overrides.
-func (b *builder) definitions() map[string]*spec.Value {
-	definitions := map[string]*spec.Value{}
-	for _, e := range b.File.Define {
-		definitions[e.Key] = e.Value
-	}
-	for _, e := range b.File.Sweep {
-		delete(definitions, e.Key)
-	}
-	if b.Search != nil {
-		delete(definitions, b.Search.Name)
-	}
-	return definitions
-}
-
-// checkCrossing catches when = "x > 1", "mod(t, 1)" and "abs(x)", which never change
-// sign. It looks through defined names.
-func (b *builder) checkCrossing(when *spec.Value, definitions map[string]*spec.Value) error {
-	if when == nil || when.Kind != spec.String {
-		return nil
-	}
-	tree, _ := syntax.Parse(when.Text)
-	var isCondition, isRemainder bool
-	switch n := tree.(type) {
-	case *syntax.Name:
-		return b.checkCrossing(definitions[n.Name], definitions)
-	case *syntax.Compare:
-		isCondition = true
-	case *syntax.Unary:
-		isCondition = n.Op == syntax.Not
-	case *syntax.Binary:
-		isCondition, isRemainder = n.Op == syntax.And || n.Op == syntax.Or, n.Op == syntax.Mod
-	case *syntax.Call:
-		isRemainder = n.Name == "mod"
-		if n.Name == "abs" || n.Name == "norm" {
-			b.notice(when.At, n.Name+" is never negative, and an event needs a change of sign. Subtract a small threshold.")
-		}
-	}
-	switch {
-	case isCondition:
-		return when.Within(tree.Pos()).Mistake("a comparison is 0 or 1, so it never crosses zero",
-			`Give the difference of its sides: for x > 1, write when = "x - 1" and direction = "up".`)
-	case isRemainder:
-		return when.Within(tree.Pos()).Mistake("mod keeps one sign, so it never crosses zero",
-			`For an event every T, write when = "sin(pi * t / T)".`)
-	}
-	return nil
 }
 
 // A jump is an event's set. Without one, the program is nil.

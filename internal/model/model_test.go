@@ -105,6 +105,8 @@ state.x = { space = "euclidean", initial = 1, rate = "-k * x" }`
 		"solver.series=1;solver.coordinates=projection":  "series has no effect",
 		"solver.max_step=0.01 + t":                       "computed once",
 		"state.x.rate=-x' - x":                           "x' is a transpose",
+		"state.x.grid=[5];state.x.initial=arange(5)":     "per_site",
+		"state.x.grid=[3];state.x.initial=[0, 0, 1]":     "",
 		"event.e.when=abs(x - 0.5)":                      "never negative",
 		"sweep.k=[1, 2];state.x.scale=abs(x)":            "",
 		"sweep.tol=[1e-3, 1e-6];solver.tolerance=tol":    "",
@@ -120,7 +122,13 @@ state.x = { space = "euclidean", initial = 1, rate = "-k * x" }`
 	if got := compileWith(t, text+"\nsweep.k = [1, 2]", "", "define.k=3").Notices; len(got) != 1 || !strings.Contains(got[0], "overrides") {
 		t.Errorf("a setting of a swept name gives the notices %q", got)
 	}
-	if _, err := Compile(Source{Raw: []byte(text), Settings: []string{"event.e.when=low"}}); err == nil || !strings.Contains(err.Error(), "never crosses") {
-		t.Errorf("a named comparison as an event gives %v", err)
+	for settings, says := range map[string]string{
+		"event.e.when=low": "never crosses",
+		"find.name=k;find.between=[0, 1];find.zero=x == 0.5":               `zero = "x - 1"`,
+		"state.x.space=sphere;state.x.grid=[5];state.x.initial=ones(5, 3)": "per_site",
+	} {
+		if _, err := Compile(Source{Raw: []byte(text), Settings: strings.Split(settings, ";")}); err == nil || !strings.Contains(err.Error(), says) {
+			t.Errorf("%s gives %v, want %q", settings, err, says)
+		}
 	}
 }

@@ -3,7 +3,9 @@ package model
 import (
 	"fmt"
 	"slices"
+	"strings"
 
+	"github.com/cartan/cartan/internal/formula"
 	"github.com/cartan/cartan/internal/source"
 	"github.com/cartan/cartan/internal/spec"
 )
@@ -16,6 +18,7 @@ func (b *builder) notice(at source.Pos, text string) {
 func (b *builder) gatherNotices() error {
 	b.noticeIdleSettings()
 	b.noticeIdleNames()
+	b.noticeWholeGrids()
 	for _, doubt := range b.scope.Doubts() {
 		b.notice(b.position(doubt.Origin, doubt.Offset), doubt.Text)
 	}
@@ -61,4 +64,31 @@ func (b *builder) noticeIdleNames() {
 			b.notice(e.At, e.Key+" is set, but no formula uses it, so it changes nothing.")
 		}
 	}
+}
+
+func (b *builder) noticeWholeGrids() {
+	for i, s := range b.States {
+		if b.spansGrid(b.File.States[i], s.Shape) {
+			b.notice(b.File.States[i].Initial.At, fmt.Sprintf("each site of %s holds all of %v. %s", s.Name, s.Shape, perSiteRemedy))
+		}
+	}
+}
+
+const perSiteRemedy = "To give each site its own entry or row, wrap it in per_site(…)."
+
+// spansGrid reports whether one site's value looks like that of the whole grid. The
+// likeness of a short vector that is typed out, as for three spins, is chance.
+func (b *builder) spansGrid(s spec.State, site formula.Shape) bool {
+	const mostByChance = 4
+	if s.Grid == nil || len(site.Dims) == 0 {
+		return false
+	}
+	sites := 1
+	for _, n := range b.Grid {
+		sites *= n
+	}
+	if site.Dims[0] != sites && !slices.Equal(site.Dims, b.Grid) || strings.Contains(s.Initial.Text, "site") {
+		return false
+	}
+	return slices.Max(site.Dims) > mostByChance || strings.Contains(s.Initial.Text, "load")
 }

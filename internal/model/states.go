@@ -1,6 +1,7 @@
 package model
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -8,6 +9,7 @@ import (
 	"github.com/pbnjay/memory"
 
 	"github.com/cartan/cartan/internal/drive"
+	"github.com/cartan/cartan/internal/source"
 	"github.com/cartan/cartan/internal/spec"
 	"github.com/cartan/cartan/space"
 )
@@ -95,6 +97,9 @@ func (b *builder) settleStates() error {
 	}
 	for i, s := range b.File.States {
 		built, err := b.kinds[i].build(s, slots[i].Shape)
+		if mistake, ok := errors.AsType[*source.Error](err); ok && b.spansGrid(s, slots[i].Shape) {
+			mistake.Remedy = perSiteRemedy
+		}
 		if err != nil {
 			return err
 		}

@@ -110,9 +110,13 @@ func (b *builder) compileZero() error {
 		return nil
 	}
 	e, err := b.scalar(b.File.Find.Zero, "zero")
-	if err == nil {
-		b.programs.zero, err = b.scope.Compile(e)
+	if err != nil {
+		return err
 	}
+	if err := b.refuseCondition(b.File.Find.Zero, `for x == 1, write zero = "x - 1".`); err != nil {
+		return err
+	}
+	b.programs.zero, err = b.scope.Compile(e)
 	return err
 }
 

@@ -246,6 +246,8 @@ func (p *parser) attribute(x Node, offset int) Node {
 		return p.call(&Call{Offset: t.offset, Name: name, Args: []Node{x}, NumPy: true})
 	case name == ".":
 		return p.fail(&Error{offset, "a formula needs no ... to go on in the next line", "Remove the dots."})
+	case slices.Contains([]string{"csv", "tsv", "txt", "dat", "npy", "ovf", "omf"}, name):
+		return p.fail(&Error{offset, "a file's name needs load and quotes", "Write load('name." + name + "')."})
 	case name == "size":
 		return &Call{Offset: t.offset, Name: "numel", Args: []Node{x}}
 	case slices.Contains(attributes, name):

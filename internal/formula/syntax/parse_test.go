@@ -144,6 +144,7 @@ var mistakes = [][2]string{
 	{"a ▸if c else b", "where("},
 	{"max(axis=0, ▸A)", "named arguments last"},
 	{"m▸.x", "m[0]"},
+	{"load(data▸.csv)", "load('name.csv')"},
 	{"y▸[]", "index is empty"},
 	{"y[▸,0]", "missing"},
 	{"[1 2; ▸3]", "row 2 has length 1"},
