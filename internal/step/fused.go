@@ -38,9 +38,6 @@ type layout struct {
 	unitVaries bool
 }
 
-// lone reports whether a kernel has only one lane to work on.
-func (l layout) lone() bool { return l.width == 1 && !l.sites }
-
 // chunkSites is how many sites a thread takes at a time.
 const chunkSites = 4096
 

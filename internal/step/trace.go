@@ -31,9 +31,9 @@ func (t *tracer) trace(g *kernel.Graph, m *move) []kernel.Output {
 	} else {
 		r.center = r.fetch(t.frame, argY, r.center)
 	}
-	// A kernel keeps the order in which its nodes are made. A lone lane's older terms
-	// come first, so that they need not wait for the pull. Many lanes lack the registers.
-	if r.lone() {
+	// A kernel keeps the order in which its nodes are made. With the older terms first
+	// they need not wait for the pull, which measures faster everywhere but in a sweep.
+	if r.width == 1 {
 		for _, weights := range append([][]float64{m.weights}, m.errors...) {
 			r.olderTerms(r.constants(weights))
 		}
@@ -133,7 +133,7 @@ func (r *tracing) exp(m *move) {
 	if m.last {
 		r.measure(errorRow, zeroIfFinite(point))
 	}
-	if m.stage() && r.lone() {
+	if m.stage() && r.width == 1 && !r.sites {
 		// This spares bound.usualMoves a look at the point.
 		point[0] = zeroIfFinite(point).Rarely(r.g.Const(math.NaN()), point[0])
 	}
