@@ -88,7 +88,7 @@ func (m *fused) setUnit(lane int, unit float64) {
 	m.unit[lane] = unit
 	if one := unit == 1 && !m.unitVaries; one != m.unitOne {
 		m.unitOne = one
-		m.kernels = shelfFor(m.chart.Key(), m.buffers.plan.key, m.layout, len(m.kernels))
+		m.kernels = shelfFor(m.chart.Key(), m.plan.key, m.layout, len(m.kernels))
 	}
 }
 
