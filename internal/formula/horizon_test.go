@@ -99,7 +99,7 @@ func TestHorizonStepsOverNoPulse(t *testing.T) {
 		"exp(-u^2)", "1e6 + 5 * sin(t) + t + exp(-u * u / 2)", "sech(u)^2", "2 / (exp(u) + exp(-u))", "1 / (1 + u^20)", "2^(-u^2)",
 		"t + tanh(u + 1) - tanh(u - 1)", "1 / (1 + exp(u - 1)) - 1 / (1 + exp(u + 1))", "exp(1e10 * (cos((t - 37.3) / 100) - 1))",
 		"cos((t - 37.3) / 100)^1e10", "exp(-x^2 - u^2)", "sum(exp(-(u - 1e6 * arange(300))^2))", "imag(exp(1j * t - u^2))",
-		"1 / (1 + u * u * u * u)", "1 / (1 + 4 * u / 3 * u)",
+		"1 / (1 + u * u * u * u)", "1 / (1 + 4 * u / 3 * u)", "exp(-(x^2 / 1e6 + (t - 37.3)^2) / 1e-6)",
 	} {
 		for _, span := range [][2]float64{{0, 100}, {100, 0}} {
 			k := sketch{states: "x = 1 -> " + rate, define: "u = (t - 37.3) / 1e-3"}

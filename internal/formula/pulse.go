@@ -55,25 +55,35 @@ func (p *prober) watchPower(c course) {
 	p.report(pulse, ends.Less(c.most()).Mul(p.above(c.most(), faint)).Mul(p.finite(c.most())))
 }
 
-// inspectFactors finds the pulses in exp(u + v), where v depends on the state.
+// inspectFactors finds the pulses in exp(c·(u + v)), where v depends on the state
+// and c is a constant.
 func (p *prober) inspectFactors(u expr) {
 	seen := map[expr]bool{}
-	var visit func(expr, bool)
-	visit = func(u expr, negated bool) {
+	constant := func(e expr) bool { return !p.class(e).has(onTime | onState) }
+	var visit func(u, c expr)
+	visit = func(u, c expr) {
 		if seen[u] || !p.class(u).has(onTime) {
 			return
 		}
 		seen[u] = true
-		switch op := u.Op(); {
-		case p.class(u).timeAlone() && negated:
-			p.watchExponent(p.course(u.Neg()))
+		switch op, x := u.Op(), u.Operands(); {
 		case p.class(u).timeAlone():
-			p.watchExponent(p.course(u))
-		case isSum(u):
-			for i, operand := range u.Operands() {
-				visit(operand, negated != (op == kernel.OpNeg || op == kernel.OpSub && i == 1))
-			}
+			p.watchExponent(p.course(u.Mul(c)))
+		case op == kernel.OpNeg:
+			visit(x[0], c.Neg())
+		case op == kernel.OpAdd:
+			visit(x[0], c)
+			visit(x[1], c)
+		case op == kernel.OpSub:
+			visit(x[0], c)
+			visit(x[1], c.Neg())
+		case op == kernel.OpMul && constant(x[0]):
+			visit(x[1], c.Mul(x[0]))
+		case op == kernel.OpMul && constant(x[1]):
+			visit(x[0], c.Mul(x[1]))
+		case op == kernel.OpDiv && constant(x[1]):
+			visit(x[0], c.Div(x[1]))
 		}
 	}
-	visit(u, false)
+	visit(u, p.one)
 }
