@@ -88,5 +88,7 @@ func (c *collector) End(member int, outcome *drive.Outcome) error {
 // interrupt closes the Solution of a member that has not ended.
 func (c *collector) interrupt(at drive.Snapshot, cause error) {
 	s := c.solution(at.Member)
-	s.End, s.Final, s.Stats, s.Err = at.T, at.State, Stats(at.Stats), interrupted(at.T, cause)
+	err := interrupted(at.T, cause)
+	err.Member = at.Member
+	s.End, s.Final, s.Stats, s.Err = at.T, at.State, Stats(at.Stats), err
 }

@@ -61,7 +61,7 @@ func badArgument(t float64, message string) error {
 }
 
 // interrupted wraps the error of a context or a callback.
-func interrupted(t float64, cause error) error {
+func interrupted(t float64, cause error) *Error {
 	return &Error{T: t, Factor: -1, Cause: cause, message: fmt.Sprintf("stopped at t = %g: %v", t, cause)}
 }
 

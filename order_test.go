@@ -160,3 +160,16 @@ func TestADroppedPartOfTheRateCostsNothing(t *testing.T) {
 		near(t, s.String(), run(-1e5).Final, run(0).Final, 1e-9)
 	}
 }
+
+// The tangent part of a constant rate turns y toward it, with y₁ = tanh t.
+func TestProjectTakesTheTangentPartInEitherCoordinates(t *testing.T) {
+	for _, s := range []space.Space{space.Sphere(1), space.Embedded(space.Sphere(1))} {
+		for _, projection := range []bool{false, true} {
+			p := cartan.Problem{
+				Space: s, Start: []float64{1, 0}, Span: [2]float64{0, 1}, Project: true,
+				Rate: func(dst []float64, _ float64, _ []float64) { dst[0], dst[1] = 0, 1 },
+			}
+			near(t, "the end", solve(t, p, cartan.Options{Projection: projection}).Final, []float64{1 / math.Cosh(1), math.Tanh(1)}, 1e-9)
+		}
+	}
+}

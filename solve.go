@@ -47,11 +47,10 @@ func run(ctx context.Context, c *collector) error {
 	for _, member := range progress.Running {
 		c.interrupt(member, err)
 	}
-	err = interrupted(start, err)
 	for member := progress.Next; member < len(c.all); member++ {
-		c.all[member].End, c.all[member].Err = start, err
+		c.interrupt(drive.Snapshot{Member: member, T: start}, err)
 	}
-	return err
+	return interrupted(start, err)
 }
 
 func solveDense(ctx context.Context, p Problem, o Options) (*Solution, error) {

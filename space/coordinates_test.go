@@ -56,7 +56,7 @@ func TestWhichCoordinatesWin(t *testing.T) {
 		{"Riccati from a small P", space.SPD(2), []float64{0.02, 0.005, 0.005, 0.01}, riccati, 1, 100, false},
 		{"gyration at γ = 10", space.Hyperbolic(2), []float64{math.Sqrt(99), 0, 10}, turn, 10, 1000, false},
 	} {
-		embedded := space.Embedded(c.s, false)
+		embedded := space.Embedded(c.s)
 		reference := rk4(t, embedded, c.start, c.rate, c.span, 20*c.steps)
 		normal, err := space.Distance(c.s, reference, rk4(t, c.s, c.start, c.rate, c.span, c.steps))
 		must(t, err)

@@ -4,29 +4,30 @@ package space
 // step is classical Runge–Kutta on the arrays that hold the points, after which
 // the chart's Project returns to s. Rates are then evaluated slightly off s.
 //
-// With tangent, and always on a [Quotient], only the part of a rate that is
-// tangent at the nearest point of s counts.
-//
 // The solver's Options.Projection does this to a whole problem. Use Embedded for
 // one factor of a [Product].
-func Embedded(s Space, tangent bool) Space {
+func Embedded(s Space) Space {
 	if err := Validate(s); err != nil {
 		return invalid{err}
 	}
-	return mapFactors(withoutEmbedding(s), func(f Space) Space {
-		e := embedded{f, tangent}
-		switch f.(type) {
-		case euclidean:
-			return f
-		case Quotient:
-			return embeddedQuotient{embedded{f, true}}
-		case scaled:
-			return embeddedScaled{embeddedMeasured{e}}
-		case measured:
-			return embeddedMeasured{e}
-		}
-		return e
-	})
+	return mapFactors(withoutEmbedding(s), func(f Space) Space { return embed(f, false) })
+}
+
+// embed is Embedded for one factor. With tangent, and always on a Quotient, only
+// the part of a rate that is tangent at the nearest point of s counts.
+func embed(s Space, tangent bool) Space {
+	e := embedded{s, tangent}
+	switch s.(type) {
+	case euclidean:
+		return s
+	case Quotient:
+		return embeddedQuotient{embedded{s, true}}
+	case scaled:
+		return embeddedScaled{embeddedMeasured{e}}
+	case measured:
+		return embeddedMeasured{e}
+	}
+	return e
 }
 
 // withoutEmbedding returns s with normal coordinates on every factor.
@@ -49,6 +50,9 @@ func (s embedded) Size() int      { return s.inner.Size() }
 func (s embedded) ChartSize() int { return s.inner.Size() }
 func (s embedded) unwrap() Space  { return s.inner }
 
+// Tangential returns s for a rate that may point off the space.
+func (s embedded) Tangential() Space { return embed(s.inner, true) }
+
 func (s embedded) NewChart(int) Chart {
 	c := &embeddedChart{Chart: s.inner.NewChart(0), k: make([]float64, s.inner.ChartSize())}
 	_, c.quotient = s.inner.(Quotient)
@@ -70,7 +74,7 @@ func (s embeddedScaled) Extent(y []float64) float64   { return s.inner.(scaled).
 func (s embeddedMeasured) Unit() float64              { return s.inner.(measured).Unit() }
 
 func (s embeddedMeasured) WithUnit(unit float64) Space {
-	return Embedded(s.inner.(measured).WithUnit(unit), s.tangent)
+	return embed(s.inner.(measured).WithUnit(unit), s.tangent)
 }
 
 // An embeddedChart has for coordinates the difference from its centre. Normal

@@ -7,10 +7,15 @@ import (
 	"github.com/cartan/cartan/space"
 )
 
+// tangential is s in projection coordinates that take the tangent part of a rate.
+func tangential(s space.Space) space.Space {
+	return space.Embedded(s).(interface{ Tangential() space.Space }).Tangential()
+}
+
 func TestEmbeddedWorksInTheArrays(t *testing.T) {
 	sphere := space.WithRadius(space.Sphere(1), 5)
-	for tangent, want := range map[bool][]float64{false: {1, 2}, true: {0, 2}} {
-		c, dst := space.Embedded(sphere, tangent).NewChart(space.Exact), make([]float64, 2)
+	for s, want := range map[space.Space][]float64{space.Embedded(sphere): {1, 2}, tangential(sphere): {0, 2}} {
+		c, dst := s.NewChart(space.Exact), make([]float64, 2)
 		must(t, c.Center([]float64{3, 4}))
 		if reach := c.Exp(dst, []float64{3, -4}); reach != 0 {
 			t.Errorf("reach = %v", reach)
@@ -25,14 +30,14 @@ func TestEmbeddedWorksInTheArrays(t *testing.T) {
 }
 
 func TestEmbeddedDropsWhatAQuotientDrops(t *testing.T) {
-	c, k := space.Embedded(space.ComplexProjective(1), false).NewChart(space.Exact), make([]float64, 4)
+	c, k := space.Embedded(space.ComplexProjective(1)).NewChart(space.Exact), make([]float64, 4)
 	must(t, c.Center([]float64{1, 0, 0, 0}))
 	c.Pull(k, []float64{1, 2, 3, 4})
 	wantNear(t, "Pull", k, []float64{0, 0, 3, 4}, 0)
 }
 
 func TestEmbeddedKeepsTheSpatialPartFarOut(t *testing.T) {
-	c, k := space.Embedded(space.Hyperbolic(2), true).NewChart(space.Exact), make([]float64, 3)
+	c, k := tangential(space.Hyperbolic(2)).NewChart(space.Exact), make([]float64, 3)
 	must(t, c.Center([]float64{3e12, 4e12, 5e12}))
 	c.Pull(k, []float64{5, 0, 100})
 	wantNear(t, "Pull", k, []float64{5, 0, 3}, 1e-15)
@@ -43,9 +48,9 @@ func TestEmbeddedKeepsTheSpatialPartFarOut(t *testing.T) {
 
 func TestEmbeddedHasAUnitOnlyIfItsSpaceDoes(t *testing.T) {
 	type unit interface{ Unit() float64 }
-	s := space.Embedded(space.Product(space.Grid(space.Sphere(2), 4), space.Hyperbolic(2)), false)
+	s := space.Embedded(space.Product(space.Grid(space.Sphere(2), 4), space.Hyperbolic(2)))
 	factors := space.Factors(space.WithRadius(s, 3))
-	if spin := factors[0].Space; spin != space.Embedded(space.WithRadius(space.Sphere(2), 3), false) || spin.(unit).Unit() != 3 {
+	if spin := factors[0].Space; spin != space.Embedded(space.WithRadius(space.Sphere(2), 3)) || spin.(unit).Unit() != 3 {
 		t.Errorf("the first factor is %#v", spin)
 	}
 	if _, ok := factors[1].Space.(unit); ok {

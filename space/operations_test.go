@@ -74,7 +74,7 @@ func TestLogAtTheCutLocusIsValid(t *testing.T) {
 }
 
 func TestRepresentativesAreOnePoint(t *testing.T) {
-	for _, s := range []space.Space{space.Projective(3), space.Embedded(space.ComplexProjective(1), false)} {
+	for _, s := range []space.Space{space.Projective(3), space.Embedded(space.ComplexProjective(1))} {
 		x, y := direction(4, 1), make([]float64, 4)
 		s.(space.Quotient).Represent(y, x)
 		apart, err := space.Distance(s, x, y)
@@ -102,6 +102,6 @@ func TestOperationsCheckTheirArguments(t *testing.T) {
 }
 
 func TestDistanceOfAProductAddsSquares(t *testing.T) {
-	s := space.Embedded(space.Product(space.Euclidean(1), space.Grid(space.HalfSpace(1), 2)), false)
+	s := space.Embedded(space.Product(space.Euclidean(1), space.Grid(space.HalfSpace(1), 2)))
 	wantDistance(t, s, []float64{0, 1, 1}, []float64{1, math.Exp(2), math.Exp(-2)}, 3, 1e-15)
 }

@@ -48,6 +48,10 @@ type setup struct {
 	inspected, keeps bool
 }
 
+// An embedded space has projection coordinates, which keep the whole of a rate
+// unless they are told to take its tangent part.
+type embedded interface{ Tangential() space.Space }
+
 func newSetup(job *Job) (*setup, error) {
 	s := &setup{Job: job, method: job.Method, direction: 1, lastSlack: slack(job.Span[0], job.Span[1])}
 	if s.method == nil {
@@ -66,9 +70,12 @@ func newSetup(job *Job) (*setup, error) {
 	for i, state := range job.States {
 		whole := state.Space
 		if job.Projection {
-			whole = space.Embedded(whole, state.Project)
+			whole = space.Embedded(whole)
 		}
 		for _, f := range space.Factors(whole) {
+			if e, ok := f.Space.(embedded); ok && state.Project {
+				f.Space = e.Tangential()
+			}
 			f.Offset += s.size
 			factor := step.Factor{Factor: f, Project: state.Project, UnitVaries: state.UnitGiven || step.Unit(f.Space) == 0}
 			s.factors, s.stateOf = append(s.factors, factor), append(s.stateOf, i)

@@ -38,7 +38,7 @@ func newBase(c Config) (*startBase, base) {
 
 // flat reports whether a factor is Euclidean or in projection coordinates:
 // those are the spaces that Embedded leaves as they are.
-func flat(s space.Space) bool { return sameKind(s, space.Embedded(s, false)) }
+func flat(s space.Space) bool { return sameKind(s, space.Embedded(s)) }
 
 func allFlat(s space.Space) bool {
 	return !slices.ContainsFunc(space.Factors(s), func(f space.Factor) bool { return !flat(f.Space) })

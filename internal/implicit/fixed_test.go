@@ -75,7 +75,7 @@ func TestOrderWithOtherChoices(t *testing.T) {
 	}{
 		"no dExp⁻¹":  {func(c *Config) { c.Terms = 0 }, 3},
 		"one term":   {func(c *Config) { c.Terms = 1 }, 5},
-		"projection": {func(c *Config) { c.Space, c.MidpointBase = space.Embedded(c.Space, true), true }, 6},
+		"projection": {func(c *Config) { c.Space, c.MidpointBase = tangential(c.Space), true }, 6},
 		"singular A": {func(c *Config) { c.Method = &rk.Tableau{A: [][]float64{{}, {0.5, 0.5}}, B: []float64{0.5, 0.5}} }, 2},
 		"short rows": {func(c *Config) { c.Method = &rk.Tableau{A: [][]float64{{g}, {1 - g, g}}, B: []float64{1 - g, g}} }, 2},
 	} {
@@ -154,7 +154,7 @@ func TestStiffProblemsAtLongSteps(t *testing.T) {
 	for _, m := range []*rk.Tableau{rk.BackwardEuler(), rk.Radau5()} {
 		p := protheroRobinson(1e14)
 		below(t, m.Name+": the error", math.Abs(newRun(t, p.config(m), p.start, 0.5).take(10)[0]-math.Cos(5)), 1e-14)
-		for _, s := range []space.Space{space.Sphere(2), space.Embedded(space.Sphere(2), true)} {
+		for _, s := range []space.Space{space.Sphere(2), tangential(space.Sphere(2))} {
 			for _, midpoint := range []bool{false, true} {
 				p := stiffSpin()
 				c := p.config(m)

@@ -177,3 +177,8 @@ func above(tb testing.TB, what string, got, least float64) {
 		tb.Errorf("%s is %.3g, want at least %.3g", what, got, least)
 	}
 }
+
+// tangential is s in projection coordinates that take the tangent part of a rate.
+func tangential(s space.Space) space.Space {
+	return space.Embedded(s).(interface{ Tangential() space.Space }).Tangential()
+}

@@ -63,7 +63,7 @@ func TestRadauIsAccurateBetweenStiffSteps(t *testing.T) {
 func TestRadauOnStiffProblems(t *testing.T) {
 	spin := []float64{-0.593313440121, -0.384680597083, 0.707106781186}
 	embedded := stiffSpin()
-	embedded.space = space.Embedded(embedded.space, true)
+	embedded.space = tangential(embedded.space)
 	backward := protheroRobinson(-1e6)
 	for name, c := range map[string]struct {
 		problem

@@ -157,7 +157,7 @@ func TestSymplectic4StaysInsideItsStep(t *testing.T) {
 func TestOtherSpacesHaveNoSymplecticMethod(t *testing.T) {
 	for _, s := range []space.Space{
 		space.Sphere(3), space.Euclidean(2), space.Hyperbolic(1), space.PoincareBall(3), space.Projective(2), space.SPD(2),
-		space.Product(space.Sphere(2), space.Euclidean(1)), space.Embedded(space.Sphere(2), false),
+		space.Product(space.Sphere(2), space.Euclidean(1)), space.Embedded(space.Sphere(2)),
 	} {
 		if _, err := New(Config{Space: s, Method: rk.Symplectic2()}); !errors.Is(err, ErrNotSymplectic) {
 			t.Errorf("%v: got %v", s, err)
