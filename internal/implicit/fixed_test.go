@@ -4,9 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"github.com/cartan/cartan/internal/linalg"
 	"github.com/cartan/cartan/rk"
 	"github.com/cartan/cartan/space"
 )
@@ -263,5 +265,26 @@ func TestFailuresAreToldApart(t *testing.T) {
 	c.Tolerance = 1e-6
 	if _, err := New(c); !errors.Is(err, ErrNeedsStep) {
 		t.Errorf("gauss4 with a tolerance: got %v", err)
+	}
+}
+
+// Every axis is a fixed point of the Rayleigh flow, and all but the first are
+// saddles. A start across the first axis must stay so.
+func TestLongStepsEndAtNoSaddle(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for first, sizes := range [][]int{{3, 5, 8, 8, 8, 8, 20, 40, 40}, {3}} {
+		for _, n := range sizes {
+			p := problem{space.Projective(n - 1), func(dst []float64, _ float64, y []float64) {
+				for i := range dst {
+					dst[i] = -float64(i) * y[i]
+				}
+			}, make([]float64, n)}
+			for i := first; i < n; i++ {
+				p.start[i] = random.NormFloat64()
+			}
+			linalg.Scale(p.start, 1/length(p.start), p.start)
+			end := newRun(t, p.config(rk.BackwardEuler()), p.start, 20).take(2)
+			above(t, fmt.Sprintf("entry %d of %d", first, n), math.Abs(end[first]), 0.999)
+		}
 	}
 }

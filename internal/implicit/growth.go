@@ -3,8 +3,6 @@ package implicit
 import (
 	"math"
 	"math/cmplx"
-
-	"github.com/cartan/cartan/internal/linalg"
 )
 
 // A long step of Radau IIA damps a growing mode as it does a decaying one, and the
@@ -16,63 +14,20 @@ const (
 	mostFolds = 50
 	// leastGrowth is the share of an eigenvalue below which its real part counts as 0.
 	leastGrowth = 1e-3
-	// jacobianNoise is the same for a share of the Jacobian's largest entry.
-	jacobianNoise = 1e-9
 )
 
-// A spectrum finds the fastest growing mode of a small Jacobian.
-type spectrum struct {
-	schur *linalg.Schur
-	m     int
-	known bool
-	// fastest is the eigenvalue, with time in the run's direction, or 0 for none.
-	fastest complex128
-}
-
 // growing returns the eigenvalue of the fastest mode that grows over a step of h,
-// or 0 if there is none or the Jacobian is too large to ask.
-func (l *linear) growing(h float64) complex128 {
-	if !l.ready || l.dense.m > mostCareful {
+// with time in that direction, or 0 if none is known to.
+func (l *linear) growing(h float64) (fastest complex128) {
+	if !l.small() {
 		return 0
 	}
-	s, m, jacobian := &l.dense.spectrum, l.dense.m, l.dense.jacobian
-	if s.known {
-		return s.fastest
-	}
-	direction := math.Copysign(1, h)
-	if s.known, s.fastest = true, 0; dominated(jacobian, m, direction) {
-		return 0
-	}
-	t, _, _ := linalg.Triangularize(s.schur, jacobian) // A failure leaves NaN, which does not grow.
-	noise := jacobianNoise * linalg.MaxAbs(jacobian)
-	for i := range m {
-		z := linalg.Times(direction, t[i*m+i])
-		if size := cmplx.Abs(z); real(z) > max(noise, leastGrowth*size) && size > cmplx.Abs(s.fastest) {
-			s.fastest = z
+	for _, z := range l.unstable(math.Copysign(1, h)) {
+		if real(z) > leastGrowth*cmplx.Abs(z) && cmplx.Abs(z) > cmplx.Abs(fastest) {
+			fastest = z
 		}
 	}
-	return s.fastest
-}
-
-// renew forgets the eigenvalue, ahead of a Jacobian of order m.
-func (s *spectrum) renew(m int) {
-	if s.known = false; m <= mostCareful && (s.schur == nil || s.m != m) {
-		s.schur, s.m = linalg.NewSchur(m), m
-	}
-}
-
-// dominated reports whether all Gershgorin discs of direction·a lie left of zero.
-func dominated(a []float64, m int, direction float64) bool {
-	for i := range m {
-		edge := direction*a[i*m+i] - math.Abs(a[i*m+i])
-		for _, x := range a[i*m:][:m] {
-			edge += math.Abs(x)
-		}
-		if edge > 0 {
-			return false
-		}
-	}
-	return true
+	return fastest
 }
 
 // overreach returns the attempted step over the longest that resolves a growing mode.

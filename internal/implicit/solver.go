@@ -34,7 +34,7 @@ type solver struct {
 
 	x, fx, delta              []float64
 	trial, fTrial, trialDelta []float64
-	solved, heading           []float64
+	solved, heading, spare    []float64
 }
 
 func newSolver(c Config, start *startBase, sc scheme, blocks int) *solver {
@@ -43,9 +43,9 @@ func newSolver(c Config, start *startBase, sc scheme, blocks int) *solver {
 		start.reach = 0
 		sc.apply(dst, x, s.t, s.h)
 	})
-	v := vectors(8, s.size)
+	v := vectors(9, s.size)
 	s.x, s.fx, s.delta, s.trial, s.fTrial, s.trialDelta = v[0], v[1], v[2], v[3], v[4], v[5]
-	s.solved, s.heading = v[6], v[7]
+	s.solved, s.heading, s.spare = v[6], v[7], v[8]
 	return s
 }
 
@@ -77,15 +77,33 @@ func (s *solver) solveStiff() error {
 	s.start.gauge(s.fx[:s.n])
 	copy(s.heading, s.fx)
 	err := s.newtonOnBranch()
-	if errors.Is(err, ErrNoConvergence) {
-		return s.lengthen()
-	}
-	if err != nil || !s.opposes(s.heading) {
+	if err != nil && !errors.Is(err, ErrNoConvergence) {
 		return err
 	}
-	// A move against the rate may have ended at a repelling point, which
-	// Newton's method finds as readily as an attracting one.
-	return s.lengthen()
+	// Newton's method finds a repelling point or a saddle as readily as an attracting one.
+	plausible := err == nil && !s.opposes(s.heading)
+	if plausible && !s.pastPole() {
+		return nil
+	}
+	h := s.h
+	copy(s.spare, s.x)
+	if err := s.lengthen(true); !errors.Is(err, ErrNoConvergence) {
+		return err
+	}
+	// The solution may keep clear of the growing mode, as a symmetric one does.
+	if s.h = h; !plausible {
+		return s.lengthen(false)
+	}
+	copy(s.x, s.spare)
+	s.f(s.fx, s.x)
+	return nil
+}
+
+// pastPole reports whether s.x is a long move, to where a mode grows too fast for
+// the step: J has a real eigenvalue above 1.
+func (s *solver) pastPole() bool {
+	const longMove = 0.05
+	return s.norm(s.x) > longMove && s.linear.exceedsOne()
 }
 
 // opposes reports whether s.x is a move against v, and far above rounding.
@@ -155,7 +173,8 @@ func (s *solver) iterate() error {
 
 // lengthen reaches the step's length through shorter steps, each the first
 // guess for the next. That follows the root that starts from x = 0 at h = 0.
-func (s *solver) lengthen() error {
+// If strict, it takes no root that is past a pole.
+func (s *solver) lengthen(strict bool) error {
 	h := s.h
 	clear(s.solved)
 	done, try, longest := 0.0, 0.125, 0.0
@@ -168,7 +187,7 @@ func (s *solver) lengthen() error {
 		// A root that turns back has leapt over a pole of the series, onto another
 		// branch, unless the roots were already on their way back to zero.
 		growing := length(s.solved) > 0.9*longest
-		if err == nil && (done == 0 && s.opposes(s.heading) || growing && s.opposes(s.solved)) {
+		if err == nil && (done == 0 && s.opposes(s.heading) || growing && s.opposes(s.solved) || strict && s.pastPole()) {
 			err = ErrNoConvergence
 		}
 		switch {
