@@ -16,6 +16,9 @@ const (
 	domainRemedy = "Look in it for a root or logarithm of a negative number, a division by zero, or an overflow."
 )
 
+// mostRounding is the rounding, in a space's metric, from which it is blamed for a failed step.
+const mostRounding = 1e-3
+
 // Text words a notice about one of the job's members.
 func (n Notice) Text(job *Job) string {
 	name := "the state"
@@ -80,7 +83,11 @@ func (w *worker) faultyRate(l int) *Failure {
 
 func (w *worker) atEdge(l, factor int) *Failure {
 	what := fmt.Sprintf("at t = %s, %s is so near the edge of the %s that rounding sets the step", w.now(l), w.name(factor), w.factors[factor].Space)
-	return w.failure(l, factor, ErrLeftSpace, what, edgeRemedy+` Otherwise loosen the tolerance.`)
+	remedy := edgeRemedy
+	if !w.Fixed {
+		remedy += " Otherwise loosen the tolerance."
+	}
+	return w.failure(l, factor, ErrLeftSpace, what, remedy)
 }
 
 // withEdge adds to a remedy, for a factor whose space has an edge.
@@ -92,6 +99,12 @@ func (w *worker) withEdge(l, factor int, remedy string) string {
 }
 
 func (w *worker) noConvergence(l int) *Failure {
+	w.probeAt(l, w.b.Y)
+	for i := range w.factors {
+		if w.rounding(i) > mostRounding {
+			return w.atEdge(l, i)
+		}
+	}
 	what := fmt.Sprintf("the equations for the stages of the step from t = %s did not converge", w.now(l))
 	return w.failure(l, -1, ErrNoConvergence, what, `Take a shorter step, or set method = "radau5" without one.`)
 }
@@ -121,7 +134,7 @@ func (w *worker) vanishedStep(l int) *Failure {
 		i = w.fastest()
 	}
 	if math.IsNaN(w.b.Error2[l]) {
-		if w.rounding(i) > 1e-3 {
+		if w.rounding(i) > mostRounding {
 			return w.atEdge(l, i)
 		}
 		what := fmt.Sprintf("%s or its rate stops being a finite number just after t = %s", w.name(i), w.now(l))

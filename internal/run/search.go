@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/cartan/cartan/internal/checkpoint"
 	"github.com/cartan/cartan/internal/drive"
@@ -46,7 +47,7 @@ func (p *pass) search(ctx context.Context) (*result.Result, error) {
 		r.Found = []result.Named{{Name: name, Value: zero.x}}
 		if zero.jumps() {
 			p.notify("at %s = %v the formula zero changes sign in a jump, and comes no nearer to 0 than %.3g. The value is a threshold, not a zero.",
-				name, zero.x, zero.f)
+				name, zero.x, math.Abs(zero.f))
 		}
 	}
 	return r, nil
