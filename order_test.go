@@ -143,7 +143,7 @@ func TestProjectionSeesTheErrorOfARotation(t *testing.T) {
 
 // y′ = (k + A) y is the same flow of directions for every k.
 func TestADroppedPartOfTheRateCostsNothing(t *testing.T) {
-	for _, s := range []space.Space{space.Sphere(39), space.Projective(39)} {
+	for _, s := range []space.Space{space.Sphere(2), space.Projective(2), space.Sphere(39), space.Projective(39)} {
 		run := func(k float64) *cartan.Solution {
 			n := s.Size()
 			turn := turning(n, 1, 1)

@@ -34,6 +34,8 @@ type layout struct {
 	sites bool
 	// unitOne says that the unit is 1, which the kernels then fold away.
 	unitOne, project bool
+	// drifts says that each θ must be made tangent before Exp.
+	drifts bool
 	// unitVaries says that it may differ from lane to lane.
 	unitVaries bool
 }
@@ -59,7 +61,7 @@ func newFused(b *buffers, f Factor, index int, chart lanes.Chart, threads int) *
 	l := layout{
 		width: b.Width, size: f.Space.Size(), offset: f.Offset * b.Width, stride: f.Count * b.Width,
 		total: b.Size * b.Width, sites: f.Count > 1, window: b.window,
-		project: f.Project, unitVaries: f.UnitVaries && b.Width > 1,
+		project: f.Project, drifts: f.drifts(), unitVaries: f.UnitVaries && b.Width > 1,
 	}
 	m := &fused{buffers: b, tracer: newTracer(b.plan, chart, l), unit: aligned(b.Width)}
 	m.own = aligned(m.ownRows() * l.stride)

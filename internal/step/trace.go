@@ -123,7 +123,11 @@ func (r *tracing) exp(m *move) {
 	if m.interpolate {
 		weights = r.denseWeights()
 	}
-	point, memo, reach2 := r.chart.Exp(r.center, r.sum(weights))
+	theta := r.sum(weights)
+	if r.drifts {
+		theta = r.chart.Lift(r.center, theta)
+	}
+	point, memo, reach2 := r.chart.Exp(r.center, theta)
 	if !m.interpolate && r.readLater(m) {
 		r.keep(r.memo, memo)
 	}
