@@ -20,7 +20,7 @@ type Solution struct {
 	Events  []Crossing
 	Stats   Stats
 	// Notices tell of what did not end the run, but may matter: a start that was
-	// moved, a state far below its scale, or stiffness.
+	// moved, a state far below its scale, stiffness, or many rejected steps.
 	Notices []string
 	// Err is nil, or the [*Error] that ended this run.
 	Err error

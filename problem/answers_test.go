@@ -104,6 +104,16 @@ func TestHopelessRunsFailPromptly(t *testing.T) {
 	}
 }
 
+// The solution ends at t = 1/2.
+func TestChatterAboutAPoleIsMentioned(t *testing.T) {
+	for _, method := range []string{"dop853", "dopri5", "bs3"} {
+		r, err := solve(t, driven, "time=[0, 1];state.x.initial=1;state.x.rate=-1 / x;solver.tolerance=1e-3;solver.method="+method, problem.Options{})
+		if err == nil && !strings.Contains(fmt.Sprint(r.Notices), "pole") {
+			t.Errorf("%s succeeds, with the notices %q", method, r.Notices)
+		}
+	}
+}
+
 func TestASwitchThatIsCrossedIsNoTrap(t *testing.T) {
 	// A period takes 4√2, and max_steps is too few at the pace of a switch.
 	r := mustSolve(t, driven, "time=[0, \"4000 * sqrt(2)\"];state.x.initial=[1, 0];state.x.rate=[x[1], -sign(x[0])];solver.max_steps=1e6")

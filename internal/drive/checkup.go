@@ -20,10 +20,13 @@ const (
 
 // checkup asks why an adaptive run needs so many steps. Rounding is a failure,
 // since no shorter step cures it. So are a switch and stiffness that would use
-// up the steps. Other stiffness earns a notice.
+// up the steps. Other stiffness earns a notice, and so do many rejections.
 func (w *worker) checkup(l int) *Failure {
 	w.liftOverSwitch(l)
 	ln := &w.lanes[l]
+	if 3*w.rejected[l] > w.steps[l] {
+		ln.notice(Notice{Rough, -1, w.b.T[l]})
+	}
 	ahead := math.Abs(w.Span[1]-w.b.T[l]) / w.h[l]
 	if w.Fixed || ahead+w.steps[l] < longRun || w.h[l] >= w.maxStep[l] {
 		return nil

@@ -30,6 +30,8 @@ func (n Notice) Text(job *Job) string {
 		return fmt.Sprintf("the start of %s was moved onto its space, by %.2g", name, n.Value)
 	case JumpMoved:
 		return fmt.Sprintf("after a jump, %s was moved onto its space, by %.2g", name, n.Value)
+	case Rough:
+		return fmt.Sprintf("by t = %s a quarter of the steps were rejected, as happens at a switch or a pole of the rate. Past a pole the result means nothing, so check it with a tighter tolerance", timeText(n.Value))
 	case BelowScale:
 		return fmt.Sprintf("%s stayed far below its scale of %.3g, so its relative error may be large. Set its scale to its typical size", name, n.Value)
 	}

@@ -66,6 +66,7 @@ const (
 	BelowScale
 	Stiff
 	JumpMoved
+	Rough
 )
 
 // The causes of a failure.

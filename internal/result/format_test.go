@@ -29,7 +29,7 @@ func TestTheRulesOfFormat1(t *testing.T) {
 	if !slices.Equal(causes[:len(stored)], stored) {
 		t.Error("the causes of failure have other numbers")
 	}
-	if !slices.Equal([]drive.NoticeKind{drive.StartMoved, drive.BelowScale, drive.Stiff, drive.JumpMoved}, []drive.NoticeKind{0, 1, 2, 3}) {
+	if !slices.Equal([]drive.NoticeKind{drive.StartMoved, drive.BelowScale, drive.Stiff, drive.JumpMoved, drive.Rough}, []drive.NoticeKind{0, 1, 2, 3, 4}) {
 		t.Error("the kinds of notice have other numbers")
 	}
 }
