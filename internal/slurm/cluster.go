@@ -133,19 +133,17 @@ type task struct {
 
 var (
 	endStates = []string{"BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "REVOKED", "TIMEOUT"}
-	// deadEnds are reasons for waiting that do not pass by themselves.
-	deadEnds = []string{
-		"BadConstraints", "DependencyNeverSatisfied", "InvalidAccount", "InvalidQOS", "JobHoldMaxRequeue",
-		"PartitionNodeLimit", "PartitionTimeLimit", "launch failed requeued held",
-	}
+	// deadEnd matches the reasons for waiting that do not pass by themselves: the job
+	// asks for what no node has, or for what its partition, account or QOS never gives one job.
+	deadEnd = regexp.MustCompile(`^(BadConstraints|DependencyNeverSatisfied|JobHoldMaxRequeue|launch failed requeued held|MaxMemPerLimit|` +
+		`Partition(Config|NodeLimit|TimeLimit)|Invalid(Account|QOS)|(Account|QOS)NotAllowed|QOSMin\w+|\w+Per(Job|JobLimit|Node))$`)
 )
 
 func (t task) queued() bool { return t.state != "" && !slices.Contains(endStates, t.state) }
 
 // stuck reports whether the task is queued, but will never start.
 func (t task) stuck() bool {
-	return t.state == "SPECIAL_EXIT" || t.state == "PENDING" && (slices.Contains(deadEnds, t.reason) ||
-		strings.HasSuffix(t.reason, "PerJobLimit") || strings.HasSuffix(t.reason, "PerJob"))
+	return t.state == "SPECIAL_EXIT" || t.state == "PENDING" && deadEnd.MatchString(t.reason)
 }
 
 func (t task) alive() bool { return t.queued() && !t.stuck() }

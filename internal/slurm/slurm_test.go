@@ -176,6 +176,8 @@ func TestWaitEndsWhenSomethingIsLost(t *testing.T) {
 		"1|2|OUT_OF_MEMORY|None":                  "shard 2 of 2 did not finish (job 1_2 ended as OUT_OF_MEMORY)",
 		"1|2|COMPLETED|None":                      "ended as COMPLETED",
 		"1|2|PENDING|launch failed requeued held": "cannot start",
+		"1|2|PENDING|PartitionConfig":             "Change the options",
+		"1|2|PENDING|QOSMinCpuNotSatisfied":       "cannot start",
 		"9|N/A|RUNNING|None":                      "has left the queue",
 		"2|N/A|TIMEOUT|TimeLimit":                 "the merge did not finish (job 2 ended as TIMEOUT)",
 	} {

@@ -49,7 +49,7 @@ func (c *Cluster) Submit(ctx context.Context, r *Run) error {
 	}
 	if len(missing) == 0 && slices.Equal(l.Outputs, r.Outputs) {
 		if q.merge.alive() {
-			c.Notify(fmt.Sprintf("nothing is missing: %d of %d shards are done, and the rest and the merge are in the queue", r.Shards-queued, r.Shards))
+			c.Notify(fmt.Sprintf("nothing is missing: %d of %d shards are done, and the rest and the merge are in the queue, with the options that they were given", r.Shards-queued, r.Shards))
 			return nil
 		}
 		if queued == 0 && r.merged(&l) {

@@ -123,8 +123,11 @@ func (w *watch) judge(l *ledger, q queue, done map[int]bool) error {
 		}
 	}
 	if len(lost) > 0 {
-		return fmt.Errorf("%s of %d did not finish (%s).%s\nOther shards go on. The same command again runs only what is missing, from its checkpoints",
-			nameShards(lost), r.Shards, q.shards[lost[0]].fate(), logTail(r.path("logs/%d.log", lost[0])))
+		first, remedy := q.shards[lost[0]], "Other shards go on. The same command again runs only what is missing, from its checkpoints"
+		if first.stuck() {
+			remedy = "Change the options after --, and submit again. That replaces the jobs that cannot start"
+		}
+		return fmt.Errorf("%s of %d did not finish (%s).%s\n%s", nameShards(lost), r.Shards, first.fate(), logTail(r.path("logs/%d.log", lost[0])), remedy)
 	}
 	progress := fmt.Sprintf("%d of %d shards done, %d running, %d waiting%s", len(done), r.Shards, running, waiting, reason)
 	if len(done) == r.Shards {
