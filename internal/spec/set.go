@@ -44,6 +44,9 @@ func override(root *Value, setting string) error {
 	switch {
 	case err != nil:
 		return err
+	case value == nil && within.keys == nil && table.entry(key) == nil:
+		return last.At.Mistake(fmt.Sprintf("there is no %s %s to remove", source.Clip(key, 40), within.in()),
+			"Give it a value after the =. "+Hint(key, table.keys(), "names there"))
 	case value == nil:
 		table.remove(key)
 		return nil

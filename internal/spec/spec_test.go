@@ -234,6 +234,7 @@ func TestSettings(t *testing.T) {
 		{"solver.metod=rk4", "8", "Did you mean method?"},
 		{"solver=rk4", "8", "is a table"},
 		{"solver.base=middle", "13", "start and midpoint"},
+		{"sweep.b=", "7", "no b in [sweep] to remove"},
 		{"time.end=1", "1", "not a table"},
 	} {
 		_, err := Parse("f", []byte(decay), []string{c.setting})
