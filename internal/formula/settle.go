@@ -26,7 +26,7 @@ func (s *Scope) initial(i int, at place) *value {
 		s.b.at.fail("Give the state a grid, or use average.", "the initial value of %s differs from site to site, but %[1]s has no grid", state.Name)
 	}
 	shaped := *s.b.convert(v, Shape{v.Dims, v.Complex, state.Gridded})
-	shaped.row = false
+	shaped.row, shaped.layout = false, syntax.Listed
 	start.value = &shaped
 	return start.value
 }

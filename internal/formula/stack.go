@@ -100,8 +100,11 @@ func (b *builder) concatenate(parts []*value, axis *value) *value {
 // joins blocks as MATLAB does: [v, 1] and [R p; 0 0 0 1].
 func (b *builder) array(n *syntax.Array, items []*value) *value {
 	hasMatrix := slices.ContainsFunc(items, (*value).isMatrix)
+	columns := len(items) > 1 && !hasMatrix && !slices.ContainsFunc(n.Elements, func(n syntax.Node) bool { return !isColumn(n) })
 	switch {
-	case hasMatrix && n.Layout == syntax.Beside:
+	case columns && n.Layout == syntax.Below:
+		return b.hstack(items)
+	case columns, hasMatrix && n.Layout == syntax.Beside:
 		return b.columnStack(items)
 	case hasMatrix && n.Layout == syntax.Below:
 		return b.vstack(items)
@@ -124,4 +127,10 @@ func (b *builder) array(n *syntax.Array, items []*value) *value {
 func isBracket(n syntax.Node) bool {
 	_, ok := n.(*syntax.Array)
 	return ok
+}
+
+// isColumn reports whether n is written as MATLAB's column, [1; 2].
+func isColumn(n syntax.Node) bool {
+	list, ok := n.(*syntax.Array)
+	return ok && list.Layout == syntax.Below
 }
