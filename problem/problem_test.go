@@ -319,3 +319,11 @@ output.times = [1]
 func TestSettingThatLooksLikeADateIsAFormula(t *testing.T) {
 	near(t, "x", values(t, mustSolve(t, growth, "a=0;state.x.initial=2024-12"), "x").Data, []float64{2012, 2012}, 0)
 }
+
+func TestASweepMaySaveNothing(t *testing.T) {
+	events, err := mustSolve(t, growth, "sweep.a=[1, 2];output.save=[];event.e.when=x - 2").Events()
+	if err != nil || len(events) != 2 {
+		t.Fatalf("got %v, %v", events, err)
+	}
+	near(t, "the events", []float64{events[0].T, events[1].T}, []float64{math.Ln2, math.Ln2 / 2}, 1e-8)
+}

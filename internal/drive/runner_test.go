@@ -113,6 +113,41 @@ func TestAJobResumedAfterEveryStepKeepsItsBits(t *testing.T) {
 	}
 }
 
+func TestAJobCancelledWithinAnImplicitStepResumesToTheSameBits(t *testing.T) {
+	for _, method := range []*rk.Tableau{rk.Radau5(), rk.Gauss4()} {
+		newJob := func() *drive.Job { return kicked(method, 0.5, 1, 1) }
+		want := &transcript{calls: map[int][]string{}}
+		if unbroken, err := drive.NewRunner(newJob(), want); err != nil || unbroken.Run(t.Context()) != nil {
+			t.Fatal(method.Name, err)
+		}
+		for cancelAt := 1; cancelAt < 200; cancelAt += 7 {
+			ctx, cancel := context.WithCancel(t.Context())
+			job, got, calls := newJob(), &transcript{calls: map[int][]string{}}, 0
+			job.NewSystem = func(width, threads int) (*drive.System, error) {
+				system, err := newJob().NewSystem(width, threads)
+				rate := system.Rate
+				system.Rate = func(dst, t, y []float64, lo, hi int) {
+					if calls++; calls == cancelAt {
+						cancel()
+					}
+					rate(dst, t, y, lo, hi)
+				}
+				return system, err
+			}
+			first, _ := drive.NewRunner(job, got)
+			err := first.Run(ctx)
+			cancel()
+			second, _ := drive.NewRunner(newJob(), got)
+			if !errors.Is(err, context.Canceled) || second.Resume(first.Progress()) != nil || second.Run(t.Context()) != nil {
+				t.Fatalf("%s, cancelled at evaluation %d: %v", method.Name, cancelAt, err)
+			}
+			if !reflect.DeepEqual(got.calls, want.calls) {
+				t.Fatalf("%s, cancelled at evaluation %d:\n%q\nunbroken:\n%q", method.Name, cancelAt, got.calls[0], want.calls[0])
+			}
+		}
+	}
+}
+
 func TestForeignProgressIsRefused(t *testing.T) {
 	member := drive.Snapshot{State: make([]float64, 3), Drift: []float64{0}}
 	for name, progress := range map[string]drive.Progress{

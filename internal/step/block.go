@@ -64,7 +64,7 @@ func AllotRows(width int, rows []*[]float64) {
 // Lane returns one lane of a buffer, contiguous: in scratch, or the buffer
 // itself in a block of one lane.
 func (b *Block) Lane(scratch, buffer []float64, lane int) []float64 {
-	if b.Width == 1 {
+	if b.Width == 1 || len(buffer) == 0 {
 		return buffer
 	}
 	scratch = scratch[:len(buffer)/b.Width]

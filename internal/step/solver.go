@@ -1,6 +1,7 @@
 package step
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -73,7 +74,8 @@ func (s *solver) Gauge(lo, hi int) {
 }
 
 func (s *solver) Attempt(lo, hi int, _ bool) {
-	if s.Fresh[0] || !s.gauged {
+	ungauged := s.Fresh[0] || !s.gauged
+	if ungauged {
 		s.Gauge(lo, hi)
 	}
 	if s.config.Keeps {
@@ -81,6 +83,9 @@ func (s *solver) Attempt(lo, hi int, _ bool) {
 	}
 	s.faulty = -1
 	trial, err := s.method.Attempt(s.Next, s.T[0], s.H[0], s.Y)
+	if ungauged && errors.Is(err, implicit.ErrCancelled) {
+		s.gauged = false // the driver takes this attempt's evaluations back
+	}
 	s.Error2[0], s.Growth[0], s.Reach2[0], s.Err = trial.Error*trial.Error, trial.Factor, trial.Reach*trial.Reach, err
 	if trial.Reach > 0 {
 		s.Growth[0] = min(trial.Factor, max(MinGrowth, aimReach/trial.Reach))
