@@ -4,6 +4,7 @@
 package drive
 
 import (
+	"github.com/cartan/cartan/internal/step"
 	"github.com/cartan/cartan/rk"
 	"github.com/cartan/cartan/space"
 )
@@ -111,6 +112,8 @@ type System struct {
 	// a smooth pulse. Its answer depends on the member and the arguments alone, of
 	// which y is the state at t.
 	Horizon func(t, y, end []float64, jump []bool, smooth bool, lo, hi int)
+	// Combined is a form of Rate for one long state.
+	Combined step.Combined
 	// Stencil is a second form of Rate, for states that all lie on one grid.
 	Stencil *Stencil
 }

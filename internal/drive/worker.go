@@ -63,7 +63,7 @@ func newWorker(r *Runner, index int) (*worker, error) {
 	config := step.Config{
 		Factors: r.factors, Method: r.method, Terms: r.Terms, Adaptive: !r.Fixed, MidpointBase: r.MidpointBase,
 		Width: r.width, Threads: r.threads, Rate: system.Rate, Point: system.Point, Timeless: system.Timeless,
-		Keeps: r.keeps, Cancelled: r.cancelled,
+		Combined: system.Combined, Keeps: r.keeps, Cancelled: r.cancelled,
 	}
 	if system.Stencil != nil {
 		config.NewStencil, config.Reach = system.Stencil.New, system.Stencil.Reach

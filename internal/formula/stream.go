@@ -15,6 +15,7 @@ type streamStep struct {
 	*code
 	lanes     int
 	arguments []argument
+	index     map[argument]int
 	// A fold joins the lanes, and puts the results at the totals of the slot.
 	kind   bufferKind
 	slot   int
@@ -44,18 +45,9 @@ const (
 func (p *planner) streamStep(buf *buffer, kind bufferKind, stores []store) *streamStep {
 	p.narrow = true
 	s := &streamStep{lanes: stores[0].lanes, kind: kind, slot: p.slot(buf)}
-	index := map[argument]int{}
-	ref := func(a argument, offset int) kernel.Ref {
-		i, known := index[a]
-		if !known {
-			i, index[a] = len(s.arguments), len(s.arguments)
-			s.arguments = append(s.arguments, a)
-		}
-		return kernel.Ref{Arg: i, Offset: offset}
-	}
 	s.code = p.copyCode(stores, func(r *rewriter, e expr) expr {
 		if e.Op() == kernel.OpLane {
-			return r.to.Lane().Add(r.to.Uniform(ref(argument{access: firstLane}, 0)))
+			return r.to.Lane().Add(r.to.Uniform(s.ref(argument{access: firstLane}, 0)))
 		}
 		v, offset := p.viewOf(e), e.Ref().Offset
 		a := argument{slot: p.slot(v.buffer)}
@@ -67,17 +59,17 @@ func (p *planner) streamStep(buf *buffer, kind bufferKind, stores []store) *stre
 		case e.Op() == kernel.OpLoad:
 			a.access, a.offset = eachLane, v.shift
 		}
-		return r.read(e, ref(a, offset))
+		return r.read(e, s.ref(a, offset))
 	})
 	for i, store := range stores {
 		switch {
 		case kind != stored:
 			s.totals = append(s.totals, store.offset)
-			s.refs = append(s.refs, ref(argument{access: partTotals}, i))
+			s.refs = append(s.refs, s.ref(argument{access: partTotals}, i))
 		case store.interleaved:
-			s.refs = append(s.refs, ref(argument{scattered, s.slot, store.offset}, 0))
+			s.refs = append(s.refs, s.ref(argument{scattered, s.slot, store.offset}, 0))
 		default:
-			s.refs = append(s.refs, ref(argument{eachLane, s.slot, 0}, store.offset))
+			s.refs = append(s.refs, s.ref(argument{eachLane, s.slot, 0}, store.offset))
 		}
 	}
 	switch kind {
@@ -87,6 +79,19 @@ func (p *planner) streamStep(buf *buffer, kind bufferKind, stores []store) *stre
 		s.output = kernel.Max
 	}
 	return s
+}
+
+// ref returns a place within an argument, which it adds if that is new.
+func (s *streamStep) ref(a argument, offset int) kernel.Ref {
+	i, known := s.index[a]
+	if !known {
+		if s.index == nil {
+			s.index = map[argument]int{}
+		}
+		i, s.index[a] = len(s.arguments), len(s.arguments)
+		s.arguments = append(s.arguments, a)
+	}
+	return kernel.Ref{Arg: i, Offset: offset}
 }
 
 // program returns the kernel for a state and an output whose floats are a stride apart.

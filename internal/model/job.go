@@ -59,6 +59,7 @@ func (m *Model) newSystem(width, threads int, parameters []float64, fill func([]
 	system := &drive.System{
 		Rate:      bind(machine, p.rates),
 		Timeless:  !p.rates.Timed,
+		Combined:  machine.Combined(p.rates),
 		Saved:     bind(machine, p.saved),
 		Conserved: bind(machine, p.conserved),
 		When:      bind(machine, p.when),

@@ -16,6 +16,8 @@ type explicit struct {
 	tiled bool
 	// bound, if not nil, takes the attempts that cover the whole block.
 	bound *bound
+	// long is the only mover, if that is a long sphere.
+	long *longSphere
 	// side takes the side steps of a method without an interpolant.
 	side *explicit
 }
@@ -37,6 +39,9 @@ func newBareExplicit(config Config, b *Block) *explicit {
 	e := &explicit{buffers: newBuffers(b, p, len(config.Factors)), config: config}
 	for i := range config.Factors {
 		e.movers = append(e.movers, newMover(&config, e.buffers, i))
+	}
+	if long, ok := e.movers[0].(*longSphere); ok && len(e.movers) == 1 {
+		e.long, long.combined = long, config.Combined
 	}
 	e.control = newControl(e.buffers, &config)
 	e.tiles = newTiling(e)
@@ -65,6 +70,10 @@ func (e *explicit) move(m *move, lo, hi int) {
 }
 
 func (e *explicit) evaluate(stage int, points []float64, lo, hi int) {
+	if e.long != nil && e.long.combines(stage) {
+		e.long.evaluate(stage, e.control.times[stage])
+		return
+	}
 	e.config.Rate(e.rates[stage], e.control.times[stage], points, lo, hi)
 }
 

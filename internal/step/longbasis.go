@@ -99,11 +99,9 @@ func tracePass(g *kernel.Graph, kind, n int) (out []kernel.Output) {
 	return out
 }
 
-// dots returns the products of vector v with vectors 0 to v, and of vector 0 with itself.
-func (b *longBasis) dots(v int) (dots []float64, first float64) {
-	b.pass(passDots, v+1, nil, nil)
-	return b.sums[:v+1], b.sums[v+1]
-}
+// dots sets sums to the products of vector v with vectors 0 to v, and then that of
+// vector 0 with itself.
+func (b *longBasis) dots(v int) { b.pass(passDots, v+1, nil, nil) }
 
 // used returns how many of the vectors a combination needs.
 func used(weights []float64) int {

@@ -31,6 +31,8 @@ type longSphere struct {
 	// weights is as in charted.
 	weights [3][]float64
 	point   []float64
+	// combined, if not nil, takes the place of both passes of the inner stages.
+	combined Combined
 }
 
 func newLongSphere(b *buffers, f Factor, index, terms, threads int) *longSphere {
@@ -120,13 +122,16 @@ func horner(coefficients []float64, x float64) (sum float64) {
 // b = θ·v and g = φ/sin φ.
 func (m *longSphere) pull(stage int) {
 	v := stage + 1
-	dots, yy := m.basis.dots(v)
-	for i, dot := range dots {
+	if !m.combines(stage) {
+		m.basis.dots(v)
+	}
+	dots := m.basis.sums
+	for i, dot := range dots[:v+1] {
 		m.gram(v)[i] = dot / (m.radius * m.radius)
 		m.gram(i)[v] = m.gram(v)[i]
 	}
 	if stage == 0 {
-		m.gram(0)[0] = yy / (m.radius * m.radius)
+		m.gram(0)[0] = dots[v+1] / (m.radius * m.radius)
 	}
 	theta, k := m.slope(-1), m.slope(stage)
 	x := m.norm2(theta)
@@ -164,5 +169,17 @@ func (m *longSphere) exp(mv *move) {
 			m.measures[errorRow] = math.NaN()
 		}
 	}
-	m.basis.combine(m.factor.Floats(m.points(mv.to)), m.point)
+	if !mv.stage() || !m.combines(mv.pull+1) {
+		m.basis.combine(m.factor.Floats(m.points(mv.to)), m.point)
+	}
+}
+
+// combines reports whether a stage's point is never stored.
+func (m *longSphere) combines(stage int) bool {
+	return m.combined != nil && 0 < stage && stage < m.plan.stages
+}
+
+// evaluate sets the rate of such a stage, and leaves its products for pull.
+func (m *longSphere) evaluate(stage int, t []float64) {
+	m.combined(m.rates[stage], t, m.basis.vectors[:stage+1], m.point, m.basis.sums)
 }

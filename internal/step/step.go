@@ -33,6 +33,8 @@ type Config struct {
 	Point func(dst []float64, t float64, y []float64)
 	// Timeless says that Rate does not read t.
 	Timeless bool
+	// Combined may be nil.
+	Combined Combined
 	// NewStencil, if there is one, returns Rate for windows of a grid, and Reach
 	// is how many sites away it reads.
 	NewStencil func(stride int) func(dst []float64, t float64, y []float64, at, site, n int)
@@ -42,6 +44,10 @@ type Config struct {
 	// Cancelled is polled within long implicit solves.
 	Cancelled func() bool
 }
+
+// A Combined is the rate of a block of one lane at Σ weights[k]·vectors[k]. It
+// sets dots to the products of dst with each of the vectors, and then with itself.
+type Combined = func(dst, t []float64, vectors [][]float64, weights, dots []float64)
 
 // A Stepper moves the lanes of its Block. Ranges run from lo to hi−1.
 type Stepper interface {
