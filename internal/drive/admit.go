@@ -12,8 +12,8 @@ import (
 // roundingMove is the most that a point is moved without a notice.
 const roundingMove = 1e-12
 
-// A door lets the members of a sweep, or the sites of a grid, onto one factor
-// quickly, as long as they are on it already.
+// A door lets the members of a sweep onto one factor without allocating, as
+// long as they are on it already.
 type door struct {
 	chart space.Chart
 	unit  float64
@@ -29,7 +29,7 @@ func (w *worker) admit(l int, y []float64, kind NoticeKind) (factor int, err err
 	ln := &w.lanes[l]
 	for i, f := range w.factors {
 		point := f.Floats(y)
-		if w.width > 1 && w.doors[i].passes(f.Space, ln.units[i], point) || f.Count > 1 && w.doors[i].passesSites(f, ln.units[i], point) {
+		if onSpheres(f, ln.units[i], point) || w.width > 1 && w.doors[i].passes(f.Space, ln.units[i], point) {
 			continue
 		}
 		moved, err := space.Admit(f.WithUnit(ln.units[i]), point)
@@ -74,18 +74,24 @@ func (d *door) passes(s space.Space, unit float64, y []float64) bool {
 	return true
 }
 
-// passesSites is passes for all sites of a grid.
-func (d *door) passesSites(f step.Factor, unit float64, y []float64) bool {
-	point := make([]float64, f.Space.Size())
+// onSpheres reports whether a factor is small spheres, the commonest thing to have
+// many of, and y lies on them to rounding. One Newton step then removes that.
+func onSpheres(f step.Factor, radius float64, y []float64) bool {
+	const mostFloats, rounding = 8, 1e-14
+	if _, round := f.Space.(interface{ Round() }); !round || len(y) > mostFloats*f.Count || radius < 1e-100 {
+		return false
+	}
 	for site := range f.Count {
-		for c := range point {
-			point[c] = y[c*f.Count+site]
+		length2 := 0.0
+		for at := site; at < len(y); at += f.Count {
+			length2 += y[at] * y[at]
 		}
-		if !d.passes(f.Space, unit, point) {
+		excess := length2/(radius*radius) - 1
+		if !(math.Abs(excess) <= rounding) {
 			return false
 		}
-		for c, x := range point {
-			y[c*f.Count+site] = x
+		for at := site; at < len(y); at += f.Count {
+			y[at] -= excess / 2 * y[at]
 		}
 	}
 	return true
