@@ -3,6 +3,8 @@ package space
 import (
 	"errors"
 	"fmt"
+
+	"github.com/cartan/cartan/internal/kernel"
 )
 
 // admitLimit is how far off its space a point may be, relative to its size, and
@@ -62,14 +64,14 @@ func Admit(s Space, y []float64) (moved float64, err error) {
 		}
 		for i := range f.Count {
 			if f.Count > 1 {
-				gather(given, y[f.Offset:], i, f.Count)
+				kernel.Collect(given, y[f.Offset+i:], f.Count)
 			}
 			move, refusal := admitOne(f.Space, chart, near, given)
 			if refusal != nil {
 				return 0, &PointError{place(k, len(factors), i, f.Count) + refusal.Reason, refusal.Remedy}
 			}
 			moved = max(moved, move)
-			scatter(admitted[f.Offset:], near, i, f.Count)
+			kernel.Scatter(admitted[f.Offset+i:], near, f.Count)
 		}
 	}
 	copy(y, admitted)

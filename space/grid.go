@@ -1,5 +1,7 @@
 package space
 
+import "github.com/cartan/cartan/internal/kernel"
+
 // Grid returns one copy of s per site of a grid with one to three axes. A point
 // holds each component of s in turn, and within it the sites with the last axis
 // fastest: all x, then all y, then all z. The real and imaginary parts of a
@@ -75,7 +77,7 @@ type slot struct {
 func (c *gridChart) shared() bool { return len(c.slots) == 1 }
 
 func (c *gridChart) center(s *slot, i int) error {
-	gather(s.y, c.y, i, c.count)
+	kernel.Collect(s.y, c.y[i:], c.count)
 	return s.Center(s.y)
 }
 
@@ -92,7 +94,7 @@ func (c *gridChart) centered(i int) *slot {
 func (c *gridChart) atCursor(i int) *slot {
 	s := c.centered(i)
 	if c.shared() && c.theta != nil {
-		gather(s.theta, c.theta, i, c.count)
+		kernel.Collect(s.theta, c.theta[i:], c.count)
 		s.Exp(c.point, s.theta)
 	}
 	return s
@@ -113,40 +115,40 @@ func (c *gridChart) Exp(dst, theta []float64) (reach float64) {
 	c.theta = theta
 	for i := range c.count {
 		s := c.centered(i)
-		gather(s.theta, theta, i, c.count)
+		kernel.Collect(s.theta, theta[i:], c.count)
 		reach = max(reach, s.Exp(c.point, s.theta))
-		scatter(dst, c.point, i, c.count)
+		kernel.Scatter(dst[i:], c.point, c.count)
 	}
 	return reach
 }
 
 func (c *gridChart) Pull(dst, v []float64) {
 	for i := range c.count {
-		gather(c.rate, v, i, c.count)
+		kernel.Collect(c.rate, v[i:], c.count)
 		c.atCursor(i).Pull(c.k, c.rate)
-		scatter(dst, c.k, i, c.count)
+		kernel.Scatter(dst[i:], c.k, c.count)
 	}
 }
 
 func (c *gridChart) Push(dst, k []float64) {
 	for i := range c.count {
-		gather(c.k, k, i, c.count)
+		kernel.Collect(c.k, k[i:], c.count)
 		c.atCursor(i).Push(c.rate, c.k)
-		scatter(dst, c.rate, i, c.count)
+		kernel.Scatter(dst[i:], c.rate, c.count)
 	}
 }
 
 func (c *gridChart) Tangent(theta []float64) {
 	for i := range c.count {
-		gather(c.k, theta, i, c.count)
+		kernel.Collect(c.k, theta[i:], c.count)
 		c.centered(i).Tangent(c.k)
-		scatter(theta, c.k, i, c.count)
+		kernel.Scatter(theta[i:], c.k, c.count)
 	}
 }
 
 func (c *gridChart) Norm(theta []float64) (worst float64) {
 	for i := range c.count {
-		gather(c.k, theta, i, c.count)
+		kernel.Collect(c.k, theta[i:], c.count)
 		worst = max(worst, c.centered(i).Norm(c.k))
 	}
 	return worst
@@ -155,7 +157,7 @@ func (c *gridChart) Norm(theta []float64) (worst float64) {
 func (c *gridChart) Normal(v []float64) (normal, whole float64) {
 	var worst offSpace
 	for i := range c.count {
-		gather(c.rate, v, i, c.count)
+		kernel.Collect(c.rate, v[i:], c.count)
 		worst.consider(c.centered(i).Normal(c.rate))
 	}
 	return worst.normal, worst.whole
@@ -163,11 +165,11 @@ func (c *gridChart) Normal(v []float64) (normal, whole float64) {
 
 func (c *gridChart) Project(y []float64) error {
 	for i := range c.count {
-		gather(c.point, y, i, c.count)
+		kernel.Collect(c.point, y[i:], c.count)
 		if err := c.slots[0].Project(c.point); err != nil {
 			return err
 		}
-		scatter(y, c.point, i, c.count)
+		kernel.Scatter(y[i:], c.point, c.count)
 	}
 	return nil
 }

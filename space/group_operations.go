@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/gonum"
 
+	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/linalg"
 )
 
@@ -156,7 +157,7 @@ func rigidLog1p(a []float64, n int) {
 	}
 	lu := linalg.NewLU[float64](m)
 	_ = lu.Factor(phi)
-	gather(p, a, m, n)
+	kernel.Collect(p, a[m:], n)
 	lu.Solve(p, p, 1)
-	scatter(a, p, m, n)
+	kernel.Scatter(a[m:], p, n)
 }

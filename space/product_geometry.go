@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/cartan/cartan/internal/kernel"
 )
 
 // eachSite calls visit with every copy of every factor: its geometry, and its
@@ -16,12 +18,12 @@ func (p *product) eachSite(arrays [][]float64, visit func(g geometry, site [][]f
 		}
 		for i := range f.Count {
 			for j, array := range arrays {
-				gather(site[j], array[f.Offset:], i, f.Count)
+				kernel.Collect(site[j], array[f.Offset+i:], f.Count)
 			}
 			if err := visit(g, site); err != nil {
 				return fmt.Errorf("%s%w", place(k, len(p.factors), i, f.Count), err)
 			}
-			scatter(arrays[0][f.Offset:], site[0], i, f.Count)
+			kernel.Scatter(arrays[0][f.Offset+i:], site[0], f.Count)
 		}
 	}
 	return nil

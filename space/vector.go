@@ -136,17 +136,3 @@ func fillNaN(dst []float64) {
 		dst[i] = math.NaN()
 	}
 }
-
-// gather copies site i of a grid of count sites into dst.
-func gather(dst, grid []float64, i, count int) {
-	for c := range dst {
-		dst[c] = grid[c*count+i]
-	}
-}
-
-// scatter copies src to site i of a grid of count sites.
-func scatter(grid, src []float64, i, count int) {
-	for c, x := range src {
-		grid[c*count+i] = x
-	}
-}

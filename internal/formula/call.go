@@ -1,6 +1,10 @@
 package formula
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/cartan/cartan/internal/kernel"
+)
 
 // A routine computes what kernels cannot. Its arguments are laid out as in a
 // Value. If it fails, it leaves NaN in out.
@@ -137,7 +141,7 @@ func (s *callStep) caller(r *runner, threads int) siteWorker {
 				if memory := r.memory[o.slot][o.offset:]; strides[i] == 0 {
 					args[i] = memory[:o.floats]
 				} else if i < last {
-					collect(args[i], memory[lane:], strides[i])
+					kernel.Collect(args[i], memory[lane:], strides[i])
 				}
 			}
 			site := 0
@@ -148,22 +152,8 @@ func (s *callStep) caller(r *runner, threads int) siteWorker {
 				r.failure = err
 			}
 			if strides[last] > 0 {
-				scatter(r.memory[s.output.slot][operands[last].offset+lane:], args[last], strides[last])
+				kernel.Scatter(r.memory[s.output.slot][operands[last].offset+lane:], args[last], strides[last])
 			}
 		}
-	}
-}
-
-// collect fills dst with floats that lie a stride apart.
-func collect(dst, src []float64, stride int) {
-	for i := range dst {
-		dst[i] = src[i*stride]
-	}
-}
-
-// scatter is the reverse of collect.
-func scatter(dst, src []float64, stride int) {
-	for i, x := range src {
-		dst[i*stride] = x
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strings"
 	"testing"
+
+	"github.com/cartan/cartan/internal/kernel"
 )
 
 // A sketch is a problem, in short.
@@ -111,7 +113,7 @@ func filled(n int, x float64) []float64 {
 // lane picks one of n interleaved lanes.
 func lane(data []float64, l, n int) []float64 {
 	picked := make([]float64, len(data)/n)
-	collect(picked, data[l:], n)
+	kernel.Collect(picked, data[l:], n)
 	return picked
 }
 

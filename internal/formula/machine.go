@@ -66,7 +66,7 @@ func (m *Machine) Bind(p *Program) Block {
 // parameter after the other. A problem with no parameters need not call it.
 func (m *Machine) Load(lane int, parameters []float64) {
 	if len(parameters) > 0 {
-		scatter(m.parameters[lane:], parameters, m.width)
+		kernel.Scatter(m.parameters[lane:], parameters, m.width)
 	}
 	for _, load := range m.loading {
 		load(lane, lane+1)

@@ -173,7 +173,7 @@ func (w *stream) run(lo, hi, other int) {
 		w.program.Run(&w.frame, 0, n)
 		for i, a := range w.arguments {
 			if a.access == scattered {
-				scatter(w.memory[a.slot][a.offset+2*lo:], w.frame.Args[i][:n], 2)
+				kernel.Scatter(w.memory[a.slot][a.offset+2*lo:], w.frame.Args[i][:n], 2)
 			}
 		}
 		lo += n
@@ -203,7 +203,7 @@ func (w *stream) aim(lo, n, other int) int {
 		case otherSite:
 			args[i] = memory[other:]
 		case collected:
-			collect(args[i][:n], memory[a.offset+2*lo:], 2)
+			kernel.Collect(args[i][:n], memory[a.offset+2*lo:], 2)
 		case firstLane:
 			args[i][0] = float64(lo)
 		case partTotals:

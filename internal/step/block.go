@@ -3,6 +3,8 @@ package step
 import (
 	"bytes"
 	"unsafe"
+
+	"github.com/cartan/cartan/internal/kernel"
 )
 
 // A Block holds the lanes that a driver and a stepper share. Y, Next and Out
@@ -68,13 +70,13 @@ func (b *Block) Lane(scratch, buffer []float64, lane int) []float64 {
 		return buffer
 	}
 	scratch = scratch[:len(buffer)/b.Width]
-	gather(scratch, buffer[lane:], b.Width)
+	kernel.Collect(scratch, buffer[lane:], b.Width)
 	return scratch
 }
 
 // SetLane copies contiguous values into one lane of a buffer.
 func (b *Block) SetLane(buffer []float64, lane int, values []float64) {
-	scatter(buffer[lane:], values, b.Width)
+	kernel.Scatter(buffer[lane:], values, b.Width)
 }
 
 // Clamp returns the time nearest t at which a lane's rate may be evaluated.
@@ -94,16 +96,4 @@ func (b *Block) count(evaluations, lo, hi int) {
 // firstSet is slices.Index for true, with the speed of a search for a byte.
 func firstSet(flags []bool) int {
 	return bytes.IndexByte(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(flags))), len(flags)), 1)
-}
-
-func gather(dst, src []float64, stride int) {
-	for i := range dst {
-		dst[i] = src[i*stride]
-	}
-}
-
-func scatter(dst, src []float64, stride int) {
-	for i, x := range src {
-		dst[i*stride] = x
-	}
 }

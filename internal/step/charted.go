@@ -128,7 +128,7 @@ func (m *charted) read(scratch, buffer []float64, i int) []float64 {
 	if m.factor.Count == 1 {
 		return m.factor.Floats(buffer)
 	}
-	gather(scratch, buffer[m.factor.Offset+i:], m.factor.Count)
+	kernel.Collect(scratch, buffer[m.factor.Offset+i:], m.factor.Count)
 	return scratch
 }
 
@@ -211,7 +211,7 @@ func (m *charted) exp(w *walker, mv *move, i int) {
 		point[0], w.measures[errorRow] = math.NaN(), math.NaN()
 	}
 	if m.factor.Count > 1 {
-		scatter(m.points(mv.to)[m.factor.Offset+i:], point, m.factor.Count)
+		kernel.Scatter(m.points(mv.to)[m.factor.Offset+i:], point, m.factor.Count)
 	}
 }
 
