@@ -17,6 +17,8 @@ type pace struct {
 	h, maxStep []float64
 	// early is the first time at which this step's rate may be evaluated.
 	early []float64
+	// firstTime and lastTime are the Block's Low and High, in the order of the run.
+	firstTime, lastTime []float64
 	// accepted says that this round's attempt stands, retrying that the one
 	// before did not, and shortened that it is shorter than h.
 	accepted, retrying, shortened []float64
@@ -63,14 +65,13 @@ const (
 )
 
 func newPace(s *setup, b *step.Block) pace {
-	var p pace
-	first, last := b.Low, b.High
+	p := pace{firstTime: b.Low, lastTime: b.High}
 	if s.direction < 0 {
-		first, last = last, first
+		p.firstTime, p.lastTime = b.High, b.Low
 	}
 	args := [][]float64{
 		argSpan: {s.Span[0], s.Span[1], s.lastSlack},
-		argT:    b.T, argH: b.H, argEnd: b.End, argFirstTime: first, argLastTime: last,
+		argT:    b.T, argH: b.H, argEnd: b.End, argFirstTime: p.firstTime, argLastTime: p.lastTime,
 		argError2: b.Error2, argGrowth: b.Growth, argReach2: b.Reach2, argOff2: b.Off2, argCommit: b.Accepted,
 	}
 	rows := []*[]float64{

@@ -55,16 +55,12 @@ func (w *worker) propose() (dense bool) {
 // heedHorizons shortens the planned steps, and reports whether a row lies within any.
 func (w *worker) heedHorizons() (dense bool) {
 	b := w.b
-	first, last := b.Low, b.High
-	if w.direction < 0 {
-		first, last = last, first
-	}
 	w.pickFlagged(w.live)
 	for lo, hi := range w.runs(0) {
 		w.lookAhead(lo, hi)
 		for l := lo; l < hi; l++ {
-			last[l] = w.shorten(l)
-			b.H[l], first[l] = b.End[l]-b.T[l], w.early[l]
+			w.lastTime[l] = w.shorten(l)
+			b.H[l], w.firstTime[l] = b.End[l]-b.T[l], w.early[l]
 			dense = dense || w.rowWithin(l, b.End[l])
 		}
 	}

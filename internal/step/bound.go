@@ -18,7 +18,6 @@ type bound struct {
 	times, verdict kernel.Bound
 	moves          []boundMove
 	end            []kernel.Bound
-	next           []float64
 	// folded records the units that the kernels were bound for.
 	folded []bool
 }
@@ -58,7 +57,7 @@ func (old *bound) renew(e *explicit) *bound {
 	}
 	c := e.control
 	b := &bound{
-		explicit: e, folded: folded, next: e.Next,
+		explicit: e, folded: folded,
 		times:   c.kernels.get(timesKernel, c.traceTimes).Bind(c.frame.Args, e.Width),
 		verdict: c.kernels.get(verdictKernel, c.traceVerdict).Bind(c.frame.Args, e.Width),
 	}
@@ -101,13 +100,13 @@ func (b *bound) attempt() {
 // usualMoves makes a single system's moves until one meets something rare, and
 // returns how many it has made. A point that is not finite counts as rare.
 func (b *bound) usualMoves() (made int) {
-	point := b.config.Point
+	point, next := b.config.Point, b.Next
 	if point == nil {
 		return 0
 	}
 	for ; made < len(b.moves) && b.moves[made].TryUsual(); made++ {
 		if m := &b.moves[made]; m.rate != nil {
-			point(m.rate, m.time[0], b.next)
+			point(m.rate, m.time[0], next)
 		}
 	}
 	return made

@@ -12,10 +12,6 @@ func Finite(x []float64) bool {
 	if len(x) > shortVector {
 		return finiteLong(x)
 	}
-	return finiteShort(x)
-}
-
-func finiteShort(x []float64) bool {
 	for _, v := range x {
 		if math.Float64bits(v)<<1 >= 0x7ff<<53 {
 			return false

@@ -27,10 +27,11 @@ type tiling struct {
 	evaluations int
 	// The grid's sites are cut into tiles, and a window's rows are stride apart.
 	sites, tile, halo, stride int
-	run                       int
-	windows                   []*window
-	copyIn, copyOut           *kernel.Program
-	body                      func(worker, task int)
+	// run is the number of tiles in a task.
+	run             int
+	windows         []*window
+	copyIn, copyOut *kernel.Program
+	body            func(worker, task int)
 }
 
 // A placement says that buffers are a window of a grid of so many sites, with a halo
