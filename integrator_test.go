@@ -32,6 +32,17 @@ func TestIntegratorTakesTheStepsOfSolve(t *testing.T) {
 	}
 }
 
+func TestIntegratorReportsTheEventsSoFar(t *testing.T) {
+	in, err := cartan.NewIntegrator(ball(0, 0.5, 2.2), cartan.Options{})
+	for err == nil && in.T() < 1.5 {
+		err = in.Step(t.Context())
+	}
+	if err != nil || len(in.Events()) != 1 {
+		t.Fatalf("got %v with the events %v", err, in.Events())
+	}
+	near(t, "the first landing", []float64{in.Events()[0].T}, []float64{1}, 1e-9)
+}
+
 func TestAStepAllocatesNothing(t *testing.T) {
 	atEachLevel(t, func(t *testing.T) {
 		for _, p := range append(everySpace(), namedProblem{name: "large ring", Problem: spinRing(20_000)}) {
