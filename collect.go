@@ -5,7 +5,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/cartan/cartan/internal/drive"
+	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
 // A collector is the sink that fills in Solutions.
@@ -55,19 +56,19 @@ func (c *collector) Event(member, event int, t float64, y []float64) error {
 
 func (c *collector) Step(int, float64, float64, []float64) error { return nil }
 
-func (c *collector) End(member int, outcome *drive.Outcome) error {
+func (c *collector) End(member int, end *outcome.Outcome) error {
 	s := c.solution(member)
-	s.End, s.Final, s.Stats = outcome.T, slices.Clone(outcome.State), Stats(outcome.Stats)
-	s.Stopped = outcome.Status == drive.Stopped
-	for _, n := range outcome.Notices {
-		s.Notices = append(s.Notices, n.Text(c.job))
+	s.End, s.Final, s.Stats = end.T, slices.Clone(end.State), Stats(end.Stats)
+	s.Stopped = end.Status == outcome.Stopped
+	for _, n := range end.Notices {
+		s.Notices = append(s.Notices, c.job.Describe(n))
 	}
-	if outcome.Failure == nil && c.onEnd == nil {
+	if end.Failure == nil && c.onEnd == nil {
 		return nil
 	}
 	c.callbacks.Lock()
 	defer c.callbacks.Unlock()
-	if f := outcome.Failure; f != nil {
+	if f := end.Failure; f != nil {
 		err := &Error{T: f.T, Member: member, Factor: f.State, Cause: f.Cause, message: f.Error()}
 		if c.job.Lanes {
 			err.message = fmt.Sprintf("member %d: %s", member, err.message)
@@ -86,7 +87,7 @@ func (c *collector) End(member int, outcome *drive.Outcome) error {
 }
 
 // interrupt closes the Solution of a member that has not ended.
-func (c *collector) interrupt(at drive.Snapshot, cause error) {
+func (c *collector) interrupt(at outcome.Snapshot, cause error) {
 	s := c.solution(at.Member)
 	err := interrupted(at.T, cause)
 	err.Member = at.Member

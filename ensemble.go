@@ -3,7 +3,7 @@ package cartan
 import (
 	"context"
 
-	"github.com/cartan/cartan/internal/drive"
+	"github.com/cartan/cartan/internal/solver/drive"
 	"github.com/cartan/cartan/space"
 )
 

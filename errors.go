@@ -4,36 +4,37 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/cartan/cartan/internal/drive"
+	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
 // The causes of an [Error], for [errors.Is].
 var (
 	// ErrBadArgument is a problem or an option that cannot work.
-	ErrBadArgument = drive.ErrBadSetting
+	ErrBadArgument = outcome.ErrBadSetting
 	// ErrBadStart is a start that is not on the space.
-	ErrBadStart = drive.ErrBadStart
+	ErrBadStart = outcome.ErrBadStart
 	// ErrOffSpace is a rate that is not tangent: see [Problem.Project].
-	ErrOffSpace = drive.ErrOffSpace
+	ErrOffSpace = outcome.ErrOffSpace
 	// ErrRepresentative is a rate that depends on the sign, phase or basis that
 	// stands for a point.
-	ErrRepresentative = drive.ErrRepresentative
+	ErrRepresentative = outcome.ErrRepresentative
 	// ErrNotFinite is a rate, a state or an event function that is no number.
-	ErrNotFinite = drive.ErrNotFinite
+	ErrNotFinite = outcome.ErrNotFinite
 	// ErrStepTooSmall is an adaptive step that shrank to rounding, as at a blow-up.
-	ErrStepTooSmall = drive.ErrStepTooSmall
+	ErrStepTooSmall = outcome.ErrStepTooSmall
 	// ErrStepTooLong is a fixed step that reaches the pole of dExp⁻¹.
-	ErrStepTooLong = drive.ErrStepTooLong
+	ErrStepTooLong = outcome.ErrStepTooLong
 	// ErrMaxSteps is a run that used up [Options.MaxSteps].
-	ErrMaxSteps = drive.ErrMaxSteps
+	ErrMaxSteps = outcome.ErrMaxSteps
 	// ErrLeftSpace is a solution at the edge of its space, such as a singular matrix.
-	ErrLeftSpace = drive.ErrLeftSpace
+	ErrLeftSpace = outcome.ErrLeftSpace
 	// ErrNoConvergence is an implicit step whose equations could not be solved.
-	ErrNoConvergence = drive.ErrNoConvergence
+	ErrNoConvergence = outcome.ErrNoConvergence
 	// ErrBadJump is an event's jump to a point off the space.
-	ErrBadJump = drive.ErrBadJump
+	ErrBadJump = outcome.ErrBadJump
 	// ErrEventsPileUp is a series of jumps that closes in on one time.
-	ErrEventsPileUp = drive.ErrEventsPileUp
+	ErrEventsPileUp = outcome.ErrEventsPileUp
 )
 
 // An Error says when and why a run did not reach its end. Its message names a

@@ -3,7 +3,7 @@ package cartan
 import (
 	"context"
 
-	"github.com/cartan/cartan/internal/drive"
+	"github.com/cartan/cartan/internal/solver/drive"
 )
 
 // An Integrator solves a problem one step at a time. The steps are those of

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cartan/cartan/internal/drive"
-	"github.com/cartan/cartan/internal/step"
+	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/step"
 	"github.com/cartan/cartan/space"
 )
 

@@ -4,7 +4,7 @@ import (
 	"sort"
 	"sync"
 
-	"github.com/cartan/cartan/internal/drive"
+	"github.com/cartan/cartan/internal/solver/drive"
 )
 
 // A Solution is what a run computed, up to its end or its failure.

@@ -4,7 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/cartan/cartan/internal/drive"
+	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
 // Solve runs a problem to the end of its span, or to a stopping event.
@@ -48,7 +49,7 @@ func run(ctx context.Context, c *collector) error {
 		c.interrupt(member, err)
 	}
 	for member := progress.Next; member < len(c.all); member++ {
-		c.interrupt(drive.Snapshot{Member: member, T: start}, err)
+		c.interrupt(outcome.Snapshot{Member: member, T: start}, err)
 	}
 	return interrupted(start, err)
 }

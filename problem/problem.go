@@ -16,9 +16,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/cartan/cartan/internal/model"
-	"github.com/cartan/cartan/internal/run"
-	"github.com/cartan/cartan/internal/source"
+	"github.com/cartan/cartan/internal/file/model"
+	"github.com/cartan/cartan/internal/file/source"
+	"github.com/cartan/cartan/internal/study/run"
 )
 
 // A Problem is a problem file, checked and compiled. It is safe for concurrent use.

@@ -6,10 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cartan/cartan/internal/output"
-	"github.com/cartan/cartan/internal/result"
-	"github.com/cartan/cartan/internal/run"
-	"github.com/cartan/cartan/internal/spec"
+	"github.com/cartan/cartan/internal/file/spec"
+	"github.com/cartan/cartan/internal/store/output"
+	"github.com/cartan/cartan/internal/store/result"
+	"github.com/cartan/cartan/internal/study/run"
 )
 
 // A Status says how a run ended.

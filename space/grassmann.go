@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // Grassmann returns the p-dimensional subspaces of ℝⁿ, each held as an n×p

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // overlap returns the p×p matrix s·xᴴy.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // SO returns the rotations of ℝⁿ: the n×n matrices with xᵀx = I and determinant 1.

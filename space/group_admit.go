@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // screen refuses what the distance to the group does not show: a reflection, a

@@ -3,7 +3,7 @@ package space
 import (
 	"math"
 
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // A groupChart is Algorithm 4 by left translation: Exp = y·exp(θ), with θ a

@@ -3,7 +3,7 @@ package space
 import (
 	"math"
 
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // A closedForm is exp and dExp⁻¹ on a small group.

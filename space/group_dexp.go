@@ -3,7 +3,7 @@ package space
 import (
 	"math"
 
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // seriesRadius is the bound on θ's eigenvalues up to which dExp⁻¹ is summed as a series.

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/lapack/gonum"
 
 	"github.com/cartan/cartan/internal/kernel"
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 func (g group[T]) inverseOf(y []float64) []T {

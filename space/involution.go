@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // Involution returns the symmetric subspace {x : S(x) = x⁻¹} of a matrix group such

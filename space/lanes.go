@@ -1,6 +1,6 @@
 package space
 
-import "github.com/cartan/cartan/internal/lanes"
+import "github.com/cartan/cartan/internal/geometry/lanes"
 
 // The steppers find a space's quicker paths through the methods in this file.
 

@@ -1,8 +1,8 @@
 package space
 
 import (
-	"github.com/cartan/cartan/internal/lanes"
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/geometry/lanes"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // maxLaneCurved is the most floats of a projective or hyperbolic point for which

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/cartan/cartan/internal/geometry/lanes"
 	"github.com/cartan/cartan/internal/kernel"
-	"github.com/cartan/cartan/internal/lanes"
 )
 
 // compileLane returns f as a function of one lane's vectors, which are as long as y.

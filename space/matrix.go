@@ -3,7 +3,7 @@ package space
 import (
 	"math"
 
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // scalar is the type of a matrix space's entries.

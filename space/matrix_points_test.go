@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/space"
 )
 

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/space"
 	"github.com/cartan/cartan/space/spacetest"
 )

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // SPD returns the symmetric positive definite n×n matrices, with x·y = xy⁻¹x. A

@@ -3,7 +3,7 @@ package space
 import (
 	"math"
 
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 func (s definite[T]) factor(y []float64) (*cholesky[T], error) {

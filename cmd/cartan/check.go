@@ -9,12 +9,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cartan/cartan/internal/drive"
-	"github.com/cartan/cartan/internal/model"
-	"github.com/cartan/cartan/internal/result"
-	"github.com/cartan/cartan/internal/run"
-	"github.com/cartan/cartan/internal/source"
-	"github.com/cartan/cartan/internal/spec"
+	"github.com/cartan/cartan/internal/file/model"
+	"github.com/cartan/cartan/internal/file/source"
+	"github.com/cartan/cartan/internal/file/spec"
+	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/store/result"
+	"github.com/cartan/cartan/internal/study/run"
 	"github.com/cartan/cartan/space"
 )
 

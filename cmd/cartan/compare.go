@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cartan/cartan/internal/compare"
+	"github.com/cartan/cartan/internal/study/compare"
 	"github.com/cartan/cartan/rk"
 )
 

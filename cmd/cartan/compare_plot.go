@@ -9,11 +9,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cartan/cartan/internal/compare"
-	"github.com/cartan/cartan/internal/figure"
-	"github.com/cartan/cartan/internal/model"
-	"github.com/cartan/cartan/internal/report"
-	"github.com/cartan/cartan/internal/safefile"
+	"github.com/cartan/cartan/internal/file/model"
+	"github.com/cartan/cartan/internal/picture/figure"
+	"github.com/cartan/cartan/internal/picture/report"
+	"github.com/cartan/cartan/internal/store/safefile"
+	"github.com/cartan/cartan/internal/study/compare"
 )
 
 func extensionOf(path string) string { return strings.ToLower(filepath.Ext(path)) }

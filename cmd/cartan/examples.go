@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cartan/cartan/examples"
-	"github.com/cartan/cartan/internal/spec"
-	"github.com/cartan/cartan/internal/suggest"
+	"github.com/cartan/cartan/internal/file/spec"
+	"github.com/cartan/cartan/internal/file/suggest"
 )
 
 func newExamplesCommand() *cobra.Command {

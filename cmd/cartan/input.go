@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cartan/cartan/examples"
-	"github.com/cartan/cartan/internal/model"
-	"github.com/cartan/cartan/internal/safefile"
-	"github.com/cartan/cartan/internal/suggest"
+	"github.com/cartan/cartan/internal/file/model"
+	"github.com/cartan/cartan/internal/file/suggest"
+	"github.com/cartan/cartan/internal/store/safefile"
 )
 
 // problemFlags are what every command that reads a problem file takes.

@@ -15,8 +15,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cartan/cartan/internal/file/source"
 	"github.com/cartan/cartan/internal/kernel"
-	"github.com/cartan/cartan/internal/source"
 )
 
 // The exit statuses.

@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cartan/cartan/internal/output"
-	"github.com/cartan/cartan/internal/part"
-	"github.com/cartan/cartan/internal/run"
-	"github.com/cartan/cartan/internal/safefile"
+	"github.com/cartan/cartan/internal/store/output"
+	"github.com/cartan/cartan/internal/store/part"
+	"github.com/cartan/cartan/internal/store/safefile"
+	"github.com/cartan/cartan/internal/study/run"
 )
 
 type mergeCommand struct {

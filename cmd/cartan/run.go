@@ -11,12 +11,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cartan/cartan/internal/checkpoint"
-	"github.com/cartan/cartan/internal/output"
-	"github.com/cartan/cartan/internal/result"
-	"github.com/cartan/cartan/internal/run"
-	"github.com/cartan/cartan/internal/safefile"
-	"github.com/cartan/cartan/internal/spec"
+	"github.com/cartan/cartan/internal/file/spec"
+	"github.com/cartan/cartan/internal/store/checkpoint"
+	"github.com/cartan/cartan/internal/store/output"
+	"github.com/cartan/cartan/internal/store/result"
+	"github.com/cartan/cartan/internal/store/safefile"
+	"github.com/cartan/cartan/internal/study/run"
 )
 
 type runCommand struct {

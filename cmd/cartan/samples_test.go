@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cartan/cartan/internal/model"
-	"github.com/cartan/cartan/internal/run"
+	"github.com/cartan/cartan/internal/file/model"
+	"github.com/cartan/cartan/internal/study/run"
 )
 
 // The samples are checkpoints and parts of format 1, which every later version

@@ -12,12 +12,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/cartan/cartan/internal/model"
-	"github.com/cartan/cartan/internal/output"
-	"github.com/cartan/cartan/internal/result"
-	"github.com/cartan/cartan/internal/run"
-	"github.com/cartan/cartan/internal/safefile"
-	"github.com/cartan/cartan/internal/slurm"
+	"github.com/cartan/cartan/internal/file/model"
+	"github.com/cartan/cartan/internal/store/output"
+	"github.com/cartan/cartan/internal/store/result"
+	"github.com/cartan/cartan/internal/store/safefile"
+	"github.com/cartan/cartan/internal/store/slurm"
+	"github.com/cartan/cartan/internal/study/run"
 )
 
 type submitCommand struct {

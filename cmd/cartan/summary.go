@@ -11,9 +11,9 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/cartan/cartan/internal/drive"
-	"github.com/cartan/cartan/internal/result"
-	"github.com/cartan/cartan/internal/source"
+	"github.com/cartan/cartan/internal/file/source"
+	"github.com/cartan/cartan/internal/solver/outcome"
+	"github.com/cartan/cartan/internal/store/result"
 )
 
 // A summary shows this many members and events.
@@ -103,7 +103,7 @@ func summarizeMembers(out io.Writer, r *result.Result, reader *result.Reader) {
 // lastRow returns a member's values at the event that stopped it, or else at the last output time that it reached.
 func lastRow(r *result.Result, reader *result.Reader, member int) (t float64, row []float64, ok bool) {
 	end := reader.Member(member)
-	if rows := end.Rows; end.Status != drive.Stopped {
+	if rows := end.Rows; end.Status != outcome.Stopped {
 		row, ok = reader.Row(member, max(rows-1, 0))
 		return r.Time(max(rows-1, 0)), row, ok
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/cartan/cartan/internal/output"
-	"github.com/cartan/cartan/internal/suggest"
+	"github.com/cartan/cartan/internal/file/suggest"
+	"github.com/cartan/cartan/internal/store/output"
 )
 
 // explainFlag adds a remedy to the error for a flag that could not be read.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // needOneSite refuses a value that still depends on the second site of sum_others.

@@ -3,8 +3,8 @@ package formula
 import (
 	"slices"
 
-	"github.com/cartan/cartan/internal/demag"
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/demag"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // magnets is what the calls of demag share.

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cartan/cartan/internal/file/suggest"
 	"github.com/cartan/cartan/internal/formula/syntax"
-	"github.com/cartan/cartan/internal/suggest"
 )
 
 // A function is one that formulas can call.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cartan/cartan/internal/linalg"
-	"github.com/cartan/cartan/internal/load"
+	"github.com/cartan/cartan/internal/file/load"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // A File is a data file that a formula has loaded.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/cartan/cartan/internal/kernel"
-	"github.com/cartan/cartan/internal/parallel"
+	"github.com/cartan/cartan/internal/numeric/parallel"
 )
 
 // A Block computes dst from t and y for lanes lo to hi−1. On a machine of width

@@ -3,8 +3,8 @@ package formula
 import (
 	"errors"
 
-	"github.com/cartan/cartan/internal/fft"
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/fft"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // A matrixRoutine makes the routine for an argument with the given dims.

@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/cartan/cartan/internal/file/suggest"
 	"github.com/cartan/cartan/internal/formula/syntax"
-	"github.com/cartan/cartan/internal/suggest"
 )
 
 // A Binding is a name and the place where it is introduced.

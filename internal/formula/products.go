@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/cartan/cartan/internal/kernel"
-	"github.com/cartan/cartan/internal/linalg"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 func (b *builder) dot(x, y *value) *value {

@@ -1,0 +1,182 @@
+// Package table reads tables of numbers as people and spreadsheets save them.
+// What could be read in two ways is refused or mentioned, never guessed in silence.
+package table
+
+import (
+	"errors"
+	"fmt"
+	"math/cmplx"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cartan/cartan/internal/file/format/array"
+)
+
+// Limits on a table. A text of MaxBytes cannot hold more than array.MaxEntries numbers.
+const (
+	MaxBytes   = 2 * array.MaxEntries
+	MaxColumns = 1 << 24
+)
+
+// Read returns the table in text, which text.Decode has made plain, or an *array.Error.
+// The result is a matrix, or a vector if it has one row or one column.
+func Read(text string) (*array.Array, error) {
+	if len(text) > MaxBytes {
+		return nil, &array.Error{Message: fmt.Sprintf("the table is larger than the limit of %d MiB", MaxBytes>>20), Remedy: "Save it as .npy."}
+	}
+	l, err := findLayout(text)
+	if err != nil {
+		return nil, err
+	}
+	commaNotice, err := l.judgeSeparatingCommas()
+	if err != nil {
+		return nil, err
+	}
+	r := reader{layout: l}
+	if err := r.readRows(); err != nil {
+		return nil, err
+	}
+	markNotice, err := r.marks.verdict(l.separator, r.width)
+	if err != nil {
+		return nil, err
+	}
+	a := &r.result
+	a.Shape = []int{r.rows, r.width - r.margin}
+	if min(a.Shape[0], a.Shape[1]) == 1 {
+		a.Shape = []int{a.Shape[0] * a.Shape[1]}
+	}
+	a.Notices = slices.DeleteFunc([]string{l.notice(), commaNotice, markNotice, r.nanNotice, r.gapNotice}, func(s string) bool { return s == "" })
+	return a, nil
+}
+
+// A reader collects the numbers of a table whose layout is known.
+type reader struct {
+	layout
+	width                int // cells in a row, the margin included
+	margin               int // cells before the numbers: the index, or columns that are empty throughout
+	rows                 int
+	marks                decimalMarks
+	nanNotice, gapNotice string
+	result               array.Array
+}
+
+func (r *reader) readRows() error {
+	cells := split(nil, r.first.text, r.separator)
+	r.width, r.margin = len(cells), leadingBlanks(cells)
+	if r.indexed {
+		r.margin = 1
+	}
+	if err := r.checkNamedColumns(); err != nil {
+		return err
+	}
+	for current, ok := r.body.next(); ok; current, ok = r.body.next() {
+		if cells = split(cells, current.text, r.separator); len(cells) == 0 {
+			if r.width > 1 || current.text != quotedNothing {
+				continue
+			}
+			return badCell(current.line, 0, "")
+		}
+		if err := r.readRow(current, cells); err != nil {
+			return err
+		}
+		if r.rows++; r.width == 1 && r.gapNotice == "" && r.body.blank > r.first.line {
+			r.gapNotice = fmt.Sprintf("skipped the blank line %d; if it is an empty cell, the numbers below it have moved up", r.body.blank)
+		}
+	}
+	return nil
+}
+
+// checkNamedColumns tells a first row with an empty last cell from one with a trailing separator.
+func (r *reader) checkNamedColumns() error {
+	names := split(nil, r.header.text, r.separator)
+	if r.separator != spaces && len(names) > r.width && strings.Count(r.first.text, string(r.separator)) == len(names)-1 {
+		return badCell(r.first.line, r.width, "")
+	}
+	return nil
+}
+
+func (r *reader) readRow(current row, cells []string) error {
+	if len(cells) > MaxColumns {
+		return &array.Error{Line: current.line, Message: fmt.Sprintf("the row has more cells than the limit of %d", MaxColumns), Remedy: "Save the table as .npy."}
+	}
+	if !r.indexed && leadingBlanks(cells) < r.margin {
+		return badCell(r.first.line, leadingBlanks(cells), "")
+	}
+	for column := r.margin; column < len(cells); column++ {
+		if err := r.readCell(current.line, column, cells[column]); err != nil {
+			return err
+		}
+	}
+	if len(cells) != r.width {
+		return r.ragged(current, len(cells))
+	}
+	return nil
+}
+
+func (r *reader) readCell(line, column int, cell string) error {
+	z, isComplex, err := number(cell)
+	if errors.Is(err, strconv.ErrRange) {
+		return &array.Error{Line: line, Message: "the number " + array.Quote(cell) + " is too large", Remedy: "Numbers end at about 1.8e308. Choose other units."}
+	}
+	if err != nil {
+		return badCell(line, column, cell)
+	}
+	r.marks.see(line, cell)
+	if r.nanNotice == "" && cmplx.IsNaN(z) {
+		r.nanNotice = fmt.Sprintf("line %d holds a NaN, in column %d", line, column+1)
+	}
+	a := &r.result
+	if isComplex && !a.Complex {
+		reals := a.Data
+		a.Data, a.Complex = make([]float64, 2*len(reals)), true
+		for i, x := range reals {
+			a.Data[2*i] = x
+		}
+	}
+	a.Data = append(a.Data, real(z))
+	if a.Complex {
+		a.Data = append(a.Data, imag(z))
+	}
+	return nil
+}
+
+// ragged explains a row of another length than the first.
+func (r *reader) ragged(current row, width int) error {
+	short, filled := current, width
+	if width > r.width {
+		short, filled = r.first, r.width
+	}
+	if r.separator != spaces && strings.Count(short.text, string(r.separator)) == max(width, r.width)-1 &&
+		strings.HasSuffix(strings.TrimRight(short.text, " \""), string(r.separator)) {
+		return badCell(short.line, filled, "")
+	}
+	remedy := "Give every row the same number of cells."
+	if r.rows == 1 && width > r.width {
+		remedy += fmt.Sprintf(" If line %d is a title or a count, start it with #.", r.first.line)
+	}
+	if r.separator == ',' {
+		remedy += " A decimal comma or a thousands separator splits a number in two: write 1234.5."
+	}
+	return &array.Error{Line: current.line, Remedy: remedy,
+		Message: fmt.Sprintf("the table is ragged: this row has length %d, but the first has length %d", width-r.margin, r.width-r.margin)}
+}
+
+const commentRemedy = " A row that starts with # is a comment."
+
+// badCell explains a cell that is no number. Columns count from 0 here, and from 1 in the message.
+func badCell(line, column int, cell string) *array.Error {
+	where := fmt.Sprintf("%s in column %d", array.Quote(cell), column+1)
+	message, remedy := where+" is not a number", "Correct it, or remove its row or column."+commentRemedy
+	switch {
+	case cell == "":
+		message, remedy = fmt.Sprintf("the cell in column %d is empty", column+1), "Fill in a number, or remove the row."
+	case isMissing(cell):
+		message, remedy = where+" marks a missing value", "Fill in a number, or remove the row."
+	case grouped.MatchString(cell):
+		message, remedy = where+" has thousands separators", plainRemedy
+	case strings.ContainsAny(cell, " \t,;") && allNumeric(strings.FieldsFunc(cell, func(r rune) bool { return strings.ContainsRune(" \t,;", r) })):
+		message, remedy = where+" is ambiguous: it holds several numbers", "Use one separator throughout. Decimal commas need tabs or semicolons between the columns."
+	}
+	return &array.Error{Line: line, Message: message, Remedy: remedy}
+}

@@ -1,0 +1,150 @@
+// Package load reads a data file of any format that cartan knows.
+package load
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/cartan/cartan/internal/file/format/array"
+	"github.com/cartan/cartan/internal/file/format/npy"
+	"github.com/cartan/cartan/internal/file/format/ovf"
+	"github.com/cartan/cartan/internal/file/format/table"
+	"github.com/cartan/cartan/internal/file/format/text"
+	"github.com/cartan/cartan/internal/file/suggest"
+)
+
+type (
+	// An Array is the content of a data file.
+	Array = array.Array
+	// A Mesh is the grid of an OVF file.
+	Mesh = array.Mesh
+	// An Error is a fault in a data file, with its place and its remedy.
+	Error = array.Error
+)
+
+// MaxBytes is the size limit of a .npy or OVF file. A table's is table.MaxBytes.
+const MaxBytes = 2 << 30
+
+// File reads a text table, a .npy file or an OVF file, whichever the content
+// is. Its error is an *Error. That and each notice start with the path.
+func File(path string) (*Array, error) {
+	a, err := read(path)
+	if err != nil {
+		fault := &Error{Message: "cannot be read: " + err.Error(), Remedy: "Check the path and the file's permissions."}
+		if pathError := (*fs.PathError)(nil); errors.As(err, &pathError) {
+			fault.Message = "cannot be read: " + pathError.Err.Error()
+		}
+		errors.As(err, &fault)
+		fault.Path = path
+		return nil, fault
+	}
+	for i, notice := range a.Notices {
+		a.Notices[i] = path + ": " + notice
+	}
+	return a, nil
+}
+
+func read(path string) (*Array, error) {
+	info, err := os.Stat(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		if slashed := strings.ReplaceAll(path, `\`, "/"); slashed != path { // written on Windows
+			return read(slashed)
+		}
+		return nil, missing(path)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if !info.Mode().IsRegular() { // opening a pipe could wait for ever
+		return nil, &Error{Message: "this is a folder or a device, not a file", Remedy: "Name a table, a .npy file or an OVF file."}
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }()
+
+	head := make([]byte, min(info.Size(), 1024))
+	if _, err := io.ReadFull(f, head); err != nil {
+		return nil, err
+	}
+	parse, limit, err := chooseFormat(head, strings.ToLower(filepath.Ext(path)))
+	if err != nil {
+		return nil, err
+	}
+	if info.Size() > limit {
+		return nil, &Error{Message: fmt.Sprintf("the file is larger than the limit of %d MiB for its format", limit>>20),
+			Remedy: "Save fewer numbers, or save a table as .npy."}
+	}
+	raw := make([]byte, info.Size())
+	if _, err := io.ReadFull(f, raw[copy(raw, head):]); err != nil {
+		return nil, err
+	}
+	return parse(raw)
+}
+
+func missing(path string) error {
+	remedy := "Check the path. It is relative to the problem file."
+	entries, _ := os.ReadDir(filepath.Dir(path)) // without a listing there is just no suggestion
+	names := make([]string, len(entries))
+	for i, entry := range entries {
+		names[i] = entry.Name()
+	}
+	if name, ok := suggest.Nearest(filepath.Base(path), names); ok {
+		remedy = fmt.Sprintf("Did you mean %s? The path is relative to the problem file.", name)
+	}
+	return &Error{Message: "there is no such file", Remedy: remedy}
+}
+
+// foreignFormats are recognised only to say how to convert them.
+var foreignFormats = []struct{ start, name, remedy string }{
+	{"PK\x03\x04", "a zip archive, such as .npz or .xlsx", "Save one array with numpy.save, or the sheet as CSV."},
+	{"\xd0\xcf\x11\xe0", "an Excel workbook", "Save the sheet as CSV."},
+	{"\x1f\x8b", "compressed with gzip", "Unpack it first."},
+	{"MATLAB 5.0 MAT", "a MAT-file", "Save the matrix with writematrix."},
+	{"MATLAB 7.3 MAT", "a MAT-file", "Save the matrix with writematrix."},
+	{"\x89HDF", "an HDF5 file", "Save the array with numpy.save."},
+	{"version https://git-lfs", "a Git LFS pointer, not the data", "Run git lfs pull."},
+}
+
+type parser func(raw []byte) (*Array, error)
+
+// chooseFormat goes by the file's first bytes. The extension only decides whose error a damaged file gets.
+func chooseFormat(head []byte, extension string) (parse parser, limit int64, err error) {
+	for _, f := range foreignFormats {
+		if bytes.HasPrefix(head, []byte(f.start)) {
+			return nil, 0, &Error{Message: "this is " + f.name + ", and only tables, .npy and OVF files can be loaded", Remedy: f.remedy}
+		}
+	}
+	decodedHead, _ := text.Decode(head) // empty if it is binary
+	switch {
+	case npy.Detect(head):
+		return npy.Read, MaxBytes, nil
+	case ovf.Detect(head) && bytes.Contains(head, []byte("\n")):
+		return ovf.Read, MaxBytes, nil
+	case ovf.Detect([]byte(decodedHead)):
+		return decoded(func(s string) (*Array, error) { return ovf.Read([]byte(s)) }), MaxBytes, nil
+	case extension == ".npy" && decodedHead == "":
+		return npy.Read, MaxBytes, nil
+	case slices.Contains([]string{".ovf", ".omf", ".ohf", ".oef", ".obf"}, extension):
+		return ovf.Read, MaxBytes, nil
+	}
+	return decoded(table.Read), table.MaxBytes, nil
+}
+
+func decoded(parse func(string) (*Array, error)) parser {
+	return func(raw []byte) (*Array, error) {
+		s, err := text.Decode(raw)
+		if err != nil {
+			return nil, &Error{Message: "the file holds binary data of an unknown format", Remedy: "Save it as a text table, .npy or OVF."}
+		}
+		return parse(s)
+	}
+}

@@ -1,0 +1,225 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/cartan/cartan/internal/file/source"
+	"github.com/cartan/cartan/internal/file/spec"
+	"github.com/cartan/cartan/internal/formula"
+)
+
+// A builder fills a model, and remembers where each formula came from.
+type builder struct {
+	*Model
+	origins []*spec.Value
+	// kinds has each state's space.
+	kinds []*spaceKind
+}
+
+func (b *builder) origin(v *spec.Value) formula.Origin {
+	b.origins = append(b.origins, v)
+	return formula.Origin(len(b.origins) - 1)
+}
+
+func (b *builder) binding(name string, at source.Pos) formula.Binding {
+	return formula.Binding{Name: name, At: b.origin(&spec.Value{At: at})}
+}
+
+func (b *builder) position(origin formula.Origin, offset int) source.Pos {
+	v := b.origins[origin]
+	if offset < 0 || v.Kind != spec.String {
+		return v.At
+	}
+	return v.Within(offset)
+}
+
+// placed gives a formula's error its place in the file.
+func (b *builder) placed(err error) error {
+	if e, ok := errors.AsType[*formula.Error](err); ok {
+		return b.position(e.Origin, e.Offset).Mistake(e.Message, e.Remedy)
+	}
+	return err
+}
+
+// expr turns a number, a formula or an array of these into an expression.
+func (b *builder) expr(v *spec.Value) (*formula.Expr, error) {
+	at := b.origin(v)
+	switch v.Kind {
+	case spec.String:
+		return formula.Parse(v.Text, at)
+	case spec.Array:
+		items := make([]*formula.Expr, len(v.Items))
+		for i, item := range v.Items {
+			var err error
+			if items[i], err = b.expr(item); err != nil {
+				return nil, err
+			}
+		}
+		return formula.List(items, at), nil
+	}
+	return formula.Number(v.Number, at), nil
+}
+
+func (b *builder) readNames() error {
+	names := formula.Names{Dir: b.Source.Dir, Copies: b.Source.Copies}
+	for _, e := range b.File.Define {
+		value, err := b.expr(e.Value)
+		if err != nil {
+			return err
+		}
+		names.Definitions = append(names.Definitions, formula.Definition{Binding: b.binding(e.Key, e.At), Value: value})
+	}
+	for _, s := range b.File.States {
+		kind, err := kindOf(s)
+		if err != nil {
+			return err
+		}
+		b.kinds = append(b.kinds, kind)
+		state := formula.State{Binding: b.binding(s.Name, s.At), Gridded: s.Grid != nil, Complex: kind.real == nil, Flat: kind.name == "euclidean"}
+		if state.Initial, err = b.expr(s.Initial); err != nil {
+			return err
+		}
+		if state.Rate, err = b.expr(s.Rate); err != nil {
+			return err
+		}
+		names.States = append(names.States, state)
+	}
+	for _, e := range b.File.Sweep {
+		names.Parameters = append(names.Parameters, b.binding(e.Key, e.At))
+	}
+	if find := b.File.Find; find != nil {
+		names.Parameters = append(names.Parameters, b.binding(find.Name.Text, find.Name.At))
+	}
+	var err error
+	b.scope, err = formula.NewScope(names)
+	return err
+}
+
+// A constant is a value that is the same all through the run and for all
+// members. Its shape is known before its entries take memory.
+type constant struct {
+	formula.Shape
+	evaluate func() (formula.Value, error)
+}
+
+// constant checks such a value. what names it in messages.
+func (b *builder) constant(v *spec.Value, what string) (constant, error) {
+	if v.Kind == spec.Array && len(v.Items) == 0 {
+		return constant{}, emptyList(v, what)
+	}
+	e, err := b.expr(v)
+	if err != nil {
+		return constant{}, err
+	}
+	shape, err := b.scope.ConstantShape(e, what)
+	return constant{shape, func() (formula.Value, error) { return b.scope.Constant(e, what) }}, err
+}
+
+func emptyList(v *spec.Value, what string) error {
+	return v.Mistake(what+" is empty", "Give it at least one entry.")
+}
+
+// reals evaluates a finite real number or a vector of them. check sees their count first.
+func (b *builder) reals(v *spec.Value, what string, check func(n int) error) ([]float64, error) {
+	c, err := b.constant(v, what)
+	if err != nil {
+		return nil, err
+	}
+	if c.Complex || len(c.Dims) > 1 {
+		return nil, v.Mistake(fmt.Sprintf("%s cannot be %v", what, c.Shape), "Give it as real numbers.")
+	}
+	if err := check(c.Floats()); err != nil {
+		return nil, err
+	}
+	value, err := c.evaluate()
+	if err != nil {
+		return nil, err
+	}
+	for i, x := range value.Data {
+		if !isFinite(x) {
+			return nil, itemOf(v, i).Mistake(fmt.Sprintf("%s holds %v", what, x), "Give a finite number.")
+		}
+	}
+	return value.Data, nil
+}
+
+// counted returns a check for reals. message has a %d for a count that is out of range.
+func counted(v *spec.Value, least, most int, message, remedy string) func(int) error {
+	return func(n int) error {
+		if n < least || n > most {
+			return v.Mistake(fmt.Sprintf(message, n), remedy)
+		}
+		return nil
+	}
+}
+
+// real is reals for one number.
+func (b *builder) real(v *spec.Value, what string) (float64, error) {
+	xs, err := b.reals(v, what, counted(v, 1, 1, what+" is one number, not %d", "Give a single number."))
+	if err != nil {
+		return 0, err
+	}
+	return xs[0], nil
+}
+
+// interval is reals for [start, end].
+func (b *builder) interval(v *spec.Value, what, remedy string) ([2]float64, error) {
+	if v.Kind == spec.Array && len(v.Items) == 0 {
+		return [2]float64{}, v.Mistake(what+" has no ends", remedy)
+	}
+	xs, err := b.reals(v, what, counted(v, 2, 2, what+" is two numbers, not %d", remedy))
+	switch {
+	case err != nil:
+		return [2]float64{}, err
+	case !isFinite(xs[1] - xs[0]):
+		return [2]float64{}, v.Mistake(what+" is longer than the largest number", "Choose other units.")
+	}
+	return [2]float64(xs), nil
+}
+
+// count turns x into a whole number from least to most. It allows for the
+// rounding in a formula such as 0.3 / 0.1.
+func count(x float64, v *spec.Value, what string, least, most float64) (int, error) {
+	n := math.Round(x)
+	switch {
+	case math.Abs(x-n) > 1e-12*math.Abs(n):
+		return 0, v.Mistake(fmt.Sprintf("%s is a count, and %v is no whole number", what, x), "Round it, with floor(…) in a formula.")
+	case n < least:
+		return 0, v.Mistake(fmt.Sprintf("%s is %v", what, x), fmt.Sprintf("It must be at least %v.", least))
+	case n > most:
+		return 0, v.Mistake(fmt.Sprintf("%s is %v, beyond the limit of %g", what, x, most), "Check the number.")
+	}
+	return int(n), nil
+}
+
+// itemOf returns entry i of an array that was written out, and otherwise v.
+func itemOf(v *spec.Value, i int) *spec.Value {
+	if i < len(v.Items) {
+		return v.Items[i]
+	}
+	return v
+}
+
+func isFinite(x float64) bool { return x-x == 0 }
+
+// scalar returns the expression of a value that must be one real number.
+func (b *builder) scalar(v *spec.Value, what string) (*formula.Expr, error) {
+	e, err := b.expr(v)
+	if err != nil {
+		return nil, err
+	}
+	shape, err := b.scope.Shape(e)
+	switch {
+	case err != nil:
+		return nil, err
+	case shape.Gridded:
+		return nil, v.Mistake(what+" must be one number, but has a value for each site", "Reduce it over the grid, with average(…) or max(gather(…)).")
+	case shape.Complex:
+		return nil, v.Mistake(fmt.Sprintf("%s must be a real number, not %v", what, shape), "Take real(…), imag(…) or abs(…) of it.")
+	case shape.Floats() != 1:
+		return nil, v.Mistake(fmt.Sprintf("%s must be one number, not %v", what, shape), "Pick an entry, as in y[0], or reduce it, as with norm(…).")
+	}
+	return e, nil
+}

@@ -1,0 +1,134 @@
+// Package model compiles a problem file into a job for the driver.
+package model
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/cartan/cartan/internal/file/spec"
+	"github.com/cartan/cartan/internal/formula"
+	"github.com/cartan/cartan/internal/solver/drive"
+)
+
+// The limits of a problem's size.
+const (
+	MaxRows    = 1e9
+	MaxMembers = 1e9
+	// MaxOutput counts the numbers in all rows of all members.
+	MaxOutput = 1e12
+	MaxSeries = 100
+	MaxStages = 500
+	// MaxColumns bounds a matrix on a curved space.
+	MaxColumns = 4096
+)
+
+// A Source is a problem file with the settings that change it.
+type Source struct {
+	// Name is the file's name in messages.
+	Name string
+	// Dir is the directory that the paths of data files are relative to.
+	Dir string
+	Raw []byte
+	// Settings have the form KEY=VALUE.
+	Settings []string
+	// Copies maps a data file, as a formula names it, to a file to read in its place.
+	Copies map[string]string
+}
+
+// ReadSource reads the problem file at path.
+func ReadSource(path string, settings []string) (Source, error) {
+	raw, err := spec.ReadFile(path)
+	return Source{Name: path, Dir: filepath.Dir(path), Raw: raw, Settings: settings}, err
+}
+
+// A Model is a compiled problem. It does not change, and is safe for concurrent use.
+type Model struct {
+	Source Source
+	File   *spec.File
+	States []State
+	// Grid has the counts of the grid's axes, or is nil.
+	Grid     []int
+	Periodic []bool
+	// Saved has the places in a row of output, and Conserved the names whose drift is reported.
+	Saved, Conserved []Quantity
+	Sweep            Sweep
+	// Search is nil without [find].
+	Search *Search
+	// Notices are what a user should know of the file and its data.
+	Notices []string
+
+	job      drive.Job
+	scope    *formula.Scope
+	programs programs
+	settings []setting
+}
+
+// A Quantity is a named value with its shape and place.
+type Quantity struct {
+	Name string
+	formula.Slot
+}
+
+// A State is an unknown, with its place in the whole state.
+type State struct {
+	Quantity
+	// Space is the name that problem files give its space.
+	Space string
+}
+
+// Compile reads and checks a problem. A mistake in it is a *source.Error.
+func Compile(src Source) (*Model, error) {
+	file, err := spec.Parse(src.Name, src.Raw, src.Settings)
+	if err != nil {
+		return nil, err
+	}
+	b := &builder{Model: &Model{Source: src, File: file}}
+	for _, stage := range []func() error{
+		b.readNames, b.readSpan, b.readGrid, b.readSweep, b.readSearch, b.readMethod, b.readTimes,
+		b.settleStates, b.compileSettings, b.compileOutput, b.compileEvents, b.compileZero, b.gatherNotices,
+	} {
+		if err := stage(); err != nil {
+			return nil, b.placed(err)
+		}
+	}
+	b.job.Lanes = len(b.Sweep) > 0 && b.programs.wide()
+	return b.Model, nil
+}
+
+// DataFiles lists the files that the problem's formulas load.
+func (m *Model) DataFiles() []formula.File { return m.scope.Files() }
+
+// Cell returns the size of a cell of the grid, if the problem has given one.
+func (m *Model) Cell() (size [3]float64, known bool) { return m.scope.Cell() }
+
+// Fingerprint is a hash of the problem's text, its settings and the content of
+// its data files. It does not depend on where they are kept.
+func (m *Model) Fingerprint() (string, error) {
+	hash := sha256.New()
+	for _, part := range append([]string{m.File.Text.Content}, m.Source.Settings...) {
+		fmt.Fprintf(hash, "%d:%s", len(part), part)
+	}
+	for _, file := range m.DataFiles() {
+		sum, err := hashFile(file.Path)
+		if err != nil {
+			return "", err
+		}
+		fmt.Fprintf(hash, "data:%x", sum)
+	}
+	return hex.EncodeToString(hash.Sum(nil)), nil
+}
+
+func hashFile(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close() //nolint:errcheck // only read
+	hash := sha256.New()
+	_, err = io.Copy(hash, f)
+	return hash.Sum(nil), err
+}

@@ -1,0 +1,212 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/cartan/cartan/internal/file/spec"
+	"github.com/cartan/cartan/internal/formula"
+	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/rk"
+	"github.com/cartan/cartan/space"
+)
+
+// otherSolvers maps the solvers of SciPy and MATLAB to the nearest method.
+var otherSolvers = map[string]string{
+	"ode45": "dopri5", "ode23": "bs3", "ode78": "dop853", "ode89": "dop853", "ode113": "dop853", "tsit5": "dopri5",
+	"ode15s": "radau5", "ode23s": "radau5", "ode23t": "radau5", "ode23tb": "radau5", "bdf": "radau5", "lsoda": "radau5",
+}
+
+func (b *builder) readMethod() (err error) {
+	s := b.File.Solver
+	b.job.Projection, b.job.MidpointBase, b.job.Fixed = s.Projection, s.MidpointBase, s.Step != nil
+	switch {
+	case s.Method == nil:
+		b.job.Method = rk.DOP853()
+	case s.Method.Kind == spec.Table:
+		b.job.Method, err = b.tableau(s)
+	default:
+		b.job.Method, err = namedMethod(s.Method)
+	}
+	if err != nil {
+		return err
+	}
+
+	b.job.Terms = space.Exact
+	if s.Series == nil {
+		return nil
+	}
+	terms, err := b.real(s.Series, "series")
+	if err == nil {
+		b.job.Terms, err = count(terms, s.Series, "series", 0, MaxSeries)
+	}
+	return err
+}
+
+func namedMethod(v *spec.Value) (*rk.Tableau, error) {
+	name := strings.TrimSpace(v.Text)
+	if method, ok := rk.Named(name); ok {
+		return method, nil
+	}
+	if near := otherSolvers[strings.ToLower(name)]; near != "" {
+		return nil, v.Mistake(fmt.Sprintf("there is no method %s here", name), fmt.Sprintf("The nearest is %s.", near))
+	}
+	i, err := v.Choice("method", rk.Names())
+	if err != nil {
+		return nil, err
+	}
+	method, _ := rk.Named(rk.Names()[i])
+	return method, nil
+}
+
+func (b *builder) tableau(s spec.Solver) (t *rk.Tableau, err error) {
+	t = &rk.Tableau{Name: "the file's tableau"}
+	if t.A, err = b.tableauRows(s.A); err != nil {
+		return nil, err
+	}
+	if t.B, err = b.stages(s.B, "the tableau's b"); err != nil {
+		return nil, err
+	}
+	if s.C != nil {
+		if t.C, err = b.stages(s.C, "the tableau's c"); err != nil {
+			return nil, err
+		}
+	}
+	if err := t.Validate(); err != nil {
+		what, remedy, _ := strings.Cut(err.Error(), ": ")
+		return nil, s.Method.Mistake(what, sentence(remedy))
+	}
+	t.Order = t.FindOrder()
+	return t, nil
+}
+
+// stages evaluates a list with an entry for each stage.
+func (b *builder) stages(v *spec.Value, what string) ([]float64, error) {
+	return b.reals(v, what, stageCount(v))
+}
+
+func stageCount(v *spec.Value) func(int) error {
+	return counted(v, 1, MaxStages, fmt.Sprintf("a tableau of %%d stages is beyond the limit of %d", MaxStages), "Check its size.")
+}
+
+// tableauRows reads a matrix, or the rows of a triangle as textbooks print them.
+func (b *builder) tableauRows(v *spec.Value) ([][]float64, error) {
+	var rows [][]float64
+	if v.Kind == spec.Array {
+		for _, item := range v.Items {
+			var row []float64
+			if item.Kind != spec.Array || len(item.Items) > 0 {
+				var err error
+				if row, err = b.stages(item, "a row of the tableau"); err != nil {
+					return nil, err
+				}
+			}
+			rows = append(rows, row)
+		}
+		return rows, nil
+	}
+	c, err := b.constant(v, "the tableau's a")
+	if err != nil {
+		return nil, err
+	}
+	if c.Complex || len(c.Dims) > 2 {
+		return nil, v.Mistake(fmt.Sprintf("the tableau's a cannot be %v", c.Shape), "Give it as a real matrix.")
+	}
+	n, p := extent(c.Shape)
+	if err := stageCount(v)(max(n, p)); err != nil {
+		return nil, err
+	}
+	a, err := c.evaluate()
+	if err != nil {
+		return nil, err
+	}
+	for i := range n {
+		rows = append(rows, a.Data[i*p:(i+1)*p])
+	}
+	return rows, nil
+}
+
+func sentence(clause string) string {
+	if clause == "" {
+		return ""
+	}
+	return strings.ToUpper(clause[:1]) + clause[1:] + "."
+}
+
+// A setting is a positive number that may differ from member to member.
+type setting struct {
+	value *spec.Value
+	what  string
+	// unbounded allows inf, and signed a negative number, which stands for its size.
+	unbounded, signed bool
+	// ofState marks a state's own setting, which may well be taken from its initial value.
+	ofState bool
+	store   func(m *drive.Member, x float64)
+}
+
+// apply gives a member its value of the setting.
+func (s *setting) apply(m *drive.Member, x float64) error {
+	if s.signed {
+		x = math.Abs(x)
+	}
+	if !(x > 0) || !isFinite(1/x) || math.IsInf(x, 1) && !s.unbounded {
+		return &settingError{s, x}
+	}
+	s.store(m, x)
+	return nil
+}
+
+type settingError struct {
+	*setting
+	given float64
+}
+
+func (e *settingError) Error() string {
+	return fmt.Sprintf("%s is %v, not a positive, finite number", e.what, e.given)
+}
+
+func (b *builder) listSettings() []setting {
+	solver, backward := b.File.Solver, b.job.Span[1] < b.job.Span[0]
+	settings := []setting{
+		{value: solver.Tolerance, what: "the tolerance", store: func(m *drive.Member, x float64) { m.Tolerance = x }},
+		{value: solver.Step, what: "the step", signed: backward, store: func(m *drive.Member, x float64) { m.Step = x }},
+		{value: solver.MaxStep, what: "max_step", signed: backward, unbounded: true, store: func(m *drive.Member, x float64) { m.MaxStep = min(x, math.MaxFloat64) }},
+		{value: solver.MaxSteps, what: "max_steps", unbounded: true, store: func(m *drive.Member, x float64) { m.MaxSteps = int64(min(math.Ceil(x), 1<<62)) }},
+	}
+	for i, s := range b.File.States {
+		store := func(m *drive.Member, x float64) { m.Units[i] = x }
+		settings = append(settings,
+			setting{value: s.Radius, what: "the radius of " + s.Name, ofState: true, store: store},
+			setting{value: s.Scale, what: "the scale of " + s.Name, ofState: true, store: store})
+	}
+	return settings
+}
+
+// compileSettings compiles the settings that the file gives.
+func (b *builder) compileSettings() error {
+	var exprs []*formula.Expr
+	for _, s := range b.listSettings() {
+		if s.value == nil {
+			continue
+		}
+		e, err := b.scalar(s.value, s.what)
+		if err != nil {
+			return err
+		}
+		uses, err := b.scope.Uses(e)
+		if err != nil {
+			return err
+		}
+		if uses.Time || len(uses.States) > 0 && !s.ofState {
+			b.notice(s.value.At, s.what+" is computed once, at the start, and does not change during the run.")
+		}
+		exprs, b.settings = append(exprs, e), append(b.settings, s)
+	}
+	if exprs == nil {
+		return nil
+	}
+	var err error
+	b.programs.settings, err = b.scope.AtStart(exprs...)
+	return err
+}

@@ -1,0 +1,166 @@
+package spec
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/width"
+
+	"github.com/cartan/cartan/internal/file/source"
+	"github.com/cartan/cartan/internal/file/suggest"
+)
+
+// A schema says which keys a table takes. A nil schema stands for a value that
+// is no table.
+type schema struct {
+	// place names the table in a sentence.
+	place string
+	// keys are the known keys. A table without any takes the user's own names.
+	keys []string
+	// tables holds the schemas of the keys that are tables, and each is that of
+	// every name.
+	tables map[string]*schema
+	each   *schema
+	// most bounds the number of the user's own names.
+	most int
+	// orValue allows a plain value in the table's stead.
+	orValue bool
+}
+
+var (
+	stateSchema = &schema{place: "[state.NAME]", keys: []string{
+		"space", "initial", "rate", "radius", "scale", "project", "involution", "grid", "periodic"}}
+	solverSchema = &schema{place: "[solver]", keys: []string{
+		"method", "tolerance", "step", "max_step", "max_steps", "coordinates", "series", "base"},
+		tables: map[string]*schema{"method": {place: "a tableau", keys: []string{"a", "b", "c"}, orValue: true}}}
+	outputSchema = &schema{place: "[output]", keys: []string{"samples", "every", "times", "save", "conserve"}}
+	eventSchema  = &schema{place: "[event.NAME]", keys: []string{"when", "direction", "stop", "set"},
+		tables: map[string]*schema{"set": {place: `set = { NAME = "formula" }`}}}
+	findSchema = &schema{place: "[find]", keys: []string{"name", "between", "zero"}}
+	fileSchema = &schema{place: "the top of the file", keys: []string{
+		"title", "time", "define", "state", "solver", "output", "event", "sweep", "find"},
+		tables: map[string]*schema{
+			"define": {place: "[define]", most: MaxNames},
+			"state":  {place: "[state.NAME]", each: stateSchema, most: MaxTables},
+			"solver": solverSchema,
+			"output": outputSchema,
+			"event":  {place: "[event.NAME]", each: eventSchema, most: MaxTables},
+			"sweep":  {place: "[sweep]", most: MaxNames},
+			"find":   findSchema,
+		}}
+)
+
+// otherNames are what SciPy, MATLAB and habit call cartan's keys.
+var otherNames = map[string][]string{
+	"time":      {"tspan", "t_span", "span", "t", "interval"},
+	"define":    {"parameters", "params", "constants", "definitions", "variables"},
+	"space":     {"manifold", "type", "kind"},
+	"initial":   {"y0", "x0", "start", "init", "initial_value", "value"},
+	"rate":      {"rhs", "f", "fun", "derivative", "dydt", "ode", "equation"},
+	"tolerance": {"rtol", "atol", "tol", "reltol", "abstol"},
+	"step":      {"dt", "h", "step_size", "stepsize"},
+	"method":    {"solver", "integrator"},
+	"times":     {"t_eval"},
+	"every":     {"dt", "interval", "spacing", "saveat"},
+	"samples":   {"points", "n"},
+	"when":      {"condition"},
+	"stop":      {"terminal"},
+	"between":   {"bracket", "range"},
+}
+
+// fold gives the one spelling of a key: lower case, with _ for -.
+func fold(key string) string {
+	return strings.ReplaceAll(strings.ToLower(width.Fold.String(key)), "-", "_")
+}
+
+// lookup returns a key in its usual spelling, and the schema of its value.
+func (s *schema) lookup(key string, at source.Pos) (string, *schema, error) {
+	if s.keys == nil {
+		return key, s.each, nil
+	}
+	folded := fold(key)
+	if slices.Contains(s.keys, folded) {
+		return folded, s.tables[folded], nil
+	}
+	shown := source.Clip(key, 40)
+	if home := homeOf(folded); home != nil && !slices.Contains(s.keys, folded+"s") {
+		remedy := fmt.Sprintf("Move it under %s.", home.place)
+		if home == fileSchema {
+			remedy = "Move it to the top of the file, above the first [table]."
+		}
+		if home.tables[folded] != nil && home == fileSchema {
+			remedy = fmt.Sprintf("Write %s as a header of its own.", home.tables[folded].place)
+		}
+		return "", nil, at.Mistake(fmt.Sprintf("the key %s does not belong %s", shown, s.in()), remedy)
+	}
+	return "", nil, at.Mistake(fmt.Sprintf("unknown key %s %s", shown, s.in()), s.remedy(folded))
+}
+
+// add puts a new entry into a table of this schema, unless that is full.
+func (s *schema) add(table *Value, e *Entry) error {
+	if s.most > 0 && len(table.entries()) == s.most {
+		return e.At.Mistake(fmt.Sprintf("the names %s are more than the limit of %d", s.in(), s.most),
+			"Gather them into vectors, or use a grid.")
+	}
+	table.put(e)
+	return nil
+}
+
+func (s *schema) in() string {
+	if s == fileSchema {
+		return "at " + s.place
+	}
+	return "in " + s.place
+}
+
+func (s *schema) remedy(unknown string) string {
+	for _, key := range s.keys {
+		if slices.Contains(otherNames[key], unknown) {
+			return fmt.Sprintf("Did you mean %s?", key)
+		}
+	}
+	if key, ok := suggest.Nearest(unknown, s.keys); ok {
+		return fmt.Sprintf("Did you mean %s?", key)
+	}
+	remedy := fmt.Sprintf("The keys here are %s. A constant of your own goes under [define]", List(s.keys, "and"))
+	if s == fileSchema {
+		return remedy + ", and an unknown gets a table [state.NAME]."
+	}
+	return remedy + "."
+}
+
+// homeOf returns the table that has a key, if any does.
+func homeOf(key string) *schema {
+	for _, s := range []*schema{fileSchema, stateSchema, solverSchema, outputSchema, eventSchema, findSchema} {
+		if slices.Contains(s.keys, key) {
+			return s
+		}
+	}
+	return nil
+}
+
+// List joins words as a sentence does: "a, b or c".
+func List(words []string, conjunction string) string {
+	const most = 20
+	if len(words) > most {
+		words = append(slices.Clone(words[:most]), fmt.Sprintf("%d more", len(words)-most))
+	}
+	if len(words) < 2 {
+		return strings.Join(words, "")
+	}
+	last := len(words) - 1
+	return strings.Join(words[:last], ", ") + " " + conjunction + " " + words[last]
+}
+
+// Hint returns a remedy for an unknown word: the nearest known one, or else all
+// of them, introduced by the plural of what they are.
+func Hint(word string, known []string, plural string) string {
+	if near, ok := suggest.Nearest(word, known); ok {
+		return fmt.Sprintf("Did you mean %s?", near)
+	}
+	if len(known) == 0 {
+		return fmt.Sprintf("The file has no %s.", plural)
+	}
+	return fmt.Sprintf("The %s are %s.", plural, List(known, "and"))
+}

@@ -1,0 +1,159 @@
+// Package spec reads a problem file into its keys and values, each with its
+// position. It mends what editors and habit do to a file, and refuses unknown,
+// repeated and missing keys. It does not look into formulas.
+package spec
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/cartan/cartan/internal/file/format/text"
+	"github.com/cartan/cartan/internal/file/source"
+)
+
+// The limits of a problem file.
+const (
+	MaxFileSize = 32 << 20
+	MaxNesting  = 16
+	// MaxNames bounds the entries of [define] and of [sweep], and MaxTables the states and the events.
+	MaxNames  = 1_000_000
+	MaxTables = 50_000
+)
+
+// A File is a problem as it was written. A nil value is a key that was left out.
+type File struct {
+	Text   *source.Text
+	Title  string
+	Time   *Value
+	Define []*Entry
+	States []State
+	Solver Solver
+	Output Output
+	Events []Event
+	Sweep  []*Entry
+	Find   *Find
+	// Strays are defined names that look like keys which slipped under [define].
+	Strays []Stray
+}
+
+// A Stray is an unused defined name that is a key of the table Home.
+type Stray struct {
+	*Entry
+	Home string
+}
+
+// A State is a [state.NAME] table.
+type State struct {
+	Name                      string
+	At                        source.Pos
+	Space, Initial, Rate      *Value
+	Radius, Scale, Involution *Value
+	Grid, Periodic            *Value
+	Project                   bool
+}
+
+// Solver is the [solver] table.
+type Solver struct {
+	// At is the table's header, or the start of the file.
+	At source.Pos
+	// Method is a name, or a table whose parts are A, B and C.
+	Method, A, B, C                    *Value
+	Tolerance, Step, MaxStep, MaxSteps *Value
+	Series                             *Value
+	Projection, MidpointBase           bool
+
+	table *Value
+}
+
+// Key returns the position of a key's value, or else of the method's or the table's.
+func (s Solver) Key(key string) source.Pos {
+	for _, v := range []*Value{s.table.get(key), s.Method} {
+		if v != nil {
+			return v.At
+		}
+	}
+	return s.At
+}
+
+// Output is the [output] table. At most one of Samples, Every and Times is set.
+type Output struct {
+	Samples, Every, Times *Value
+	// Save is nil where the states are saved. Each name is a String.
+	Save, Conserve []*Value
+}
+
+// An Event is an [event.NAME] table.
+type Event struct {
+	Name string
+	When *Value
+	// Direction is +1 for up, −1 for down and 0 for any.
+	Direction int
+	Stop      bool
+	Set       []*Entry
+}
+
+// Find is the [find] table.
+type Find struct {
+	Name, Between, Zero *Value
+}
+
+// ReadFile returns a problem file's bytes, without reading far past the limit.
+func ReadFile(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	defer f.Close() //nolint:errcheck // only read
+	if info, err := f.Stat(); err == nil && info.Size() > MaxFileSize {
+		return nil, tooLarge(path)
+	}
+	raw, err := io.ReadAll(io.LimitReader(f, MaxFileSize+1))
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	return raw, nil
+}
+
+func unreadable(path string, err error) error {
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		err = cause.Err
+	}
+	return fmt.Errorf("cannot read %s: %w", path, err)
+}
+
+func tooLarge(name string) error {
+	return startOf(name).Mistake(fmt.Sprintf("the file is larger than the limit of %d MiB", MaxFileSize>>20),
+		`Keep large arrays in files of their own, and read them with load("file").`)
+}
+
+func startOf(name string) source.Pos { return source.Pos{Text: &source.Text{Name: name}} }
+
+// Parse reads a problem, and applies settings of the form KEY=VALUE in their
+// order. name is the file's name in messages. An error is a *source.Error.
+func Parse(name string, raw []byte, settings []string) (*File, error) {
+	if len(raw) > MaxFileSize {
+		return nil, tooLarge(name)
+	}
+	content, err := text.Decode(raw)
+	if err != nil {
+		return nil, startOf(name).Mistake("this is not a text file", "A problem file is plain text, in TOML. `cartan examples` has some to start from.")
+	}
+	root, err := readDocument(&source.Text{Name: name, Content: content})
+	if err != nil {
+		return nil, err
+	}
+	for _, setting := range settings {
+		if err := override(root, setting); err != nil {
+			return nil, err
+		}
+	}
+	var d decoder
+	file := d.file(root)
+	if d.err != nil {
+		return nil, d.err
+	}
+	return file, nil
+}

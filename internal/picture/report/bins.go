@@ -1,0 +1,204 @@
+package report
+
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/picture/figure"
+)
+
+// mostBins is about the width of a chart in pixels.
+const mostBins = 800
+
+// bin returns which of some equal stretches item i of n falls into.
+func bin(i, n, bins int) int { return int(int64(i) * int64(bins) / int64(n)) }
+
+// spaced returns at most some of the numbers below n, evenly spread, with the first and the last.
+func spaced(n, most int) []int {
+	count := min(n, most)
+	chosen := make([]int, count)
+	for i := range chosen {
+		chosen[i] = n - 1
+		if count > 1 {
+			chosen[i] = bin(i, count-1, n-1)
+		}
+	}
+	return chosen
+}
+
+// A thinner shortens a line of n points. It keeps both ends, the lowest and the
+// highest point of each stretch, and a gap in each stretch that has one.
+type thinner struct {
+	n, bins int
+	points  []figure.Point
+
+	current, next int
+	// low and high are the current stretch's, and lowLast says which came later.
+	low, high, gap          figure.Point
+	filled, lowLast, hasGap bool
+}
+
+func newThinner(n, bins int) *thinner {
+	if n <= 2*bins {
+		bins = n
+	}
+	return &thinner{n: n, bins: bins}
+}
+
+// add takes the next point.
+func (t *thinner) add(x, y float64) {
+	if b := bin(t.next, t.n, t.bins); b != t.current || t.next == 1 || t.next == t.n-1 {
+		t.flush()
+		t.current = b
+	}
+	t.next++
+	switch p := (figure.Point{X: x, Y: y}); {
+	case !figure.Finite(y):
+		t.gap, t.hasGap = p, true
+	case !t.filled:
+		t.low, t.high, t.filled = p, p, true
+	case y < t.low.Y:
+		t.low, t.lowLast = p, true
+	case y > t.high.Y:
+		t.high, t.lowLast = p, false
+	}
+}
+
+func (t *thinner) flush() {
+	switch {
+	case !t.filled:
+	case t.low == t.high:
+		t.points = append(t.points, t.low)
+	case t.lowLast:
+		t.points = append(t.points, t.high, t.low)
+	default:
+		t.points = append(t.points, t.low, t.high)
+	}
+	if t.hasGap {
+		t.points = append(t.points, t.gap)
+	}
+	t.filled, t.hasGap = false, false
+}
+
+func (t *thinner) line() []figure.Point {
+	t.flush()
+	return t.points
+}
+
+// A tally is the range and the mean of some finite numbers.
+type tally struct {
+	figure.Range
+	sum, count float64
+}
+
+// tallyScale keeps a sum of large numbers from overflowing.
+const tallyScale = 0x1p-44
+
+func (t *tally) add(x float64) {
+	if figure.Finite(x) {
+		t.Add(x)
+		t.sum += x * tallyScale
+		t.count++
+	}
+}
+
+// mean is NaN if there are no numbers.
+func (t *tally) mean() float64 { return min(max(t.sum/t.count/tallyScale, t.Min), t.Max) }
+
+// setBand leads a line through the means of some tallies, within a band of their ranges.
+func setBand(l *figure.Line, tallies []tally, x func(bin int) float64) {
+	for i, t := range tallies {
+		if t.Empty() {
+			t.Min, t.Max = math.NaN(), math.NaN()
+		}
+		l.Points = append(l.Points, figure.Point{X: x(i), Y: t.mean()})
+		l.Low, l.High = append(l.Low, t.Min), append(l.High, t.Max)
+	}
+}
+
+// mostPixels bounds each side of a map.
+const mostPixels = 320
+
+// A raster shrinks a table of numbers to a map. Where numbers share a pixel, it
+// shows the one furthest from the mean of all, so that peaks survive.
+type raster struct {
+	// The table has width × height numbers, and the map columns × rows pixels.
+	width, height, columns, rows int
+	pixels                       []figure.Range
+	all                          tally
+}
+
+func newRaster(width, height, most int) *raster {
+	r := &raster{width: width, height: height, columns: min(width, most), rows: min(height, most)}
+	r.pixels = make([]figure.Range, r.columns*r.rows)
+	return r
+}
+
+func (r *raster) add(x, y int, value float64) {
+	if r.columns < r.width {
+		x = bin(x, r.width, r.columns)
+	}
+	if r.rows < r.height {
+		y = bin(y, r.height, r.rows)
+	}
+	r.pixels[y*r.columns+x].Add(value)
+	r.all.add(value)
+}
+
+func (r *raster) toMap(x, y figure.Cells, label string) *figure.Map {
+	m := &figure.Map{X: x, Y: y, Columns: r.columns, Shading: figure.Shading{Label: label, Range: r.all.Range}}
+	m.Values = make([]float64, len(r.pixels))
+	mean := r.all.mean()
+	for i, p := range r.pixels {
+		switch {
+		case p.Empty():
+			m.Values[i] = math.NaN()
+		case p.Middle() < mean:
+			m.Values[i] = p.Min
+		default:
+			m.Values[i] = p.Max
+		}
+	}
+	return m
+}
+
+// counted returns a map's axis of n numbered cells.
+func counted(label string, n int) figure.Cells {
+	return figure.Cells{Axis: figure.Axis{Label: label, Whole: true}, First: -0.5, Last: float64(n) - 0.5}
+}
+
+// valued returns a map's axis for n cells with values. Unless these rise by equal
+// steps or by equal factors, the ticks name the values of their cells.
+func valued(label string, n int, value func(i int) float64) figure.Cells {
+	if first, last, ok := edges(n, value); ok {
+		return figure.Cells{Axis: figure.Axis{Label: label}, First: first, Last: last}
+	}
+	if first, last, ok := edges(n, func(i int) float64 { return math.Log10(value(i)) }); ok && math.Abs(last-first) > 1 {
+		return figure.Cells{Axis: figure.Axis{Label: label, Log: true}, First: first, Last: last}
+	}
+	cells := counted(label, n)
+	cells.Name = func(i int) string { return figure.Number(value(min(max(i, 0), n-1)), 4) }
+	return cells
+}
+
+// edges returns where n cells begin and end, if their values are evenly spaced to the eye.
+func edges(n int, value func(i int) float64) (first, last float64, even bool) {
+	start := value(0)
+	step := (value(n-1) - start) / float64(n-1)
+	first, last = start-step/2, value(n-1)+step/2
+	even = figure.Finite(last-first) && math.Abs(step) > max(1e-13*math.Abs(start), 1e-290)
+	for _, i := range spaced(n, 1000) {
+		even = even && math.Abs(value(i)-start-float64(i)*step) <= math.Abs(last-first)/200
+	}
+	return first, last, even
+}
+
+// panels arranges one to four maps, so that each is as large as can be.
+func panels(maps []figure.Figure) figure.Figure {
+	if len(maps) == 1 {
+		return maps[0]
+	}
+	if m, ok := maps[0].(*figure.Map); ok && m.Aspect > 0 && m.Aspect < 0.4 {
+		return figure.Panels{Figures: maps, Columns: 1}
+	}
+	return figure.Panels{Figures: maps, Columns: 2}
+}

@@ -1,0 +1,126 @@
+// Package report makes pictures of a result, and a page that holds them all.
+//
+// Every picture is built from passes over the stored rows into a fixed number of
+// bins, so neither memory nor the size of a file grows with the result.
+package report
+
+import (
+	"fmt"
+	"io"
+	"iter"
+
+	"github.com/cartan/cartan/internal/picture/figure"
+	"github.com/cartan/cartan/internal/store/result"
+)
+
+// A view is one picture, or one for each of some rows.
+type view struct {
+	// Heading says what is shown, and Note how to read it.
+	Heading, Note string
+	// figure is the whole view, or a film's last frame.
+	figure figure.Figure
+	// frame, if set, returns the picture of a row.
+	frame func(row int) figure.Figure
+}
+
+// views yields pictures, each built only when it is asked for.
+type views = iter.Seq[view]
+
+// A source is a result that is being read.
+type source struct {
+	*result.Result
+	reader *result.Reader
+	// bins is the most stretches into which a line is cut.
+	bins  int
+	marks []figure.Marks
+}
+
+func newSource(r *result.Result, bins int) *source {
+	s := &source{Result: r, reader: r.NewReader(), bins: bins}
+	s.marks = s.eventMarks()
+	return s
+}
+
+// PNG writes the main plot: the first picture of the first saved name.
+func PNG(w io.Writer, r *result.Result) error { return mainPlot(w, r, figure.PNG) }
+
+// SVG is like PNG.
+func SVG(w io.Writer, r *result.Result) error { return mainPlot(w, r, figure.SVG) }
+
+func mainPlot(w io.Writer, r *result.Result, write func(io.Writer, string, figure.Figure) error) error {
+	s := newSource(r, mostBins)
+	main := view{Heading: "nothing was saved", figure: &figure.Chart{X: timeAxis}}
+	for _, part := range s.parts() {
+		if v, ok := first(part); ok {
+			main = v
+			break
+		}
+	}
+	title := main.Heading
+	if main.frame != nil {
+		title += ", " + s.moment(s.Rows-1)
+	}
+	if r.Title != "" {
+		title = clip(r.Title, 60) + ": " + title
+	}
+	if r.Status == result.Failed || r.Status == result.Interrupted {
+		title = fmt.Sprintf("(%s) %s", r.Status, title)
+	}
+	if err := s.reader.Err(); err != nil {
+		return err
+	}
+	return write(w, title, main.figure)
+}
+
+func first(all views) (view, bool) {
+	for v := range all {
+		return v, true
+	}
+	return view{}, false
+}
+
+// parts lists the pictures of the saved names. In a sweep in which members stop
+// at an event, the times of events are the outcome, and come first.
+func (s *source) parts() (parts []views) {
+	for i := range s.Saved {
+		parts = append(parts, s.viewsOf(s.quantity(i)))
+	}
+	switch {
+	case !s.IsSweep():
+		return parts
+	case s.anyStopped():
+		return append([]views{s.eventTimes}, parts...)
+	}
+	return append(parts, s.eventTimes)
+}
+
+func (s *source) viewsOf(q *quantity) views {
+	return func(yield func(view) bool) {
+		makers := []func(*quantity) (view, bool){s.fewPaths, s.gridEllipses, s.gridMap, s.spaceTime, s.profile, s.manyPaths, s.spread, s.ellipses, s.overTime}
+		if s.IsSweep() {
+			makers = []func(*quantity) (view, bool){s.sweepTime, s.lastValues, s.fewPaths, s.manyPaths, s.overTime}
+		}
+		for _, build := range makers {
+			if s.Rows == 0 || s.Members() == 0 || q.Floats() == 0 {
+				return
+			}
+			if v, ok := build(q); ok && !yield(v) {
+				return
+			}
+		}
+	}
+}
+
+var timeAxis = figure.Axis{Label: "time t"}
+
+func (s *source) moment(row int) string { return "t = " + figure.Number(s.Time(row), 6) }
+
+// clip cuts a text to some characters.
+func clip(words string, most int) string {
+	for at := range words {
+		if most--; most < 0 {
+			return words[:at] + "…"
+		}
+	}
+	return words
+}

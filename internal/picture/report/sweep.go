@@ -1,0 +1,136 @@
+package report
+
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/picture/figure"
+	"github.com/cartan/cartan/internal/solver/outcome"
+)
+
+const greyNote = "A member that has no such value leaves a gap, or is grey."
+
+// lastValues shows each member's value at the last output time, or at the event that stopped it.
+func (s *source) lastValues(q *quantity) (view, bool) {
+	lines := make([]figure.Line, len(q.channels))
+	for i := range lines {
+		lines[i] = q.line(&q.channels[i])
+	}
+	v := view{Heading: q.Name + " at " + s.moment(s.Rows-1)}
+	var atStop []float64
+	label, stopped, lacking := q.Name, false, false
+	if q.places > 1 {
+		label = "mean of " + label
+	}
+	v.figure = s.byMember(figure.Axis{Label: label}, lines, func(member int, numbers []float64) {
+		values, ok := s.row(q, member, s.Rows-1)
+		if !ok && s.reader.Member(member).Status == outcome.Stopped {
+			for e := range s.reader.Events(member) {
+				atStop = append(atStop[:0], e.Values[q.first:][:q.Floats()]...)
+				values, ok, stopped = atStop, true, true
+			}
+		}
+		if !ok {
+			lacking = true
+			return
+		}
+		for i := range numbers {
+			var t tally
+			for place := range q.places {
+				t.add(q.channels[i].at(values, place))
+			}
+			numbers[i] = t.mean()
+		}
+	})
+	if stopped {
+		v.Heading = q.Name + " at each member's end"
+	}
+	if q.places > 1 {
+		v.Heading = "mean of " + v.Heading
+	}
+	if lacking {
+		v.Note = greyNote
+	}
+	if _, note := q.panelChannels(); len(s.dials()) > 1 {
+		v.Note += " " + note
+	}
+	return v, true
+}
+
+// sweepTime shows a fine sweep of one name, with many rows, as maps against time.
+func (s *source) sweepTime(q *quantity) (view, bool) {
+	const fewest = 32
+	dials := s.dials()
+	if len(dials) > 1 || s.AllMembers() < fewest || s.Rows < fewest || q.places > 1 {
+		return view{}, false
+	}
+	if _, _, ordered := dials[0].axis(); !ordered {
+		return view{}, false
+	}
+	channels, note := q.panelChannels()
+	var maps []figure.Figure
+	for i := range channels {
+		r := newRaster(s.Members(), s.Rows, mostPixels)
+		for member := range s.Members() {
+			s.eachRow(q, member, func(row int, values []float64) { r.add(member, row, channels[i].at(values, 0)) })
+		}
+		maps = append(maps, r.toMap(dials[0].cells(), valued(timeAxis.Label, s.Rows, s.Time), channels[i].label))
+	}
+	return view{Heading: q.Name + " by " + dials[0].label + " and time", Note: note, figure: panels(maps)}, true
+}
+
+func (s *source) anyStopped() bool {
+	for member := 0; s.EventCount > 0 && member < s.Members(); member++ {
+		if s.reader.Member(member).Status == outcome.Stopped {
+			return true
+		}
+	}
+	return false
+}
+
+// eventTimes shows when each event first happens in each member.
+func (s *source) eventTimes(yield func(view) bool) {
+	if s.EventCount == 0 {
+		return
+	}
+	lines := make([]figure.Line, min(len(s.Events), figure.Colours))
+	for i := range lines {
+		lines[i] = figure.Line{Label: "time of " + clip(s.Events[i], 40), Colour: i}
+	}
+	v := view{Heading: "time of each event", Note: "Only the first of each member counts. " + greyNote}
+	y := timeAxis
+	if len(lines) == 1 {
+		v.Heading, y.Label, lines[0].Label = lines[0].Label, lines[0].Label, ""
+	}
+	v.figure = s.byMember(y, lines, func(member int, times []float64) {
+		for e := range s.reader.Events(member) {
+			if e.Index < len(times) && math.IsNaN(times[e.Index]) {
+				times[e.Index] = e.T
+			}
+		}
+	})
+	yield(v)
+}
+
+func (s *source) memberAccuracy(yield func(view) bool) {
+	if s.Ended == 0 {
+		return
+	}
+	lines := make([]figure.Line, min(len(s.Conserved), figure.Colours))
+	for i := range lines {
+		lines[i] = figure.Line{Label: "drift of " + clip(s.Conserved[i], 40), Colour: i}
+	}
+	if len(lines) > 0 {
+		drift := s.byMember(figure.Axis{Label: "largest change", Log: true}, lines, func(member int, drift []float64) {
+			copy(drift, s.reader.Member(member).Drift)
+		})
+		if !yield(view{Heading: "Drift", Note: "How far each conserved value moved from its start, in each member.", figure: drift}) {
+			return
+		}
+	}
+	steps := s.byMember(figure.Axis{Label: "steps"}, make([]figure.Line, 1), func(member int, steps []float64) {
+		if end := s.reader.Member(member); end.Status != outcome.Running {
+			steps[0] = float64(end.Stats.Steps)
+		}
+	})
+	yield(view{Heading: "Steps", Note: "The accepted steps of each member. Each member chooses its own step sizes.", figure: steps})
+}

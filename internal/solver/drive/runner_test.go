@@ -1,0 +1,170 @@
+package drive_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/outcome"
+	"github.com/cartan/cartan/rk"
+	"github.com/cartan/cartan/space"
+)
+
+// A transcript records every call of a sink, by member.
+type transcript struct {
+	sync.Mutex
+	calls map[int][]string
+}
+
+func (s *transcript) add(member int, call string) error {
+	s.Lock()
+	defer s.Unlock()
+	s.calls[member] = append(s.calls[member], call)
+	return nil
+}
+
+func (s *transcript) Row(member, row int, t float64, values []float64) error {
+	return s.add(member, fmt.Sprint("row", row, t, values))
+}
+
+func (s *transcript) Event(member, event int, t float64, values []float64) error {
+	return s.add(member, fmt.Sprint("event", event, t, values))
+}
+
+func (s *transcript) Step(member int, t, h float64, drift []float64) error {
+	return s.add(member, fmt.Sprint("step", t, h, drift))
+}
+
+func (s *transcript) End(member int, o *outcome.Outcome) error {
+	return s.add(member, fmt.Sprint("end", *o))
+}
+
+// kicked is a sweep of tops with a break, a conserved value, and an event that jumps.
+func kicked(method *rk.Tableau, step float64, members, threads int) *drive.Job {
+	return &drive.Job{
+		States: []drive.State{{Name: "m", Space: space.Sphere(2)}}, Span: [2]float64{0, 9},
+		Method: method, Terms: space.Exact, Fixed: step != 0, Rows: 7, Time: func(row int) float64 { return 1.5 * float64(row) },
+		Conserved: []int{1}, Events: []drive.Event{{Name: "kick", Jumps: true}}, Breaks: []float64{2.2}, Trace: true,
+		Members: members, Lanes: members > 1, Threads: threads,
+		NewSystem: func(w, _ int) (*drive.System, error) {
+			each := func(f func(dst []float64, t, x, y, z float64)) drive.Block {
+				return func(dst, t, m []float64, lo, hi int) {
+					for l := lo; l < hi; l++ {
+						f(dst[l:], t[l], m[l], m[w+l], m[2*w+l])
+					}
+				}
+			}
+			jump := each(func(dst []float64, _, x, y, z float64) { dst[0], dst[w], dst[2*w] = x, -y, z })
+			return &drive.System{
+				Load: func(_, member int, m *drive.Member) error {
+					m.Start[2], m.Start[0] = math.Sincos(0.9 + 0.01*float64(member))
+					m.Step, m.Tolerance = step, 1e-6
+					return nil
+				},
+				Rate: each(func(dst []float64, t, x, y, z float64) {
+					if t > 2.2 {
+						z *= 2
+					}
+					dst[0], dst[w], dst[2*w] = y*z/2, -z*x, x*y/2
+					if t > 2.2 {
+						dst[2*w] *= 2
+					}
+				}),
+				Conserved: each(func(dst []float64, _, x, _, z float64) { dst[0] = z*z - x*x }),
+				When:      each(func(dst []float64, _, x, _, _ float64) { dst[0] = x }),
+				Jump:      func(_ int, dst, t, y []float64, lane int) { jump(dst, t, y, lane, lane+1) },
+			}, nil
+		},
+	}
+}
+
+func TestAJobResumedAfterEveryStepKeepsItsBits(t *testing.T) {
+	expired, cancel := context.WithDeadline(t.Context(), time.Time{})
+	defer cancel()
+	for _, test := range []struct {
+		method  *rk.Tableau
+		step    float64
+		members int
+	}{{rk.DOP853(), 0, 1}, {rk.DOPRI5(), 0, 130}, {rk.RK4(), 0.5, 40}, {rk.Radau5(), 0, 3}, {rk.Gauss4(), 0.5, 1}, {rk.Symplectic2(), 0.5, 2}} {
+		want, got := &transcript{calls: map[int][]string{}}, &transcript{calls: map[int][]string{}}
+		unbroken, err := drive.NewRunner(kicked(test.method, test.step, test.members, 1), want)
+		if err != nil || unbroken.Run(t.Context()) != nil || unbroken.Fraction() != 1 {
+			t.Fatal(test.method.Name, err)
+		}
+		var progress outcome.Progress
+		pauses := 0
+		for err = context.DeadlineExceeded; err != nil; pauses++ {
+			r, _ := drive.NewRunner(kicked(test.method, test.step, test.members, 1+pauses%3), got)
+			if err = r.Resume(progress); err == nil {
+				err = r.Run(expired)
+			}
+			if progress = r.Progress(); err != nil && !errors.Is(err, context.DeadlineExceeded) {
+				t.Fatal(test.method.Name, err)
+			}
+		}
+		if pauses < 10 || !reflect.DeepEqual(got.calls, want.calls) {
+			t.Errorf("%s after %d pauses:\n%q\nunbroken:\n%q", test.method.Name, pauses, got.calls[0], want.calls[0])
+		}
+	}
+}
+
+func TestAJobCancelledWithinAnImplicitStepResumesToTheSameBits(t *testing.T) {
+	for _, method := range []*rk.Tableau{rk.Radau5(), rk.Gauss4()} {
+		newJob := func() *drive.Job { return kicked(method, 0.5, 1, 1) }
+		want := &transcript{calls: map[int][]string{}}
+		if unbroken, err := drive.NewRunner(newJob(), want); err != nil || unbroken.Run(t.Context()) != nil {
+			t.Fatal(method.Name, err)
+		}
+		for cancelAt := 1; cancelAt < 200; cancelAt += 7 {
+			ctx, cancel := context.WithCancel(t.Context())
+			job, got, calls := newJob(), &transcript{calls: map[int][]string{}}, 0
+			job.NewSystem = func(width, threads int) (*drive.System, error) {
+				system, err := newJob().NewSystem(width, threads)
+				rate := system.Rate
+				system.Rate = func(dst, t, y []float64, lo, hi int) {
+					if calls++; calls == cancelAt {
+						cancel()
+					}
+					rate(dst, t, y, lo, hi)
+				}
+				return system, err
+			}
+			first, _ := drive.NewRunner(job, got)
+			err := first.Run(ctx)
+			cancel()
+			second, _ := drive.NewRunner(newJob(), got)
+			if !errors.Is(err, context.Canceled) || second.Resume(first.Progress()) != nil || second.Run(t.Context()) != nil {
+				t.Fatalf("%s, cancelled at evaluation %d: %v", method.Name, cancelAt, err)
+			}
+			if !reflect.DeepEqual(got.calls, want.calls) {
+				t.Fatalf("%s, cancelled at evaluation %d:\n%q\nunbroken:\n%q", method.Name, cancelAt, got.calls[0], want.calls[0])
+			}
+		}
+	}
+}
+
+func TestForeignProgressIsRefused(t *testing.T) {
+	member := outcome.Snapshot{State: make([]float64, 3), Drift: []float64{0}}
+	for name, progress := range map[string]outcome.Progress{
+		"more members": {Next: 5},
+		"another size": {Next: 1, Running: []outcome.Snapshot{{}}},
+		"no memory":    {Next: 1, Running: []outcome.Snapshot{member}},
+	} {
+		r, err := drive.NewRunner(kicked(nil, 0, 1, 1), &transcript{})
+		if err == nil {
+			err = r.Resume(progress)
+		}
+		if err == nil {
+			err = r.Run(t.Context())
+		}
+		if !errors.Is(err, drive.ErrForeignProgress) {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}

@@ -1,0 +1,124 @@
+package drive
+
+import (
+	"context"
+
+	"github.com/cartan/cartan/internal/solver/outcome"
+)
+
+// A Single runs the one member of a job a step at a time, and leaves each step
+// open for a look within.
+type Single struct {
+	runner *Runner
+	w      *worker
+	// open says that the latest step awaits its commit. It began at from.
+	open bool
+	from float64
+	// replayed is the piece that the stepper holds.
+	replayed *Piece
+}
+
+// NewSingle starts a job of one member, whose sink hears at once of a bad start.
+// With keeps, steps may be kept.
+func NewSingle(job *Job, sink outcome.Sink, keeps bool) (*Single, error) {
+	r, err := newRunner(job, sink, keeps)
+	if err != nil {
+		return nil, err
+	}
+	s := &Single{runner: r, w: r.workers[0], from: job.Span[0]}
+	r.inspected = true
+	s.w.refill()
+	return s, s.w.err
+}
+
+// Ended reports whether the sink has had the outcome.
+func (s *Single) Ended() bool { return s.w.running == 0 }
+
+// Step takes attempts until one stands or the run ends. Its error is the context's or the sink's.
+func (s *Single) Step(ctx context.Context) error {
+	w := s.w
+	if s.Ended() {
+		return nil
+	}
+	s.runner.ctx = ctx
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	w.stepper.Commit()
+	s.open, s.from = false, w.b.T[0]
+	w.b.Accepted[0] = 0
+	for !s.open && !s.Ended() && w.err == nil {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		w.advance()
+		s.open = w.b.Accepted[0] != 0
+	}
+	return w.err
+}
+
+// T returns the time reached.
+func (s *Single) T() float64 { return s.w.b.T[0] }
+
+// From is the start of the open step.
+func (s *Single) From() float64 { return s.from }
+
+// Y returns the state at T, until the next Step.
+func (s *Single) Y() []float64 {
+	if s.open {
+		return s.w.b.Next
+	}
+	return s.w.b.Y
+}
+
+// Stats returns the work so far.
+func (s *Single) Stats() outcome.Stats { return s.w.stats(0) }
+
+// At returns the state at a time of the open step, until the next call.
+func (s *Single) At(t float64) []float64 {
+	if t == s.T() {
+		return s.Y()
+	}
+	b := s.w.b
+	s.prepare()
+	end := b.T[0]
+	b.T[0], b.Fraction[0] = s.from, (t-s.from)/b.H[0]
+	s.w.stepper.At(0, 1)
+	b.T[0] = end
+	return b.Out
+}
+
+func (s *Single) prepare() {
+	if !s.w.prepared {
+		s.w.stepper.Prepare(0, 1)
+		s.w.prepared = true
+	}
+}
+
+// A Piece is one step, kept for output at any time within it.
+type Piece struct {
+	From, To          float64
+	h, end, low, high float64
+	kept              []float64
+}
+
+// Keep returns the open step.
+func (s *Single) Keep() Piece {
+	b := s.w.b
+	s.prepare()
+	return Piece{From: s.from, To: b.T[0], h: b.H[0], end: b.End[0], low: b.Low[0], high: b.High[0], kept: s.w.stepper.Keep()}
+}
+
+// Replay returns the state at a time within a piece, until the next call. The
+// run cannot go on afterward.
+func (s *Single) Replay(p *Piece, t float64) []float64 {
+	b := s.w.b
+	if s.replayed != p {
+		b.T[0], b.H[0], b.End[0], b.Low[0], b.High[0] = p.From, p.h, p.end, p.low, p.high
+		s.w.stepper.Recall(p.kept)
+		s.replayed = p
+	}
+	b.Fraction[0] = (t - p.From) / p.h
+	s.w.stepper.At(0, 1)
+	return b.Out
+}

@@ -1,0 +1,185 @@
+package implicit
+
+import (
+	"reflect"
+	"slices"
+
+	"github.com/cartan/cartan/internal/numeric/linalg"
+	"github.com/cartan/cartan/space"
+)
+
+// A base evaluates stages around a step's base point. Whichever point that is,
+// increments z and rates K are in the coordinates of the step's start.
+type base interface {
+	// center moves the step's start to y.
+	center(y []float64) error
+	// aim names the increment Θ of the whole step, for the calls that follow.
+	aim(end []float64)
+	// point sets dst to the point that z stands for.
+	point(dst, z []float64)
+	// rate sets dst to K at that point.
+	rate(dst []float64, t float64, z []float64)
+}
+
+// newBase returns the chart at a step's start, and the base that c asks for.
+func newBase(c Config) (*startBase, base) {
+	start := newStartBase(c, c.Terms)
+	// In flat coordinates the base point makes no difference.
+	if !c.MidpointBase || allFlat(c.Space) {
+		return start, start
+	}
+	size, n := c.Space.Size(), c.Space.ChartSize()
+	return start, &midpointBase{
+		start: start, moving: newStartBase(c, c.Terms), along: c.Space.NewChart(0), still: c.Space.NewChart(0),
+		middle: make([]float64, size), v: make([]float64, size),
+		half: make([]float64, n), theta: make([]float64, n), k: make([]float64, n),
+	}
+}
+
+// flat reports whether a factor is Euclidean or in projection coordinates:
+// those are the spaces that Embedded leaves as they are.
+func flat(s space.Space) bool { return sameKind(s, space.Embedded(s)) }
+
+func allFlat(s space.Space) bool {
+	return !slices.ContainsFunc(space.Factors(s), func(f space.Factor) bool { return !flat(f.Space) })
+}
+
+func sameKind(a, b space.Space) bool { return reflect.TypeOf(a) == reflect.TypeOf(b) }
+
+// A startBase is the chart around a step's start, with the vector field in it.
+type startBase struct {
+	space.Chart
+	field func(dst []float64, t float64, y []float64)
+	y     []float64
+	// The relative precision of a point near the centre: along the motion, and in any direction.
+	rounding, worstRounding float64
+	// reach is the largest that Exp has returned since it was cleared.
+	reach float64
+
+	p, v        []float64
+	theta, miss []float64
+}
+
+func newStartBase(c Config, terms int) *startBase {
+	points, steps := vectors(2, c.Space.Size()), vectors(2, c.Space.ChartSize())
+	return &startBase{Chart: c.Space.NewChart(terms), field: c.Rate, p: points[0], v: points[1], theta: steps[0], miss: steps[1]}
+}
+
+func (b *startBase) center(y []float64) error {
+	if err := b.Center(y); err != nil {
+		return err
+	}
+	b.y = y
+	return nil
+}
+
+// gauge sets rounding for motion along the rate k. A chart's Rounding holds for
+// the worst direction, and can be far too large: a point deep in the half-space
+// moves up and down exactly. So where it matters, gauge measures how well two
+// nearby points give back the short step between them.
+func (b *startBase) gauge(k []float64) {
+	b.worstRounding = epsilon
+	if c, ok := b.Chart.(interface{ Rounding() float64 }); ok {
+		b.worstRounding = max(epsilon, c.Rounding())
+	}
+	if b.rounding = b.worstRounding; b.rounding < 1e-14 {
+		return
+	}
+	b.rounding = epsilon
+	scale := min(10*b.worstRounding, 1e-5) / b.Norm(k)
+	if !finite(scale) {
+		return
+	}
+	for _, end := range [...]struct {
+		point []float64
+		sign  float64
+	}{{b.p, 1}, {b.v, -1}} {
+		linalg.Scale(b.theta, end.sign*scale, k)
+		b.Exp(end.point, b.theta)
+	}
+	linalg.Sum(b.v, 0.5, b.p, -0.5, b.v)
+	clear(b.theta)
+	b.Exp(b.p, b.theta)
+	b.Pull(b.miss, b.v)
+	add(b.miss, b.miss, -scale, k)
+	if seen := 8 * b.Norm(b.miss); seen > epsilon {
+		b.rounding = min(seen, b.worstRounding)
+	}
+}
+
+func (*startBase) aim([]float64) {}
+
+func (b *startBase) point(dst, z []float64) { b.reach = max(b.reach, b.Exp(dst, z)) }
+
+func (b *startBase) rate(dst []float64, t float64, z []float64) {
+	b.point(b.p, z)
+	// A diverging iteration must not hand the user's function an overflow.
+	if !linalg.Finite(b.p) {
+		linalg.FillNaN(dst)
+		return
+	}
+	b.field(b.v, t, b.p)
+	b.Pull(dst, b.v)
+}
+
+// finish sets next to the end of the step whose increment is Θ.
+func (b *startBase) finish(next, end []float64) error {
+	b.point(next, end)
+	return b.Project(next)
+}
+
+// A midpointBase centres the stages at m = Exp(Θ/2). With P the parallel
+// transport from the start to m, z stands for Exp_m(P(z − Θ/2)), and K comes
+// back by P⁻¹. Push and a Pull without dExp⁻¹ make up both.
+type midpointBase struct {
+	start  *startBase
+	along  space.Chart // at the start, with its cursor at m
+	still  space.Chart // at m, with its cursor there too
+	moving *startBase  // at m
+	lost   bool        // m is no point of the space
+
+	middle, v      []float64
+	half, theta, k []float64
+}
+
+func (b *midpointBase) center(y []float64) error {
+	if err := b.start.center(y); err != nil {
+		return err
+	}
+	return b.along.Center(y)
+}
+
+func (b *midpointBase) aim(end []float64) {
+	linalg.Scale(b.half, 0.5, end)
+	b.along.Exp(b.middle, b.half)
+	b.lost = b.still.Center(b.middle) != nil || b.moving.Center(b.middle) != nil
+}
+
+// carry sets theta to P(z − Θ/2).
+func (b *midpointBase) carry(z []float64) {
+	add(b.k, z, -1, b.half)
+	b.along.Push(b.v, b.k)
+	b.still.Pull(b.theta, b.v)
+}
+
+func (b *midpointBase) point(dst, z []float64) {
+	if b.lost {
+		linalg.FillNaN(dst)
+		return
+	}
+	b.carry(z)
+	b.moving.Exp(dst, b.theta)
+}
+
+func (b *midpointBase) rate(dst []float64, t float64, z []float64) {
+	if b.lost {
+		linalg.FillNaN(dst)
+		return
+	}
+	b.carry(z)
+	b.moving.reach = b.start.reach
+	b.moving.rate(b.k, t, b.theta)
+	b.start.reach = b.moving.reach
+	b.still.Push(b.v, b.k)
+	b.along.Pull(dst, b.v)
+}

@@ -1,0 +1,179 @@
+package implicit
+
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
+
+// mostCareful is the largest dimension whose differences are of second order.
+// They are exact for mass action, where a concentration can lie far below the
+// probe and a first difference then has no correct digit.
+const mostCareful = 32
+
+// A dense holds a system's Jacobian in a basis of the tangent space.
+//
+// The basis makes it smaller, and lets it serve at later centres too. In the
+// chart's own coordinates, a tangent space that had tilted by α would reach into
+// the old normal direction, which has no stiffness, and the iteration would
+// diverge once α²·hJ passed 1.
+type dense struct {
+	*system
+	basis    basis
+	m        int // blocks times the dimension
+	jacobian []float64
+	real     shifted[float64]
+	complex  shifted[complex128]
+	spectrum spectrum
+
+	units, direction []float64
+	probe, near, far []float64
+	reduced          []float64
+}
+
+func newDense(s *system) *dense {
+	d := &dense{
+		system: s, units: make([]float64, s.n), direction: make([]float64, s.n), reduced: make([]float64, 2*s.size),
+		probe: make([]float64, s.size), near: make([]float64, s.size), far: make([]float64, s.size),
+	}
+	if s.size <= mostDirect {
+		d.basis.entries = make([]entry, 0, s.n*s.n)
+	}
+	return d
+}
+
+func (d *dense) cost() int {
+	if d.m <= mostCareful {
+		return 2 * d.m
+	}
+	return d.m
+}
+
+// resize follows a change of basis.
+func (d *dense) resize() {
+	if d.m = d.blocks * d.basis.dimension(); len(d.jacobian) != d.m*d.m {
+		d.jacobian = make([]float64, d.m*d.m)
+	}
+	d.real.shift, d.complex.shift = 0, 0
+	d.spectrum.renew(d.m)
+}
+
+func (d *dense) linearize(x, fx []float64) error {
+	d.basis.span(d.start.Tangent, d.direction)
+	d.resize()
+	d.measure(d.units)
+	dimension := d.basis.dimension()
+	for j := range dimension {
+		if d.cancelled() {
+			return ErrCancelled
+		}
+		clear(d.direction)
+		d.basis.add(d.direction, 1, j)
+		unit := 1 / d.start.Norm(d.direction)
+		// In projection coordinates, Norm does not see what points off the space.
+		if first := d.basis.vector(j)[0].index; d.isFlat(first) || !finite(unit) {
+			unit = min(unit, d.units[first])
+		}
+		for block := range d.blocks {
+			at := block * d.n
+			step := d.probeSize() * max(unit, math.Abs(d.basis.dot(j, x[at:])))
+			// At the edge of the rate's domain, one side may have no values.
+			if !d.difference(x, fx, at, step) && !d.difference(x, fx, at, -step) {
+				clear(d.near)
+			}
+			d.basis.reduce(d.reduced, d.near, d.n)
+			for i, slope := range d.reduced[:d.m] {
+				d.jacobian[i*d.m+block*dimension+j] = slope
+			}
+		}
+	}
+	return nil
+}
+
+func (d *dense) isFlat(index int) (flat bool) {
+	for _, f := range d.factors {
+		if f.at > index {
+			break
+		}
+		flat = f.flat
+	}
+	return flat
+}
+
+// difference sets d.near to the derivative along d.direction in the block that
+// starts at the given index, and reports whether it is finite.
+func (d *dense) difference(x, fx []float64, at int, step float64) bool {
+	slope := func(dst []float64, step float64) {
+		copy(d.probe, x)
+		add(d.probe[at:at+d.n], x[at:], step, d.direction)
+		d.f(dst, d.probe)
+		for i, f0 := range fx {
+			dst[i] = (dst[i] - f0) / step
+		}
+	}
+	slope(d.near, step)
+	if d.m <= mostCareful {
+		slope(d.far, 2*step)
+		linalg.Sum(d.near, 2, d.near, -1, d.far)
+	}
+	return linalg.Finite(d.near)
+}
+
+func (d *dense) solve(b []float64, shift complex128) error {
+	reduced := d.reduced[:len(b)/d.size*d.m]
+	d.basis.reduce(reduced, b, d.n)
+	if length(reduced) < 0.7*length(b) {
+		return errStale
+	}
+	if imag(shift) == 0 {
+		d.real.solve(reduced, real(shift), d.jacobian, d.m)
+	} else {
+		d.complex.solve(reduced, shift, d.jacobian, d.m)
+	}
+	d.basis.expand(b, reduced, d.n)
+	return nil
+}
+
+func (d *dense) save(dst []float64) []float64 { return append(d.basis.save(dst), d.jacobian...) }
+
+func (d *dense) load(r *reader) {
+	d.basis.load(r, d.n)
+	d.resize()
+	r.floats(d.jacobian)
+}
+
+// A shifted keeps the factors of shift − J for the latest shift, or 0 for none.
+type shifted[T linalg.Scalar] struct {
+	shift     T
+	lu        *linalg.LU[T]
+	matrix, x []T
+}
+
+// solve works in place on b: m real parts, and for a complex T as many imaginary
+// ones. A singular matrix gives NaN.
+func (s *shifted[T]) solve(b []float64, shift T, jacobian []float64, m int) {
+	if m == 0 {
+		return
+	}
+	if len(s.x) != m {
+		*s = shifted[T]{lu: linalg.NewLU[T](m), matrix: make([]T, m*m), x: make([]T, m)}
+	}
+	if s.shift != shift {
+		for i, x := range jacobian {
+			s.matrix[i] = linalg.Of[T](-x, 0)
+		}
+		linalg.AddDiagonal(s.matrix, shift, m)
+		_ = s.lu.Factor(s.matrix) // Solve answers an error with NaN
+		s.shift = shift
+	}
+	// For a real T both are all of b, and the real parts are written last.
+	re, im := b[:m], b[len(b)-m:]
+	for i := range s.x {
+		s.x[i] = linalg.Of[T](re[i], im[i])
+	}
+	s.lu.Solve(s.x, s.x, 1)
+	for i, x := range s.x {
+		im[i] = linalg.Im(x)
+		re[i] = linalg.Re(x)
+	}
+}

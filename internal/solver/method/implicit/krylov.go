@@ -1,0 +1,153 @@
+package implicit
+
+import (
+	"errors"
+	"math"
+	"math/cmplx"
+
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
+
+// A krylov solves a system's linear equations by GMRES, with a finite difference
+// for each product by J. It works in the units of system.measure.
+//
+// If J is a stencil, its incomplete factors precondition from the left, so that
+// the residual stands for the error. One real shift serves for complex ones too:
+// Radau's two have nearly the same modulus.
+type krylov struct {
+	*system
+	x, fx []float64
+	units []float64
+	step  float64 // of a difference, in those units
+
+	stencil *stencil
+	// probed says that the stencil was tried at this x, and fits that it passed.
+	probed, fits bool
+
+	gmres      gmres
+	shift      complex128
+	probe, rhs []float64
+}
+
+func newKrylov(s *system) *krylov {
+	k := &krylov{system: s}
+	k.gmres.apply, k.gmres.cancelled = k.apply, s.cancelled
+	return k
+}
+
+func (k *krylov) linearize(x, fx []float64) {
+	if k.x == nil { // a run that is never stiff needs none of this
+		v := vectors(4, k.size)
+		k.x, k.fx, k.units, k.probe = v[0], v[1], v[2], v[3]
+		k.stencil = newStencil(k.system, k.multiply)
+	}
+	copy(k.x, x)
+	copy(k.fx, fx)
+	k.measure(k.units[:k.n])
+	for at := k.n; at < k.size; at += k.n {
+		copy(k.units[at:], k.units[:k.n])
+	}
+	size := 1.0
+	for i, unit := range k.units {
+		size = max(size, math.Abs(x[i])/unit)
+	}
+	k.step, k.probed = k.probeSize()*size, false
+}
+
+// multiply sets dst to Jv.
+func (k *krylov) multiply(dst, v []float64) {
+	size := linalg.MaxAbs(v)
+	if size < 1e-280 {
+		clear(dst)
+		return
+	}
+	// At the edge of the rate's domain, one side may have no values.
+	for _, step := range [...]float64{k.step / size, -k.step / size} {
+		for i, unit := range k.units {
+			k.probe[i] = k.x[i] + step*unit*v[i]
+		}
+		k.tangent(k.probe)
+		k.f(dst, k.probe)
+		for i, unit := range k.units {
+			dst[i] = (dst[i] - k.fx[i]) / (step * unit)
+		}
+		if linalg.Finite(dst) {
+			return
+		}
+	}
+}
+
+// apply sets dst to M⁻¹(shift − J)v.
+func (k *krylov) apply(dst, v []float64) {
+	n := k.size
+	for at := 0; at < len(v); at += n {
+		k.multiply(dst[at:at+n], v[at:at+n])
+	}
+	linalg.Sum(dst, real(k.shift), v, -1, dst)
+	if len(v) > n {
+		add(dst[:n], dst[:n], -imag(k.shift), v[n:])
+		add(dst[n:], dst[n:], imag(k.shift), v[:n])
+	}
+	k.precondition(dst)
+}
+
+func (k *krylov) precondition(v []float64) {
+	if !k.fits {
+		linalg.Scale(v, 1/cmplx.Abs(k.shift), v)
+		return
+	}
+	for ; len(v) > 0; v = v[k.size:] {
+		k.stencil.solve(v[:k.size])
+	}
+}
+
+// solve is that of linear. After an error b is as it was.
+func (k *krylov) solve(b []float64, shift complex128, harmless float64) error {
+	k.shift = shift
+	if !k.probed {
+		var err error
+		if k.fits, err = k.stencil.factor(math.Copysign(cmplx.Abs(shift), real(shift))); err != nil {
+			return err
+		}
+		k.probed = true
+	}
+	err := k.iterate(b, harmless)
+	if k.fits && errors.Is(err, errKrylov) {
+		k.fits = false
+		err = k.iterate(b, harmless)
+	}
+	return err
+}
+
+func (k *krylov) iterate(b []float64, harmless float64) error {
+	if len(k.rhs) < len(b) {
+		k.rhs = make([]float64, len(b))
+	}
+	rhs := k.rhs[:len(b)]
+	for at := 0; at < len(b); at += k.size {
+		for i, unit := range k.units {
+			rhs[at+i] = b[at+i] / unit
+		}
+	}
+	k.precondition(rhs)
+	// GMRES sums squares over the sites, while an error counts at the worst one.
+	size := length(rhs)
+	target := min(max(harmless*math.Sqrt(1+float64(k.size)/100), 1e-6*size), 0.03*size)
+	if k.fits {
+		target /= k.stencil.doubt
+	}
+	limit := 100 * restart
+	if k.size <= mostDense {
+		limit = 2 * restart
+	}
+	x, err := k.gmres.solve(rhs, len(b) > k.size, target, limit)
+	if err != nil {
+		return err
+	}
+	for at := 0; at < len(b); at += k.size {
+		for i, unit := range k.units {
+			b[at+i] = x[at+i] * unit
+		}
+	}
+	return nil
+}

@@ -1,0 +1,125 @@
+package implicit
+
+import (
+	"errors"
+	"math"
+
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
+
+const (
+	// loudestNoise is the largest correction that counts as the rate's rounding
+	// when Newton's method with a fresh Jacobian cannot shrink it.
+	loudestNoise = 1e-10
+	newtonSteps  = 100
+	leastDamping = 1e-4
+)
+
+// newton improves s.x, at which Φ is s.fx, by Newton's method. It keeps an old
+// Jacobian while that is the cheaper way, and damps the steps of a fresh one until
+// the next correction is shorter than the last: Deuflhard's test, which unlike
+// the residual does not depend on the stiffness.
+func (s *solver) newton() error {
+	if !linalg.Finite(s.fx) {
+		return ErrNotFinite
+	}
+	var first, d float64
+	var err error
+	renew := !s.linear.reusable()
+	if !renew {
+		d, err = s.correct(s.delta, s.x, s.fx)
+		renew = err != nil || !finite(d)
+	}
+	for range newtonSteps {
+		fresh := renew
+		if renew {
+			if d, err = s.renew(); err != nil {
+				return err
+			}
+		}
+		if d == 0 {
+			return nil
+		}
+		first = max(first, d)
+		size := max(d, s.norm(s.x))
+		damping, next, err := s.search(d, size, fresh)
+		if err != nil {
+			return err
+		}
+		if damping == 0 {
+			switch {
+			case fresh && d <= s.loudest(size):
+				s.noise = d
+			case fresh:
+				return ErrNoConvergence
+			case !s.quiet(d, first, size):
+				renew = true
+				continue
+			}
+			add(s.x, s.x, 1, s.delta)
+			return nil
+		}
+		s.x, s.trial, s.fx, s.fTrial, s.delta, s.trialDelta = s.trial, s.x, s.fTrial, s.fx, s.trialDelta, s.delta
+		rate := next / d
+		d = next
+		// The iterations that this Jacobian still needs, against the cost of a new one.
+		renew = damping < 1 || math.Log(epsilon*size/d)/math.Log(rate) > float64(s.linear.cost()+4)
+		if damping == 1 && (exact(d, rate, size) || (renew || rate > 0.1) && s.quiet(d, first, size)) {
+			add(s.x, s.x, 1, s.delta)
+			return nil
+		}
+	}
+	return ErrNoConvergence
+}
+
+// loudest is loudestNoise for an x of that size, or more where points have fewer digits.
+func (s *solver) loudest(size float64) float64 {
+	return max(loudestNoise, min(64*s.start.worstRounding, 1e-4)) * (1 + size)
+}
+
+// renew takes the Jacobian at s.x, and returns the size of the correction there.
+func (s *solver) renew() (float64, error) {
+	if err := s.linear.linearize(s.x, s.fx); err != nil {
+		return 0, err
+	}
+	d, err := s.correct(s.delta, s.x, s.fx)
+	if errors.Is(err, errStale) || err == nil && !finite(d) {
+		return 0, ErrNoConvergence
+	}
+	return d, err
+}
+
+// search looks along s.delta, of size d, for a trial whose own correction is
+// shorter. It returns the share of s.delta taken, or 0, and that correction's size.
+func (s *solver) search(d, size float64, fresh bool) (damping, next float64, err error) {
+	for damping = 1; damping >= leastDamping; damping /= 2 {
+		if s.cancelled() {
+			return 0, 0, ErrCancelled
+		}
+		add(s.trial, s.x, damping, s.delta)
+		// Beyond the pole the chart wraps around, and has roots that are no steps.
+		if s.f(s.fTrial, s.trial); s.start.reach < 1 && linalg.Finite(s.fTrial) {
+			next, err = s.correct(s.trialDelta, s.trial, s.fTrial)
+			switch {
+			case errors.Is(err, errStale):
+			case err != nil:
+				return 0, 0, err
+			case next <= d/2, fresh && next <= (1-damping/4)*d:
+				return damping, next, nil
+			}
+		}
+		if !fresh || d <= s.loudest(size) {
+			break
+		}
+	}
+	return 0, 0, nil
+}
+
+// correct sets delta to (I − J)⁻¹(Φ(x) − x), and returns its size.
+func (s *solver) correct(delta, x, fx []float64) (float64, error) {
+	add(delta, fx, -1, x)
+	if err := s.linear.solve(delta, 1, s.start.rounding); err != nil {
+		return 0, err
+	}
+	return s.norm(delta), nil
+}

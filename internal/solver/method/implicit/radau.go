@@ -1,0 +1,189 @@
+package implicit
+
+import (
+	"errors"
+	"math"
+
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
+
+// A radau takes adaptive steps of Radau IIA. It bounds the error of the whole
+// collocation polynomial, not only of its end, so At needs no side step.
+type radau struct {
+	*system
+	base      base
+	linear    *linear
+	tolerance float64
+	flat      bool // increments mean the same at every centre
+	history
+	// behind holds the last step's stages, carried to its end as rates there.
+	behind [][]float64
+
+	t, h float64
+	// The verdict on the attempt, for Accept.
+	estimate float64
+	passes   int
+
+	z [][]float64 // the stages' increments
+	// The stages' residuals in the last two iterations.
+	now, before    [][]float64
+	modes          [][]float64 // views of residual
+	residual       []float64
+	zero, k0, work []float64
+}
+
+func newRadau(c Config) *radau {
+	start, base := newBase(c)
+	r := &radau{base: base, tolerance: c.Tolerance, flat: allFlat(c.Space), behind: vectors(3, c.Space.Size())}
+	r.system = newSystem(c, start, 1, func(dst, x []float64) { start.rate(dst, r.t, x) })
+	r.linear = newLinear(r.system)
+	n := r.n
+	v := vectors(12, n)
+	r.z, r.now, r.before, r.zero, r.k0, r.work = v[:3], v[3:6], v[6:9], v[9], v[10], v[11]
+	r.residual = make([]float64, 3*n)
+	r.modes = [][]float64{r.residual[:n], r.residual[n : 2*n], r.residual[2*n:]}
+	return r
+}
+
+func (r *radau) Attempt(next []float64, t, h float64, y []float64) (Trial, error) {
+	r.t, r.h = t, h
+	before := r.history
+	r.linear.mark()
+	trial, err := r.attempt(next, y)
+	switch {
+	case errors.Is(err, ErrCancelled):
+		r.history = before
+		r.linear.rollBack()
+	case errors.Is(err, errOverflow):
+		copy(next, y)
+		return Trial{Error: math.Inf(1), Factor: leastFactor}, nil
+	case errors.Is(err, errGrowth):
+		copy(next, y)
+		return Trial{Error: 10, Factor: 1 / r.overreach()}, nil
+	case unsolved(err):
+		copy(next, y)
+		return Trial{Error: 10, Factor: r.retreat(h)}, nil
+	}
+	return trial, err
+}
+
+var (
+	errOverflow = errors.New("a stage is not finite")
+	errGrowth   = errors.New("the step would damp a growing mode")
+)
+
+// unsolved reports whether a fresh Jacobian or a shorter step may cure err.
+func unsolved(err error) bool {
+	return errors.Is(err, ErrNoConvergence) || errors.Is(err, errOverflow) || errors.Is(err, errStale) || errors.Is(err, errKrylov)
+}
+
+func (r *radau) attempt(next, y []float64) (Trial, error) {
+	if r.cancelled() {
+		return Trial{}, ErrCancelled
+	}
+	if err := r.base.center(y); err != nil {
+		return Trial{}, err
+	}
+	if r.f(r.k0, r.zero); !linalg.Finite(r.k0) {
+		return Trial{}, ErrNotFinite
+	}
+	r.start.gauge(r.k0)
+	r.attempts++
+	err := r.solve(!r.linear.reusable() || r.worn(r.h, r.linear.cost()))
+	if unsolved(err) && !r.fresh {
+		err = r.solve(true)
+	}
+	if err != nil {
+		return Trial{}, err
+	}
+	if r.start.finish(next, r.z[2]) != nil {
+		return Trial{}, errOverflow
+	}
+	reach := r.start.reach
+	if r.estimate, err = r.measureError(); err != nil {
+		return Trial{}, err
+	}
+	factor := min(r.control(r.h, r.estimate, r.passes, r.linear.reusable()), 1/r.overreach())
+	return Trial{Error: r.estimate, Factor: factor, Reach: reach}, nil
+}
+
+// allowed is the tolerance, unless the point itself is less precise.
+func (r *radau) allowed() float64 { return max(r.tolerance, 8*r.start.rounding) }
+
+// measureError returns the step's error over the tolerance, from the filtered
+// defect at two places. At the start it is the usual estimate, which without
+// stiffness is four times the polynomial's largest error. In a stiff direction
+// only a point between the nodes shows that error: at 0.4, 4/5 of its peak.
+func (r *radau) measureError() (float64, error) {
+	r.base.aim(r.z[2])
+	var worst float64
+	for _, at := range [...]struct{ s, weight float64 }{{0, 0.5}, {0.4, 1.25}} {
+		value, _ := collocate(at.s)
+		defect, u := r.modes[0], r.modes[1]
+		combine(u, value[:], r.z)
+		if r.defect(defect, at.s, u); !linalg.Finite(defect) {
+			return 0, errOverflow
+		}
+		if err := r.filter(defect, r.allowed()/10); err != nil {
+			return 0, err
+		}
+		worst = max(worst, at.weight*r.norm(defect))
+	}
+	if !finite(worst) {
+		return 0, errOverflow
+	}
+	return worst / r.allowed(), nil
+}
+
+func (r *radau) At(dst []float64, s float64) error {
+	switch s {
+	case 0:
+		copy(dst, r.start.y)
+		return nil
+	case 1:
+		return r.start.finish(dst, r.z[2])
+	}
+	weights, _ := collocate(s)
+	combine(r.work, weights[:], r.z)
+	r.base.point(dst, r.work)
+	return r.start.Project(dst)
+}
+
+func (r *radau) Accept() {
+	r.start.Exp(r.start.p, r.z[2])
+	for j, z := range r.z {
+		r.start.Push(r.behind[j], z)
+	}
+	r.follow()
+	r.accepted(r.h, r.estimate, r.passes)
+}
+
+func (r *radau) Reset() {
+	r.history = history{}
+	r.linear.forget()
+}
+
+func (r *radau) Save() []float64 {
+	saved := r.saveHistory()
+	for i := 0; r.lastStep != 0 && i < len(r.behind); i++ {
+		saved = append(saved, r.behind[i]...)
+	}
+	if saved = r.linear.save(saved); r.folds > 0 {
+		saved = append(saved, r.folds)
+	}
+	return saved
+}
+
+func (r *radau) Load(saved []float64) error {
+	in := reader{rest: saved}
+	r.loadHistory(&in)
+	for i := 0; r.lastStep != 0 && i < len(r.behind); i++ {
+		in.floats(r.behind[i])
+	}
+	r.linear.load(&in)
+	if r.folds = 0; len(in.rest) > 0 {
+		r.folds = in.float()
+		in.broken = in.broken || !(r.folds > 0)
+	}
+	return in.close(r)
+}

@@ -1,0 +1,218 @@
+package implicit
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
+
+const (
+	// stiffSteps is for how many solves Newton's method goes first, once
+	// fixed-point iteration has failed.
+	stiffSteps = 16
+	// continuationSteps bounds the solves on the way to one step's length.
+	continuationSteps = 80
+)
+
+// A memory is what one solve leaves for the next.
+type memory struct {
+	stiffFor int
+	// noise is the size at which corrections last stopped shrinking.
+	noise  float64
+	linear *linear
+}
+
+// A solver finds a scheme's x = Φ(x) to rounding.
+type solver struct {
+	*system
+	*memory
+	scheme scheme
+	t, h   float64
+
+	x, fx, delta              []float64
+	trial, fTrial, trialDelta []float64
+	solved, heading, spare    []float64
+}
+
+func newSolver(c Config, start *startBase, sc scheme, blocks int) *solver {
+	s := &solver{scheme: sc}
+	s.system = newSystem(c, start, blocks, func(dst, x []float64) {
+		start.reach = 0
+		sc.apply(dst, x, s.t, s.h)
+	})
+	v := vectors(9, s.size)
+	s.x, s.fx, s.delta, s.trial, s.fTrial, s.trialDelta = v[0], v[1], v[2], v[3], v[4], v[5]
+	s.solved, s.heading, s.spare = v[6], v[7], v[8]
+	return s
+}
+
+// solve leaves the solution for a step of h from t in s.x.
+func (s *solver) solve(t, h float64, m *memory) error {
+	s.t, s.h, s.memory = t, h, m
+	if s.cancelled() {
+		return ErrCancelled
+	}
+	if s.stiffFor > 0 {
+		s.stiffFor--
+	} else {
+		if err := s.iterate(); !errors.Is(err, ErrNoConvergence) {
+			return err
+		}
+		s.stiffFor = stiffSteps
+	}
+	err := s.solveStiff()
+	if errors.Is(err, errKrylov) {
+		return fmt.Errorf("%w: %w", ErrNoConvergence, err)
+	}
+	return err
+}
+
+// solveStiff tries Newton's method from 0, and then continuation.
+func (s *solver) solveStiff() error {
+	clear(s.x)
+	s.f(s.fx, s.x)
+	s.start.gauge(s.fx[:s.n])
+	copy(s.heading, s.fx)
+	err := s.newtonOnBranch()
+	if err != nil && !errors.Is(err, ErrNoConvergence) {
+		return err
+	}
+	// Newton's method finds a repelling point or a saddle as readily as an attracting one.
+	plausible := err == nil && !s.opposes(s.heading)
+	if plausible && !s.pastPole() {
+		return nil
+	}
+	h := s.h
+	copy(s.spare, s.x)
+	if err := s.lengthen(true); !errors.Is(err, ErrNoConvergence) {
+		return err
+	}
+	// The solution may keep clear of the growing mode, as a symmetric one does.
+	if s.h = h; !plausible {
+		return s.lengthen(false)
+	}
+	copy(s.x, s.spare)
+	s.f(s.fx, s.x)
+	return nil
+}
+
+// pastPole reports whether s.x is a long move, to where a mode grows too fast for
+// the step: J has a real eigenvalue above 1.
+func (s *solver) pastPole() bool {
+	const longMove = 0.05
+	return s.norm(s.x) > longMove && s.linear.exceedsOne()
+}
+
+// opposes reports whether s.x is a move against v, and far above rounding.
+func (s *solver) opposes(v []float64) bool {
+	return kernel.DotVec(s.x, v) < 0 && s.norm(s.x) > 100*s.loudest(0)
+}
+
+// newtonOnBranch refuses a root that no series of shorter steps leads to. Along
+// such a series det(I − J) stays positive, unless the solution keeps clear of a
+// growing mode, and then it still moves with its rate.
+func (s *solver) newtonOnBranch() error {
+	err := s.newton()
+	if err == nil && s.opposes(s.heading) && s.linear.inverts() {
+		return ErrNoConvergence
+	}
+	return err
+}
+
+// exact reports whether a correction d, which shrank by rate, leaves nothing to
+// correct in an x of that size. The rate is trusted for two digits only, since
+// a part that converges fast can hide one that does not.
+func exact(d, rate, size float64) bool {
+	return d*max(rate, 0.01) <= epsilon/4*size
+}
+
+// quiet reports whether a correction d that has stopped shrinking is rounding.
+// It must have shrunk before, or a tiny solution would pass for noise.
+func (s *solver) quiet(d, first, size float64) bool {
+	return d <= 1e-3*first && d <= max(16*s.start.rounding*(1+size), min(4*s.noise, s.loudest(size)))
+}
+
+// iterate repeats x ← Φ(x) from 0, for as long as that gains a bit each time.
+// Progress is judged over two iterations, because in a system of positions and
+// velocities the corrections rise and fall in turn.
+func (s *solver) iterate() error {
+	clear(s.x)
+	var first, size float64
+	last, beforeLast := math.Inf(1), math.Inf(1)
+	for k := 0; ; k++ {
+		s.f(s.fx, s.x)
+		s.tangent(s.fx)
+		add(s.delta, s.fx, -1, s.x)
+		s.x, s.fx = s.fx, s.x
+		d := s.norm(s.delta)
+		switch k {
+		case 0:
+			if first, size = d, d; !linalg.Finite(s.x) {
+				return ErrNotFinite
+			}
+			s.start.gauge(s.x[:s.n])
+		case 2: // by now x has its size to a digit
+			size = s.norm(s.x)
+		}
+		switch {
+		case !finite(d):
+			return ErrNoConvergence
+		case d == 0, k > 0 && exact(d, d/last, size), d > last/2 && s.quiet(d, first, size):
+			return nil
+		case d > beforeLast/4:
+			return ErrNoConvergence
+		case s.size > mostDirect && s.cancelled():
+			return ErrCancelled
+		}
+		last, beforeLast = d, last
+	}
+}
+
+// lengthen reaches the step's length through shorter steps, each the first
+// guess for the next. That follows the root that starts from x = 0 at h = 0.
+// If strict, it takes no root that is past a pole.
+func (s *solver) lengthen(strict bool) error {
+	h := s.h
+	clear(s.solved)
+	done, try, longest := 0.0, 0.125, 0.0
+	for range continuationSteps {
+		s.h = try * h
+		copy(s.x, s.solved)
+		s.f(s.fx, s.x)
+		s.linear.discard()
+		err := s.newtonOnBranch()
+		// A root that turns back has leapt over a pole of the series, onto another
+		// branch, unless the roots were already on their way back to zero.
+		growing := length(s.solved) > 0.9*longest
+		if err == nil && (done == 0 && s.opposes(s.heading) || growing && s.opposes(s.solved) || strict && s.pastPole()) {
+			err = ErrNoConvergence
+		}
+		switch {
+		case err == nil && try == 1:
+			return nil
+		case err == nil:
+			copy(s.solved, s.x)
+			longest = max(longest, length(s.x))
+			growth := 4.0
+			if done > 0 {
+				growth = min(try/done*try/done, 100)
+			}
+			done, try = try, min(try*growth, 1)
+		case !errors.Is(err, ErrNoConvergence) && !errors.Is(err, ErrNotFinite):
+			return err
+		case done == 0:
+			try /= 16
+		case try < 1.001*done:
+			return fmt.Errorf("%w beyond a step of about %.3g", ErrNoConvergence, math.Abs(done*h))
+		default:
+			try = math.Sqrt(done * try)
+		}
+		if try < 1e-30 {
+			break
+		}
+	}
+	return ErrNoConvergence
+}

@@ -1,0 +1,155 @@
+package implicit
+
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
+
+// solve finds the stages by simplified Newton iteration.
+func (r *radau) solve(renew bool) error {
+	if renew {
+		if err := r.linear.linearize(r.zero, r.k0); err != nil {
+			return err
+		}
+		r.renewed(r.h)
+	}
+	if r.overreach() > 2 {
+		return errGrowth
+	}
+	// Rounding in t changes h a little, which is no reason to factor again.
+	if !(math.Abs(r.h-r.factoredStep) <= 1e-3*math.Abs(r.h)) {
+		r.factoredStep = r.h
+	}
+	r.predict()
+	noise := 4 * r.start.rounding
+	// The stages stay precise under a loose tolerance: a concentration far below
+	// it can make the whole system unstable by turning negative.
+	goal := max(min(0.01*r.allowed(), 1e-7), noise)
+	var last float64
+	for r.passes = 1; r.passes <= mostPasses; r.passes++ {
+		d, err := r.improve(goal)
+		if err != nil || d == 0 {
+			return err
+		}
+		// A Jacobian that is too stiff makes every correction small, so the first
+		// proves nothing, and a later one only if the residual has answered.
+		if r.passes > 1 {
+			rate := max(d/last, 0.01)
+			left := d * rate / (1 - rate)
+			switch {
+			case d <= noise, (rate < 1 && left <= goal || r.fresh && d <= goal/4) && !r.stuck(goal):
+				return nil
+			case rate >= 1, left*math.Pow(rate, float64(mostPasses-r.passes)) > goal:
+				return r.giveUp(d)
+			}
+		}
+		last = d
+	}
+	r.passes = mostPasses
+	return r.giveUp(last)
+}
+
+// giveUp ends an iteration whose last correction was d. A step that can hardly be
+// shorter stands if its raw residual is harmless: its stages flip across a switch of the rate.
+func (r *radau) giveUp(d float64) error {
+	if math.Abs(r.h) > 1000*epsilon*math.Abs(r.t) {
+		return ErrNoConvergence
+	}
+	for _, residual := range r.now {
+		d = max(d, math.Abs(r.h)*r.norm(residual))
+	}
+	if r.fresh && d <= r.allowed()/2 {
+		return nil
+	}
+	return ErrNoConvergence
+}
+
+// predict continues the last step's polynomial, where that is not too far.
+func (r *radau) predict() {
+	ratio := r.h / r.lastStep
+	if !(ratio > 0 && ratio <= 2*mostFactor) {
+		for _, z := range r.z {
+			clear(z)
+		}
+		return
+	}
+	old := r.behind
+	// In projection coordinates Pull may drop the bend toward the space.
+	if !r.flat {
+		old = r.modes
+		r.start.Exp(r.start.p, r.zero)
+		for j, v := range r.behind {
+			r.start.Pull(old[j], v)
+		}
+	}
+	for i, c := range radauNodes {
+		weights, _ := collocate(1 + c*ratio)
+		weights[2]--
+		combine(r.z[i], weights[:], old)
+		r.tangent(r.z[i])
+	}
+}
+
+// defect sets dst to K(u) − u′/h at the fraction s of the step, where the
+// collocation polynomial has the value u.
+func (r *radau) defect(dst []float64, s float64, u []float64) {
+	if s == 0 && r.base == base(r.start) {
+		copy(dst, r.k0)
+	} else {
+		r.base.rate(dst, r.t+s*r.h, u)
+	}
+	_, slope := collocate(s)
+	combine(r.work, slope[:], r.z)
+	add(dst, dst, -1/r.h, r.work)
+}
+
+// improve makes one iteration toward no defect at the nodes, and returns the
+// size of its correction. The last two modes are one complex vector.
+func (r *radau) improve(goal float64) (float64, error) {
+	r.start.reach = 0
+	r.base.aim(r.z[2])
+	r.now, r.before = r.before, r.now
+	for i, c := range radauNodes {
+		r.defect(r.now[i], c, r.z[i])
+	}
+	for i, mode := range r.modes {
+		combine(mode, toModes[i], r.now)
+	}
+	if !linalg.Finite(r.residual) {
+		return 0, errOverflow
+	}
+	if err := r.filter(r.modes[0], goal); err != nil {
+		return 0, err
+	}
+	if err := r.linear.solve(r.residual[r.n:], complexShift/complex(r.factoredStep, 0), goal); err != nil {
+		return 0, err
+	}
+	var d float64
+	for i, z := range r.z {
+		combine(r.work, toStages[i], r.modes)
+		d = max(d, r.norm(r.work))
+		add(z, z, 1, r.work)
+	}
+	if !finite(d) {
+		return 0, ErrNoConvergence
+	}
+	return d, nil
+}
+
+// stuck reports whether the last correction left a stage's residual much as it
+// was. The stiffness has then faded since the Jacobian was taken.
+func (r *radau) stuck(goal float64) bool {
+	for i, now := range r.now {
+		add(r.work, now, -1, r.before[i])
+		if size := r.norm(now); math.Abs(r.h)*size > goal && r.norm(r.work) < size/2 {
+			return true
+		}
+	}
+	return false
+}
+
+// filter replaces v by (γ/h − J)⁻¹v.
+func (r *radau) filter(v []float64, harmless float64) error {
+	return r.linear.solve(v, complex(realShift/r.factoredStep, 0), harmless)
+}

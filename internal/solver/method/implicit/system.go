@@ -1,0 +1,94 @@
+package implicit
+
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/numeric/linalg"
+	"github.com/cartan/cartan/space"
+)
+
+// A system is a map f between stacks of vectors in a chart's coordinates, whose
+// Jacobian J Newton's method needs.
+type system struct {
+	f         func(dst, x []float64)
+	start     *startBase
+	cancelled func() bool
+	// A stack has size = blocks·n floats.
+	n, blocks, size int
+	factors         []factor
+}
+
+// A factor is a space.Factor with its place among the coordinates.
+type factor struct {
+	space.Factor
+	at   int
+	flat bool
+}
+
+func newSystem(c Config, start *startBase, blocks int, f func(dst, x []float64)) *system {
+	s := &system{f: f, start: start, cancelled: c.Cancelled, blocks: blocks}
+	for _, part := range space.Factors(c.Space) {
+		s.factors = append(s.factors, factor{part, s.n, flat(part.Space)})
+		s.n += part.Count * part.Space.ChartSize()
+	}
+	s.size = blocks * s.n
+	return s
+}
+
+// tangent takes any number of blocks.
+func (s *system) tangent(x []float64) {
+	for ; len(x) > 0; x = x[s.n:] {
+		s.start.Tangent(x[:s.n])
+	}
+}
+
+// norm is that of the longest block.
+func (s *system) norm(x []float64) (longest float64) {
+	for ; len(x) > 0; x = x[s.n:] {
+		longest = max(longest, s.start.Norm(x[:s.n]))
+	}
+	return longest
+}
+
+// probeSize is the relative step of a finite difference.
+func (s *system) probeSize() float64 { return min(4*math.Sqrt(s.start.worstRounding), 1e-2) }
+
+// measure sets each of n units to the change in that coordinate which counts as
+// large. Normal coordinates are lengths already. Flat ones take the size of the
+// point, one value for all sites, so that a smooth field stays smooth.
+func (s *system) measure(units []float64) {
+	for _, f := range s.factors {
+		own := units[f.at:][:f.Count*f.Space.ChartSize()]
+		if !f.flat {
+			fill(own, 1)
+			continue
+		}
+		y := s.start.y[f.Offset:][:len(own)]
+		scale := linalg.MaxAbs(y)
+		if m, ok := f.Space.(interface{ Unit() float64 }); ok {
+			scale = m.Unit()
+		}
+		if scale == 0 {
+			scale = 1
+		}
+		run := f.run()
+		for i := 0; i < len(own); i += run {
+			fill(own[i:i+run], scale+linalg.MaxAbs(y[i:i+run]))
+		}
+	}
+}
+
+// run is the number of consecutive coordinates that are one field's values:
+// a component of a grid, or all of a single point.
+func (f factor) run() int {
+	if f.Count > 1 {
+		return f.Count
+	}
+	return f.Space.ChartSize()
+}
+
+func fill(x []float64, value float64) {
+	for i := range x {
+		x[i] = value
+	}
+}

@@ -1,0 +1,55 @@
+package implicit
+
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
+
+const epsilon = linalg.Epsilon
+
+// longVector is the length from which a vector kernel repays its call.
+const longVector = 32
+
+// combine sets dst to Σ weights[j]·vectors[j]. dst may be one of the vectors.
+func combine(dst, weights []float64, vectors [][]float64) {
+	if len(dst) >= longVector {
+		kernel.Combine(dst, weights, vectors)
+		return
+	}
+	for i := range dst {
+		var sum float64
+		for j, w := range weights {
+			sum += w * vectors[j][i]
+		}
+		dst[i] = sum
+	}
+}
+
+// add sets dst to x + a·y. dst may be x or y.
+func add(dst, x []float64, a float64, y []float64) {
+	x, y = x[:len(dst)], y[:len(dst)]
+	for i := range dst {
+		dst[i] = x[i] + a*y[i]
+	}
+}
+
+// length is the Euclidean norm.
+func length(x []float64) float64 {
+	if square := kernel.DotVec(x, x); square > 1e-280 && square < 1e280 {
+		return math.Sqrt(square)
+	}
+	return linalg.Norm(x)
+}
+
+func finite(x float64) bool { return x-x == 0 }
+
+// vectors returns count new vectors of one size.
+func vectors(count, size int) [][]float64 {
+	all := make([][]float64, count)
+	for i := range all {
+		all[i] = make([]float64, size)
+	}
+	return all
+}

@@ -1,0 +1,28 @@
+package outcome
+
+import (
+	"fmt"
+	"strconv"
+)
+
+// Text words a notice about a run whose states have the given names.
+func (n Notice) Text(states []string) string {
+	name := "the state"
+	if n.State >= 0 && n.State < len(states) {
+		name = states[n.State]
+	}
+	switch n.Kind {
+	case StartMoved:
+		return fmt.Sprintf("the start of %s was moved onto its space, by %.2g", name, n.Value)
+	case JumpMoved:
+		return fmt.Sprintf("after a jump, %s was moved onto its space, by %.2g", name, n.Value)
+	case Rough:
+		return fmt.Sprintf("by t = %s a quarter of the steps were rejected, as happens at a switch or a pole of the rate. Past a pole the result means nothing, so check it with a tighter tolerance", TimeText(n.Value))
+	case BelowScale:
+		return fmt.Sprintf("%s stayed far below its scale of %.3g, so its relative error may be large. Set its scale to its typical size", name, n.Value)
+	}
+	return fmt.Sprintf(`at t = %s stiffness holds the steps back, and method = "radau5" may be much faster`, TimeText(n.Value))
+}
+
+// TimeText spells a time for a message.
+func TimeText(t float64) string { return strconv.FormatFloat(t, 'g', 7, 64) }

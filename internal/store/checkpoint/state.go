@@ -1,0 +1,83 @@
+package checkpoint
+
+import (
+	"io"
+	"math"
+
+	"github.com/cartan/cartan/internal/solver/outcome"
+	"github.com/cartan/cartan/internal/store/result"
+	"github.com/cartan/cartan/internal/store/result/wire"
+)
+
+// A solve is one of a command's runs, as it stood at a pause.
+type solve struct {
+	key   string
+	stage stage
+	// value is all that is kept of a trial that has ended.
+	value    float64
+	seconds  float64
+	progress outcome.Progress
+	trace    []byte
+	logBytes int64
+	// log is nil for a solve that has no store in this process.
+	log *io.SectionReader
+}
+
+// A stage says how far a solve has come. The file stores these numbers.
+type stage int
+
+const (
+	paused stage = iota
+	finished
+	remembered
+)
+
+// pieces are bytes that need not be joined, so a large state is not copied.
+type pieces [][]byte
+
+func (p pieces) size() (n int64) {
+	for _, b := range p {
+		n += int64(len(b))
+	}
+	return n
+}
+
+func encodeState(solves []solve) pieces {
+	var all pieces
+	b := wire.AppendCount(nil, len(solves))
+	floats := func(x []float64) {
+		all = append(all, wire.AppendCount(b, len(x)), wire.Bytes(x))
+		b = nil
+	}
+	for _, s := range solves {
+		b = wire.AppendCount(wire.AppendBlob(b, s.key), int(s.stage))
+		b = wire.AppendFloat(wire.AppendFloat(b, s.value), s.seconds)
+		b = wire.AppendCount(wire.AppendBlob(b, s.trace), s.logBytes)
+		b = wire.AppendCount(wire.AppendCount(b, s.progress.Next), len(s.progress.Running))
+		for _, m := range s.progress.Running {
+			b = result.AppendStats(wire.AppendFloat(wire.AppendCount(b, m.Member), m.T), m.Stats)
+			floats(m.Drift)
+			floats(m.State)
+			floats(m.Memory)
+		}
+	}
+	return append(all, b)
+}
+
+func decodeState(b []byte) (map[string]solve, error) {
+	const leastSolveBytes, leastSnapshotBytes = 22, 15
+	d := wire.NewDecoder(b)
+	solves := map[string]solve{}
+	for range d.Length(leastSolveBytes) {
+		s := solve{key: string(d.Blob()), stage: stage(d.Count(int(remembered))), value: d.Float(), seconds: d.Float()}
+		s.trace, s.logBytes = append([]byte(nil), d.Blob()...), d.Int64()
+		s.progress.Next = d.Count(math.MaxInt)
+		for range d.Length(leastSnapshotBytes) {
+			m := outcome.Snapshot{Member: d.Count(math.MaxInt), T: d.Float(), Stats: result.DecodeStats(&d)}
+			m.Drift, m.State, m.Memory = d.Floats(nil), d.Floats(nil), d.Floats(nil)
+			s.progress.Running = append(s.progress.Running, m)
+		}
+		solves[s.key] = s
+	}
+	return solves, d.Err()
+}

@@ -1,0 +1,62 @@
+package output
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/cartan/cartan/internal/store/result"
+)
+
+// columnNames holds the variables of a CSV file, by the names that their titles start with.
+type columnNames map[string]result.Variable
+
+func newColumnNames(variables []result.Variable) columnNames {
+	names := columnNames{}
+	for _, v := range variables {
+		names[v.Name] = v
+	}
+	return names
+}
+
+// stem returns the start of a variable's titles. That is its name, with _ added if
+// they would be another's too, as with x_0 beside a vector x.
+func (names columnNames) stem(v result.Variable) string {
+	first := v.Name + strings.Repeat("_0", len(v.Axes()))
+	if v.Complex {
+		first += "_re"
+	}
+	for i, c := range v.Name {
+		if other, ok := names[v.Name[:i]]; ok && c == '_' && isTitle(other, strings.Split(first[i+1:], "_")) {
+			return names.unused(v.Name)
+		}
+	}
+	return v.Name
+}
+
+// unused adds _ to a name until no variable has it.
+func (names columnNames) unused(name string) string {
+	if _, taken := names[name]; taken {
+		return names.unused(name + "_")
+	}
+	return name
+}
+
+// isTitle reports whether the parts that follow a variable's name make one of its titles.
+func isTitle(v result.Variable, parts []string) bool {
+	axes := v.Axes()
+	if last := len(parts) - 1; v.Complex {
+		if parts[last] != "re" && parts[last] != "im" {
+			return false
+		}
+		parts = parts[:last]
+	}
+	if len(parts) != len(axes) {
+		return false
+	}
+	for k, part := range parts {
+		if i, _ := strconv.Atoi(part); strconv.Itoa(i) != part || i >= axes[k] {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,125 @@
+package output
+
+import (
+	"cmp"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/cartan/cartan/internal/store/result"
+)
+
+// CSV writes a line for each row that was reached. In a sweep each line starts
+// with its member's number and swept values.
+func CSV(w io.Writer, r *result.Result) error { return newCSV(w, &r.Header).rest(r, 0) }
+
+type csvWriter struct {
+	text
+	// axes are the swept names that have columns of their own.
+	axes []int
+	// sites and floats are those of each saved name.
+	sites, floats []int
+}
+
+// newCSV starts a file with its titles.
+func newCSV(w io.Writer, h *result.Header) *csvWriter {
+	c := &csvWriter{text: text{buffer{w: w}}}
+	names := newColumnNames(h.Saved)
+	for i, axis := range h.Sweep {
+		if _, saved := names[axis.Name]; !saved {
+			c.axes, names[axis.Name] = append(c.axes, i), axis.Variable
+		}
+	}
+	if h.IsSweep() {
+		c.string(names.unused("member") + ",")
+	}
+	for _, i := range c.axes {
+		v := h.Sweep[i].Variable
+		c.titles(names.stem(v), v.Axes(), v.Complex, "", ",")
+	}
+	c.string("t")
+	for _, v := range h.Saved {
+		c.titles(names.stem(v), v.Axes(), v.Complex, ",", "")
+		c.sites, c.floats = append(c.sites, v.Sites()), append(c.floats, v.Floats())
+	}
+	c.string("\n")
+	return c
+}
+
+// rest ends the file with each member's rows from first on.
+func (c *csvWriter) rest(r *result.Result, first int) error {
+	reader := r.NewReader()
+	var start csvWriter
+	for member := range r.Members() {
+		if start.b = start.b[:0]; r.IsSweep() {
+			start.member(&r.Header, c.axes, r.Shard.Member(member))
+		}
+		for row := first; row < r.Rows && c.err == nil; row++ {
+			x, ok := reader.Row(member, row)
+			if !ok {
+				break
+			}
+			c.b = append(c.b, start.b...)
+			c.line(r.Time(row), x)
+		}
+	}
+	return cmp.Or(reader.Err(), c.flush())
+}
+
+func (c *csvWriter) line(t float64, x []float64) {
+	c.number(t)
+	for i, n := range c.floats {
+		c.cells(x[:n], c.sites[i])
+		x = x[n:]
+	}
+	c.string("\n")
+}
+
+// titles writes name_i_j for each entry, between before and after.
+func (c *csvWriter) titles(name string, axes []int, isComplex bool, before, after string) {
+	switch {
+	case len(axes) > 0:
+		for i := range axes[0] {
+			c.titles(name+"_"+strconv.Itoa(i), axes[1:], isComplex, before, after)
+		}
+	case isComplex:
+		c.string(before + name + "_re," + name + "_im" + after)
+	default:
+		c.string(before + name + after)
+	}
+}
+
+// member gathers the start of a member's lines.
+func (c *csvWriter) member(h *result.Header, axes []int, member int) {
+	c.int(int64(member))
+	for _, axis := range axes {
+		for _, x := range h.Swept(axis, member) {
+			c.b = append(c.b, ',')
+			c.number(x)
+		}
+	}
+	c.b = append(c.b, ',')
+}
+
+// cells writes a variable site by site.
+func (c *csvWriter) cells(x []float64, sites int) {
+	for site := range sites {
+		for i := site; i < len(x); i += sites {
+			c.string(",")
+			c.number(x[i])
+		}
+	}
+}
+
+func (c *csvWriter) number(x float64) {
+	switch {
+	case isFinite(x):
+		c.float(x)
+	case math.IsNaN(x):
+		c.b = append(c.b, "nan"...)
+	case x > 0:
+		c.b = append(c.b, "inf"...)
+	default:
+		c.b = append(c.b, "-inf"...)
+	}
+}

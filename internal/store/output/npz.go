@@ -1,0 +1,169 @@
+package output
+
+import (
+	"cmp"
+	"io"
+	"math"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/cartan/cartan/internal/file/format/npy"
+	"github.com/cartan/cartan/internal/store/part"
+	"github.com/cartan/cartan/internal/store/result"
+)
+
+// NPZ writes t and each saved name as NumPy arrays. All else has a slash in its
+// name, which a user's name cannot. A shard's file is also a part for merging.
+// Equal results give equal bytes.
+func NPZ(w io.Writer, r *result.Result) error {
+	z := &npzWriter{archive: newArchive(w), result: r, reader: r.NewReader()}
+	z.begin("t", npy.Float64, r.Rows)
+	for row := range r.Rows {
+		z.float(r.Time(row))
+	}
+	for i := range r.Saved {
+		z.saved(i)
+	}
+	if r.IsSweep() {
+		z.members()
+	}
+	if r.Shard.N > 0 {
+		z.begin("shard/member", npy.Int64, r.Members())
+		for member := range r.Members() {
+			z.member(member)
+		}
+	}
+	if len(r.Events) > 0 {
+		z.events()
+	}
+	if r.IsSweep() {
+		z.failures()
+	}
+	z.totals()
+	if r.Shard.N > 0 && z.err == nil {
+		z.err = part.Write(z.create, r)
+	}
+	return cmp.Or(z.reader.Err(), z.close())
+}
+
+type npzWriter struct {
+	*archive
+	result *result.Result
+	reader *result.Reader
+}
+
+// beginValues starts an array of a variable's values, along the leading axes.
+func (z *npzWriter) beginValues(name string, v result.Variable, leading ...int) {
+	kind := npy.Float64
+	if v.Complex {
+		kind = npy.Complex128
+	}
+	z.begin(name, kind, slices.Concat(leading, v.Axes())...)
+}
+
+func (z *npzWriter) member(member int) { z.int(int64(z.result.Shard.Member(member))) }
+
+func (z *npzWriter) saved(i int) {
+	r := z.result
+	v := r.Saved[i]
+	leading := []int{r.Rows}
+	if r.IsSweep() {
+		leading = []int{r.Members(), r.Rows}
+	}
+	z.beginValues(part.ArrayName(v), v, leading...)
+	first, floats, sites := result.Offset(r.Saved, i), v.Floats(), v.Sites()
+	for member := range r.Members() {
+		for row := 0; row < r.Rows && z.err == nil; row++ {
+			if x, ok := z.reader.RowPart(member, row, first, floats); ok {
+				z.bySite(x, sites)
+				continue
+			}
+			for range floats {
+				z.float(math.NaN())
+			}
+		}
+	}
+}
+
+func (z *npzWriter) members() {
+	r := z.result
+	for i, axis := range r.Sweep {
+		z.beginValues("members/"+axis.Name, axis.Variable, r.Members())
+		for member := range r.Members() {
+			z.floats(r.Swept(i, r.Shard.Member(member)))
+		}
+	}
+}
+
+func (z *npzWriter) events() {
+	r := z.result
+	if r.IsSweep() {
+		z.begin("events/member", npy.Int64, r.EventCount)
+		for member := range z.reader.AllEvents() {
+			z.member(member)
+		}
+	}
+	width := 1
+	for _, name := range r.Events {
+		width = max(width, utf8.RuneCountInString(name))
+	}
+	z.begin("events/name", textKind(width), r.EventCount)
+	for _, e := range z.reader.AllEvents() {
+		z.text(r.Events[e.Index], width)
+	}
+	z.begin("events/t", npy.Float64, r.EventCount)
+	for _, e := range z.reader.AllEvents() {
+		z.float(e.T)
+	}
+	for i, v := range r.Saved {
+		z.beginValues("events/values/"+v.Name, v, r.EventCount)
+		first, floats, sites := result.Offset(r.Saved, i), v.Floats(), v.Sites()
+		for _, e := range z.reader.AllEvents() {
+			z.bySite(e.Values[first:][:floats], sites)
+		}
+	}
+}
+
+func (z *npzWriter) failures() {
+	n, width := z.result.Failures, 1
+	z.begin("failures/member", npy.Int64, n)
+	for member, f := range z.reader.AllFailures() {
+		z.member(member)
+		width = max(width, utf8.RuneCountInString(f.Error()))
+	}
+	z.begin("failures/t", npy.Float64, n)
+	for _, f := range z.reader.AllFailures() {
+		z.float(f.T)
+	}
+	z.begin("failures/message", textKind(width), n)
+	for _, f := range z.reader.AllFailures() {
+		z.text(f.Error(), width)
+	}
+}
+
+// totals leaves out the seconds, which differ from run to run.
+func (z *npzWriter) totals() {
+	r := z.result
+	z.scalarText("run/status", string(r.Status))
+	z.scalarText("run/message", r.Message)
+	for _, c := range counts(r.Stats) {
+		z.begin("stats/"+c.name, npy.Int64)
+		z.int(c.n)
+	}
+	z.named("drift/", drifts(r))
+	z.named("found/", r.Found)
+	z.named("error/", r.Errors)
+}
+
+func (z *npzWriter) scalarText(name, s string) {
+	width := max(1, utf8.RuneCountInString(s))
+	z.begin(name, textKind(width))
+	z.text(s, width)
+}
+
+func (z *npzWriter) named(prefix string, numbers []result.Named) {
+	for _, n := range numbers {
+		z.begin(prefix+n.Name, npy.Float64)
+		z.float(n.Value)
+	}
+}

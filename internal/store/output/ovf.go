@@ -1,0 +1,54 @@
+package output
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/cartan/cartan/internal/file/format/ovf"
+	"github.com/cartan/cartan/internal/store/result"
+)
+
+// ovfState returns the index of the first state on a grid that is saved, or
+// else of the first on a grid, or −1.
+func ovfState(h *result.Header) int {
+	for _, v := range h.Saved {
+		if i := slices.IndexFunc(h.States, func(s result.Variable) bool { return s.Name == v.Name && len(s.Grid) > 0 }); i >= 0 {
+			return i
+		}
+	}
+	return slices.IndexFunc(h.States, func(s result.Variable) bool { return len(s.Grid) > 0 })
+}
+
+func checkOVF(h *result.Header) error {
+	switch {
+	case ovfState(h) < 0:
+		return errors.New("an OVF file holds a state on a grid, and this problem has none. Use .npz or .csv")
+	case h.IsSweep():
+		return errors.New("an OVF file holds one state, not one for each member of a sweep. Use .npz, or fix the swept names with --set")
+	case h.Members() == 0:
+		return errors.New("a run without a sweep is all in shard 1, so this shard has no state. Ask the merge for the OVF file")
+	}
+	return nil
+}
+
+// OVF writes the last state of a grid, whether or not it was saved. A site's
+// floats are its components, so a complex entry makes two.
+func OVF(w io.Writer, r *result.Result) error {
+	if err := checkOVF(&r.Header); err != nil {
+		return err
+	}
+	reader := r.NewReader()
+	t, state, ok := reader.LastState()
+	if !ok {
+		return cmp.Or(reader.Err(), errors.New("the run ended before it had a state"))
+	}
+	index := ovfState(&r.Header)
+	v := r.States[index]
+	f := ovf.Field{Title: cmp.Or(r.Title, v.Name), Name: v.Name, Time: t, Components: v.SiteFloats(), Data: make([]float64, v.Floats())}
+	f.Mesh.Nodes, f.Mesh.Cell = [3]int{1, 1, 1}, r.Cell
+	copy(f.Mesh.Nodes[:], v.Grid)
+	result.Transpose(f.Data, state[result.Offset(r.States, index):][:v.Floats()], v.Sites())
+	return ovf.Write(w, f)
+}

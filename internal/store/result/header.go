@@ -1,0 +1,167 @@
+// Package result keeps what a run produces, in bounded memory, and reads it
+// back in order for the writers.
+//
+// A Store is the run's outcome.Sink. Finish turns it into a Result, which holds
+// the verdict and the totals, and whose Readers give the rows and events.
+package result
+
+import (
+	"math/bits"
+	"slices"
+
+	"github.com/cartan/cartan/internal/solver/outcome"
+)
+
+// A Header describes a run's output. It is fixed before the run starts. Parts
+// hold it as JSON, so the names of its fields belong to their format.
+type Header struct {
+	// Title and Text are the problem's title and its file.
+	Title, Text string
+	// Settings are the changes to that file, each KEY=VALUE.
+	Settings []string
+	// Saved are the names in a row, in order.
+	Saved []Variable
+	// States are the parts of a outcome.Outcome's State, in order.
+	States []Variable
+	// Events and Conserved are named in the job's order.
+	Events, Conserved []string
+	// Rows is the number of output times, and Time gives each.
+	Rows int
+	Time func(row int) float64 `json:"-"`
+	// Sweep is empty for a single run. The last axis varies fastest.
+	Sweep []Axis
+	// Cell is the size of a grid's cell, or zeros where it is not known.
+	Cell [3]float64
+	// Shard is the share of the members that this run has. Zero means all.
+	Shard Shard
+	// Fingerprint stands for the problem, its settings and its data. Shards of
+	// one run have the same.
+	Fingerprint string
+	// Describe, if set, puts a notice into words.
+	Describe func(outcome.Notice) string `json:"-"`
+}
+
+// A Variable is a named number or array, or one for each site of a grid.
+// Float c of site i lies at c·Sites() + i. A complex entry is two floats.
+type Variable struct {
+	Name    string
+	Shape   []int
+	Complex bool
+	Grid    []int
+	// Space names a state's space. It is empty for a defined name.
+	Space string
+}
+
+// Sites counts the sites: one without a grid.
+func (v Variable) Sites() int { return product(v.Grid) }
+
+// SiteFloats counts the floats of one site.
+func (v Variable) SiteFloats() int {
+	if v.Complex {
+		return 2 * product(v.Shape)
+	}
+	return product(v.Shape)
+}
+
+// Floats counts the floats of all sites.
+func (v Variable) Floats() int { return v.Sites() * v.SiteFloats() }
+
+// Axes returns the shape in an output: the grid's axes, then the value's own.
+func (v Variable) Axes() []int { return slices.Concat(v.Grid, v.Shape) }
+
+// Offset returns where variable i starts among floats that hold all in turn.
+// Offset(variables, len(variables)) is their number.
+func Offset(variables []Variable, i int) int {
+	offset := 0
+	for _, v := range variables[:i] {
+		offset += v.Floats()
+	}
+	return offset
+}
+
+func product(counts []int) int {
+	p := 1
+	for _, n := range counts {
+		p *= n
+	}
+	return p
+}
+
+// An Axis is one swept name. Its Variable describes one value and has no grid.
+type Axis struct {
+	Variable
+	Count int
+	// Values holds the Count values in turn.
+	Values []float64 `json:"-"`
+}
+
+// RowFloats counts the floats in a row.
+func (h *Header) RowFloats() int { return Offset(h.Saved, len(h.Saved)) }
+
+// IsSweep reports whether the output has an axis for members.
+func (h *Header) IsSweep() bool { return len(h.Sweep) > 0 }
+
+// AllMembers counts the members of all shards.
+func (h *Header) AllMembers() int {
+	n := 1
+	for _, axis := range h.Sweep {
+		n *= axis.Count
+	}
+	return n
+}
+
+// Members counts the members of this shard. A Store and a Reader number them
+// from zero, and Shard.Member gives their numbers in the whole sweep.
+func (h *Header) Members() int { return h.Shard.Members(h.AllMembers()) }
+
+// Swept returns the value of a swept name for a member of the whole sweep.
+func (h *Header) Swept(axis, member int) []float64 {
+	for _, faster := range h.Sweep[axis+1:] {
+		member /= faster.Count
+	}
+	a := &h.Sweep[axis]
+	n := a.SiteFloats()
+	return a.Values[member%a.Count*n:][:n]
+}
+
+// A Shard is number K, counted from 1, of N shares of a sweep's members.
+//
+// Members are dealt like cards, N to a round, so that neighbours part. Each
+// round starts at another shard, by multiples of the golden ratio: otherwise a
+// last axis of N values would give each shard just one of them.
+type Shard struct{ K, N int }
+
+// Member returns the number in the whole sweep of the shard's member i.
+func (s Shard) Member(i int) int {
+	if s.N <= 1 {
+		return i
+	}
+	const golden = 0x9e3779b97f4a7c15 // 2⁶⁴/φ
+	turn, _ := bits.Mul64(uint64(i)*golden, uint64(s.N))
+	return i*s.N + (s.K-1+int(turn))%s.N
+}
+
+// Members counts the shard's members in a sweep of the given size.
+func (s Shard) Members(all int) int {
+	if s.N <= 1 {
+		return all
+	}
+	rounds := all / s.N
+	if s.Member(rounds) < all {
+		return rounds + 1
+	}
+	return rounds
+}
+
+// Transpose sets dst to the transpose of x, a matrix with the given number of
+// columns. With a variable's Sites it puts each site's floats together, and
+// with its SiteFloats it undoes that.
+func Transpose(dst, x []float64, columns int) {
+	at := 0
+	for column := range columns {
+		for i := column; i < len(x); i += columns {
+			dst[at] = x[i]
+			at++
+		}
+	}
+}

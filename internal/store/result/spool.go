@@ -1,0 +1,106 @@
+package result
+
+import (
+	"io"
+	"os"
+	"sync"
+
+	"github.com/cartan/cartan/internal/store/safefile"
+)
+
+const (
+	pageBytes = 128 << 10
+	// A log stays in memory up to memoryPages. After that bufferPages are enough.
+	memoryPages = 96
+	bufferPages = 4
+)
+
+// A spool is a list of bytes that only grows. Its start lies in a nameless
+// file, once there is enough of it, and its end in pages of memory.
+type spool struct {
+	sync.Mutex
+	dir     string
+	file    *os.File
+	spilled int64
+	size    int64
+	pages   [][]byte
+	err     error
+}
+
+// write appends b. The caller holds the lock. An error stays in s.err.
+func (s *spool) write(b []byte) {
+	for len(b) > 0 && s.err == nil {
+		held := int(s.size - s.spilled)
+		page := held / pageBytes
+		if page == memoryPages || s.file != nil && page == bufferPages {
+			s.err = s.spill()
+			continue
+		}
+		if page == len(s.pages) {
+			s.pages = append(s.pages, make([]byte, pageBytes))
+		}
+		n := copy(s.pages[page][held%pageBytes:], b)
+		s.size += int64(n)
+		b = b[n:]
+	}
+}
+
+// Write implements io.Writer.
+func (s *spool) Write(b []byte) (int, error) {
+	s.Lock()
+	defer s.Unlock()
+	if s.write(b); s.err != nil {
+		return 0, s.err
+	}
+	return len(b), nil
+}
+
+// spill moves the pages, which are all full, to the file.
+func (s *spool) spill() (err error) {
+	if s.file == nil {
+		if s.file, err = safefile.Scratch(s.dir); err != nil {
+			return err
+		}
+	}
+	for _, page := range s.pages {
+		if _, err := s.file.Write(page); err != nil {
+			return safefile.ExplainScratch(s.dir, err)
+		}
+	}
+	s.spilled = s.size
+	clear(s.pages[bufferPages:])
+	s.pages = s.pages[:bufferPages]
+	return nil
+}
+
+// ReadAt implements io.ReaderAt. It may be called while the spool grows.
+func (s *spool) ReadAt(b []byte, offset int64) (int, error) {
+	s.Lock()
+	if offset < 0 || offset > s.size-int64(len(b)) {
+		s.Unlock()
+		return 0, io.ErrUnexpectedEOF
+	}
+	file, onDisk := s.file, int(min(max(s.spilled-offset, 0), int64(len(b))))
+	for done := onDisk; done < len(b); {
+		at := int(offset-s.spilled) + done
+		done += copy(b[done:], s.pages[at/pageBytes][at%pageBytes:])
+	}
+	s.Unlock()
+	if onDisk > 0 {
+		if n, err := file.ReadAt(b[:onDisk], offset); err != nil {
+			return n, err
+		}
+	}
+	return len(b), nil
+}
+
+func (s *spool) close() error {
+	s.Lock()
+	defer s.Unlock()
+	file := s.file
+	s.file, s.pages, s.size, s.spilled, s.err = nil, nil, 0, 0, os.ErrClosed
+	if file == nil {
+		return nil
+	}
+	return file.Close()
+}

@@ -1,0 +1,235 @@
+// Package compare measures error against work for each method on one problem.
+package compare
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/cartan/cartan/internal/file/model"
+	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/outcome"
+	"github.com/cartan/cartan/internal/store/result"
+	"github.com/cartan/cartan/internal/study/run"
+	"github.com/cartan/cartan/rk"
+)
+
+// Options say what to aim for, and for how long.
+type Options struct {
+	// Target is the error that each method is asked to reach.
+	Target float64
+	// Budget is about the longest that the whole comparison takes.
+	Budget time.Duration
+}
+
+// A Comparison is the outcome for all methods.
+type Comparison struct {
+	// Span is the part of the problem's span that was compared, and Members how
+	// many of its members.
+	Span    [2]float64
+	Members int
+	// Target is that of the options, unless the reference is too rough for it.
+	Target float64
+	// Series are ordered best first: those that reach the target by their time,
+	// and then the rest by their error.
+	Series []Series
+	// Notes say where the comparison departs from the problem.
+	Notes []string
+}
+
+// A Series is the runs of one method in one kind of coordinates, ever more accurate.
+type Series struct {
+	Method     string
+	Projection bool
+	// Fixed says that the trials' settings are steps, not tolerances.
+	Fixed  bool
+	Trials []Trial
+	// Reached says that the last trial met the target. Otherwise Why says what stopped it.
+	Reached bool
+	Why     string
+}
+
+// A Trial is one run that reached the end.
+type Trial struct {
+	Setting, Error, Seconds float64
+	Evaluations             int64
+}
+
+// Best returns the most accurate trial, if any run reached the end.
+func (s *Series) Best() (Trial, bool) {
+	if len(s.Trials) == 0 {
+		return Trial{}, false
+	}
+	return slices.MinFunc(s.Trials, func(a, b Trial) int { return cmp.Compare(a.Error, b.Error) }), true
+}
+
+// Run compares the methods on a problem. A mistake in the input is a *source.Error.
+func Run(ctx context.Context, m *model.Model, o Options) (*Comparison, error) {
+	if err := run.Check(m); err != nil {
+		return nil, err
+	}
+	job := m.Job()
+	if job.Span[0] == job.Span[1] {
+		return nil, m.File.Time.Mistake("the time span is empty, so there is nothing to compare", "Give it a length.")
+	}
+	b := &bench{model: m, span: job.Span, members: 1, variables: run.Header(m, result.Shard{}).States}
+	c := &Comparison{Target: o.Target}
+	if job.Lanes {
+		b.members = min(job.Members, mostMembers)
+	}
+	if b.members < job.Members {
+		c.note("The comparison covers %d of the %d members, spread evenly.", b.members, job.Members)
+	}
+	if m.Search != nil {
+		c.note("The comparison is for %s = %v.", m.Search.Name, m.Search.Between[0])
+	}
+
+	// A share of the budget goes to the reference, and the rest in equal parts to the methods.
+	deadline := time.Now().Add(o.Budget)
+	reference, err := c.reference(ctx, b, o.Budget/50)
+	if err != nil {
+		return nil, err
+	}
+	c.Span, c.Members = b.span, b.members
+	setups := c.setups(m, b)
+	for i, s := range setups {
+		share := time.Until(deadline) / time.Duration(len(setups)-i)
+		if time.Until(deadline) > -o.Budget/2 {
+			share = max(share, o.Budget/50)
+		}
+		series, err := c.climb(ctx, b, s, reference, min(share, o.Budget/10))
+		if err != nil {
+			return nil, err
+		}
+		c.Series = append(c.Series, series)
+	}
+	slices.SortStableFunc(c.Series, func(a, b Series) int { return slices.Compare(a.rank(), b.rank()) })
+	return c, nil
+}
+
+// Recommended returns the fastest series that reached the target, or else the
+// most accurate. An adaptive one that takes under twice as long is preferred to
+// a fixed step, since it stays right when the problem changes.
+func (c *Comparison) Recommended() *Series {
+	fastest, _ := c.Series[0].Best()
+	for i, s := range c.Series {
+		if best, _ := s.Best(); s.Reached && !s.Fixed && best.Seconds < 2*fastest.Seconds {
+			return &c.Series[i]
+		}
+	}
+	return &c.Series[0]
+}
+
+func (s *Series) rank() []float64 {
+	best, ok := s.Best()
+	switch {
+	case s.Reached:
+		return []float64{0, best.Seconds}
+	case ok:
+		return []float64{1, best.Error}
+	}
+	return []float64{2}
+}
+
+func (c *Comparison) note(format string, args ...any) {
+	c.Notes = append(c.Notes, fmt.Sprintf(format, args...))
+}
+
+// setups lists the methods that apply to the problem, in both coordinates.
+func (c *Comparison) setups(m *model.Model, b *bench) []setup {
+	var methods []*rk.Tableau
+	for _, name := range rk.Names() {
+		method, _ := rk.Named(name)
+		methods = append(methods, method)
+	}
+	if m.File.Solver.A != nil {
+		methods = append(methods, m.Job().Method)
+	}
+	// The likely winners go first, in case time runs out.
+	slices.SortStableFunc(methods, func(a, b *rk.Tableau) int { return cmp.Or(b.ErrorOrder-a.ErrorOrder, b.Order-a.Order) })
+	coordinates := []bool{false, true}
+	if !slices.ContainsFunc(m.States, func(s model.State) bool { return s.Space != "euclidean" }) {
+		coordinates = coordinates[:1]
+		c.note("All states are Euclidean, so normal and projection coordinates are the same.")
+	}
+	var setups []setup
+	for _, method := range methods {
+		for _, projection := range coordinates {
+			s := setup{method, projection}
+			// A symplectic method has coordinates of its own.
+			if _, err := drive.NewRunner(b.job(s, 1, new(atomic.Bool)), &record{}); err == nil && (!projection || method.Composition == nil) {
+				setups = append(setups, s)
+			}
+		}
+	}
+	return setups
+}
+
+// climb runs a method ever more accurately, until it meets the target or has used its time.
+func (c *Comparison) climb(ctx context.Context, b *bench, s setup, reference *record, share time.Duration) (Series, error) {
+	series := Series{Method: s.method.Name, Projection: s.projection, Fixed: !s.method.Adaptive(), Why: "stalls"}
+	deadline := time.Now().Add(share)
+	for _, setting := range ladder(s.method, math.Abs(b.span[1]-b.span[0])) {
+		if time.Until(deadline) <= 0 {
+			series.Why = errOutOfTime.Error()
+			break
+		}
+		r, err := b.try(ctx, s, setting, time.Until(deadline))
+		if _, failed := errors.AsType[*outcome.Failure](err); failed {
+			// A coarse run may fail where a finer one does not.
+			series.Why = "fails"
+			continue
+		}
+		if ctx.Err() != nil {
+			return series, ctx.Err()
+		}
+		if err != nil {
+			series.Why = errOutOfTime.Error()
+			break
+		}
+		trial := Trial{Setting: setting, Error: b.distance(r, reference), Seconds: r.seconds, Evaluations: r.stats.Evaluations}
+		series.Why, series.Reached = "stalls", trial.Error <= c.Target
+		// The time that counts is the best of a few runs.
+		for i := 0; series.Reached && i < 4 && time.Until(deadline).Seconds() > trial.Seconds; i++ {
+			if again, err := b.try(ctx, s, setting, time.Until(deadline)); err == nil {
+				trial.Seconds = min(trial.Seconds, again.seconds)
+			}
+		}
+		series.Trials = append(series.Trials, trial)
+		if series.Reached {
+			series.Why = ""
+			break
+		}
+	}
+	return series, nil
+}
+
+// ladder lists round tolerances, or round steps, from coarse to fine.
+func ladder(method *rk.Tableau, span float64) (settings []float64) {
+	round := func(digit float64, exponent int) float64 {
+		if exponent < 0 {
+			return digit / math.Pow10(-exponent)
+		}
+		return digit * math.Pow10(exponent)
+	}
+	if method.Adaptive() {
+		for exponent := -2; exponent >= -13; exponent-- {
+			settings = append(settings, round(1, exponent))
+		}
+		return settings
+	}
+	top := int(math.Floor(math.Log10(span)))
+	for exponent := top; exponent > top-8; exponent-- {
+		for _, digit := range []float64{5, 3, 2, 1} {
+			if step := round(digit, exponent); step <= span/4 && step > 0 {
+				settings = append(settings, step)
+			}
+		}
+	}
+	return settings
+}

@@ -1,0 +1,110 @@
+package compare
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/cartan/cartan/internal/solver/outcome"
+	"github.com/cartan/cartan/rk"
+)
+
+// The tolerances of the reference, and of the run that tells how far it can be trusted.
+const (
+	referenceTolerance = 1e-13
+	witnessTolerance   = 1e-11
+)
+
+// reference returns the run that errors are measured against. It shortens the
+// bench's span to what fits in about the given time, and to where nearby
+// solutions have not yet parted.
+func (c *Comparison) reference(ctx context.Context, b *bench, limit time.Duration) (*record, error) {
+	whole := b.span
+	s, err := b.pilot(ctx, limit)
+	if err != nil {
+		return nil, err
+	}
+	why := "to fit the time budget"
+	for halvings := 0; ; halvings++ {
+		reference, err := b.try(ctx, s, referenceTolerance, 25*limit)
+		if err != nil {
+			return nil, noReference(err)
+		}
+		witness, err := b.try(ctx, s, witnessTolerance, 25*limit)
+		if err != nil {
+			return nil, noReference(err)
+		}
+		// The reference's own error is about a hundredth of this.
+		doubt := b.distance(witness, reference)
+		if doubt > 10*c.Target && doubt > 1e-7 && halvings < 6 {
+			b.shorten(0.5)
+			why = "since errors grow too fast beyond it to be measured"
+			continue
+		}
+		if floor := max(doubt/10, 1e-13); c.Target < floor {
+			c.Target = math.Pow10(int(math.Ceil(math.Log10(floor))))
+			c.note("The reference is too rough to measure an error below %g.", c.Target)
+		}
+		if b.span != whole {
+			c.note("The comparison ends at t = %.4g, %s.", b.span[1], why)
+		}
+		if steps := reference.stats.Steps / int64(b.members); b.span != whole && steps < 20 {
+			c.note("That is only %d accurate steps, too few to judge by. Raise --budget, or compare on a smaller problem with --set.", steps)
+		}
+		return reference, nil
+	}
+}
+
+// pilot returns the accurate method that gets farthest in the given time, and
+// cuts the span to where it got.
+func (b *bench) pilot(ctx context.Context, limit time.Duration) (best setup, err error) {
+	var farthest float64
+	var failure error
+	for _, s := range []setup{{rk.DOP853(), false}, {rk.DOP853(), true}, {rk.Radau5(), false}} {
+		r, err := b.try(ctx, s, referenceTolerance, limit)
+		if errors.Is(err, errOutOfTime) && r.fraction == 0 && r.seconds < 4*limit.Seconds() {
+			r, err = b.try(ctx, s, referenceTolerance, 4*limit)
+		}
+		switch {
+		case err == nil:
+			return s, nil
+		case errors.Is(err, errOutOfTime) && r.fraction == 0 && farthest == 0:
+			// Not one step was taken, and the other methods' steps are no cheaper.
+			return s, noReference(err)
+		case errors.Is(err, errOutOfTime):
+			if r.fraction > farthest {
+				best, farthest = s, r.fraction
+			}
+		case failure == nil:
+			failure = err
+		}
+	}
+	switch {
+	case ctx.Err() != nil:
+		return best, ctx.Err()
+	case failure != nil && (farthest == 0 || b.failsBefore(failure, farthest)):
+		return best, noReference(failure)
+	case farthest == 0:
+		return best, noReference(errOutOfTime)
+	}
+	b.shorten(farthest)
+	return best, nil
+}
+
+// failsBefore reports whether a failure came about where a run with the given
+// share of its work done has got to: the fault is then the problem's.
+func (b *bench) failsBefore(err error, share float64) bool {
+	failure, ok := errors.AsType[*outcome.Failure](err)
+	return ok && math.Abs((failure.T-b.span[0])/(b.span[1]-b.span[0])-share) < 1e-3
+}
+
+func (b *bench) shorten(share float64) { b.span[1] = b.span[0] + share*(b.span[1]-b.span[0]) }
+
+func noReference(err error) error {
+	if errors.Is(err, errOutOfTime) {
+		return errors.New("an accurate run does not fit the time budget. Raise --budget, or compare on a smaller problem with --set")
+	}
+	return fmt.Errorf("there is no accurate run to compare with: %w", err)
+}

@@ -1,0 +1,172 @@
+package compare
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/cartan/cartan/internal/file/model"
+	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/outcome"
+	"github.com/cartan/cartan/internal/store/result"
+	"github.com/cartan/cartan/internal/study/run"
+	"github.com/cartan/cartan/rk"
+	"github.com/cartan/cartan/space"
+)
+
+const (
+	// mostMembers is the size of a sweep's sample, and mostRows the number of
+	// times at which runs are compared.
+	mostMembers = 32
+	mostRows    = 8
+	// mostFloats caps the rows of a large state.
+	mostFloats = 1 << 22
+)
+
+var errOutOfTime = errors.New("out of time")
+
+// A bench runs one problem, on one thread, with any method and setting.
+type bench struct {
+	model   *model.Model
+	span    [2]float64
+	members int
+	// variables describes each state.
+	variables []result.Variable
+}
+
+// A setup is a method in one kind of coordinates.
+type setup struct {
+	method     *rk.Tableau
+	projection bool
+}
+
+// A record is a sink that keeps each member's states at the compared times.
+type record struct {
+	// rows has each member's rows, and ends its last state.
+	rows  [][][]float64
+	ends  [][]float64
+	stats outcome.Stats
+	// failure is the first member's that failed.
+	failure *outcome.Failure
+	// seconds is the time taken, and fraction the share of the work that was done in it.
+	seconds, fraction float64
+}
+
+func (r *record) Row(member, _ int, _ float64, values []float64) error {
+	r.rows[member] = append(r.rows[member], slices.Clone(values))
+	return nil
+}
+
+func (*record) Event(int, int, float64, []float64) error    { return nil }
+func (*record) Step(int, float64, float64, []float64) error { return nil }
+
+func (r *record) End(member int, end *outcome.Outcome) error {
+	r.ends[member] = slices.Clone(end.State)
+	r.stats.Steps += end.Stats.Steps
+	r.stats.Evaluations += end.Stats.Evaluations
+	if r.failure == nil && end.Failure != nil {
+		failure := *end.Failure
+		r.failure = &failure
+	}
+	return nil
+}
+
+// job returns the problem with another solver, and its states as the only
+// output. setting is a tolerance, or for a method without an estimate, a step.
+// Once late is set the rate is NaN, which cuts a long implicit step short.
+func (b *bench) job(s setup, setting float64, late *atomic.Bool) *drive.Job {
+	job := b.model.Job()
+	all, maxStep := job.Members, math.Abs(job.Span[1]-job.Span[0])/10
+	run.Select(job, b.members, func(i int) int { return (2*i + 1) * all / (2 * b.members) })
+	job.Span, job.Threads = b.span, 1
+	job.Method, job.Projection, job.Fixed = s.method, s.projection, !s.method.Adaptive()
+	job.Terms, job.MidpointBase = space.Exact, false
+	run.Adjust(job, func(m *drive.Member) {
+		// A shortened span keeps the whole one's longest step.
+		m.Tolerance, m.Step, m.MaxStep, m.MaxSteps = setting, 0, cmp.Or(m.MaxStep, maxStep), 0
+		if !s.method.Adaptive() {
+			m.Tolerance, m.Step, m.MaxStep = 0, setting, 0
+		}
+	})
+
+	last := b.model.States[len(b.model.States)-1]
+	job.Saved, job.Conserved = last.Offset+last.Size, nil
+	// The last compared time is the end, which comes with the outcome.
+	job.Rows = min(mostRows-1, mostFloats/(job.Saved*b.members))
+	parts, span := float64(job.Rows+1), b.span
+	job.Time = func(row int) float64 { return span[0] + (span[1]-span[0])*float64(row+1)/parts }
+	newSystem := job.NewSystem
+	job.NewSystem = func(width, threads int) (*drive.System, error) {
+		system, err := newSystem(width, threads)
+		if err != nil {
+			return nil, err
+		}
+		rate := system.Rate
+		system.Saved, system.Conserved = nil, nil
+		system.Rate = func(dst, t, y []float64, lo, hi int) {
+			if rate(dst, t, y, lo, hi); late.Load() {
+				dst[lo] = math.NaN()
+			}
+		}
+		return system, nil
+	}
+	return job
+}
+
+// try runs the problem for at most the given time. The error is errOutOfTime,
+// a *outcome.Failure, a *drive.SettingError or that of ctx.
+func (b *bench) try(ctx context.Context, s setup, setting float64, limit time.Duration) (*record, error) {
+	r := &record{rows: make([][][]float64, b.members), ends: make([][]float64, b.members)}
+	var late atomic.Bool
+	runner, err := drive.NewRunner(b.job(s, setting, &late), r)
+	if err != nil {
+		return r, err
+	}
+	limited, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	defer time.AfterFunc(2*limit, func() { late.Store(true) }).Stop()
+	start := time.Now()
+	err = runner.Run(limited)
+	r.seconds, r.fraction = time.Since(start).Seconds(), runner.Fraction()
+	switch {
+	case ctx.Err() != nil:
+		return r, ctx.Err()
+	case late.Load() && r.failure != nil:
+		r.fraction = 0
+		return r, errOutOfTime
+	case r.failure != nil:
+		return r, r.failure
+	case late.Load() || errors.Is(err, context.DeadlineExceeded):
+		return r, errOutOfTime
+	}
+	return r, err
+}
+
+// distance is the largest difference between two records in any state of any
+// member, relative to the largest entry that this state has in the reference.
+func (b *bench) distance(r, reference *record) (worst float64) {
+	for member := range b.members {
+		n := min(len(r.rows[member]), len(reference.rows[member]))
+		got := append(r.rows[member][:n:n], r.ends[member])
+		want := append(reference.rows[member][:n:n], reference.ends[member])
+		for i, s := range b.model.States {
+			var gap, size float64
+			v := b.variables[i]
+			for row := range got {
+				right := want[row][s.Offset:][:s.Size]
+				for j, x := range v.Aligned(got[row][s.Offset:][:s.Size], right) {
+					gap, size = max(gap, math.Abs(x-right[j])), max(size, math.Abs(right[j]))
+				}
+			}
+			if size > 0 {
+				gap /= size
+			}
+			worst = max(worst, gap)
+		}
+	}
+	return worst
+}

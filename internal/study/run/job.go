@@ -1,0 +1,76 @@
+package run
+
+import (
+	"github.com/cartan/cartan/internal/file/model"
+	"github.com/cartan/cartan/internal/formula"
+	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/store/result"
+)
+
+// Header describes the output of a problem, or of one shard of it.
+func Header(m *model.Model, shard result.Shard) result.Header {
+	job := m.Job()
+	h := result.Header{Title: m.File.Title, Text: m.File.Text.Content, Settings: m.Source.Settings, Rows: job.Rows, Time: job.Time, Shard: shard}
+	h.Cell, _ = m.Cell()
+	h.Describe = job.Describe
+	spaces := map[string]string{}
+	variable := func(name string, shape formula.Shape) result.Variable {
+		v := result.Variable{Name: name, Shape: shape.Dims, Complex: shape.Complex, Space: spaces[name]}
+		if shape.Gridded {
+			v.Grid = m.Grid
+		}
+		return v
+	}
+	for _, s := range m.States {
+		spaces[s.Name] = s.Space
+		h.States = append(h.States, variable(s.Name, s.Shape))
+	}
+	for _, q := range m.Saved {
+		h.Saved = append(h.Saved, variable(q.Name, q.Shape))
+	}
+	for _, q := range m.Conserved {
+		h.Conserved = append(h.Conserved, q.Name)
+	}
+	for _, e := range job.Events {
+		h.Events = append(h.Events, e.Name)
+	}
+	for _, axis := range m.Sweep {
+		h.Sweep = append(h.Sweep, result.Axis{Variable: variable(axis.Name, axis.Shape), Count: axis.Count, Values: axis.Data})
+	}
+	return h
+}
+
+type loader = func(lane, member int, m *drive.Member) error
+
+// wrapLoad puts wrap around the Load of each system that a job makes.
+func wrapLoad(job *drive.Job, wrap func(loader) loader) {
+	newSystem := job.NewSystem
+	job.NewSystem = func(width, threads int) (*drive.System, error) {
+		system, err := newSystem(width, threads)
+		if err == nil {
+			system.Load = wrap(system.Load)
+		}
+		return system, err
+	}
+}
+
+// Select cuts a job down to count members, of which number i is the job's member(i).
+func Select(job *drive.Job, count int, member func(i int) int) {
+	job.Members = count
+	wrapLoad(job, func(load loader) loader {
+		return func(lane, i int, m *drive.Member) error { return load(lane, member(i), m) }
+	})
+}
+
+// Adjust has change look at each member of a job once it is loaded. Calls may come at once.
+func Adjust(job *drive.Job, change func(*drive.Member)) {
+	wrapLoad(job, func(load loader) loader {
+		return func(lane, member int, m *drive.Member) error {
+			err := load(lane, member, m)
+			if err == nil {
+				change(m)
+			}
+			return err
+		}
+	})
+}
