@@ -13,12 +13,14 @@ import (
 	"time"
 
 	"github.com/cartan/cartan/internal/file/model"
+	"github.com/cartan/cartan/internal/store/result"
 	"github.com/cartan/cartan/internal/study/run"
 )
 
 // The samples are checkpoints and parts of format 1, which every later version
 // must open. Once a format is released, neither they nor their problems may change.
-var writeSamples = flag.Bool("write-samples", false, "write the sample checkpoints and parts again")
+// A new sample of a released format must be written by that release's code.
+var writeSamples = flag.Bool("write-samples", false, "write the samples that have no checkpoint yet")
 
 // A sample is a run that is kept as a checkpoint after some steps, and perhaps as parts.
 type sample struct {
@@ -26,6 +28,8 @@ type sample struct {
 	settings              []string
 	verify                bool
 	steps, shards, status int
+	// pausedShard, if not 0, is the shard that the checkpoint belongs to.
+	pausedShard int
 	// says is what a resume must report. Without that it may have started again.
 	says []string
 }
@@ -41,6 +45,12 @@ var samples = []sample{
 	{name: "sweep", problem: "sweep.toml", steps: 12, shards: 2, status: 1, says: []string{"resuming from"}},
 	{name: "finished", problem: "sweep.toml", steps: 1000, status: 1, says: []string{"finished run"}},
 	{name: "wave", problem: "wave.toml", verify: true, steps: 12, shards: 2, says: []string{"resuming from"}},
+	{name: "shard", problem: "sweep.toml", settings: []string{"n=7"}, steps: 12, shards: 2, pausedShard: 2, status: 1, says: []string{"resuming from"}},
+	{name: "tiles", problem: "tiles.toml", steps: 5, says: []string{"t = 0.625"}},
+	{name: "krylov", problem: "heat.toml", steps: 8, says: []string{"resuming from"}},
+	{name: "backward", problem: "plane.toml", steps: 6, says: []string{"resuming from"}},
+	{name: "stiff-sweep", problem: "plane.toml", settings: []string{"solver.method=radau5"}, steps: 40, shards: 2, pausedShard: 1, says: []string{"resuming from"}},
+	{name: "stiff-events", problem: "events.toml", settings: []string{"solver.method=radau5"}, steps: 30, says: []string{"resuming from"}},
 }
 
 func (s sample) command(d desk, more ...string) *process {
@@ -59,11 +69,15 @@ func (s sample) write(d desk) {
 	d.must(err)
 	m, err := model.Compile(source)
 	d.must(err)
+	var shard result.Shard
+	if s.pausedShard > 0 {
+		shard = result.Shard{K: s.pausedShard, N: s.shards}
+	}
 	// A run whose time is up takes just one step.
 	ctx, cancel := context.WithDeadline(d.Context(), time.Time{})
 	defer cancel()
 	for range s.steps {
-		session, err := run.Open(m, run.Options{Threads: 1, Verify: s.verify, Checkpoint: d.path(s.checkpoint())})
+		session, err := run.Open(m, run.Options{Threads: 1, Verify: s.verify, Checkpoint: d.path(s.checkpoint()), Shard: shard})
 		d.must(err)
 		_, err = session.Solve(ctx)
 		d.must(errors.Join(err, session.Close()))
@@ -76,16 +90,23 @@ func (s sample) write(d desk) {
 func TestSamplesOfFormat1StillOpen(t *testing.T) {
 	if *writeSamples {
 		d := desk{t, longRuns}
-		d.must(errors.Join(os.RemoveAll(d.path("format1")), os.Mkdir(d.path("format1"), 0o777)))
 		for _, s := range samples {
-			s.write(d)
+			if _, err := os.Stat(d.path(s.checkpoint())); err != nil {
+				s.write(d)
+			}
 		}
 	}
 	for _, s := range samples {
 		t.Run(s.name, func(t *testing.T) {
 			d := newDesk(t)
 			whole := d.expect(s.command(d, "--json"), s.status)
-			d.nearlySame(d.expect(s.command(d, "--json", "--checkpoint", s.checkpoint()), s.status, s.says...), whole)
+			if k := s.pausedShard; k > 0 {
+				// The resumed shard writes its part anew, which must merge with the stored ones.
+				d.must(os.Remove(d.path(s.part(k))))
+				d.expect(s.command(d, "--shard", fmt.Sprint(k, "/", s.shards), "-o", s.part(k), "--checkpoint", s.checkpoint()), s.status, s.says...)
+			} else {
+				d.nearlySame(d.expect(s.command(d, "--json", "--checkpoint", s.checkpoint()), s.status, s.says...), whole)
+			}
 			var parts []string
 			for k := 1; k <= s.shards; k++ {
 				parts = append(parts, s.part(k))
