@@ -14,6 +14,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/cartan/cartan/internal/kernel"
 )
 
 const longRuns = "testdata/longruns"
@@ -225,5 +227,22 @@ func TestSubmitWithoutSlurm(t *testing.T) {
 	}
 	if _, err := os.Stat(d.path("all.npz.shards")); !errors.Is(err, os.ErrNotExist) {
 		t.Error("a folder was made, though nothing was submitted")
+	}
+}
+
+// The sign of a computed NaN depends on the instructions, and must not reach a file.
+func TestEveryKernelLevelWritesTheSameNaN(t *testing.T) {
+	d := newDesk(t)
+	for _, level := range kernel.Levels() {
+		name := level.String()
+		p := d.command(append([]string{"run", "grid.toml", "--set", "define.root=sqrt(-1 - m[0]^2)", "--set", "define.bad=[root, -root, 1 - root * m[1], log(-2 - m[0])]",
+			"--set", `output.save=["bad"]`}, outputsNamed(name)...)...)
+		p.Env = append(os.Environ(), "CARTAN_KERNELS="+name)
+		d.expect(p, 0)
+		d.sameOutputs(name, kernel.Go.String())
+		const rows, sites, entries = 9, 6, 4
+		if n := bytes.Count(d.read(name+".npz"), []byte("\x00\x00\x00\x00\x00\x00\xf8\x7f")); n != rows*sites*entries {
+			t.Errorf("%s wrote NumPy's NaN %d times", name, n)
+		}
 	}
 }

@@ -46,7 +46,7 @@ func encodeState(solves []solve) pieces {
 	var all pieces
 	b := wire.AppendCount(nil, len(solves))
 	floats := func(x []float64) {
-		all = append(all, wire.AppendCount(b, len(x)), wire.Bytes(x))
+		all = append(all, wire.AppendCount(b, len(x)), wire.Canonical(x))
 		b = nil
 	}
 	for _, s := range solves {

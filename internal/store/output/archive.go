@@ -58,7 +58,7 @@ func (a *archive) float(x float64) {
 func (a *archive) floats(x []float64) {
 	for len(x) > 0 {
 		n := min(len(x), bufferBytes/8)
-		a.b, x = append(a.b, wire.Bytes(x[:n])...), x[n:]
+		a.b, x = append(a.b, wire.Canonical(x[:n])...), x[n:]
 		a.drain()
 	}
 }

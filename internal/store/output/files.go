@@ -147,7 +147,7 @@ func (w *follower) open() error {
 	if err != nil {
 		return err
 	}
-	if file.Litters() {
+	if file.HasTemporaryName() {
 		return errors.Join(errors.ErrUnsupported, file.Close())
 	}
 	w.file, w.csv = file, newCSV(file, w.header)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/cartan/cartan/internal/file/format/ovf"
 	"github.com/cartan/cartan/internal/store/result"
+	"github.com/cartan/cartan/internal/store/result/wire"
 )
 
 // ovfState returns the index of the first state on a grid that is saved, or
@@ -50,5 +51,6 @@ func OVF(w io.Writer, r *result.Result) error {
 	f.Mesh.Nodes, f.Mesh.Cell = [3]int{1, 1, 1}, r.Cell
 	copy(f.Mesh.Nodes[:], v.Grid)
 	result.Transpose(f.Data, state[result.Offset(r.States, index):][:v.Floats()], v.Sites())
+	wire.Canonical(f.Data)
 	return ovf.Write(w, f)
 }

@@ -114,10 +114,10 @@ func writeRecords(w *bufio.Writer, r *result.Result) error {
 		for e := range reader.Events(member) {
 			head = wire.AppendFloat(wire.AppendFloat(head[:0], float64(e.Index)), e.T)
 			put(head)
-			put(wire.Bytes(e.Values))
+			put(wire.Canonical(e.Values))
 		}
 		_, state, _ = reader.LastState()
-		put(wire.Bytes(state))
+		put(wire.Canonical(state))
 	}
 	return reader.Err()
 }

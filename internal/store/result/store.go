@@ -264,10 +264,10 @@ func (s *Store) writeFrame(index, first int, buffers []buffer, directory []byte)
 	s.log.write(directory)
 	for i := range buffers {
 		b := &buffers[i]
-		s.log.write(wire.Bytes(b.rows))
+		s.log.write(wire.Canonical(b.rows))
 		if len(b.events)+len(b.state) > 0 {
-			s.log.write(wire.Bytes(b.events))
-			s.log.write(wire.Bytes(b.state))
+			s.log.write(wire.Canonical(b.events))
+			s.log.write(wire.Canonical(b.state))
 		}
 		if len(b.outcome) > 0 {
 			s.countEnd(c, b.stats, b.drift, b.remarks)

@@ -48,8 +48,8 @@ func (f *File) Finish(err error) error {
 	return Explain(f.path, err)
 }
 
-// Litters reports whether a kill would leave the unfinished file behind.
-func (f *File) Litters() bool { return f.temporary != "" }
+// HasTemporaryName reports whether the unfinished file is visible in its folder, where a kill would leave it.
+func (f *File) HasTemporaryName() bool { return f.temporary != "" }
 
 // HasItsName reports whether a published file has been neither deleted nor replaced.
 func (f *File) HasItsName() bool {

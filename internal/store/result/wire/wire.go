@@ -17,16 +17,43 @@ func Bytes(x []float64) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(x))), 8*len(x))
 }
 
+// nanBits is the one NaN that is ever written, which is NumPy's. The sign and the
+// payload of a computed NaN depend on the instructions that produced it.
+const nanBits = 0x7ff8 << 48
+
+func canonical(x float64) float64 {
+	if x != x {
+		return math.Float64frombits(nanBits)
+	}
+	return x
+}
+
+// Canonical replaces each NaN in x by the one that is written, and returns x's bytes.
+func Canonical(x []float64) []byte {
+	for i, v := range x {
+		if v != v {
+			x[i] = canonical(v)
+		}
+	}
+	return Bytes(x)
+}
+
 // AppendCount appends a number that is not negative.
 func AppendCount[T int | int64](b []byte, n T) []byte { return binary.AppendUvarint(b, uint64(n)) }
 
-// AppendFloat appends all the bits of x.
+// AppendFloat appends all the bits of x, or those of the canonical NaN.
 func AppendFloat(b []byte, x float64) []byte {
-	return binary.LittleEndian.AppendUint64(b, math.Float64bits(x))
+	return binary.LittleEndian.AppendUint64(b, math.Float64bits(canonical(x)))
 }
 
 // AppendFloats appends a list.
-func AppendFloats(b []byte, x []float64) []byte { return append(AppendCount(b, len(x)), Bytes(x)...) }
+func AppendFloats(b []byte, x []float64) []byte {
+	b = AppendCount(b, len(x))
+	for _, v := range x {
+		b = AppendFloat(b, v)
+	}
+	return b
+}
 
 // AppendBlob appends a string or a list of bytes.
 func AppendBlob[T string | []byte](b []byte, s T) []byte { return append(AppendCount(b, len(s)), s...) }
@@ -91,7 +118,7 @@ func (d *Decoder) take(n int) []byte {
 // Float reads a float.
 func (d *Decoder) Float() float64 {
 	if b := d.take(8); b != nil {
-		return math.Float64frombits(binary.LittleEndian.Uint64(b))
+		return canonical(math.Float64frombits(binary.LittleEndian.Uint64(b)))
 	}
 	return 0
 }
