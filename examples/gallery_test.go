@@ -373,14 +373,14 @@ func TestStandardProblem4ReversesOnTime(t *testing.T) {
 }
 
 func TestGalleryPageShowsEveryExample(t *testing.T) {
-	page, err := os.ReadFile("../docs/gallery.md")
+	page, err := os.ReadFile("../docs/guides/gallery.md")
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, name := range examples.Names() {
 		picture := "images/" + name + ".svg"
 		if _, err := os.Stat("../docs/" + picture); err != nil || !strings.Contains(string(page), picture) {
-			t.Errorf("docs/gallery.md lacks %s: add it, and run scripts/gallery", picture)
+			t.Errorf("docs/guides/gallery.md lacks %s: add it, and run scripts/gallery", picture)
 		}
 	}
 }

@@ -33,7 +33,7 @@ func rk4(t *testing.T, s space.Space, start []float64, rate func(y []float64) []
 	return y
 }
 
-// TestWhichCoordinatesWin prints, with -v, the table of docs/spaces.md.
+// TestWhichCoordinatesWin prints, with -v, a table of docs/guides/coordinates.md.
 func TestWhichCoordinatesWin(t *testing.T) {
 	turn := func(y []float64) []float64 { return []float64{-y[1], y[0], 0} }
 	top := func(m []float64) []float64 { return []float64{m[1] * m[2] / 2, -m[2] * m[0], m[0] * m[1] / 2} }

@@ -1,4 +1,4 @@
-// Boost.odeint on the jobs of docs/performance.md. Prints "job seconds error how".
+// Boost.odeint on the jobs of docs/reference/performance.md. Prints "job seconds error how".
 // Adaptive jobs try each stepper and tolerance and keep the fastest that meets 1e-8.
 #include <array>
 #include <boost/math/special_functions/jacobi_elliptic.hpp>

@@ -45,7 +45,24 @@ func TestManualLinks(t *testing.T) {
 				t.Errorf("%s links to %s, but there is no such heading", name, link)
 			}
 		}
-		if name != "README.md" && !strings.Contains(pages["README.md"], "]("+name+") |") {
+	}
+}
+
+func TestManualListsEveryPage(t *testing.T) {
+	const index = "docs/README.md"
+	pages := manualPages(t)
+	for name := range pages {
+		if name == "README.md" || name == index {
+			continue
+		}
+		inIndex, inDocs := strings.CutPrefix(name, "docs/")
+		if !inDocs {
+			inIndex = "../" + name
+		}
+		if !strings.Contains(pages[index], "]("+inIndex+") |") {
+			t.Errorf("%s lacks a row for %s", index, name)
+		}
+		if _, table, _ := strings.Cut(pages["README.md"], "\n## The manual\n"); !strings.Contains(table, "]("+name+")") {
 			t.Errorf("the README's table lacks %s", name)
 		}
 	}

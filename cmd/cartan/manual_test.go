@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -29,15 +30,15 @@ var (
 // manualPages returns the text of each page, by its path in the checkout.
 func manualPages(t *testing.T) map[string]string {
 	t.Helper()
-	docs, err := os.ReadDir(filepath.Join(checkout, "docs"))
+	names := []string{"README.md", "CONTRIBUTING.md"}
+	err := fs.WalkDir(os.DirFS(checkout), "docs", func(name string, _ fs.DirEntry, err error) error {
+		if filepath.Ext(name) == ".md" {
+			names = append(names, name)
+		}
+		return err
+	})
 	if err != nil {
 		t.Fatal(err)
-	}
-	names := []string{"README.md", "CONTRIBUTING.md"}
-	for _, entry := range docs {
-		if filepath.Ext(entry.Name()) == ".md" {
-			names = append(names, "docs/"+entry.Name())
-		}
 	}
 	pages := map[string]string{}
 	for _, name := range names {
