@@ -3,13 +3,12 @@ package space
 import (
 	"errors"
 	"fmt"
+	"slices"
 
-	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/geometry/traits"
 )
 
-// admitLimit is how far off its space a point may be, relative to its size, and
-// still be taken for a rounded one.
-const admitLimit = 1e-3
+const admitLimit = traits.AdmitLimit
 
 // A PointError says why an array is no point of a space, and what to do.
 type PointError struct {
@@ -30,16 +29,8 @@ var errNotFinite = &PointError{
 
 // An explainer is a space with its own words for a point that [Admit] refuses.
 type explainer interface {
-	// explain is given a finite y that Project or Center rejected, or that
-	// Project moved by more than admitLimit.
+	// explain is given a finite y that was refused. It may return nil.
 	explain(y []float64) *PointError
-}
-
-// A screener is a space with a condition that Project does not test, such as
-// the sign of a determinant.
-type screener interface {
-	// screen is given every finite y before Project, and returns nil to go on.
-	screen(y []float64) *PointError
 }
 
 // Admit moves y onto s in place, and returns the length of the move relative to
@@ -52,79 +43,52 @@ func Admit(s Space, y []float64) (moved float64, err error) {
 	if err := checkLength(s, "the point", y); err != nil {
 		return 0, err
 	}
-	admitted := make([]float64, len(y))
-	factors := Factors(withoutEmbedding(s))
+	admitted, factors := slices.Clone(y), Factors(withoutEmbedding(s))
 	for k, f := range factors {
-		chart := f.Space.NewChart(0)
-		// A lone point, which may be long, is contiguous already.
-		size := f.Space.Size()
-		given, near := y[f.Offset:][:size], admitted[f.Offset:][:size]
-		if f.Count > 1 {
-			given, near = make([]float64, size), make([]float64, size)
+		move, refusal := admitFactor(f.Space, f.Count, admitted[f.Offset:][:f.Count*f.Space.Size()])
+		if refusal != nil {
+			return 0, &PointError{place("in factor", k, len(factors)) + refusal.Reason, refusal.Remedy}
 		}
-		for i := range f.Count {
-			if f.Count > 1 {
-				kernel.Collect(given, y[f.Offset+i:], f.Count)
-			}
-			move, refusal := admitOne(f.Space, chart, near, given)
-			if refusal != nil {
-				return 0, &PointError{place(k, len(factors), i, f.Count) + refusal.Reason, refusal.Remedy}
-			}
-			moved = max(moved, move)
-			kernel.Scatter(admitted[f.Offset+i:], near, f.Count)
-		}
+		moved = max(moved, move)
 	}
 	copy(y, admitted)
 	return moved, nil
 }
 
-// admitOne sets near to the point of s that y stands for.
-func admitOne(s Space, chart Chart, near, y []float64) (moved float64, refusal *PointError) {
-	if !allFinite(y) {
-		return 0, errNotFinite
+// admitFactor moves the count sites of y onto s, or says why one is too far off.
+func admitFactor(s Space, count int, y []float64) (float64, *PointError) {
+	moved, refusal := traits.NewAdmitter(s, count).Admit(y, traits.Of(s).Unit)
+	if refusal == nil {
+		return moved, nil
 	}
-	if s, ok := s.(screener); ok {
-		if refusal := s.screen(y); refusal != nil {
-			return 0, refusal
-		}
-	}
-	copy(near, y)
-	err := chart.Project(near)
-	if err == nil {
-		err = chart.Center(near)
-	}
-	if err == nil {
-		if moved = separation(near, y); moved != 0 {
-			moved /= length(near)
-		}
-		// The allowance lets a length of 1.001 pass, whichever way it was rounded.
-		if moved <= admitLimit*(1+1e-9) {
-			return moved, nil
-		}
-	}
-	if s, ok := s.(explainer); ok {
-		if refusal := s.explain(y); refusal != nil {
-			return 0, refusal
-		}
-	}
-	if refusal, ok := errors.AsType[*PointError](err); ok {
-		return 0, refusal
-	}
-	reason := fmt.Sprintf("it is off the %v by %.3g of its size", s, moved)
-	if err != nil {
-		reason = err.Error()
-	}
-	return 0, &PointError{reason, fmt.Sprintf("Give a point of the %v.", s)}
+	why := explain(s, refusal)
+	return 0, &PointError{place("at site", refusal.Site, count) + why.Reason, why.Remedy}
 }
 
-// place names site i of factor k, as far as there is more than one of either.
-func place(k, factors, i, sites int) string {
-	var where string
-	if factors > 1 {
-		where = fmt.Sprintf("in factor %d, ", k)
+// explain prefers the space's own words, then its chart's, then general ones.
+func explain(s Space, refusal *traits.Refusal) *PointError {
+	if !allFinite(refusal.Point) {
+		return errNotFinite
 	}
-	if sites > 1 {
-		where += fmt.Sprintf("at site %d, ", i)
+	if s, ok := traits.Unwrap(s).(explainer); ok {
+		if why := s.explain(refusal.Point); why != nil {
+			return why
+		}
 	}
-	return where
+	if why, ok := errors.AsType[*PointError](refusal.Cause); ok {
+		return why
+	}
+	reason := fmt.Sprintf("it is off the %v by %.3g of its size", s, refusal.Moved)
+	if refusal.Cause != nil {
+		reason = refusal.Cause.Error()
+	}
+	return &PointError{reason, fmt.Sprintf("Give a point of the %v.", s)}
+}
+
+// place names factor or site i at the head of a message, if there are several.
+func place(kind string, i, count int) string {
+	if count == 1 {
+		return ""
+	}
+	return fmt.Sprintf("%s %d, ", kind, i)
 }

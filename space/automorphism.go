@@ -93,7 +93,7 @@ func (d *differential[T]) fault() string {
 	x, y := element(), element()
 	sx, sy, restored := image(x), image(y), image(x)
 	allowed := 1e-11 * linalg.Norm(sx) * linalg.Norm(sy)
-	differ := func(a, b []T) bool { return !(separation(linalg.Floats(a), linalg.Floats(b)) <= allowed) }
+	differ := func(a, b []T) bool { return !(linalg.Distance(linalg.Floats(a), linalg.Floats(b)) <= allowed) }
 	if !linalg.Finite(sx) || !linalg.Finite(sy) {
 		return "S(X) is not finite for some X of the group"
 	}

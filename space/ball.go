@@ -1,6 +1,10 @@
 package space
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/cartan/cartan/internal/geometry/lanes"
+)
 
 // PoincareBall returns Hⁿ as the open unit ball of ℝⁿ, with the metric
 // 2|dp|/(1 − |p|²). For n = 2 a point is also a complex number of the unit disc.
@@ -11,8 +15,9 @@ func PoincareBall(n int) Space {
 
 type ball struct{}
 
-func (ball) name() string   { return "Poincaré ball" }
-func (ball) size(n int) int { return n }
+func (ball) name() string                    { return "Poincaré ball" }
+func (ball) size(n int) int                  { return n }
+func (ball) laneChart(terms int) lanes.Chart { return lanes.Ball(terms) }
 
 func (ball) newChart(_, terms int) modelChart {
 	return &ballChart{hyperbolicCursor: hyperbolicCursor{terms: terms}}

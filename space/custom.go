@@ -1,6 +1,10 @@
 package space
 
-import "math"
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
 
 // A Definition gives a symmetric space by its canonical operations. Points and
 // tangent vectors all have Size floats; y is a point, and u, v and w are tangent
@@ -68,8 +72,10 @@ func (s custom) NewChart(terms int) Chart {
 		*array = make([]float64, s.Size())
 	}
 	c.curvature = func(dst, k []float64) { c.define.Bracket(dst, c.y, k, c.theta, c.theta) }
-	return c
+	return madeBy(s, terms, c)
 }
+
+func (custom) Traits() spaceTraits { return spaceTraits{} }
 
 func (s custom) reflect(dst, x, y []float64) error        { return derive(s).reflect(dst, x, y) }
 func (s custom) log(dst, x, y []float64) error            { return derive(s).log(dst, x, y) }
@@ -83,6 +89,7 @@ func (s custom) bracket(dst, x, u, v, w []float64) error {
 // A customChart has for coordinates the tangent vectors at its centre. It hands
 // the user's functions nothing that is not finite, on which they might hang.
 type customChart struct {
+	origin
 	define    *Definition
 	terms     int
 	y, theta  []float64
@@ -184,7 +191,7 @@ func (c *customChart) Normal(v []float64) (normal, whole float64) {
 	if size == 0 {
 		size = 1
 	}
-	return separation(v, c.b) / size, length(v) / size
+	return linalg.Distance(v, c.b) / size, length(v) / size
 }
 
 func (c *customChart) Project(y []float64) error {

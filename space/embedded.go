@@ -1,5 +1,10 @@
 package space
 
+import (
+	"github.com/cartan/cartan/internal/geometry/lanes"
+	"github.com/cartan/cartan/internal/geometry/traits"
+)
+
 // Embedded returns s with projection coordinates in place of normal ones: a
 // step is classical Runge–Kutta on the arrays that hold the points, after which
 // the chart's Project returns to s. Rates are then evaluated slightly off s.
@@ -16,25 +21,23 @@ func Embedded(s Space) Space {
 // embed is Embedded for one factor. With tangent, and always on a Quotient, only
 // the part of a rate that is tangent at the nearest point of s counts.
 func embed(s Space, tangent bool) Space {
-	e := embedded{s, tangent}
-	switch s.(type) {
-	case euclidean:
+	switch t := traits.Of(s); {
+	case t.Flat:
 		return s
-	case Quotient:
+	case t.Represent != nil:
+		if _, declared := s.(Quotient); !declared {
+			s = traits.Unwrap(s)
+		}
 		return embeddedQuotient{embedded{s, true}}
-	case scaled:
-		return embeddedScaled{embeddedMeasured{e}}
-	case measured:
-		return embeddedMeasured{e}
 	}
-	return e
+	return embedded{s, tangent}
 }
 
 // withoutEmbedding returns s with normal coordinates on every factor.
 func withoutEmbedding(s Space) Space {
 	return mapFactors(s, func(f Space) Space {
-		if e, ok := f.(interface{ unwrap() Space }); ok {
-			return e.unwrap()
+		if intrinsic := traits.Of(f).Intrinsic; intrinsic != nil {
+			return intrinsic
 		}
 		return f
 	})
@@ -48,38 +51,45 @@ type embedded struct {
 func (s embedded) String() string { return s.inner.String() }
 func (s embedded) Size() int      { return s.inner.Size() }
 func (s embedded) ChartSize() int { return s.inner.Size() }
-func (s embedded) unwrap() Space  { return s.inner }
 
-// Tangential returns s for a rate that may point off the space.
-func (s embedded) Tangential() Space { return embed(s.inner, true) }
+func (s embedded) Traits() spaceTraits {
+	inner := traits.Of(s.inner)
+	t := spaceTraits{Flat: true, Intrinsic: s.inner, Tangential: embed(s.inner, true), NewScreen: inner.NewScreen}
+	if inner.HasUnit {
+		t.Unit, t.Extent = inner.Unit, inner.Extent
+		t.WithUnit = func(unit float64) Space { return embed(inner.WithUnit(unit), s.tangent) }
+	}
+	if chart := inner.LaneChart(0); chart != nil && !s.tangent {
+		t.LaneChart = func(int) lanes.Chart { return lanes.Embedded(chart, s.Size()) }
+	}
+	return t
+}
 
-func (s embedded) NewChart(int) Chart {
+func (s embedded) NewChart(terms int) Chart { return madeBy(s, terms, s.newChart()) }
+
+func (s embedded) newChart() *embeddedChart {
 	c := &embeddedChart{Chart: s.inner.NewChart(0), k: make([]float64, s.inner.ChartSize())}
-	_, c.quotient = s.inner.(Quotient)
 	if s.tangent {
 		c.cursor, c.nearest = s.inner.NewChart(0), make([]float64, s.Size())
 	}
 	return c
 }
 
-// These have just the optional methods of the space within.
-type (
-	embeddedQuotient struct{ embedded }
-	embeddedMeasured struct{ embedded }
-	embeddedScaled   struct{ embeddedMeasured }
-)
+// An embeddedQuotient is still a [Quotient].
+type embeddedQuotient struct{ embedded }
 
 func (s embeddedQuotient) Represent(dst, y []float64) { s.inner.(Quotient).Represent(dst, y) }
-func (s embeddedScaled) Extent(y []float64) float64   { return s.inner.(scaled).Extent(y) }
-func (s embeddedMeasured) Unit() float64              { return s.inner.(measured).Unit() }
 
-func (s embeddedMeasured) WithUnit(unit float64) Space {
-	return embed(s.inner.(measured).WithUnit(unit), s.tangent)
+func (s embeddedQuotient) NewChart(terms int) Chart {
+	c := s.newChart()
+	c.quotient = true
+	return madeBy(s, terms, c)
 }
 
 // An embeddedChart has for coordinates the difference from its centre. Normal
 // and Project are those of the inner chart, whose cursor stays at 0.
 type embeddedChart struct {
+	origin
 	Chart
 	y, theta, k []float64
 	quotient    bool
@@ -129,7 +139,7 @@ func (c *embeddedChart) Norm(theta []float64) float64 {
 	return modulus(c.Chart.Norm(c.k), normal)
 }
 
-func (c *embeddedChart) Rounding() float64 { return roundingOf(c.Chart) }
+func (c *embeddedChart) Rounding() float64 { return traits.Rounding(c.Chart) }
 
 // tangentPart sets dst to the part of the rate v that is tangent at the centre
 // of c, whose cursor is at 0. It overwrites the coordinates k.

@@ -4,12 +4,13 @@ import (
 	"math"
 	"testing"
 
+	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/space"
 )
 
 // tangential is s in projection coordinates that take the tangent part of a rate.
 func tangential(s space.Space) space.Space {
-	return space.Embedded(s).(interface{ Tangential() space.Space }).Tangential()
+	return geometry.Of(space.Embedded(s)).Tangential
 }
 
 func TestEmbeddedWorksInTheArrays(t *testing.T) {
@@ -47,13 +48,12 @@ func TestEmbeddedKeepsTheSpatialPartFarOut(t *testing.T) {
 }
 
 func TestEmbeddedHasAUnitOnlyIfItsSpaceDoes(t *testing.T) {
-	type unit interface{ Unit() float64 }
 	s := space.Embedded(space.Product(space.Grid(space.Sphere(2), 4), space.Hyperbolic(2)))
 	factors := space.Factors(space.WithRadius(s, 3))
-	if spin := factors[0].Space; spin != space.Embedded(space.WithRadius(space.Sphere(2), 3)) || spin.(unit).Unit() != 3 {
+	if spin := factors[0].Space; spin != space.Embedded(space.WithRadius(space.Sphere(2), 3)) || geometry.Of(spin).Unit != 3 {
 		t.Errorf("the first factor is %#v", spin)
 	}
-	if _, ok := factors[1].Space.(unit); ok {
+	if geometry.Of(factors[1].Space).HasUnit {
 		t.Error("the hyperboloid has a unit")
 	}
 }

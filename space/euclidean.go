@@ -3,6 +3,9 @@ package space
 import (
 	"fmt"
 	"math"
+
+	"github.com/cartan/cartan/internal/geometry/lanes"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // Euclidean returns ℝⁿ, with x·y = 2x − y. A step on it is classical Runge–Kutta.
@@ -29,17 +32,28 @@ func (s euclidean) String() string {
 	return fmt.Sprintf("Euclidean space R^%d", s.size)
 }
 
-func (s euclidean) Size() int          { return s.size }
-func (s euclidean) ChartSize() int     { return s.size }
-func (s euclidean) NewChart(int) Chart { return s.newGridChart(1, Exact) }
-func (s euclidean) Unit() float64      { return s.scale }
+func (s euclidean) Size() int      { return s.size }
+func (s euclidean) ChartSize() int { return s.size }
 
-func (s euclidean) WithUnit(scale float64) Space {
-	s.scale = scale
-	return s
+func (s euclidean) NewChart(terms int) Chart { return madeBy(s, terms, s.newGridChart(1, terms)) }
+
+func (s euclidean) Traits() spaceTraits {
+	t := spaceTraits{
+		Unit: s.scale, Extent: s.extent, Flat: true,
+		WithUnit: func(scale float64) Space { return euclidean{s.size, s.complex, scale} },
+		Snap:     func(y []float64, _ int, _ float64) bool { return allFinite(y) },
+	}
+	floatsPerEntry := 2
+	if !s.complex {
+		floatsPerEntry, t.Entry = 1, euclidean{size: 1, scale: s.scale}
+	}
+	if s.size <= 2*maxLaneFloats {
+		t.LaneChart = func(int) lanes.Chart { return lanes.Flat(floatsPerEntry) }
+	}
+	return t
 }
 
-func (s euclidean) Extent(y []float64) float64 {
+func (s euclidean) extent(y []float64) float64 {
 	if !s.complex {
 		return largestEntry(y)
 	}
@@ -50,7 +64,7 @@ func (s euclidean) Extent(y []float64) float64 {
 	return peak
 }
 
-func (s euclidean) newGridChart(count, _ int) Chart {
+func (s euclidean) newGridChart(count, _ int) builtinChart {
 	c := &euclideanChart{scale: s.scale}
 	if c.scale == 0 {
 		c.scale = 1
@@ -76,10 +90,11 @@ func (euclidean) bracket(dst, _, _, _, _ []float64) error {
 	return nil
 }
 
-func (euclidean) distance(x, y []float64) (float64, error) { return separation(x, y), nil }
+func (euclidean) distance(x, y []float64) (float64, error) { return linalg.Distance(x, y), nil }
 
 // A euclideanChart serves one point or a whole grid.
 type euclideanChart struct {
+	origin
 	scale       float64
 	toImaginary int // from a real part's index to its imaginary part's, or 0
 	y           []float64

@@ -43,8 +43,10 @@ func (s grassmann[T]) NewChart(terms int) Chart {
 	}
 	allocate(p*p, &c.vectors, &c.sinc, &c.a, &c.b, &c.z, &c.work)
 	allocate(p, &c.angles, &c.gains)
-	return c
+	return madeBy(s, terms, c)
 }
+
+func (grassmann[T]) Traits() spaceTraits { return spaceTraits{} }
 
 // Represent mirrors the basis in a plane that is oblique to all its vectors,
 // and turns a complex one by a phase too.
@@ -91,6 +93,7 @@ func (s grassmann[T]) across(v, y, work []T) {
 // A grassmannChart writes every result as Y·A + θ·B + v·C, with p×p matrices
 // that are diagonal or entrywise in the eigenvectors V of θᴴθ.
 type grassmannChart[T scalar] struct {
+	origin
 	grassmann[T]
 	small         square[T]
 	terms         int

@@ -1,6 +1,9 @@
 package space
 
-import "github.com/cartan/cartan/internal/kernel"
+import (
+	"github.com/cartan/cartan/internal/geometry/traits"
+	"github.com/cartan/cartan/internal/kernel"
+)
 
 // Grid returns one copy of s per site of a grid with one to three axes. A point
 // holds each component of s in turn, and within it the sites with the last axis
@@ -32,17 +35,14 @@ func Grid(s Space, counts ...int) Space {
 
 // A griddable space has a chart of its own for many copies.
 type griddable interface {
-	newGridChart(count, terms int) Chart
+	newGridChart(count, terms int) builtinChart
 }
 
 // residentFloats is the size of grid up to which every site keeps a chart.
 const residentFloats = 1 << 13
 
-func newGridChart(f Factor, terms int) Chart {
-	if f.Count == 1 {
-		return f.Space.NewChart(terms)
-	}
-	if s, ok := f.Space.(griddable); ok {
+func newGridChart(f Factor, terms int) builtinChart {
+	if s, ok := traits.Unwrap(f.Space).(griddable); ok {
 		return s.newGridChart(f.Count, terms)
 	}
 	size, chartSize := f.Space.Size(), f.Space.ChartSize()
@@ -62,6 +62,7 @@ func newGridChart(f Factor, terms int) Chart {
 // A gridChart works site by site. On a large grid all sites take turns with one
 // chart, which repeats some work but needs no memory per site.
 type gridChart struct {
+	origin
 	count          int
 	slots          []slot // one per site, or one for all
 	y, theta       []float64
@@ -175,11 +176,11 @@ func (c *gridChart) Project(y []float64) error {
 }
 
 func (c *gridChart) Rounding() (worst float64) {
-	if _, ok := c.slots[0].Chart.(interface{ Rounding() float64 }); !ok {
+	if _, ok := c.slots[0].Chart.(traits.Edged); !ok {
 		return 0
 	}
 	for i := range c.count {
-		worst = max(worst, roundingOf(c.centered(i).Chart))
+		worst = max(worst, traits.Rounding(c.centered(i).Chart))
 	}
 	return worst
 }

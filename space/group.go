@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/cartan/cartan/internal/geometry/lanes"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
@@ -22,7 +23,7 @@ func U(n int) Space { return ifOrder("U", n, newGroup[complex128](unitary, n)) }
 // SE returns the rigid motions of ℝⁿ: the (n+1)×(n+1) matrices [R p; 0 1] with R in
 // [SO](n). The error of the translation is measured against scale + |p|: see
 // [WithScale].
-func SE(n int) Space { return ifOrder("SE", n, rigidGroup{newGroup[float64](rigid, n+1)}) }
+func SE(n int) Space { return ifOrder("SE", n, newGroup[float64](rigid, n+1)) }
 
 // SL returns the real n×n matrices with determinant 1. See [SO].
 func SL(n int) Space { return ifOrder("SL", n, newGroup[float64](specialLinear, n)) }
@@ -88,7 +89,21 @@ func (g group[T]) String() string {
 
 func (g group[T]) Size() int                { return floatsIn[T](g.n * g.n) }
 func (g group[T]) ChartSize() int           { return g.Size() }
-func (g group[T]) NewChart(terms int) Chart { return g.newChart(terms) }
+func (g group[T]) NewChart(terms int) Chart { return madeBy(g, terms, g.newChart(terms)) }
+
+func (g group[T]) Traits() spaceTraits {
+	t := spaceTraits{NewScreen: g.newScreen}
+	switch isComplex := linalg.IsComplex[T](); {
+	case g.family == rigid:
+		t.Unit, t.Extent = g.scale, g.longestShift
+		t.WithUnit = func(scale float64) Space { return group[T]{g.square, rigid, scale} }
+	case g.family == specialUnitary && !isComplex && g.n == 3:
+		t.LaneChart = lanes.Rotation
+	case g.family == specialUnitary && isComplex && g.n == 2:
+		t.LaneChart = lanes.Quaternion
+	}
+	return t
+}
 
 func (g group[T]) compact() bool { return g.family == unitary || g.family == specialUnitary }
 
@@ -184,17 +199,8 @@ func (g group[T]) setRotation(y, rotation []T) {
 	}
 }
 
-// A rigidGroup is SE(n), the one group with an error scale.
-type rigidGroup struct{ group[float64] }
-
-func (g rigidGroup) Unit() float64 { return g.scale }
-
-func (g rigidGroup) WithUnit(scale float64) Space {
-	g.scale = scale
-	return g
-}
-
-func (g rigidGroup) Extent(y []float64) (peak float64) {
+// longestShift returns the largest entry of a rigid motion's translation.
+func (g group[T]) longestShift(y []float64) (peak float64) {
 	for i := range g.n - 1 {
 		peak = max(peak, math.Abs(y[i*g.n+g.n-1]))
 	}

@@ -4,47 +4,62 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/cartan/cartan/internal/geometry/traits"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
-// screen refuses what the distance to the group does not show: a reflection, a
-// bad rotation beside a long translation, a bad determinant beside large entries.
-func (g group[T]) screen(y []float64) *PointError {
-	a := linalg.View[T](y)
+// newScreen returns a test for what the distance to the group does not show: a
+// reflection, a bad rotation beside a long translation, a bad determinant beside
+// large entries.
+func (g group[T]) newScreen() func(y []float64) bool {
 	switch {
 	case g.family == rigid:
-		return g.screenRigid(y)
-	case g.family == specialUnitary && g.orthogonal():
-		if lu := linalg.NewLU[T](g.n); lu.Factor(a) != nil || linalg.Re(lu.Det()) < 0 {
-			return g.explain(y)
+		rotations := newGroup[T](specialUnitary, g.n-1)
+		admitter, block := traits.NewAdmitter[Space](rotations, 1), rotations.matrix()
+		return func(y []float64) bool {
+			g.rotationOf(block, linalg.View[T](y))
+			_, refusal := admitter.Admit(linalg.Floats(block), 1)
+			return refusal == nil && g.hasRigidLastRow(y)
 		}
+	case g.family == specialUnitary && g.orthogonal():
+		lu := linalg.NewLU[T](g.n)
+		return func(y []float64) bool { return lu.Factor(linalg.View[T](y)) == nil && linalg.Re(lu.Det()) >= 0 }
 	case g.family == specialLinear:
-		return g.explain(y)
+		r := newRestorer(g)
+		return func(y []float64) bool { return r.hasUnitDeterminant(linalg.View[T](y)) }
 	}
-	return nil
+	return func([]float64) bool { return true }
 }
 
-func (g group[T]) screenRigid(y []float64) *PointError {
+func (g group[T]) hasRigidLastRow(y []float64) bool {
+	last := y[(g.n-1)*g.n:]
+	return math.Hypot(length(last[:g.n-1]), last[g.n-1]-1) <= admitLimit
+}
+
+// hasUnitDeterminant allows for the rounding of a's entries to three digits.
+func (r *restorer[T]) hasUnitDeterminant(a []T) bool {
+	log, condition, ok := r.logDeterminant(a)
+	return ok && linalg.Abs(log) <= 2*admitLimit*condition
+}
+
+func (g group[T]) explainRigid(y []float64) *PointError {
 	m := g.n - 1
 	rotations := newGroup[T](specialUnitary, m)
-	given, near := rotations.matrix(), rotations.matrix()
-	g.rotationOf(given, linalg.View[T](y))
-	copy(near, given)
-	block := linalg.Floats(given)
-	if rotations.screen(block) != nil || newOrthonormalizer[T](m, m).project(near) != nil ||
-		separation(linalg.Floats(near), block) > admitLimit*linalg.Norm(near) {
+	block := rotations.matrix()
+	g.rotationOf(block, linalg.View[T](y))
+	if _, refusal := admitFactor(rotations, 1, linalg.Floats(block)); refusal != nil {
 		return &PointError{
-			Reason: fmt.Sprintf("its upper left %d×%[1]d block is no rotation: %s", m, rotations.explain(block).Reason),
+			Reason: fmt.Sprintf("its upper left %d×%[1]d block is no rotation: %s", m, refusal.Reason),
 			Remedy: "Give [[R, p], [0, 1]], where R has orthonormal columns, as from orth(…), and determinant 1.",
 		}
 	}
-	if last := y[m*g.n:]; math.Hypot(length(last[:m]), last[m]-1) > admitLimit {
-		return &PointError{
-			Reason: fmt.Sprintf("its last row is %.6g", last),
-			Remedy: "The last row of a rigid motion is [0, …, 0, 1], and the translation is its last column.",
-		}
+	if g.hasRigidLastRow(y) {
+		return nil
 	}
-	return nil
+	return &PointError{
+		Reason: fmt.Sprintf("its last row is %.6g", y[m*g.n:]),
+		Remedy: "The last row of a rigid motion is [0, …, 0, 1], and the translation is its last column.",
+	}
 }
 
 // explain returns nil if y keeps the group's equations as well as its size allows.
@@ -58,7 +73,7 @@ func (g group[T]) explain(y []float64) *PointError {
 			Remedy: `Give an invertible matrix: add a small multiple of the identity, or use space = "euclidean".`,
 		}
 	case specialLinear:
-		if log, condition, ok := r.logDeterminant(a); ok && linalg.Abs(log) <= 2*admitLimit*condition {
+		if r.hasUnitDeterminant(a) {
 			return nil
 		}
 		return &PointError{
@@ -79,7 +94,7 @@ func (g group[T]) explain(y []float64) *PointError {
 			Remedy: fmt.Sprintf(`Give a matrix that keeps J = %s, or use space = "gl".`, form),
 		}
 	case rigid:
-		return nil
+		return g.explainRigid(y)
 	}
 	// orth(…) keeps the determinant's sign or phase, so name that only if it is wrong too.
 	wrongPhase := g.family == specialUnitary && math.Abs(math.Atan2(linalg.Im(det), linalg.Re(det))) > admitLimit

@@ -10,6 +10,7 @@ import (
 // matrix of the Lie algebra. It needs no square root, so half turns are points
 // like any other.
 type groupChart[T scalar] struct {
+	origin
 	group[T]
 	terms      int
 	y, inverse []T

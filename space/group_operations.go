@@ -62,7 +62,7 @@ func (c *groupChart[T]) logWithin(restrict func(theta []float64), dst, x, y []fl
 	c.Push(dst, theta)
 	end := make([]float64, len(y))
 	c.Exp(end, theta)
-	if !(separation(end, y) <= (1e-9+64*c.rounding)*length(y)) {
+	if !(linalg.Distance(end, y) <= (1e-9+64*c.rounding)*length(y)) {
 		return fmt.Errorf("space: Log finds no geodesic between these points of the %v: x⁻¹y has an eigenvalue "+
 			"on or near the negative axis, or no principal logarithm in the space; go by way of a point between them", c.group)
 	}

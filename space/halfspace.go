@@ -3,6 +3,8 @@ package space
 import (
 	"fmt"
 	"math"
+
+	"github.com/cartan/cartan/internal/geometry/lanes"
 )
 
 // HalfSpace returns Hⁿ as the points of ℝⁿ whose last entry, the height, is
@@ -15,8 +17,9 @@ func HalfSpace(n int) Space {
 
 type halfSpace struct{}
 
-func (halfSpace) name() string   { return "half-space" }
-func (halfSpace) size(n int) int { return n }
+func (halfSpace) name() string                    { return "half-space" }
+func (halfSpace) size(n int) int                  { return n }
+func (halfSpace) laneChart(terms int) lanes.Chart { return lanes.HalfSpace(terms) }
 
 func (halfSpace) newChart(n, terms int) modelChart {
 	return &halfSpaceChart{hyperbolicCursor: hyperbolicCursor{terms: terms}, last: n - 1}

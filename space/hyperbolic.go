@@ -3,6 +3,9 @@ package space
 import (
 	"fmt"
 	"math"
+
+	"github.com/cartan/cartan/internal/geometry/lanes"
+	"github.com/cartan/cartan/internal/geometry/traits"
 )
 
 // hyperbolic is Hⁿ in one of its models. The charts of all three carry their
@@ -19,12 +22,13 @@ type model interface {
 	name() string
 	size(n int) int
 	newChart(n, terms int) modelChart
+	laneChart(terms int) lanes.Chart
 	// place sets dst to the point whose spatial part on the hyperboloid is z.
 	place(dst, z []float64)
 }
 
 type modelChart interface {
-	Chart
+	builtinChart
 	// locate sets z to sinh φ · θ/φ for the θ that reaches y: the spatial part of
 	// y on a hyperboloid with the centre at its origin.
 	locate(z, y []float64)
@@ -33,8 +37,18 @@ type modelChart interface {
 func (s hyperbolic) String() string                  { return fmt.Sprintf("%s H^%d", s.model.name(), s.n) }
 func (s hyperbolic) Size() int                       { return s.model.size(s.n) }
 func (s hyperbolic) ChartSize() int                  { return s.n }
-func (s hyperbolic) NewChart(terms int) Chart        { return s.model.newChart(s.n, terms) }
+func (s hyperbolic) NewChart(terms int) Chart        { return madeBy(s, terms, s.model.newChart(s.n, terms)) }
 func (s hyperbolic) explain(y []float64) *PointError { return s.model.explain(y) }
+
+func (s hyperbolic) Traits() (t spaceTraits) {
+	if s.n == 2 {
+		t.Curvature = -1
+	}
+	if s.Size() <= maxLaneFloats {
+		t.LaneChart = s.model.laneChart
+	}
+	return t
+}
 
 // toward returns a chart at x and the coordinates of y in it.
 func (s hyperbolic) toward(x, y []float64) (Chart, []float64, error) {
@@ -79,8 +93,8 @@ func Convert(dst []float64, to, from Space, y []float64) error {
 	if err != nil {
 		return err
 	}
-	source, _ := withoutEmbedding(from).(hyperbolic)
-	target, _ := withoutEmbedding(to).(hyperbolic)
+	source, _ := traits.Unwrap(withoutEmbedding(from)).(hyperbolic)
+	target, _ := traits.Unwrap(withoutEmbedding(to)).(hyperbolic)
 	if source.n == 0 || source.n != target.n {
 		return fmt.Errorf("space: cannot convert from %v to %v; both must be models of the same hyperbolic space", from, to)
 	}
@@ -101,6 +115,7 @@ func Convert(dst []float64, to, from Space, y []float64) error {
 
 // A hyperbolicCursor is what the three charts have in common.
 type hyperbolicCursor struct {
+	origin
 	terms int
 	theta []float64 // nil at the centre
 	arc   arc

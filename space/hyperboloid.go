@@ -3,6 +3,8 @@ package space
 import (
 	"fmt"
 	"math"
+
+	"github.com/cartan/cartan/internal/geometry/lanes"
 )
 
 // Hyperbolic returns Hⁿ as the hyperboloid of the points (x, x₀) in ℝⁿ⁺¹ with
@@ -14,8 +16,9 @@ func Hyperbolic(n int) Space {
 
 type hyperboloid struct{}
 
-func (hyperboloid) name() string   { return "hyperboloid" }
-func (hyperboloid) size(n int) int { return n + 1 }
+func (hyperboloid) name() string                    { return "hyperboloid" }
+func (hyperboloid) size(n int) int                  { return n + 1 }
+func (hyperboloid) laneChart(terms int) lanes.Chart { return lanes.Hyperboloid(terms) }
 
 func (hyperboloid) newChart(n, terms int) modelChart {
 	return &hyperboloidChart{hyperbolicCursor: hyperbolicCursor{terms: terms}, axis: make([]float64, n)}

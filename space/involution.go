@@ -3,7 +3,9 @@ package space
 import (
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/cartan/cartan/internal/geometry/traits"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
@@ -21,17 +23,11 @@ func Involution(g Space, S func(dst, x []float64)) Space {
 	if S == nil {
 		return invalidf("Involution: the function S is nil")
 	}
-	switch g := g.(type) {
+	switch g := traits.Unwrap(g).(type) {
 	case group[float64]:
 		return newInvolution(g, S)
 	case group[complex128]:
 		return newInvolution(g, S)
-	case rigidGroup:
-		s := newInvolution(g.group, S)
-		if s, ok := s.(involution[float64]); ok {
-			return rigidInvolution{s}
-		}
-		return s
 	}
 	return invalidf("an involution needs a matrix group, and the %v is none", g)
 }
@@ -55,7 +51,17 @@ func (s involution[T]) String() string {
 	return fmt.Sprintf("subspace of an involution in the %v", s.group)
 }
 
-func (s involution[T]) NewChart(terms int) Chart { return s.newSubchart(terms) }
+func (s involution[T]) NewChart(terms int) Chart { return madeBy(s, terms, s.newSubchart(terms)) }
+
+// Traits are the group's, but for its lane chart, which would leave the subspace.
+func (s involution[T]) Traits() spaceTraits {
+	t := s.group.Traits()
+	t.LaneChart = nil
+	if withScale := t.WithUnit; withScale != nil {
+		t.WithUnit = func(scale float64) Space { return involution[T]{withScale(scale).(group[T]), s.automorphism} }
+	}
+	return t
+}
 
 func (s involution[T]) newSubchart(terms int) *involutionChart[T] {
 	c := &involutionChart[T]{groupChart: s.newChart(terms), differential: newDifferential(s)}
@@ -65,8 +71,8 @@ func (s involution[T]) newSubchart(terms int) *involutionChart[T] {
 }
 
 func (s involution[T]) explain(y []float64) *PointError {
-	element := make([]float64, len(y))
-	if _, refusal := admitOne(s.group, s.group.NewChart(0), element, y); refusal != nil {
+	element := slices.Clone(y)
+	if _, refusal := admitFactor(s.group, 1, element); refusal != nil {
 		return refusal
 	}
 	off, _ := s.newSubchart(0).measure(element)
@@ -82,17 +88,6 @@ func (s involution[T]) log(dst, x, y []float64) error {
 }
 
 func (s involution[T]) distance(x, y []float64) (float64, error) { return s.lengthOf(s.log, x, y) }
-
-// A rigidInvolution keeps the error scale of SE(n).
-type rigidInvolution struct{ involution[float64] }
-
-func (s rigidInvolution) Unit() float64              { return s.scale }
-func (s rigidInvolution) Extent(y []float64) float64 { return rigidGroup{s.group}.Extent(y) }
-
-func (s rigidInvolution) WithUnit(scale float64) Space {
-	s.scale = scale
-	return s
-}
 
 // An involutionChart is the group's chart, on the θ with y⁻¹·dS(θ)·y = −θ. The
 // map x ↦ S(x)⁻¹ fixes every geodesic of the subspace, so that condition can

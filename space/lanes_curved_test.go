@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/cartan/cartan/internal/geometry/lanes"
+	"github.com/cartan/cartan/internal/geometry/traits"
 	"github.com/cartan/cartan/internal/kernel"
 )
 
@@ -111,7 +112,7 @@ func TestLaneChartsStepLikePlainOnes(t *testing.T) {
 		for _, terms := range []int{Exact, 0, 1, 3} {
 			t.Run(fmt.Sprint(c.space, " terms ", terms), func(t *testing.T) {
 				r := rand.New(rand.NewPCG(1, 2))
-				run := twoStages(c.space.(lanes.Space).Lanes(terms), c.space.Size())
+				run := twoStages(traits.Of(c.space).LaneChart(terms), c.space.Size())
 				origin := slices.Clone(c.origin)
 				if err := c.space.NewChart(terms).Project(origin); err != nil {
 					t.Fatal(err)
@@ -142,7 +143,7 @@ func TestLaneChartsStepLikePlainOnesFarOut(t *testing.T) {
 		{SPD(3), []float64{1e-12, 0, 0, 0, 1, 0.5, 0, 0.5, 1e9}, 3},
 	} {
 		r := rand.New(rand.NewPCG(3, 4))
-		run := twoStages(c.space.(lanes.Space).Lanes(Exact), c.space.Size())
+		run := twoStages(traits.Of(c.space).LaneChart(Exact), c.space.Size())
 		for range 50 {
 			u, v, want := drawTwoStages(t, c.space, Exact, c.origin, c.longest, r)
 			for i, got := range run(c.origin, u, v)[:2] {
@@ -158,7 +159,7 @@ func TestLaneChartsStepLikePlainOnesFarOut(t *testing.T) {
 func TestDefiniteLanesTakeAnyStep(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
 	s, eye := SPD(3), []float64{1, 0, 0, 0, 1, 0, 0, 0, 1}
-	chart := s.(lanes.Space).Lanes(Exact)
+	chart := traits.Of(s).LaneChart(Exact)
 	run := compileLane(9, 2, func(in []lanes.Vec, unit kernel.Expr) []lanes.Vec {
 		frame := chart.Center(in[0], unit)
 		point, _, _ := chart.Exp(frame, chart.Lift(frame, in[1]))
@@ -183,7 +184,7 @@ func TestDefiniteLanesTakeAnyStep(t *testing.T) {
 func TestLaneChartsProjectLikePlainOnes(t *testing.T) {
 	r := rand.New(rand.NewPCG(7, 8))
 	for _, c := range laneCases() {
-		chart := c.space.(lanes.Space).Lanes(Exact)
+		chart := traits.Of(c.space).LaneChart(Exact)
 		project := compileLane(c.space.Size(), 1, func(in []lanes.Vec, unit kernel.Expr) []lanes.Vec {
 			return []lanes.Vec{chart.Project(in[0], unit)}
 		})
@@ -207,7 +208,7 @@ func TestLaneChartsProjectLikePlainOnes(t *testing.T) {
 
 func TestOnlySmallSpacesHaveLanes(t *testing.T) {
 	for _, s := range []Space{SPD(4), HPD(2), SO(4), SU(3), SL(3), SE(2), Hyperbolic(100), Projective(100)} {
-		if s.(lanes.Space).Lanes(Exact) != nil {
+		if traits.Of(s).LaneChart(Exact) != nil {
 			t.Errorf("the %v has a lane chart", s)
 		}
 	}
@@ -217,7 +218,7 @@ func TestOnlySmallSpacesHaveLanes(t *testing.T) {
 func BenchmarkLaneStage(b *testing.B) {
 	const width = 64
 	for _, c := range laneCases() {
-		chart, g := c.space.(lanes.Space).Lanes(Exact), kernel.NewGraph()
+		chart, g := traits.Of(c.space).LaneChart(Exact), kernel.NewGraph()
 		f := kernel.Frame{Args: make([][]float64, 6)}
 		for arg := range f.Args {
 			f.Args[arg] = slices.Repeat([]float64{0.1}, 32*width)

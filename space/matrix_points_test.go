@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/space"
 )
@@ -171,7 +172,7 @@ func TestDefiniteRoundingIgnoresUnits(t *testing.T) {
 func TestTranslationsAreMeasuredAgainstTheScale(t *testing.T) {
 	for _, s := range []space.Space{space.SE(1), space.Involution(space.SE(1), mirrorFirstAxis(2))} {
 		w := newWalker(t, pointed{space.WithScale(s, 2), []float64{1, -6, 0, 1}})
-		extent := w.Space.(interface{ Extent([]float64) float64 }).Extent(w.point)
+		extent := geometry.Of(w.Space).Extent(w.point)
 		wantNear(t, "norm and extent", []float64{w.Norm([]float64{0, 4, 0, 0}), extent}, []float64{0.5, 6}, 1e-15)
 	}
 }

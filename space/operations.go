@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/cartan/cartan/internal/geometry/traits"
 )
 
 // A geometry is a space that supplies the canonical operations which do not
@@ -38,7 +40,7 @@ var (
 
 func geometryOf(s Space) geometry {
 	s = withoutEmbedding(s)
-	if g, ok := s.(geometry); ok {
+	if g, ok := traits.Unwrap(s).(geometry); ok {
 		return g
 	}
 	return derive(s)

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/cartan/cartan/internal/geometry/traits"
 )
 
 // Product returns the product of spaces. A point is a point of each, one after
@@ -32,7 +34,7 @@ type Factor struct {
 // Factors takes products and grids apart, however they are nested. Any other
 // space is its own only factor.
 func Factors(s Space) []Factor {
-	if p, ok := s.(*product); ok {
+	if p, ok := traits.Unwrap(s).(*product); ok {
 		return slices.Clone(p.factors)
 	}
 	return []Factor{{Space: s, Count: 1}}
@@ -84,17 +86,26 @@ func (p *product) String() string {
 func (p *product) Size() int      { return p.size }
 func (p *product) ChartSize() int { return p.chartSize }
 
+// Traits are plain, for they belong to the factors.
+func (*product) Traits() spaceTraits { return spaceTraits{} }
+
 func (p *product) NewChart(terms int) Chart {
 	if len(p.factors) == 1 {
-		return newGridChart(p.factors[0], terms)
+		return madeBy(p, terms, newGridChart(p.factors[0], terms))
 	}
-	c := make(productChart, len(p.factors))
+	c := &productChart{factors: make([]factorChart, len(p.factors))}
 	var coordinates span
 	for i, f := range p.factors {
 		coordinates = span{coordinates.end, coordinates.end + f.Count*f.Space.ChartSize()}
-		c[i] = factorChart{newGridChart(f, terms), span{f.Offset, f.Offset + f.Count*f.Space.Size()}, coordinates}
+		var chart Chart
+		if f.Count == 1 {
+			chart = f.Space.NewChart(terms)
+		} else {
+			chart = newGridChart(f, terms)
+		}
+		c.factors[i] = factorChart{chart, span{f.Offset, f.Offset + f.Count*f.Space.Size()}, coordinates}
 	}
-	return &c
+	return madeBy(p, terms, c)
 }
 
 // A span is one factor's share of an array.
@@ -108,11 +119,14 @@ type factorChart struct {
 }
 
 // A productChart works factor by factor.
-type productChart []factorChart
+type productChart struct {
+	origin
+	factors []factorChart
+}
 
-func (c productChart) Center(y []float64) error {
+func (c *productChart) Center(y []float64) error {
 	var first error
-	for _, f := range c {
+	for _, f := range c.factors {
 		if err := f.Center(f.point.of(y)); first == nil {
 			first = err
 		}
@@ -120,48 +134,48 @@ func (c productChart) Center(y []float64) error {
 	return first
 }
 
-func (c productChart) Exp(dst, theta []float64) (reach float64) {
-	for _, f := range c {
+func (c *productChart) Exp(dst, theta []float64) (reach float64) {
+	for _, f := range c.factors {
 		reach = max(reach, f.Exp(f.point.of(dst), f.coordinates.of(theta)))
 	}
 	return reach
 }
 
-func (c productChart) Pull(dst, v []float64) {
-	for _, f := range c {
+func (c *productChart) Pull(dst, v []float64) {
+	for _, f := range c.factors {
 		f.Pull(f.coordinates.of(dst), f.point.of(v))
 	}
 }
 
-func (c productChart) Push(dst, k []float64) {
-	for _, f := range c {
+func (c *productChart) Push(dst, k []float64) {
+	for _, f := range c.factors {
 		f.Push(f.point.of(dst), f.coordinates.of(k))
 	}
 }
 
-func (c productChart) Tangent(theta []float64) {
-	for _, f := range c {
+func (c *productChart) Tangent(theta []float64) {
+	for _, f := range c.factors {
 		f.Tangent(f.coordinates.of(theta))
 	}
 }
 
-func (c productChart) Norm(theta []float64) (worst float64) {
-	for _, f := range c {
+func (c *productChart) Norm(theta []float64) (worst float64) {
+	for _, f := range c.factors {
 		worst = max(worst, f.Norm(f.coordinates.of(theta)))
 	}
 	return worst
 }
 
-func (c productChart) Normal(v []float64) (normal, whole float64) {
+func (c *productChart) Normal(v []float64) (normal, whole float64) {
 	var worst offSpace
-	for _, f := range c {
+	for _, f := range c.factors {
 		worst.consider(f.Normal(f.point.of(v)))
 	}
 	return worst.normal, worst.whole
 }
 
-func (c productChart) Project(y []float64) error {
-	for _, f := range c {
+func (c *productChart) Project(y []float64) error {
+	for _, f := range c.factors {
 		if err := f.Project(f.point.of(y)); err != nil {
 			return err
 		}
@@ -169,20 +183,11 @@ func (c productChart) Project(y []float64) error {
 	return nil
 }
 
-func (c productChart) Rounding() (worst float64) {
-	for _, f := range c {
-		worst = max(worst, roundingOf(f.Chart))
+func (c *productChart) Rounding() (worst float64) {
+	for _, f := range c.factors {
+		worst = max(worst, traits.Rounding(f.Chart))
 	}
 	return worst
-}
-
-// roundingOf returns the size of a rate's rounding at the centre of a chart
-// that magnifies it, in the measure of Norm, and 0 for any other chart.
-func roundingOf(c Chart) float64 {
-	if c, ok := c.(interface{ Rounding() float64 }); ok {
-		return c.Rounding()
-	}
-	return 0
 }
 
 // offSpace keeps the most telling of several results of Normal, so that the

@@ -21,7 +21,7 @@ func (p *product) eachSite(arrays [][]float64, visit func(g geometry, site [][]f
 				kernel.Collect(site[j], array[f.Offset+i:], f.Count)
 			}
 			if err := visit(g, site); err != nil {
-				return fmt.Errorf("%s%w", place(k, len(p.factors), i, f.Count), err)
+				return fmt.Errorf("%s%s%w", place("in factor", k, len(p.factors)), place("at site", i, f.Count), err)
 			}
 			kernel.Scatter(arrays[0][f.Offset+i:], site[0], f.Count)
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/space"
 )
 
@@ -117,7 +118,7 @@ func TestRoundingIsTheWorstSites(t *testing.T) {
 
 func TestExtentIsTheLargestModulus(t *testing.T) {
 	for s, want := range map[space.Space]float64{space.Euclidean(4): 4.5, space.ComplexEuclidean(2): 5} {
-		extent := s.(interface{ Extent([]float64) float64 }).Extent([]float64{3, 4, -4.5, 0})
+		extent := geometry.Of(s).Extent([]float64{3, 4, -4.5, 0})
 		wantNear(t, "Extent", []float64{extent}, []float64{want}, 0)
 	}
 }

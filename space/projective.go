@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+
+	"github.com/cartan/cartan/internal/geometry/lanes"
 )
 
 // Projective returns ℝPⁿ, the paper's elliptic space: the unit vectors of ℝⁿ⁺¹
@@ -38,9 +40,21 @@ func (s projective) ChartSize() int { return s.size }
 func (s projective) NewChart(terms int) Chart {
 	c := projectiveChart{sphereChart{radius: 1, perRadius: 1, terms: terms}}
 	if s.complex {
-		return &complexProjectiveChart{c}
+		return madeBy(s, terms, &complexProjectiveChart{c})
 	}
-	return &c
+	return madeBy(s, terms, &c)
+}
+
+func (s projective) Traits() spaceTraits {
+	t := spaceTraits{NeedsTangent: func(bool) bool { return true }}
+	switch {
+	case s.size > maxLaneFloats:
+	case s.complex:
+		t.LaneChart = lanes.ComplexProjective
+	default:
+		t.LaneChart = lanes.Projective
+	}
+	return t
 }
 
 func (s projective) Represent(dst, y []float64) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/cartan/cartan/internal/geometry/lanes"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
@@ -30,7 +31,14 @@ func (s definite[T]) NewChart(terms int) Chart {
 	c.eigen = linalg.NewEigen[T](n)
 	allocate(n*n, &c.vectors, &c.frame, &c.work, &c.coframe)
 	allocate(n, &c.values, &c.growth)
-	return c
+	return madeBy(s, terms, c)
+}
+
+func (s definite[T]) Traits() (t spaceTraits) {
+	if !linalg.IsComplex[T]() && s.n <= lanes.MaxDefinite {
+		t.LaneChart = func(terms int) lanes.Chart { return lanes.Definite(s.n, terms) }
+	}
+	return t
 }
 
 var errNotDefinite = &PointError{
@@ -92,6 +100,7 @@ func (f *cholesky[T]) factor(y []T) error {
 
 // A definiteChart is Algorithm 4 from Cholesky's factor: Exp = L·exp(θ)·Lᴴ.
 type definiteChart[T scalar] struct {
+	origin
 	square[T]
 	terms         int
 	y             []T

@@ -3,6 +3,9 @@ package space
 import (
 	"fmt"
 	"math"
+
+	"github.com/cartan/cartan/internal/geometry/lanes"
+	"github.com/cartan/cartan/internal/geometry/traits"
 )
 
 // Sphere returns Sⁿ, the unit vectors of ℝⁿ⁺¹, with x·y = 2x xᵀy − y. A step costs
@@ -35,15 +38,48 @@ func (s sphere) String() string {
 
 func (s sphere) Size() int      { return s.size }
 func (s sphere) ChartSize() int { return s.size }
-func (s sphere) Unit() float64  { return s.radius }
-
-func (s sphere) WithUnit(radius float64) Space {
-	s.radius = radius
-	return s
-}
 
 func (s sphere) NewChart(terms int) Chart {
-	return &sphereChart{radius: s.radius, perRadius: 1 / s.radius, terms: terms}
+	return madeBy(s, terms, &sphereChart{radius: s.radius, perRadius: 1 / s.radius, terms: terms})
+}
+
+func (s sphere) Traits() spaceTraits {
+	t := spaceTraits{
+		Unit: s.radius, Snap: snapToSpheres,
+		WithUnit:     func(radius float64) Space { return sphere{s.size, s.complex, radius} },
+		NeedsTangent: func(project bool) bool { return project },
+		LongChart:    func(terms, basis int) traits.LongChart { return newLongSphereChart(terms, basis) },
+	}
+	if s.size == 3 {
+		t.Curvature = 1
+	}
+	if s.size <= maxLaneFloats {
+		t.LaneChart = lanes.Sphere
+	}
+	return t
+}
+
+// snapToSpheres serves small spheres, the commonest thing to have many of. One
+// Newton step removes the rounding from a length.
+func snapToSpheres(y []float64, count int, radius float64) bool {
+	const mostFloats, rounding = 8, 1e-14
+	if len(y) > mostFloats*count || radius < 1e-100 {
+		return false
+	}
+	for site := range count {
+		length2 := 0.0
+		for at := site; at < len(y); at += count {
+			length2 += y[at] * y[at]
+		}
+		excess := length2/(radius*radius) - 1
+		if !(math.Abs(excess) <= rounding) {
+			return false
+		}
+		for at := site; at < len(y); at += count {
+			y[at] -= excess / 2 * y[at]
+		}
+	}
+	return true
 }
 
 func (s sphere) explain(y []float64) *PointError {
@@ -132,6 +168,7 @@ func (s sphere) bracket(dst, _, u, v, w []float64) error {
 
 // A sphereChart has for coordinates the vectors across its centre, in radians.
 type sphereChart struct {
+	origin
 	radius, perRadius float64
 	terms             int
 	y, theta          []float64
@@ -154,16 +191,22 @@ func (c *sphereChart) Exp(dst, theta []float64) float64 {
 	return math.Sqrt(phi2) * (1 / math.Pi)
 }
 
-// Pull keeps the length of the part of v along the geodesic, and stretches the
-// part across both y and θ by φ/sin φ.
+// spherePull returns the weights of Pull v = g (v − (y·v) y) + (b θ·v + d) θ on the
+// unit sphere, given y·v. That keeps the length of the part of v along the
+// geodesic, and stretches the part across both y and θ by g = φ/sin φ.
+func (a *arc) spherePull(terms int, radial float64) (g, b, d float64) {
+	g, tail := a.dExpInv(terms)
+	return g, tail - a.cosTail, -a.sinc * radial
+}
+
 func (c *sphereChart) Pull(dst, v []float64) {
 	radial := c.radial(v)
 	if c.theta == nil {
 		combine2(dst, c.perRadius, v, -radial*c.perRadius, c.y)
 		return
 	}
-	g, tail := c.arc.dExpInv(c.terms)
-	along := (tail-c.arc.cosTail)*dot(c.theta, v)*c.perRadius - c.arc.sinc*radial
+	g, b, d := c.arc.spherePull(c.terms, radial)
+	along := b*dot(c.theta, v)*c.perRadius + d
 	combine3(dst, g*c.perRadius, v, -g*radial*c.perRadius, c.y, along, c.theta)
 }
 

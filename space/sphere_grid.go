@@ -5,12 +5,13 @@ import "math"
 // A sphereGridChart is a sphereChart for every site of a grid. It reads the
 // sites where they lie, and keeps nothing per site.
 type sphereGridChart struct {
+	origin
 	radius, perRadius float64
 	count, terms      int
 	y, theta          []float64
 }
 
-func (s sphere) newGridChart(count, terms int) Chart {
+func (s sphere) newGridChart(count, terms int) builtinChart {
 	return &sphereGridChart{radius: s.radius, perRadius: 1 / s.radius, count: count, terms: terms}
 }
 
@@ -62,8 +63,8 @@ func (c *sphereGridChart) Pull(dst, v []float64) {
 	}
 	for site := range c.count {
 		a, radial := newArc(-c.dot(site, 1, c.theta, c.theta)), c.radial(site, v)
-		g, tail := a.dExpInv(c.terms)
-		along := (tail-a.cosTail)*c.dot(site, c.perRadius, c.theta, v) - a.sinc*radial
+		g, b, d := a.spherePull(c.terms, radial)
+		along := b*c.dot(site, c.perRadius, c.theta, v) + d
 		for i := site; i < len(dst); i += c.count {
 			dst[i] = g*c.perRadius*(v[i]-radial*c.y[i]) + along*c.theta[i]
 		}

@@ -91,23 +91,6 @@ func length(x []float64) float64 {
 	return peak * math.Sqrt(square)
 }
 
-// separation returns |x − y|.
-func separation(x, y []float64) float64 {
-	var square, sum float64
-	for i, xi := range x {
-		square += (xi - y[i]) * (xi - y[i])
-	}
-	if square > 1e-280 && square < 1e280 {
-		return math.Sqrt(square)
-	}
-	for i, xi := range x {
-		if xi != y[i] {
-			sum = math.Hypot(sum, xi-y[i])
-		}
-	}
-	return sum
-}
-
 // largestEntry returns max |xᵢ|, or NaN if an entry is.
 func largestEntry(x []float64) float64 {
 	var peak float64

@@ -36,8 +36,3 @@ type Chart interface {
 	// embedding may leave it.
 	Project(y Vec, unit kernel.Expr) Vec
 }
-
-// A Space has a chart for lanes, or returns nil when it is too large for one.
-type Space interface {
-	Lanes(terms int) Chart
-}

@@ -52,6 +52,23 @@ func Norm[T Scalar](a []T) float64 {
 	return largest * math.Sqrt(sum)
 }
 
+// Distance returns |x − y|, also where its square overflows or underflows.
+func Distance(x, y []float64) float64 {
+	var square, sum float64
+	for i, xi := range x {
+		square += (xi - y[i]) * (xi - y[i])
+	}
+	if square > 1e-280 && square < 1e280 {
+		return math.Sqrt(square)
+	}
+	for i, xi := range x {
+		if xi != y[i] {
+			sum = math.Hypot(sum, xi-y[i])
+		}
+	}
+	return sum
+}
+
 // NormInf returns the largest row sum of the n×n matrix a, taking |Re| + |Im|
 // for an entry's size. It bounds the eigenvalues.
 func NormInf[T Scalar](a []T, n int) float64 {

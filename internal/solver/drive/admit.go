@@ -2,11 +2,10 @@ package drive
 
 import (
 	"errors"
-	"math"
 	"slices"
 
+	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/solver/outcome"
-	"github.com/cartan/cartan/internal/solver/step"
 	"github.com/cartan/cartan/space"
 )
 
@@ -16,12 +15,10 @@ const roundingMove = 1e-12
 // A door lets the members of a sweep onto one factor without allocating, as
 // long as they are on it already.
 type door struct {
-	chart space.Chart
-	unit  float64
+	admitter *geometry.Admitter
+	extent   func([]float64) float64
 	// point is scratch for one point of the factor.
 	point []float64
-	// given is the last point that passed, as passed: members often share a start.
-	given, passed []float64
 }
 
 // admit moves a whole state onto the space, or returns the factor that is too
@@ -29,11 +26,7 @@ type door struct {
 func (w *worker) admit(l int, y []float64, kind outcome.NoticeKind) (factor int, err error) {
 	ln := &w.lanes[l]
 	for i, f := range w.factors {
-		point := f.Floats(y)
-		if onSpheres(f, ln.units[i], point) || w.width > 1 && w.doors[i].passes(f.Space, ln.units[i], point) {
-			continue
-		}
-		moved, err := space.Admit(f.WithUnit(ln.units[i]), point)
+		moved, err := w.door(i).admitter.Admit(f.Floats(y), ln.units[i])
 		if err != nil {
 			return i, err
 		}
@@ -44,58 +37,12 @@ func (w *worker) admit(l int, y []float64, kind outcome.NoticeKind) (factor int,
 	return -1, nil
 }
 
-// A barring space has points that only seem to lie on it, such as a reflection
-// among rotations.
-type barring interface{ Bars(y []float64) bool }
-
-// passes reports whether y lies on the space to rounding, and then removes that.
-func (d *door) passes(s space.Space, unit float64, y []float64) bool {
-	if _, scaled := s.(extended); d.chart == nil || unit != d.unit && !scaled {
-		d.chart, d.unit, d.given = step.WithUnit(s, unit).NewChart(0), unit, d.given[:0]
+func (w *worker) door(i int) *door {
+	d := &w.doors[i]
+	if d.admitter == nil {
+		d.admitter, d.extent = geometry.NewAdmitter(w.factors[i].Factor), geometry.Of(w.factors[i].Space).Extent
 	}
-	if slices.EqualFunc(y, d.given, func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }) {
-		copy(y, d.passed)
-		return true
-	}
-	if b, ok := s.(barring); !step.Finite(y) || ok && b.Bars(y) {
-		return false
-	}
-	if d.point = append(d.point[:0], y...); d.chart.Project(d.point) != nil || d.chart.Center(d.point) != nil {
-		return false
-	}
-	var move, size float64
-	for i, x := range y {
-		move, size = move+math.Abs(d.point[i]-x), size+math.Abs(x)
-	}
-	if !(move <= 0x1p-50*size) {
-		return false
-	}
-	d.given, d.passed = append(d.given[:0], y...), append(d.passed[:0], d.point...)
-	copy(y, d.point)
-	return true
-}
-
-// onSpheres reports whether a factor is small spheres, the commonest thing to have
-// many of, and y lies on them to rounding. One Newton step then removes that.
-func onSpheres(f step.Factor, radius float64, y []float64) bool {
-	const mostFloats, rounding = 8, 1e-14
-	if _, round := f.Space.(interface{ Round() }); !round || len(y) > mostFloats*f.Count || radius < 1e-100 {
-		return false
-	}
-	for site := range f.Count {
-		length2 := 0.0
-		for at := site; at < len(y); at += f.Count {
-			length2 += y[at] * y[at]
-		}
-		excess := length2/(radius*radius) - 1
-		if !(math.Abs(excess) <= rounding) {
-			return false
-		}
-		for at := site; at < len(y); at += f.Count {
-			y[at] -= excess / 2 * y[at]
-		}
-	}
-	return true
+	return d
 }
 
 func pointError(err error) (reason, remedy string) {
@@ -112,28 +59,22 @@ func (ln *lane) notice(n outcome.Notice) {
 	}
 }
 
-// An extended space measures errors against a scale plus the size of its entries.
-type extended interface {
-	Extent(y []float64) float64
-}
-
 // extent returns the largest entry that a factor's scale applies to, or the
 // first that reaches enough, and whether it has a scale.
 func (w *worker) extent(factor int, y []float64, enough float64) (largest float64, scaled bool) {
-	f, d := w.factors[factor], &w.doors[factor]
-	s, scaled := f.Space.(extended)
-	if !scaled {
+	f, d := w.factors[factor], w.door(factor)
+	if d.extent == nil {
 		return 0, false
 	}
 	if y = f.Floats(y); f.Count == 1 {
-		return s.Extent(y), true
+		return d.extent(y), true
 	}
 	d.point = slices.Grow(d.point[:0], f.Space.Size())[:f.Space.Size()]
 	for site := 0; site < f.Count && largest < enough; site++ {
 		for c := range d.point {
 			d.point[c] = y[c*f.Count+site]
 		}
-		largest = max(largest, s.Extent(d.point))
+		largest = max(largest, d.extent(d.point))
 	}
 	return largest, true
 }

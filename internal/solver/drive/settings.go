@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/solver/step"
 	"github.com/cartan/cartan/rk"
 	"github.com/cartan/cartan/space"
@@ -48,10 +49,6 @@ type setup struct {
 	inspected, keeps bool
 }
 
-// An embedded space has projection coordinates, which keep the whole of a rate
-// unless they are told to take its tangent part.
-type embedded interface{ Tangential() space.Space }
-
 func newSetup(job *Job) (*setup, error) {
 	s := &setup{Job: job, method: job.Method, direction: 1, lastSlack: slack(job.Span[0], job.Span[1])}
 	if s.method == nil {
@@ -73,8 +70,8 @@ func newSetup(job *Job) (*setup, error) {
 			whole = space.Embedded(whole)
 		}
 		for _, f := range space.Factors(whole) {
-			if e, ok := f.Space.(embedded); ok && state.Project {
-				f.Space = e.Tangential()
+			if state.Project {
+				f.Space = geometry.Of(f.Space).Tangential
 			}
 			f.Offset += s.size
 			factor := step.Factor{Factor: f, Project: state.Project, UnitVaries: state.UnitGiven || step.Unit(f.Space) == 0}

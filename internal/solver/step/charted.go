@@ -3,6 +3,7 @@ package step
 import (
 	"math"
 
+	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/numeric/parallel"
 	"github.com/cartan/cartan/space"
@@ -65,8 +66,7 @@ func newCharted(b *buffers, f Factor, index, terms, threads int) *charted {
 
 // drifts reports whether each θ must be made tangent before Exp.
 func (f Factor) drifts() bool {
-	s, ok := f.Space.(interface{ Drifts(project bool) bool })
-	return ok && s.Drifts(f.Project)
+	return geometry.Of(f.Space).NeedsTangent(f.Project)
 }
 
 func (m *charted) setUnit(_ int, unit float64) {

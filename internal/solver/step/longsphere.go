@@ -8,12 +8,6 @@ import (
 	"github.com/cartan/cartan/space"
 )
 
-// A round space is a sphere, real or complex, whose unit is its radius.
-type round interface{ Round() }
-
-// An entrywise space may be a grid of one-entry spaces, which Entry then returns.
-type entrywise interface{ Entry() space.Space }
-
 // longSphere moves a long unit vector. Every θ and K of a step is a combination
 // of y and the stages' rates, so it keeps their coefficients in that basis and
 // the basis's dot products, and passes over memory only twice for each stage.

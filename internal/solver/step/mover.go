@@ -3,6 +3,7 @@ package step
 import (
 	"math"
 
+	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/kernel"
 )
 
@@ -127,17 +128,15 @@ const (
 // problem alone, so that results do not depend on the number of threads.
 func newMover(c *Config, b *buffers, index int) mover {
 	f := c.Factors[index]
-	if entries, ok := f.Space.(entrywise); ok && b.Width == 1 && f.Space.Size() > shortVector {
-		if entry := entries.Entry(); entry != nil {
-			f.Space, f.Count = entry, f.Count*f.Space.Size()
-		}
+	if entry := geometry.Of(f.Space).Entry; entry != nil && b.Width == 1 && f.Space.Size() > shortVector {
+		f.Space, f.Count = entry, f.Count*f.Space.Size()
 	}
 	// The Go twin of a kernel pays only when it has many lanes to spread its cost over.
 	interpreted := kernel.Active() == kernel.Go && f.Count*b.Width == 1
 	if chart := laneChart(f.Space, c.Terms); chart != nil && !interpreted {
 		return newFused(b, f, index, chart, c.Threads)
 	}
-	if _, ok := f.Space.(round); ok && f.Count == 1 && f.Space.Size() >= longVector && !f.Project {
+	if geometry.Of(f.Space).LongChart(c.Terms, 2) != nil && f.Count == 1 && f.Space.Size() >= longVector && !f.Project {
 		return newLongSphere(b, f, index, c.Terms, c.Threads)
 	}
 	return newCharted(b, f, index, c.Terms, c.Threads)

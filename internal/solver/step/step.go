@@ -3,6 +3,7 @@
 package step
 
 import (
+	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/geometry/lanes"
 	"github.com/cartan/cartan/rk"
 	"github.com/cartan/cartan/space"
@@ -105,33 +106,18 @@ func (c *Config) size() int {
 }
 
 func laneChart(s space.Space, terms int) lanes.Chart {
-	if small, ok := s.(lanes.Space); ok {
-		return small.Lanes(terms)
-	}
-	return nil
-}
-
-// A scaled space has a radius, or a scale for its errors.
-type scaled interface {
-	Unit() float64
-	WithUnit(unit float64) space.Space
+	return geometry.Of(s).LaneChart(terms)
 }
 
 // Unit returns the radius or error scale of s: 0 if it is yet to be chosen,
 // and 1 on a space that has none.
 func Unit(s space.Space) float64 {
-	if u, ok := s.(scaled); ok {
-		return u.Unit()
-	}
-	return 1
+	return geometry.Of(s).Unit
 }
 
 // WithUnit returns s with another radius or error scale, if it has one.
 func WithUnit(s space.Space, unit float64) space.Space {
-	if u, ok := s.(scaled); ok && u.Unit() != unit {
-		return u.WithUnit(unit)
-	}
-	return s
+	return geometry.Of(s).WithUnit(unit)
 }
 
 // Whole returns the product of the factors, with the given units.

@@ -1,9 +1,9 @@
 package implicit
 
 import (
-	"reflect"
 	"slices"
 
+	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/space"
 )
@@ -36,15 +36,9 @@ func newBase(c Config) (*startBase, base) {
 	}
 }
 
-// flat reports whether a factor is Euclidean or in projection coordinates:
-// those are the spaces that Embedded leaves as they are.
-func flat(s space.Space) bool { return sameKind(s, space.Embedded(s)) }
-
 func allFlat(s space.Space) bool {
-	return !slices.ContainsFunc(space.Factors(s), func(f space.Factor) bool { return !flat(f.Space) })
+	return !slices.ContainsFunc(space.Factors(s), func(f space.Factor) bool { return !geometry.Of(f.Space).Flat })
 }
-
-func sameKind(a, b space.Space) bool { return reflect.TypeOf(a) == reflect.TypeOf(b) }
 
 // A startBase is the chart around a step's start, with the vector field in it.
 type startBase struct {
@@ -78,10 +72,7 @@ func (b *startBase) center(y []float64) error {
 // moves up and down exactly. So where it matters, gauge measures how well two
 // nearby points give back the short step between them.
 func (b *startBase) gauge(k []float64) {
-	b.worstRounding = epsilon
-	if c, ok := b.Chart.(interface{ Rounding() float64 }); ok {
-		b.worstRounding = max(epsilon, c.Rounding())
-	}
+	b.worstRounding = max(epsilon, geometry.Rounding(b.Chart))
 	if b.rounding = b.worstRounding; b.rounding < 1e-14 {
 		return
 	}

@@ -95,7 +95,7 @@ func (d *dense) isFlat(index int) (flat bool) {
 		if f.at > index {
 			break
 		}
-		flat = f.flat
+		flat = f.traits.Flat
 	}
 	return flat
 }

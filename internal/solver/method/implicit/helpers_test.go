@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/rk"
 	"github.com/cartan/cartan/space"
 )
@@ -180,5 +181,5 @@ func above(tb testing.TB, what string, got, least float64) {
 
 // tangential is s in projection coordinates that take the tangent part of a rate.
 func tangential(s space.Space) space.Space {
-	return space.Embedded(s).(interface{ Tangential() space.Space }).Tangential()
+	return geometry.Of(space.Embedded(s)).Tangential
 }

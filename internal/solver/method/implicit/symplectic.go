@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/space"
 )
@@ -32,30 +33,18 @@ func newSymplectic(c Config) (Stepper, error) {
 	s := &chord{}
 	offset := 0
 	for _, f := range space.Factors(c.Space) {
-		curvature := curvatureOf(f.Space)
-		if curvature == 0 {
-			if flat(f.Space) && !sameKind(f.Space, space.Euclidean(1)) {
+		traits := geometry.Of(f.Space)
+		if traits.Curvature == 0 {
+			if traits.Intrinsic != nil {
 				return nil, fmt.Errorf("%w, in normal coordinates", ErrNotSymplectic)
 			}
 			return nil, fmt.Errorf("%w, not on the %v", ErrNotSymplectic, f.Space)
 		}
-		s.surfaces = append(s.surfaces, surface{offset, f.Count, f.Space.ChartSize(), curvature})
+		s.surfaces = append(s.surfaces, surface{offset, f.Count, f.Space.ChartSize(), traits.Curvature})
 		offset += f.Count * f.Space.ChartSize()
 	}
 	s.startBase, s.half = newStartBase(c, 0), make([]float64, offset)
 	return newFixed(c, s.startBase, s, 1, c.Method.Composition), nil
-}
-
-// curvatureOf returns 1 for a 2-sphere, −1 for a hyperbolic plane, and otherwise 0.
-func curvatureOf(s space.Space) float64 {
-	like := func(model space.Space) bool { return sameKind(s, model) && s.Size() == model.Size() }
-	switch {
-	case like(space.Sphere(2)):
-		return 1
-	case s.ChartSize() == 2 && (like(space.Hyperbolic(2)) || like(space.PoincareBall(2)) || like(space.HalfSpace(2))):
-		return -1
-	}
-	return 0
 }
 
 // apply is Φ(Θ) = h Γ⁻¹F + (1 − sinc φ) Θ.

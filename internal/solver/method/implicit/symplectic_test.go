@@ -7,6 +7,7 @@ import (
 	"os"
 	"testing"
 
+	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/rk"
 	"github.com/cartan/cartan/space"
@@ -35,7 +36,7 @@ func TestSymplectic2IsTheSphericalMidpointMethod(t *testing.T) {
 			next := newRun(t, p.config(rk.Symplectic2()), p.start, h).take(1)
 			m, want := make([]float64, 3), make([]float64, 3)
 			add(m, p.start, 1, next)
-			if curvatureOf(p.space) > 0 {
+			if geometry.Of(p.space).Curvature > 0 {
 				linalg.Scale(m, length(p.start)/length(m), m)
 			} else {
 				linalg.Scale(m, 1/math.Sqrt(m[2]*m[2]-m[0]*m[0]-m[1]*m[1]), m)
@@ -66,7 +67,7 @@ func TestSymplecticOrder(t *testing.T) {
 // areaChange returns det − 1 for the Jacobian of one step, in the coordinates x
 // and y, where the area form is dx dy/z.
 func areaChange(t *testing.T, p problem, m *rk.Tableau) float64 {
-	sign := curvatureOf(p.space)
+	sign := geometry.Of(p.space).Curvature
 	step := func(dx, dy float64) []float64 {
 		x, y := p.start[0]+dx, p.start[1]+dy
 		return newRun(t, p.config(m), []float64{x, y, math.Sqrt(1 - sign*(x*x+y*y))}, 0.8).take(1)

@@ -3,6 +3,7 @@ package implicit
 import (
 	"math"
 
+	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/space"
 )
@@ -21,14 +22,14 @@ type system struct {
 // A factor is a space.Factor with its place among the coordinates.
 type factor struct {
 	space.Factor
-	at   int
-	flat bool
+	at     int
+	traits geometry.Traits
 }
 
 func newSystem(c Config, start *startBase, blocks int, f func(dst, x []float64)) *system {
 	s := &system{f: f, start: start, cancelled: c.Cancelled, blocks: blocks}
 	for _, part := range space.Factors(c.Space) {
-		s.factors = append(s.factors, factor{part, s.n, flat(part.Space)})
+		s.factors = append(s.factors, factor{part, s.n, geometry.Of(part.Space)})
 		s.n += part.Count * part.Space.ChartSize()
 	}
 	s.size = blocks * s.n
@@ -59,14 +60,14 @@ func (s *system) probeSize() float64 { return min(4*math.Sqrt(s.start.worstRound
 func (s *system) measure(units []float64) {
 	for _, f := range s.factors {
 		own := units[f.at:][:f.Count*f.Space.ChartSize()]
-		if !f.flat {
+		if !f.traits.Flat {
 			fill(own, 1)
 			continue
 		}
 		y := s.start.y[f.Offset:][:len(own)]
 		scale := linalg.MaxAbs(y)
-		if m, ok := f.Space.(interface{ Unit() float64 }); ok {
-			scale = m.Unit()
+		if f.traits.HasUnit {
+			scale = f.traits.Unit
 		}
 		if scale == 0 {
 			scale = 1
