@@ -18,6 +18,7 @@ import (
 
 	"github.com/cartan/cartan/internal/file/model"
 	"github.com/cartan/cartan/internal/file/source"
+	"github.com/cartan/cartan/internal/study"
 	"github.com/cartan/cartan/internal/study/run"
 )
 
@@ -109,7 +110,7 @@ func (p *Problem) Run(ctx context.Context, options Options) (*Result, error) {
 	if err != nil {
 		return nil, public(err)
 	}
-	inner, err := session.Solve(ctx)
+	inner, err := study.Solve(ctx, session)
 	if err != nil {
 		_ = session.Close() // it has no file to finish
 		return nil, public(err)

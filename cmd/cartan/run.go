@@ -16,6 +16,7 @@ import (
 	"github.com/cartan/cartan/internal/store/output"
 	"github.com/cartan/cartan/internal/store/result"
 	"github.com/cartan/cartan/internal/store/safefile"
+	"github.com/cartan/cartan/internal/study"
 	"github.com/cartan/cartan/internal/study/run"
 )
 
@@ -98,7 +99,7 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) (err error) {
 
 	ctx, stop := interruptible(cmd.Context())
 	defer stop()
-	r, err := session.Solve(ctx)
+	r, err := study.Solve(ctx, session)
 	if _, refused := errors.AsType[*checkpoint.RefusedError](err); refused {
 		return err
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/cartan/cartan/internal/file/model"
 	"github.com/cartan/cartan/internal/store/result"
+	"github.com/cartan/cartan/internal/study"
 	"github.com/cartan/cartan/internal/study/run"
 )
 
@@ -79,7 +80,7 @@ func (s sample) write(d desk) {
 	for range s.steps {
 		session, err := run.Open(m, run.Options{Threads: 1, Verify: s.verify, Checkpoint: d.path(s.checkpoint()), Shard: shard})
 		d.must(err)
-		_, err = session.Solve(ctx)
+		_, err = study.Solve(ctx, session)
 		d.must(errors.Join(err, session.Close()))
 	}
 	for k := 1; k <= s.shards; k++ {

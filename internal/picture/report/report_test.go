@@ -14,6 +14,7 @@ import (
 	"github.com/cartan/cartan/internal/picture/report"
 	"github.com/cartan/cartan/internal/store/result"
 	"github.com/cartan/cartan/internal/store/result/resulttest"
+	"github.com/cartan/cartan/internal/study"
 	"github.com/cartan/cartan/internal/study/run"
 )
 
@@ -28,7 +29,7 @@ func solve(t *testing.T, text string, settings ...string) *result.Result {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = session.Close() })
-	r, err := session.Solve(t.Context())
+	r, err := study.Solve(t.Context(), session)
 	if err != nil {
 		t.Fatal(err)
 	}

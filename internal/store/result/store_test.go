@@ -3,7 +3,6 @@ package result_test
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -213,22 +212,6 @@ func TestTheTraceIsBoundedAndLosesNoStep(t *testing.T) {
 	}
 	if n := len(store.Trace()); next != steps || n < 1024 || n > 2048 {
 		t.Errorf("%d spans hold %v steps", n, next)
-	}
-}
-
-func TestDifference(t *testing.T) {
-	solve := func(x ...float64) *result.Result {
-		h := resulttest.Header(0, 1)
-		h.Saved = []result.Variable{{Name: "x", Shape: []int{2}}, {Name: "z", Complex: true, Grid: []int{2}}}
-		store := result.New(h, "")
-		must(t, errors.Join(store.Row(0, 0, 0, x), store.End(0, &outcome.Outcome{Status: outcome.Done})))
-		r, err := store.Finish(result.Ending{})
-		must(t, err)
-		return r
-	}
-	got, err := result.Difference(solve(1, math.Inf(1), 0, 0, 0, 0), solve(1.5, math.Inf(1), 1, 3, 0, 4))
-	if err != nil || fmt.Sprint(got) != "[{x 0.5} {z 5}]" {
-		t.Errorf("%v, %v", got, err)
 	}
 }
 

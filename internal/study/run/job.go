@@ -42,7 +42,7 @@ func Header(m *model.Model, shard result.Shard) result.Header {
 
 type loader = func(lane, member int, m *drive.Member) error
 
-// wrapLoad puts wrap around the Load of each system that a job makes.
+// wrapLoad replaces the Load of each system that a job makes by wrap(Load).
 func wrapLoad(job *drive.Job, wrap func(loader) loader) {
 	newSystem := job.NewSystem
 	job.NewSystem = func(width, threads int) (*drive.System, error) {
@@ -62,7 +62,7 @@ func Select(job *drive.Job, count int, member func(i int) int) {
 	})
 }
 
-// Adjust has change look at each member of a job once it is loaded. Calls may come at once.
+// Adjust makes a job call change on each member after loading it. The calls may be concurrent.
 func Adjust(job *drive.Job, change func(*drive.Member)) {
 	wrapLoad(job, func(load loader) loader {
 		return func(lane, member int, m *drive.Member) error {

@@ -1,9 +1,8 @@
-// Package run solves a compiled problem: once, as a search, or twice to find its error.
+// Package run integrates a compiled problem into a result, with checkpoints and shards.
 package run
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"time"
@@ -19,7 +18,8 @@ import (
 type Options struct {
 	// Threads is zero for all cores.
 	Threads int
-	Verify  bool
+	// Verify asks for an estimate of the error, in Result.Errors.
+	Verify bool
 	// Trace asks for Result.Trace.
 	Trace bool
 	// Spool is the folder for a result that outgrows memory.
@@ -28,7 +28,7 @@ type Options struct {
 	// Checkpoint is empty for none.
 	Checkpoint      string
 	CheckpointEvery time.Duration
-	// Notify, if set, is given each notice. Calls may come at once.
+	// Notify, if set, is given each notice. The calls may be concurrent.
 	Notify func(notice string)
 	// Follow, if set, is given the store of the result before it is filled.
 	Follow func(*result.Store)
@@ -37,23 +37,14 @@ type Options struct {
 	Watch func(task string, fraction func() float64) (done func())
 }
 
-// A Session is all the integrations that answer one problem.
+// A Session holds the checkpoint and the results of all runs of one problem.
 type Session struct {
+	Options
+	Model  *model.Model
 	Header result.Header
 
-	options Options
-	model   *model.Model
-	keeper  *checkpoint.Keeper
-	stores  []*result.Store
-}
-
-// A pass is one solution of the problem, at one accuracy.
-type pass struct {
-	*Session
-	// task names it in a checkpoint and for Watch.
-	task string
-	// prepare changes each job before it runs.
-	prepare func(*drive.Job)
+	keeper *checkpoint.Keeper
+	stores []*result.Store
 }
 
 // Open prepares a session, which the caller must close. It changes no file,
@@ -62,10 +53,10 @@ func Open(m *model.Model, o Options) (s *Session, err error) {
 	if o.Notify == nil {
 		o.Notify = func(string) {}
 	}
-	s = &Session{Header: Header(m, o.Shard), options: o, model: m}
+	s = &Session{Header: Header(m, o.Shard), Options: o, Model: m}
 	if o.Checkpoint != "" || o.Shard.N > 0 {
-		// A plain run finds a bad start by itself. But a shard does not see all
-		// members, and a checkpoint of a faulty file would be in the mended one's way.
+		// A plain run finds a bad start by itself. A shard does not see all members, and
+		// a checkpoint written for a faulty file would be refused once the file is mended.
 		if err := Check(m); err != nil {
 			return nil, err
 		}
@@ -88,85 +79,13 @@ func (s *Session) Close() error {
 	return err
 }
 
-// Solve runs the problem. A run that fails or is interrupted is no error: its
-// status says so. A mistake in the input is a *source.Error.
-func (s *Session) Solve(ctx context.Context) (*result.Result, error) {
-	r, err := (&pass{s, "solving", func(*drive.Job) {}}).solve(ctx)
-	if err != nil {
-		return nil, err
-	}
-	for _, notice := range Notices(r) {
-		s.options.Notify(notice)
-	}
-	if s.options.Verify {
-		if err := s.verify(ctx, r); err != nil {
-			s.notify("the error is not known: %v", err)
-		}
-	}
-	return r, nil
-}
+// Notifyf formats a notice and passes it to Notify.
+func (s *Session) Notifyf(format string, args ...any) { s.Notify(fmt.Sprintf(format, args...)) }
 
-func (s *Session) notify(format string, args ...any) { s.options.Notify(fmt.Sprintf(format, args...)) }
-
-func (p *pass) solve(ctx context.Context) (*result.Result, error) {
-	if p.model.Search != nil {
-		return p.search(ctx)
-	}
-	r, err := p.record(ctx, p.keeper, p.model.Job())
-	if err == nil && p.options.Shard.N == 0 && failedAtStart(r) {
-		return nil, p.blame(r.FirstFailure)
-	}
-	return r, err
-}
-
-// blame places the first member's failure to start. It tries that start again,
-// since a store keeps a failure's words, but not all of its cause.
-func (s *Session) blame(stored *outcome.Failure) error {
-	return cmp.Or(checkMembers(s.model, 1), s.model.Blame(stored))
-}
-
-// failedAtStart reports whether no member could take a step.
-func failedAtStart(r *result.Result) bool {
-	if r.Failures < r.Members() {
-		return false
-	}
-	for _, failure := range r.NewReader().AllFailures() {
-		if !failure.AtStart {
-			return false
-		}
-	}
-	return r.Failures > 0
-}
-
-// record runs a job with all its output, into a store that lasts as long as the session.
-func (p *pass) record(ctx context.Context, keeper *checkpoint.Keeper, job *drive.Job) (*result.Result, error) {
-	store := result.New(p.Header, p.options.Spool)
-	p.stores = append(p.stores, store)
-	if follow := p.options.Follow; follow != nil {
-		p.options.Follow = nil // a later store is the verifying run's
-		follow(store)
-	}
-	// A resumed run may be asked for a picture, so a checkpoint always has the trace.
-	job.Trace = (p.options.Trace || p.options.Checkpoint != "") && !p.Header.IsSweep()
-	Select(job, p.Header.Members(), p.Header.Shard.Member)
-	return p.integrate(ctx, keeper.Solve, p.task, job, store)
-}
-
-// A solver is one of a keeper's ways to run.
-type solver func(context.Context, string, checkpoint.Runner, *result.Store) (*result.Result, error)
-
-// integrate drives a job into a store, to its end or until ctx is cancelled.
-func (p *pass) integrate(ctx context.Context, solve solver, task string, job *drive.Job, store *result.Store) (*result.Result, error) {
-	job.Threads = p.options.Threads
-	p.prepare(job)
-	runner, err := drive.NewRunner(job, store)
-	if err != nil {
-		return nil, p.model.Blame(err)
-	}
-	if watch := p.options.Watch; watch != nil {
-		defer watch(task, runner.Fraction)()
-	}
-	return solve(ctx, task, runner, store)
+// BlameStart returns the mistake in the file that kept the first member from starting.
+// It tries that start again, since a stored failure has lost the type of its cause.
+func (s *Session) BlameStart(stored *outcome.Failure) error {
+	return cmp.Or(checkMembers(s.Model, 1), s.Model.Blame(stored))
 }
 
 // Notices puts a result's notices into words, with the members that they concern.
@@ -197,14 +116,10 @@ func checkMembers(m *model.Model, members int) error {
 	if err != nil {
 		return m.Blame(err)
 	}
-	first := runner.Check(0)
-	if first == nil {
-		return nil
-	}
-	for member := 1; member < members; member++ {
+	for member := range members {
 		if runner.Check(member) == nil {
 			return nil
 		}
 	}
-	return m.Blame(first)
+	return m.Blame(runner.Check(0))
 }

@@ -1,4 +1,4 @@
-package run
+package find
 
 import (
 	"errors"
@@ -15,14 +15,14 @@ var (
 
 type point struct{ x, f float64 }
 
-// A crossing is where a search ended, and the ends that it began with.
-type crossing struct {
+// A signChange is the point where a search ended, with the ends of the bracket that it began with.
+type signChange struct {
 	point
 	ends [2]point
 }
 
 // height is the larger size of the function at the ends, leaving out an infinite one.
-func (c crossing) height() (height float64) {
+func (c signChange) height() (height float64) {
 	for _, end := range c.ends {
 		if !math.IsInf(end.f, 0) {
 			height = max(height, math.Abs(end.f))
@@ -32,11 +32,11 @@ func (c crossing) height() (height float64) {
 }
 
 // jumps reports whether the function stayed far from zero while the bracket closed.
-func (c crossing) jumps() bool { return math.Abs(c.f) > 1e-3*c.height() }
+func (c signChange) jumps() bool { return math.Abs(c.f) > 1e-3*c.height() }
 
 // findZero finds a change of sign of f to rounding, by Brent's method: inverse
 // interpolation where that shrinks the bracket fast enough, and else bisection.
-func findZero(f func(float64) (float64, error), between [2]float64) (at crossing, err error) {
+func findZero(f func(float64) (float64, error), between [2]float64) (at signChange, err error) {
 	try := func(x float64) point {
 		at.x = x
 		if at.f, err = f(x); err == nil && math.IsNaN(at.f) {
