@@ -18,6 +18,7 @@ import (
 
 	"github.com/cartan/cartan/internal/file/model"
 	"github.com/cartan/cartan/internal/file/source"
+	"github.com/cartan/cartan/internal/file/spec"
 	"github.com/cartan/cartan/internal/study"
 	"github.com/cartan/cartan/internal/study/run"
 )
@@ -50,21 +51,17 @@ func public(err error) error {
 // setting has the form KEY=VALUE, like the command's --set: "alpha=0.1" or
 // "solver.method=rk4". A mistake in the file or a setting is an [*Error].
 func Load(path string, settings ...string) (*Problem, error) {
-	src, err := model.ReadSource(path, slices.Clone(settings))
+	raw, err := spec.ReadFile(path)
 	if err != nil {
 		return nil, public(err)
 	}
-	return compile(src)
+	return Parse(path, raw, settings...)
 }
 
 // Parse is [Load] for a file's content. The name appears in messages, and the
 // paths of data files are relative to its directory.
 func Parse(name string, content []byte, settings ...string) (*Problem, error) {
-	return compile(model.Source{Name: name, Dir: filepath.Dir(name), Raw: content, Settings: slices.Clone(settings)})
-}
-
-func compile(src model.Source) (*Problem, error) {
-	m, err := model.Compile(src)
+	m, err := model.Compile(model.Source{Name: name, Dir: filepath.Dir(name), Raw: content, Settings: slices.Clone(settings)})
 	if err != nil {
 		return nil, public(err)
 	}

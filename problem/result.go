@@ -79,16 +79,12 @@ type Failure struct {
 var errClosed = errors.New("problem: the result is closed")
 
 func newResult(session *run.Session, inner *result.Result, notices []string) *Result {
-	r := &Result{
+	return &Result{
 		Status: Status(inner.Status), Notices: notices,
 		Stats: Stats{inner.Stats.Steps, inner.Stats.Rejected, inner.Stats.Evaluations, inner.Seconds},
-		Drift: map[string]float64{}, Found: byName(inner.Found), Errors: byName(inner.Errors),
+		Drift: byName(inner.Drifts()), Found: byName(inner.Found), Errors: byName(inner.Errors),
 		session: session, inner: inner,
 	}
-	for i, name := range inner.Conserved {
-		r.Drift[name] = inner.Drift[i]
-	}
-	return r
 }
 
 func byName(list []result.Named) map[string]float64 {

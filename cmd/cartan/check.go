@@ -110,10 +110,7 @@ func describeSolver(s spec.Solver, job *drive.Job) string {
 	if job.MidpointBase {
 		text += ", base midpoint"
 	}
-	if job.Projection {
-		return text + ", projection coordinates"
-	}
-	return text + ", normal coordinates"
+	return text + ", " + coordinates[job.Projection] + " coordinates"
 }
 
 func describeEvent(e drive.Event) string {

@@ -72,19 +72,11 @@ func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
 	return nil
 }
 
-func coordinatesOf(s *compare.Series) string {
-	if s.Projection {
-		return "projection"
-	}
-	return "normal"
-}
-
-func settingOf(s *compare.Series) string {
-	if s.Fixed {
-		return "step"
-	}
-	return "tolerance"
-}
+// The words of [solver] for a series, by its Projection and by its Fixed.
+var (
+	coordinates = map[bool]string{false: "normal", true: "projection"}
+	settingKey  = map[bool]string{false: "tolerance", true: "step"}
+)
 
 func writeComparison(w io.Writer, c *compare.Comparison) error {
 	out := bufio.NewWriter(w)
@@ -93,9 +85,9 @@ func writeComparison(w io.Writer, c *compare.Comparison) error {
 	fmt.Fprintln(table, "method\tcoordinates\tsetting\terror\tevaluations\ttime")
 	for i := range c.Series {
 		s := &c.Series[i]
-		fmt.Fprintf(table, "%s\t%s\t", s.Method, coordinatesOf(s))
+		fmt.Fprintf(table, "%s\t%s\t", s.Method, coordinates[s.Projection])
 		if best, ok := s.Best(); ok {
-			fmt.Fprintf(table, "%s %g\t%.1e\t%d\t%s", settingOf(s), best.Setting, best.Error, best.Evaluations, duration(best.Seconds))
+			fmt.Fprintf(table, "%s %g\t%.1e\t%d\t%s", settingKey[s.Fixed], best.Setting, best.Error, best.Evaluations, duration(best.Seconds))
 		} else {
 			fmt.Fprint(table, "-\t-\t-\t-")
 		}
@@ -127,16 +119,16 @@ func recommend(out io.Writer, c *compare.Comparison) {
 	case rival >= 0:
 		other, _ := c.Series[rival].Best()
 		fmt.Fprintf(out, "The best in %s coordinates takes %.1f times as long, with %.1f times the evaluations.\n",
-			coordinatesOf(&c.Series[rival]), other.Seconds/best.Seconds, float64(other.Evaluations)/float64(best.Evaluations))
+			coordinates[c.Series[rival].Projection], other.Seconds/best.Seconds, float64(other.Evaluations)/float64(best.Evaluations))
 	}
-	fmt.Fprintf(out, "Recommended: %s in %s coordinates.\n\n", winner.Method, coordinatesOf(winner))
+	fmt.Fprintf(out, "Recommended: %s in %s coordinates.\n\n", winner.Method, coordinates[winner.Projection])
 	fmt.Fprintln(out, "  [solver]")
 	if _, builtIn := rk.Named(winner.Method); builtIn {
 		fmt.Fprintf(out, "  method = %q\n", winner.Method)
 	}
 	if !winner.Fixed && best.Setting > 101*c.Target {
-		// A tolerance this loose passed only because something else held the steps back.
+		// A tolerance this loose reached the target only because another limit kept the steps short.
 		best.Setting = 100 * c.Target
 	}
-	fmt.Fprintf(out, "  coordinates = %q\n  %s = %.3g\n", coordinatesOf(winner), settingOf(winner), best.Setting)
+	fmt.Fprintf(out, "  coordinates = %q\n  %s = %.3g\n", coordinates[winner.Projection], settingKey[winner.Fixed], best.Setting)
 }

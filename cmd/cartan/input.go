@@ -26,7 +26,7 @@ type problemFlags struct {
 // register gives cmd its FILE argument and --set.
 func (p *problemFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&p.settings, "set", nil, "change a defined name or a dotted key, as `KEY=VALUE`; may be repeated")
-	// The jobs of submit read its copies of the data. Their names have no =.
+	// With the hidden --data, a Slurm job reads the copy that submit made of a data file. A copy's path has no =.
 	cmd.Flags().StringArrayVar(&p.copies, "data", nil, "")
 	cmd.Flags().Lookup("data").Hidden = true
 	cmd.Args = func(cmd *cobra.Command, args []string) error { return oneProblem(cmd, args, p.settings) }
@@ -84,20 +84,6 @@ func printNotices(cmd *cobra.Command, notices ...string) {
 	for _, notice := range notices {
 		fmt.Fprintln(cmd.ErrOrStderr(), "notice:", notice)
 	}
-}
-
-// threadsFlag is --threads.
-type threadsFlag struct{ count int }
-
-func (t *threadsFlag) register(cmd *cobra.Command) {
-	cmd.Flags().IntVar(&t.count, "threads", 0, "work on at most `N` threads (default: all cores)")
-}
-
-func (t *threadsFlag) check() error {
-	if t.count < 0 {
-		return fmt.Errorf("--threads is %d. Give a positive number, or leave it out to use all cores", t.count)
-	}
-	return nil
 }
 
 // keepApart refuses to write one file twice, or over the problem or its data.

@@ -34,11 +34,6 @@ type exitError struct {
 
 func (e *exitError) Unwrap() error { return e.error }
 
-// subcommands make the subcommands, in the order of the help.
-var subcommands = []func() *cobra.Command{
-	newRunCommand, newCheckCommand, newCompareCommand, newExamplesCommand, newSubmitCommand, newMergeCommand, newVersionCommand,
-}
-
 func main() {
 	err := newRootCommand().Execute()
 	if err == nil {
@@ -81,9 +76,7 @@ failed, 2 for bad input and 130 after an interrupt.`,
 	}
 	root.SetVersionTemplate("cartan {{.Version}}\n")
 	root.SetFlagErrorFunc(explainFlag)
-	for _, newCommand := range subcommands {
-		root.AddCommand(newCommand())
-	}
+	root.AddCommand(newRunCommand(), newCheckCommand(), newCompareCommand(), newExamplesCommand(), newSubmitCommand(), newMergeCommand(), newVersionCommand())
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
 		completion.Example = "  source <(cartan completion bash)"

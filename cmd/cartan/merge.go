@@ -7,14 +7,12 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/cartan/cartan/internal/store/output"
 	"github.com/cartan/cartan/internal/store/part"
 	"github.com/cartan/cartan/internal/store/safefile"
-	"github.com/cartan/cartan/internal/study/run"
 )
 
 type mergeCommand struct {
@@ -74,7 +72,7 @@ func (c *mergeCommand) run(cmd *cobra.Command, args []string) (err error) {
 	} else if err != nil {
 		return err
 	}
-	printNotices(cmd, run.Notices(r)...)
+	printNotices(cmd, r.NoticeTexts()...)
 	err = deliver(cmd, r, &output.Files{Paths: c.outputs}, c.json)
 	if releaseErr := release(); releaseErr != nil {
 		return errors.Join(err, &exitError{exitFailed, releaseErr})
@@ -95,7 +93,7 @@ func listParts(args []string) (paths []string, err error) {
 		}
 		before := len(paths)
 		for _, entry := range entries {
-			if strings.EqualFold(filepath.Ext(entry.Name()), ".npz") {
+			if extensionOf(entry.Name()) == ".npz" {
 				paths = append(paths, filepath.Join(arg, entry.Name()))
 			}
 		}

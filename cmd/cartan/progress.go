@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// patience is how long a task runs before it gets a bar.
-	patience = 500 * time.Millisecond
+	// barDelay is how long a task runs before it gets a bar.
+	barDelay = 500 * time.Millisecond
 	barParts = 10000
 )
 
@@ -44,13 +44,13 @@ func isTerminal(w io.Writer) bool {
 
 func drawBar(w io.Writer, task string, fraction func() float64, finished <-chan struct{}) {
 	// A resumed run does not start from zero.
-	start, head := time.Now(), fraction()
+	start, first := time.Now(), fraction()
 	select {
 	case <-finished:
 		return
-	case <-time.After(patience):
+	case <-time.After(barDelay):
 	}
-	left := func(decor.Statistics) string { return timeLeft(time.Since(start), head, fraction()) }
+	left := func(decor.Statistics) string { return timeLeft(time.Since(start), first, fraction()) }
 	progress := mpb.New(mpb.WithOutput(w), mpb.WithWidth(40))
 	bar := progress.AddBar(barParts,
 		mpb.PrependDecorators(decor.Name(task)),

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,7 +21,7 @@ import (
 
 type runCommand struct {
 	problem      problemFlags
-	threads      threadsFlag
+	threads      int
 	outputs      []string
 	json, verify bool
 
@@ -44,10 +43,10 @@ computed is still written.`,
 		RunE: c.run,
 	}
 	c.problem.register(cmd)
-	c.threads.register(cmd)
 	registerOutputs(cmd, &c.outputs)
 	registerJSON(cmd, &c.json)
 	flags := cmd.Flags()
+	flags.IntVar(&c.threads, "threads", 0, "work on at most `N` threads (default: all cores)")
 	flags.BoolVar(&c.verify, "verify", false, "solve again, a hundred times more accurately, and report the error")
 	flags.StringVar(&c.checkpoint, "checkpoint", "", "save progress in `FILE`, and go on from it if it exists")
 	flags.StringVar(&c.checkpointEvery, "checkpoint-every", "60s", "the `TIME` between checkpoints")
@@ -119,11 +118,14 @@ func (c *runCommand) written() []string {
 
 func (c *runCommand) options(cmd *cobra.Command) (o run.Options, err error) {
 	o = run.Options{
-		Threads: c.threads.count, Verify: c.verify,
+		Threads: c.threads, Verify: c.verify,
 		Trace: output.NeedTrace(c.outputs), Spool: output.SpoolFolder(c.written()),
 		Checkpoint: c.checkpoint,
 		Notify:     func(notice string) { printNotices(cmd, notice) },
 		Watch:      newWatcher(cmd.ErrOrStderr()),
+	}
+	if c.threads < 0 {
+		return o, fmt.Errorf("--threads is %d. Give a positive number, or leave it out to use all cores", c.threads)
 	}
 	if cmd.Flags().Changed("checkpoint") && c.checkpoint == "" {
 		return o, errors.New("--checkpoint has an empty name, so nothing would be saved. Name a file")
@@ -135,16 +137,16 @@ func (c *runCommand) options(cmd *cobra.Command) (o run.Options, err error) {
 		return o, err
 	}
 	if !cmd.Flags().Changed("shard") {
-		return o, c.threads.check()
+		return o, nil
 	}
 	if o.Shard, err = parseShard(c.shard); err != nil {
 		return o, err
 	}
-	isPart := func(path string) bool { return strings.EqualFold(filepath.Ext(path), ".npz") }
+	isPart := func(path string) bool { return extensionOf(path) == ".npz" }
 	if !slices.ContainsFunc(c.outputs, isPart) && len(c.outputs) > 0 {
 		return o, fmt.Errorf("only an .npz file can be merged with the other shards. Add -o part-%d.npz", o.Shard.K)
 	}
-	return o, c.threads.check()
+	return o, nil
 }
 
 // parseInterval reads a duration, in which a bare number counts seconds.
@@ -169,13 +171,14 @@ func parseShard(text string) (result.Shard, error) {
 	return result.Shard{K: k, N: n}, nil
 }
 
-// deliver writes a result to the files and to standard output, and returns its verdict.
+// deliver writes a result to the files and to standard output, and returns the error
+// that gives the command its exit status.
 func deliver(cmd *cobra.Command, r *result.Result, files *output.Files, asJSON bool) error {
 	show, screen := writeSummary, cmd.OutOrStdout()
 	if asJSON {
 		show = output.JSON
 	} else if slices.ContainsFunc(files.Paths, safefile.IsStdout) {
-		screen = cmd.ErrOrStderr() // what reads the output must get nothing else
+		screen = cmd.ErrOrStderr() // a program that reads standard output must get only the file
 	}
 	// The files come first, since a closed pipe ends the process.
 	unwritten := files.Write(r)

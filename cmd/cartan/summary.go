@@ -17,7 +17,7 @@ import (
 )
 
 // A summary shows this many members and events.
-const mostListed = 8
+const maxListed = 8
 
 // writeSummary prints a result for a person.
 func writeSummary(w io.Writer, r *result.Result) error {
@@ -38,8 +38,8 @@ func writeSummary(w io.Writer, r *result.Result) error {
 		summarizeRun(out, r, reader)
 	}
 	summarizeEvents(out, r, reader)
-	for i, name := range r.Conserved {
-		fmt.Fprintf(out, "drift of %s: %.2g\n", name, r.Drift[i])
+	for _, drift := range r.Drifts() {
+		fmt.Fprintf(out, "drift of %s: %.2g\n", drift.Name, drift.Value)
 	}
 	for _, e := range r.Errors {
 		fmt.Fprintf(out, "error of %s: %.2g\n", e.Name, e.Value)
@@ -82,7 +82,7 @@ func summarizeMembers(out io.Writer, r *result.Result, reader *result.Reader) {
 	}
 	fmt.Fprintln(table, strings.Join(heading, "\t"))
 	for i := 0; i < members; i++ {
-		if i == mostListed-2 && members > mostListed {
+		if i == maxListed-2 && members > maxListed {
 			fmt.Fprintln(table, "  …"+strings.Repeat("\t", len(heading)-1))
 			i = members - 1
 		}
@@ -120,7 +120,7 @@ func summarizeEvents(out io.Writer, r *result.Result, reader *result.Reader) {
 	fmt.Fprintln(out, counted(r.EventCount, "event"))
 	listed := 0
 	for member, event := range reader.AllEvents() {
-		if listed++; listed > mostListed {
+		if listed++; listed > maxListed {
 			fmt.Fprintln(out, "  …")
 			return
 		}

@@ -1,5 +1,5 @@
-// Package api describes a public interface as lines of text, and holds it to a
-// record. The lines are chosen so that a compatible change only adds some, and an
+// Package api describes a public interface as lines of text, and compares them with a
+// recorded file. The lines are chosen so that a compatible change only adds some, and an
 // incompatible one loses at least one.
 package api
 

@@ -22,7 +22,7 @@ func Solve(ctx context.Context, s *run.Session) (*result.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, notice := range run.Notices(r) {
+	for _, notice := range r.NoticeTexts() {
 		s.Notify(notice)
 	}
 	if s.Verify {

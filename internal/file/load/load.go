@@ -38,7 +38,7 @@ func File(path string) (*Array, error) {
 	a, err := read(path)
 	if err != nil {
 		fault := &Error{Message: "cannot be read: " + err.Error(), Remedy: "Check the path and the file's permissions."}
-		if pathError := (*fs.PathError)(nil); errors.As(err, &pathError) {
+		if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 			fault.Message = "cannot be read: " + pathError.Err.Error()
 		}
 		errors.As(err, &fault)

@@ -45,7 +45,7 @@ func (b *builder) noticeIdleSettings() {
 }
 
 func (b *builder) noticeIdleNames() {
-	for _, stray := range b.File.Strays {
+	for _, stray := range b.File.Misplaced {
 		b.notice(stray.At, fmt.Sprintf("%s is a defined name that nothing uses. If it is meant as a setting, move it under %s.", stray.Key, stray.Home))
 	}
 	for _, e := range b.File.Sweep {

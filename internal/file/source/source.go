@@ -1,8 +1,9 @@
-// Package source places a mistake in the text that a user wrote.
+// Package source reports a mistake with its line and column in the text that a user wrote.
 package source
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -69,13 +70,8 @@ func (p Pos) Mistake(message, remedy string) *Error {
 }
 
 func (e *Error) Error() string {
-	lines := []string{fmt.Sprintf("%s:%d:%d: %s", e.File, e.Line, e.Column, e.Message)}
-	for _, line := range []string{e.Excerpt, e.Remedy} {
-		if line != "" {
-			lines = append(lines, line)
-		}
-	}
-	return strings.Join(lines, "\n")
+	lines := []string{fmt.Sprintf("%s:%d:%d: %s", e.File, e.Line, e.Column, e.Message), e.Excerpt, e.Remedy}
+	return strings.Join(slices.DeleteFunc(lines, func(line string) bool { return line == "" }), "\n")
 }
 
 // shown is the most characters that an excerpt has on either side of its mark.
@@ -108,7 +104,7 @@ func Clip(s string, characters int) string {
 	return s
 }
 
-// Printable turns the characters that would steer a terminal into spaces.
+// Printable turns the characters that a terminal would take for commands into spaces.
 func Printable(s string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) {

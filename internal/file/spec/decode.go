@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -50,7 +51,7 @@ func (d *decoder) file(root *Value) *File {
 	}
 	if d.err == nil {
 		d.checkNames(f)
-		f.Strays = strays(f)
+		f.Misplaced = misplaced(f)
 	}
 	return f
 }
@@ -83,17 +84,14 @@ func (d *decoder) state(e *Entry) State {
 func (d *decoder) solver(root *Value) Solver {
 	table := root.get("solver")
 	s := Solver{
-		At: root.At, table: table,
+		At: cmp.Or(table, root).At, table: table,
 		Method: table.get("method"), Series: table.get("series"),
 		Tolerance: table.get("tolerance"), Step: table.get("step"),
 		MaxStep: table.get("max_step"), MaxSteps: table.get("max_steps"),
 		Projection:   d.choice(table.get("coordinates"), "coordinates", "normal", "projection") == 1,
 		MidpointBase: d.choice(table.get("base"), "base", "start", "midpoint") == 1,
 	}
-	if table != nil {
-		s.At = table.At
-	}
-	if s.Series != nil && fold(s.Series.Text) == "exact" {
+	if s.Series != nil && normalKey(s.Series.Text) == "exact" {
 		s.Series = nil
 	}
 	if s.Method != nil && s.Method.Kind == Table {
@@ -142,7 +140,7 @@ func (d *decoder) direction(v *Value) int {
 	return [...]int{0, 1, -1}[d.choice(v, "direction", "any", "up", "down")]
 }
 
-// word checks that a value is no array.
+// word returns v, and records a mistake if it is an array.
 func (d *decoder) word(v *Value, key string) *Value {
 	if v != nil && v.Kind == Array {
 		d.fail(v.At, key+" is text, not an array", "Remove the brackets.")
@@ -155,9 +153,7 @@ func (d *decoder) choice(v *Value, key string, choices ...string) int {
 		return 0
 	}
 	i, err := v.Choice(key, choices)
-	if d.err == nil {
-		d.err = err
-	}
+	d.err = cmp.Or(d.err, err)
 	return i
 }
 
@@ -166,17 +162,15 @@ func (d *decoder) flag(v *Value, key string) bool {
 		return false
 	}
 	on, err := v.Flag(key)
-	if d.err == nil {
-		d.err = err
-	}
+	d.err = cmp.Or(d.err, err)
 	return on
 }
 
 // Choice returns which of the choices a value names, in any letter case and
 // with _, - and a space alike. key says what is being chosen.
 func (v *Value) Choice(key string, choices []string) (int, error) {
-	word := fold(strings.Join(strings.Fields(v.Text), "_"))
-	if i := slices.IndexFunc(choices, func(choice string) bool { return fold(choice) == word }); i >= 0 {
+	word := normalKey(strings.Join(strings.Fields(v.Text), "_"))
+	if i := slices.IndexFunc(choices, func(choice string) bool { return normalKey(choice) == word }); i >= 0 {
 		return i, nil
 	}
 	shown := fmt.Sprintf("%q", source.Clip(v.Text, 40))
@@ -188,7 +182,7 @@ func (v *Value) Choice(key string, choices []string) (int, error) {
 
 // Flag reads true or false, quoted or not, or 1 or 0.
 func (v *Value) Flag(key string) (bool, error) {
-	switch fold(v.Text) {
+	switch normalKey(v.Text) {
 	case "true", "1":
 		return true, nil
 	case "false", "0":

@@ -1,8 +1,10 @@
 package spec
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -11,44 +13,69 @@ import (
 
 const curlyQuotes = "“”„‟‘’‚″′«»`"
 
-// diagnose turns the TOML parser's complaint into the mistake that a person is
-// likely to have made. done is the end of the last token that was in order.
-func diagnose(at source.Pos, done int, complaint string) error {
-	says := func(parts ...string) bool {
-		for _, part := range parts {
-			if strings.Contains(complaint, part) {
-				return true
-			}
+// A context is what surrounds the place where the TOML parser stopped.
+type context struct {
+	// quote is the opening of the string that the place is in, if any.
+	quote string
+	// brackets are those that are still open, outermost first.
+	brackets []string
+	// inKey says that the place is in a key or a header, and afterValue that it follows a value.
+	inKey, afterValue bool
+}
+
+// tomlToken matches a comment, a whole string, the opening of an unclosed one, a word or a single character.
+var tomlToken = regexp.MustCompile(`#.*|"""(?s:\\.|[^\\])*?"{3,5}|'''(?s:.)*?'{3,5}|"""|'''|"(?:\\.|[^"\\\n])*"|'.*?'|[\w.]+|[^ \t]`)
+
+// contextAt reads the text from done, the end of the last token that was in order, up to at.
+func contextAt(at source.Pos, done int) context {
+	c := context{inKey: done == 0}
+	for _, token := range tomlToken.FindAllString(at.Text.Content[min(done, at.Offset):at.Offset], -1) {
+		depth := len(c.brackets)
+		switch {
+		case slices.Contains([]string{`"`, `'`, `"""`, `'''`}, token):
+			c.quote = token
+			return c
+		case token == "\n" || token[0] == '#':
+			c.inKey = c.inKey || depth == 0 && token == "\n"
+			continue
+		case token == "=" || token == ",":
+			c.inKey = token == "," && depth > 0 && c.brackets[depth-1] == "{"
+		case !c.inKey && (token == "[" || token == "{"):
+			c.brackets, c.inKey = append(c.brackets, token), token == "{"
+		case token == "]" || token == "}":
+			c.brackets, c.inKey = c.brackets[:max(depth-1, 0)], false
 		}
-		return false
+		c.afterValue = !c.inKey && !strings.Contains("=,[", token)
 	}
+	return c
+}
+
+// diagnose returns the mistake that a person is likely to have made where the TOML
+// parser stopped. It goes by the text, and only quotes the parser's complaint.
+func diagnose(at source.Pos, done int, complaint string) error {
+	c := contextAt(at, done)
 	before, after := at.Around()
-	line := before + after
-	start := at.Plus(-len(before))
+	line, start := before+after, at.Plus(-len(before))
+	curly, atEnd := strings.IndexAny(line, curlyQuotes), at.Offset >= len(at.Text.Content)-1 && !strings.ContainsAny(after, "]}")
 	switch {
-	case says("nested more than"):
+	case len(c.brackets) > MaxNesting:
 		return tooDeep(at)
 	case strings.HasPrefix(line, "```"):
 		return start.Mistake("this line is a Markdown fence", "Remove the lines of backticks around the file's content.")
-	case says("control characters", "UTF-8", "carriage"):
+	case after != "" && (after[0] < ' ' && after[0] != '\t' || after[0] == 0x7f):
 		return at.Mistake("this character cannot stand in a problem file", "Remove it, and save the file as plain text.")
-	case says("escape", `after \`):
+	case c.quote != "" && after != "" && strings.Contains(before+after[:1], `\`):
 		return backslash(at)
-	case says("multiline"):
+	case len(c.quote) == 3:
 		return openedAt(at, done, `"'`).Mistake("the triple quotes opened here are not closed", "Close the text with three quotes of the same kind.")
-	}
-	if i := strings.IndexAny(line, curlyQuotes); i >= 0 && (i <= len(before) || says("new lines", "unterminated")) {
-		return start.Plus(i).Mistake("these are curly quotes, as a word processor makes them", `Type straight quotes: "like this".`)
-	}
-	switch {
-	case says("new lines", "unterminated"):
+	case curly >= 0 && curly <= len(before):
+		return start.Plus(curly).Mistake("these are curly quotes, as a word processor makes them", `Type straight quotes: "like this".`)
+	case c.quote != "":
 		return at.Mistake("the quotes on this line are not closed",
 			`Add the closing quote. A formula of several lines goes in triple quotes: """…""".`)
-	case says("table name"):
-		return at.Mistake("this table header is not in order", "Write it like [solver] or [state.x], on a line of its own.")
-	case says("is incomplete") || says("after array value", "after inline table") && startsEntry(before, after):
+	case len(c.brackets) > 0 && (atEnd || c.afterValue && startsEntry(before, after)):
 		return openedAt(at, done, "[{").Mistake("the bracket opened here is not closed", "Add the closing bracket.")
-	case says("start of key", "after key", "expected key but"):
+	case c.inKey:
 		return diagnoseKey(at, line)
 	}
 	return diagnoseValue(at, done, complaint)
@@ -73,7 +100,7 @@ func openedAt(at source.Pos, done int, characters string) source.Pos {
 }
 
 // valueStart returns the start of the value of the first key after done, or at
-// if that would lie beyond it.
+// itself if there is no = before it.
 func valueStart(at source.Pos, done int) source.Pos {
 	content := at.Text.Content
 	comment := false
@@ -113,9 +140,9 @@ func diagnoseKey(at source.Pos, line string) error {
 		`Start a comment with #. A formula of several lines goes in triple quotes: """…""".`)
 }
 
-// slips are mistakes in a value that is no formula. Each pattern must match all
-// that follows the =, bar a comment.
-var slips = []struct{ pattern, message, remedy string }{
+// valueMistakes are common mistakes in a value that is no formula. Each pattern
+// must match all that follows the =, except a comment.
+var valueMistakes = []struct{ pattern, message, remedy string }{
 	{``, "the value is missing", "Write it after the =, on the same line."},
 	{`(?i:true|false|yes|no|on|off)`, "a switch is true or false", "Write true or false."},
 	{`[-+]?\d+,\d+([eE][-+]?\d+)?`, "a comma stands outside brackets", "Write a decimal point for a number (0.5), or brackets for a list: [0, 5]."},
@@ -138,9 +165,9 @@ func diagnoseValue(at source.Pos, done int, complaint string) error {
 		return at.Mistake("this array is not in order ("+complaint+")",
 			`Separate its entries by commas, close its brackets, and put quotes around each formula: [0, "2 * pi"].`)
 	}
-	for _, slip := range slips {
-		if regexp.MustCompile(`^(?:` + slip.pattern + `)$`).MatchString(value) {
-			return start.Mistake(slip.message, slip.remedy)
+	for _, mistake := range valueMistakes {
+		if regexp.MustCompile(`^(?:` + mistake.pattern + `)$`).MatchString(value) {
+			return start.Mistake(mistake.message, mistake.remedy)
 		}
 	}
 	if strings.ContainsAny(value, `"{`) && strings.ContainsAny(value[:1], "[{") {
@@ -164,15 +191,9 @@ func misspeltNumber(at source.Pos) (where source.Pos, typed, mended string) {
 	if parts == nil || !strings.ContainsAny(typed, "0123456789") || len(typed) > 40 {
 		return at, "", ""
 	}
-	orZero := func(digits string) string {
-		if digits == "" {
-			return "0"
-		}
-		return digits
-	}
-	mended = parts[1] + orZero(parts[2])
+	mended = parts[1] + cmp.Or(parts[2], "0")
 	if parts[3] != "" {
-		mended += "." + orZero(parts[4])
+		mended += "." + cmp.Or(parts[4], "0")
 	}
 	if parts[5] != "" {
 		mended += "e" + parts[5]

@@ -8,19 +8,19 @@ import (
 	"github.com/cartan/cartan/internal/formula/syntax"
 )
 
-// reserved says what the names that a file cannot take stand for.
+// reserved holds the names that a file cannot define, each with its meaning.
 var reserved = map[string]string{
 	"t": "the time", "and": "an operator", "or": "an operator", "not": "an operator",
 }
 
-func strays(f *File) (strays []Stray) {
+func misplaced(f *File) (found []Misplaced) {
 	for _, e := range f.Define {
-		home := homeOf(fold(e.Key))
+		home := tableWithKey(normalKey(e.Key))
 		if (home == solverSchema || home == outputSchema) && e.At.Text == f.Text && strings.Count(f.Text.Content, e.Key) == 1 {
-			strays = append(strays, Stray{e, home.place})
+			found = append(found, Misplaced{e, home.place})
 		}
 	}
-	return strays
+	return found
 }
 
 // checkNames checks the names that a file introduces, and those that it lists.

@@ -18,13 +18,13 @@ type schema struct {
 	place string
 	// keys are the known keys. A table without any takes the user's own names.
 	keys []string
-	// tables holds the schemas of the keys that are tables, and each is that of
-	// every name.
+	// tables holds the schemas of the keys that are tables. Where the user's own
+	// names are tables, as the states are, each is their schema.
 	tables map[string]*schema
 	each   *schema
-	// most bounds the number of the user's own names.
-	most int
-	// orValue allows a plain value in the table's stead.
+	// limit bounds the number of the user's own names.
+	limit int
+	// orValue allows a plain value in place of the table.
 	orValue bool
 }
 
@@ -41,17 +41,17 @@ var (
 	fileSchema = &schema{place: "the top of the file", keys: []string{
 		"title", "time", "define", "state", "solver", "output", "event", "sweep", "find"},
 		tables: map[string]*schema{
-			"define": {place: "[define]", most: MaxNames},
-			"state":  {place: "[state.NAME]", each: stateSchema, most: MaxTables},
+			"define": {place: "[define]", limit: MaxNames},
+			"state":  {place: "[state.NAME]", each: stateSchema, limit: MaxTables},
 			"solver": solverSchema,
 			"output": outputSchema,
-			"event":  {place: "[event.NAME]", each: eventSchema, most: MaxTables},
-			"sweep":  {place: "[sweep]", most: MaxNames},
+			"event":  {place: "[event.NAME]", each: eventSchema, limit: MaxTables},
+			"sweep":  {place: "[sweep]", limit: MaxNames},
 			"find":   findSchema,
 		}}
 )
 
-// otherNames are what SciPy, MATLAB and habit call cartan's keys.
+// otherNames holds, for a key, the names that SciPy, MATLAB and others give the same thing.
 var otherNames = map[string][]string{
 	"time":      {"tspan", "t_span", "span", "t", "interval"},
 	"define":    {"parameters", "params", "constants", "definitions", "variables"},
@@ -69,8 +69,8 @@ var otherNames = map[string][]string{
 	"between":   {"bracket", "range"},
 }
 
-// fold gives the one spelling of a key: lower case, with _ for -.
-func fold(key string) string {
+// normalKey returns a key in lower case, with _ for -.
+func normalKey(key string) string {
 	return strings.ReplaceAll(strings.ToLower(width.Fold.String(key)), "-", "_")
 }
 
@@ -79,12 +79,12 @@ func (s *schema) lookup(key string, at source.Pos) (string, *schema, error) {
 	if s.keys == nil {
 		return key, s.each, nil
 	}
-	folded := fold(key)
+	folded := normalKey(key)
 	if slices.Contains(s.keys, folded) {
 		return folded, s.tables[folded], nil
 	}
 	shown := source.Clip(key, 40)
-	if home := homeOf(folded); home != nil && !slices.Contains(s.keys, folded+"s") {
+	if home := tableWithKey(folded); home != nil && !slices.Contains(s.keys, folded+"s") {
 		remedy := fmt.Sprintf("Move it under %s.", home.place)
 		if home == fileSchema {
 			remedy = "Move it to the top of the file, above the first [table]."
@@ -99,8 +99,8 @@ func (s *schema) lookup(key string, at source.Pos) (string, *schema, error) {
 
 // add puts a new entry into a table of this schema, unless that is full.
 func (s *schema) add(table *Value, e *Entry) error {
-	if s.most > 0 && len(table.entries()) == s.most {
-		return e.At.Mistake(fmt.Sprintf("the names %s are more than the limit of %d", s.in(), s.most),
+	if s.limit > 0 && len(table.entries()) == s.limit {
+		return e.At.Mistake(fmt.Sprintf("the names %s are more than the limit of %d", s.in(), s.limit),
 			"Gather them into vectors, or use a grid.")
 	}
 	table.put(e)
@@ -130,8 +130,8 @@ func (s *schema) remedy(unknown string) string {
 	return remedy + "."
 }
 
-// homeOf returns the table that has a key, if any does.
-func homeOf(key string) *schema {
+// tableWithKey returns the table that has a key, if any does.
+func tableWithKey(key string) *schema {
 	for _, s := range []*schema{fileSchema, stateSchema, solverSchema, outputSchema, eventSchema, findSchema} {
 		if slices.Contains(s.keys, key) {
 			return s
@@ -142,9 +142,9 @@ func homeOf(key string) *schema {
 
 // List joins words as a sentence does: "a, b or c".
 func List(words []string, conjunction string) string {
-	const most = 20
-	if len(words) > most {
-		words = append(slices.Clone(words[:most]), fmt.Sprintf("%d more", len(words)-most))
+	const limit = 20
+	if len(words) > limit {
+		words = append(slices.Clone(words[:limit]), fmt.Sprintf("%d more", len(words)-limit))
 	}
 	if len(words) < 2 {
 		return strings.Join(words, "")

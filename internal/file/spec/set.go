@@ -28,7 +28,7 @@ func override(root *Value, setting string) error {
 	if err != nil {
 		return err
 	}
-	if len(path) == 3 && fold(path[0].Key) == "solver" && root.get("solver").get("method").entries() == nil {
+	if len(path) == 3 && normalKey(path[0].Key) == "solver" && root.get("solver").get("method").entries() == nil {
 		root.get("solver").remove("method") // a tableau's key replaces a method's name
 	}
 	last := path[len(path)-1]
@@ -68,11 +68,11 @@ func pathOf(root *Value, key string, at source.Pos) ([]*Entry, error) {
 		at = at.Plus(len(part) + 1)
 	}
 	first := path[0]
-	if len(path) > 2 && fold(first.Key) == "state" && root.get("state").entry(path[1].Key) == nil {
+	if len(path) > 2 && normalKey(first.Key) == "state" && root.get("state").entry(path[1].Key) == nil {
 		return nil, path[1].At.Mistake("there is no state "+path[1].Key, Hint(path[1].Key, root.get("state").keys(), "states"))
 	}
 	if len(path) > 1 {
-		if root.get("state").entry(first.Key) != nil && !slices.Contains(fileSchema.keys, fold(first.Key)) {
+		if root.get("state").entry(first.Key) != nil && !slices.Contains(fileSchema.keys, normalKey(first.Key)) {
 			return nil, first.At.Mistake("unknown key "+key, fmt.Sprintf("Did you mean state.%s?", key))
 		}
 		return path, nil
@@ -88,7 +88,7 @@ func pathOf(root *Value, key string, at source.Pos) ([]*Entry, error) {
 			return []*Entry{{Key: table, At: first.At}, first}, nil
 		}
 	}
-	home := homeOf(fold(name))
+	home := tableWithKey(normalKey(name))
 	if home == fileSchema {
 		return path, nil
 	}
@@ -97,7 +97,7 @@ func pathOf(root *Value, key string, at source.Pos) ([]*Entry, error) {
 	case root.get("state").entry(name) != nil:
 		remedy = fmt.Sprintf("Did you mean state.%s.initial?", name)
 	case home != nil:
-		remedy = fmt.Sprintf("Did you mean %s.%s?", strings.Trim(home.place, "[]"), fold(name))
+		remedy = fmt.Sprintf("Did you mean %s.%s?", strings.Trim(home.place, "[]"), normalKey(name))
 	}
 	return nil, first.At.Mistake(fmt.Sprintf("the file defines no name %s", source.Clip(name, 40)), remedy)
 }
@@ -112,8 +112,8 @@ func settingValue(at source.Pos, key string, within *schema) (*Value, error) {
 	if typed == "" {
 		return nil, nil
 	}
-	// A stand-in key of the same length keeps the offsets.
-	toml := masked(content)
+	// The parser wants key = value. A dummy key of the same length keeps the offsets.
+	toml := asciiView(content)
 	copy(toml, strings.Repeat("k", at.Offset-1))
 	r := newReader(at.Text, toml)
 	r.done = at.Offset

@@ -1,9 +1,10 @@
 // Package spec reads a problem file into its keys and values, each with its
-// position. It mends what editors and habit do to a file, and refuses unknown,
-// repeated and missing keys. It does not look into formulas.
+// position. It accepts any text encoding and any letter case in keys, and refuses
+// unknown, repeated and missing keys. It does not look into formulas.
 package spec
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -35,12 +36,12 @@ type File struct {
 	Events []Event
 	Sweep  []*Entry
 	Find   *Find
-	// Strays are defined names that look like keys which slipped under [define].
-	Strays []Stray
+	// Misplaced are the defined names that look like keys of another table.
+	Misplaced []Misplaced
 }
 
-// A Stray is an unused defined name that is a key of the table Home.
-type Stray struct {
+// A Misplaced is a name under [define] that nothing uses, and that is a key of the table Home.
+type Misplaced struct {
 	*Entry
 	Home string
 }
@@ -70,12 +71,7 @@ type Solver struct {
 
 // Key returns the position of a key's value, or else of the method's or the table's.
 func (s Solver) Key(key string) source.Pos {
-	for _, v := range []*Value{s.table.get(key), s.Method} {
-		if v != nil {
-			return v.At
-		}
-	}
-	return s.At
+	return cmp.Or(s.table.get(key), s.Method, &Value{At: s.At}).At
 }
 
 // Output is the [output] table. At most one of Samples, Every and Times is set.
@@ -103,25 +99,18 @@ type Find struct {
 // ReadFile returns a problem file's bytes, without reading far past the limit.
 func ReadFile(path string) ([]byte, error) {
 	f, err := os.Open(path)
-	if err != nil {
-		return nil, unreadable(path, err)
+	var raw []byte
+	if err == nil {
+		defer f.Close() //nolint:errcheck // only read
+		if info, err := f.Stat(); err == nil && info.Size() > MaxFileSize {
+			return nil, tooLarge(path)
+		}
+		raw, err = io.ReadAll(io.LimitReader(f, MaxFileSize+1))
 	}
-	defer f.Close() //nolint:errcheck // only read
-	if info, err := f.Stat(); err == nil && info.Size() > MaxFileSize {
-		return nil, tooLarge(path)
-	}
-	raw, err := io.ReadAll(io.LimitReader(f, MaxFileSize+1))
-	if err != nil {
-		return nil, unreadable(path, err)
-	}
-	return raw, nil
-}
-
-func unreadable(path string, err error) error {
 	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		err = cause.Err
+		return nil, fmt.Errorf("cannot read %s: %w", path, cause.Err)
 	}
-	return fmt.Errorf("cannot read %s: %w", path, err)
+	return raw, err
 }
 
 func tooLarge(name string) error {

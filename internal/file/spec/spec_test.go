@@ -198,7 +198,7 @@ func TestPositionsWithinValues(t *testing.T) {
 			v = v.Items[1]
 		}
 		if got := v.Within(strings.Index(v.Text, "?")).Offset; got != strings.Index(text, "?") {
-			t.Errorf("%s: the mark is placed at %q", value, text[got:])
+			t.Errorf("%s: the anchor is placed at %q", value, text[got:])
 		}
 	}
 }

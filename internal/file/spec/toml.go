@@ -31,10 +31,10 @@ func newReader(text *source.Text, toml []byte) *reader {
 	return r
 }
 
-// masked returns s with an underscore for each byte of a letter beyond ASCII.
-// The parser then takes α as a bare key, and every offset stays what it was.
-// It also lowers True and its kin. Keys and strings are read from the original.
-func masked(s string) []byte {
+// asciiView returns the text that the TOML parser sees. Each byte of a letter beyond
+// ASCII is an underscore, so that α is a bare key, and True, False and Inf are in
+// lower case. Offsets do not change, so keys and strings are read from the original.
+func asciiView(s string) []byte {
 	b := []byte(s)
 	for i, r := range s {
 		if r >= utf8.RuneSelf && inName(r) {
@@ -60,7 +60,7 @@ func inName(r rune) bool {
 }
 
 func readDocument(text *source.Text) (*Value, error) {
-	r := newReader(text, masked(text.Content))
+	r := newReader(text, asciiView(text.Content))
 	root := newTable(source.Pos{Text: text})
 	current, within := root, fileSchema
 	for r.parser.NextExpression() {
@@ -79,8 +79,7 @@ func readDocument(text *source.Text) (*Value, error) {
 			return nil, err
 		}
 	}
-	var syntax *unstable.ParserError
-	if errors.As(r.parser.Error(), &syntax) {
+	if syntax, ok := errors.AsType[*unstable.ParserError](r.parser.Error()); ok {
 		offset := cap(r.parser.Data()) - cap(syntax.Highlight)
 		return nil, diagnose(source.Pos{Text: text, Offset: offset}, r.done, syntax.Message)
 	}

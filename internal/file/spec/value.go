@@ -2,6 +2,7 @@ package spec
 
 import (
 	"fmt"
+	"slices"
 	"sort"
 	"strconv"
 	"strings"
@@ -36,21 +37,21 @@ type Value struct {
 	Text  string
 	Items []*Value
 
-	marks []mark
-	table *table
+	anchors []anchor
+	table   *table
 }
 
-// A mark says that a string's text, from a byte on, follows the source from
-// another. Each escape sequence starts a new one.
-type mark struct{ text, source int }
+// An anchor pairs an offset in a string's Text with the offset in the file that it
+// came from. An escape sequence shifts the two apart, so one follows each.
+type anchor struct{ text, source int }
 
 // Within returns the position of a byte of the value's Text.
 func (v *Value) Within(offset int) source.Pos {
-	i := sort.Search(len(v.marks), func(i int) bool { return v.marks[i].text > offset })
+	i := sort.Search(len(v.anchors), func(i int) bool { return v.anchors[i].text > offset })
 	if i == 0 {
 		return v.At.Plus(offset)
 	}
-	m := v.marks[i-1]
+	m := v.anchors[i-1]
 	return v.At.Plus(m.source + offset - m.text)
 }
 
@@ -116,12 +117,9 @@ func (v *Value) put(e *Entry) {
 }
 
 func (v *Value) remove(key string) {
-	for i, e := range v.entries() {
-		if e.Key == key {
-			v.table.entries = append(v.table.entries[:i], v.table.entries[i+1:]...)
-			delete(v.table.index, key)
-			return
-		}
+	if e := v.entry(key); e != nil {
+		v.table.entries = slices.DeleteFunc(v.table.entries, func(other *Entry) bool { return other == e })
+		delete(v.table.index, key)
 	}
 }
 
@@ -136,7 +134,7 @@ func unquote(raw string, at source.Pos) *Value {
 	if quotes == 3 && raw[i] == '\n' {
 		i++
 	}
-	v := &Value{Kind: String, At: at, Text: raw[i:end], marks: []mark{{0, i}}}
+	v := &Value{Kind: String, At: at, Text: raw[i:end], anchors: []anchor{{0, i}}}
 	if raw[0] == '\'' || !strings.Contains(v.Text, `\`) {
 		return v
 	}
@@ -148,7 +146,7 @@ func unquote(raw string, at source.Pos) *Value {
 			continue
 		}
 		i += unescape(&text, raw[i:end])
-		v.marks = append(v.marks, mark{text.Len(), i})
+		v.anchors = append(v.anchors, anchor{text.Len(), i})
 	}
 	v.Text = text.String()
 	return v

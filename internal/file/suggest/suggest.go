@@ -7,8 +7,8 @@ import "strings"
 const longest = 256
 
 // Nearest returns the known word that is closest to word, if one is close
-// enough to be worth suggesting. Letter case, and _ against -, count for
-// nothing. Ties go to the earlier in the alphabet, so known may be in any order.
+// enough to be worth suggesting. Letter case, and _ against -, are
+// ignored. Ties go to the earlier in the alphabet, so known may be in any order.
 func Nearest(word string, known []string) (string, bool) {
 	if word == "" || len(word) > longest {
 		return "", false

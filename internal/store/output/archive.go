@@ -12,7 +12,7 @@ import (
 )
 
 // An archive writes .npy arrays into a zip file, entry by entry and without
-// compression, which floats hardly repay.
+// compression, which would hardly shrink floats.
 type archive struct {
 	buffer
 	zip *zip.Writer
@@ -47,19 +47,19 @@ func (a *archive) close() error {
 
 func (a *archive) int(n int64) {
 	a.b = binary.LittleEndian.AppendUint64(a.b, uint64(n))
-	a.drain()
+	a.flushIfFull()
 }
 
 func (a *archive) float(x float64) {
 	a.b = wire.AppendFloat(a.b, x)
-	a.drain()
+	a.flushIfFull()
 }
 
 func (a *archive) floats(x []float64) {
 	for len(x) > 0 {
 		n := min(len(x), bufferBytes/8)
 		a.b, x = append(a.b, wire.Canonical(x[:n])...), x[n:]
-		a.drain()
+		a.flushIfFull()
 	}
 }
 
@@ -73,7 +73,7 @@ func (a *archive) bySite(x []float64, sites int) {
 		for i := site; i < len(x); i += sites {
 			a.b = wire.AppendFloat(a.b, x[i])
 		}
-		a.drain()
+		a.flushIfFull()
 	}
 }
 
@@ -86,5 +86,5 @@ func (a *archive) text(s string, width int) {
 		width--
 	}
 	a.b = append(a.b, make([]byte, 4*width)...)
-	a.drain()
+	a.flushIfFull()
 }

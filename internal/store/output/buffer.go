@@ -15,8 +15,8 @@ type buffer struct {
 
 const bufferBytes = 64 << 10
 
-// drain flushes the buffer if it is full.
-func (b *buffer) drain() {
+// flushIfFull flushes the buffer once it has bufferBytes.
+func (b *buffer) flushIfFull() {
 	if len(b.b) >= bufferBytes {
 		_ = b.flush() // the error stays in b.err
 	}
@@ -35,7 +35,7 @@ type text struct{ buffer }
 
 func (t *text) string(s string) {
 	t.b = append(t.b, s...)
-	t.drain()
+	t.flushIfFull()
 }
 
 func (t *text) int(n int64) { t.b = strconv.AppendInt(t.b, n, 10) }

@@ -10,16 +10,8 @@ import (
 // columnNames holds the variables of a CSV file, by the names that their titles start with.
 type columnNames map[string]result.Variable
 
-func newColumnNames(variables []result.Variable) columnNames {
-	names := columnNames{}
-	for _, v := range variables {
-		names[v.Name] = v
-	}
-	return names
-}
-
-// stem returns the start of a variable's titles. That is its name, with _ added if
-// they would be another's too, as with x_0 beside a vector x.
+// stem returns the start of a variable's column titles. That is its name, with _ added
+// if a title would clash with another variable's, as a number x_0 does with a vector x.
 func (names columnNames) stem(v result.Variable) string {
 	first := v.Name + strings.Repeat("_0", len(v.Axes()))
 	if v.Complex {

@@ -11,7 +11,7 @@ import (
 
 // CSV writes a line for each row that was reached. In a sweep each line starts
 // with its member's number and swept values.
-func CSV(w io.Writer, r *result.Result) error { return newCSV(w, &r.Header).rest(r, 0) }
+func CSV(w io.Writer, r *result.Result) error { return newCSV(w, &r.Header).finish(r, 0) }
 
 type csvWriter struct {
 	text
@@ -24,7 +24,10 @@ type csvWriter struct {
 // newCSV starts a file with its titles.
 func newCSV(w io.Writer, h *result.Header) *csvWriter {
 	c := &csvWriter{text: text{buffer{w: w}}}
-	names := newColumnNames(h.Saved)
+	names := columnNames{}
+	for _, v := range h.Saved {
+		names[v.Name] = v
+	}
 	for i, axis := range h.Sweep {
 		if _, saved := names[axis.Name]; !saved {
 			c.axes, names[axis.Name] = append(c.axes, i), axis.Variable
@@ -46,8 +49,8 @@ func newCSV(w io.Writer, h *result.Header) *csvWriter {
 	return c
 }
 
-// rest ends the file with each member's rows from first on.
-func (c *csvWriter) rest(r *result.Result, first int) error {
+// finish writes each member's rows from first on, and flushes the file.
+func (c *csvWriter) finish(r *result.Result, first int) error {
 	reader := r.NewReader()
 	var start csvWriter
 	for member := range r.Members() {
@@ -89,7 +92,7 @@ func (c *csvWriter) titles(name string, axes []int, isComplex bool, before, afte
 	}
 }
 
-// member gathers the start of a member's lines.
+// member buffers the member's number and swept values, with which each of its lines starts.
 func (c *csvWriter) member(h *result.Header, axes []int, member int) {
 	c.int(int64(member))
 	for _, axis := range axes {

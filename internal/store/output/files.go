@@ -11,13 +11,13 @@ import (
 	"github.com/cartan/cartan/internal/store/safefile"
 )
 
-// lookEvery is the time between two looks for new rows.
-const lookEvery = 100 * time.Millisecond
+// pollEvery is the time between two checks for new rows.
+const pollEvery = 100 * time.Millisecond
 
 // Files are the outputs of one result.
 type Files struct {
 	Paths []string
-	// follower, if set, has begun one of them.
+	// follower, if set, writes one of them during the run.
 	follower *follower
 }
 
@@ -39,8 +39,8 @@ func (f *Files) Follow(store *result.Store) {
 func (f *Files) Write(r *result.Result) error {
 	var errs []error
 	paths := f.Paths
-	if begun := f.halt(); begun != nil {
-		errs = append(errs, begun.finish(r))
+	if begun := f.stopFollower(); begun != nil {
+		errs = append(errs, begun.file.Finish(begun.csv.finish(r, begun.rows)))
 		i := slices.Index(paths, begun.path)
 		paths = slices.Concat(paths[:i], paths[i+1:])
 	}
@@ -52,13 +52,13 @@ func (f *Files) Write(r *result.Result) error {
 
 // Close discards an output that was begun and not written.
 func (f *Files) Close() {
-	if begun := f.halt(); begun != nil {
+	if begun := f.stopFollower(); begun != nil {
 		_ = begun.file.Close() // nothing of it is wanted
 	}
 }
 
-// halt stops the follower, and returns it if it has a file.
-func (f *Files) halt() *follower {
+// stopFollower stops the follower, and returns it if it has a file.
+func (f *Files) stopFollower() *follower {
 	w := f.follower
 	if f.follower = nil; w == nil {
 		return nil
@@ -93,7 +93,12 @@ type follower struct {
 func (w *follower) follow(tail *result.Tail) {
 	defer close(w.stopped)
 	piped := safefile.IsStream(w.path)
-	for w.await(lookEvery) {
+	for {
+		select {
+		case <-w.stop:
+			return
+		case <-time.After(pollEvery):
+		}
 		if piped {
 			tail.Hurry()
 		}
@@ -106,16 +111,6 @@ func (w *follower) follow(tail *result.Tail) {
 			w.file = nil
 		}
 		return
-	}
-}
-
-// await returns false if the follower is stopped first.
-func (w *follower) await(d time.Duration) bool {
-	select {
-	case <-w.stop:
-		return false
-	case <-time.After(d):
-		return true
 	}
 }
 
@@ -141,7 +136,7 @@ func (w *follower) catchUp(tail *result.Tail) error {
 	}
 }
 
-// open waits for the first row, so that a run which cannot start prints nothing.
+// open creates the file. It is called at the first row, so that a run which cannot start prints nothing.
 func (w *follower) open() error {
 	file, err := safefile.Create(w.path)
 	if err != nil {
@@ -152,8 +147,4 @@ func (w *follower) open() error {
 	}
 	w.file, w.csv = file, newCSV(file, w.header)
 	return nil
-}
-
-func (w *follower) finish(r *result.Result) error {
-	return w.file.Finish(w.csv.rest(r, w.rows))
 }

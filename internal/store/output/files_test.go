@@ -63,7 +63,7 @@ func TestAFollowedFileReplacesAnEarlierOnlyWhenWhole(t *testing.T) {
 		r := solveSlowly(t, files, func(store *result.Store) {
 			if steps++; steps == 1000 {
 				must(t, store.Flush())
-				time.Sleep(2 * lookEvery)
+				time.Sleep(2 * pollEvery)
 			}
 		})
 		if written {

@@ -28,7 +28,7 @@ func JSON(w io.Writer, r *result.Result) error {
 		j.failures()
 	}
 	j.section("drift")
-	j.named(drifts(r))
+	j.named(r.Drifts())
 	if len(r.Found) > 0 {
 		j.section("found")
 		j.named(r.Found)
@@ -48,14 +48,6 @@ func JSON(w io.Writer, r *result.Result) error {
 	j.number(r.Seconds)
 	j.string("}}\n")
 	return cmp.Or(j.reader.Err(), j.flush())
-}
-
-func drifts(r *result.Result) []result.Named {
-	named := make([]result.Named, len(r.Conserved))
-	for i, name := range r.Conserved {
-		named[i] = result.Named{Name: name, Value: r.Drift[i]}
-	}
-	return named
 }
 
 type count struct {

@@ -150,7 +150,7 @@ func (z *npzWriter) totals() {
 		z.begin("stats/"+c.name, npy.Int64)
 		z.int(c.n)
 	}
-	z.named("drift/", drifts(r))
+	z.named("drift/", r.Drifts())
 	z.named("found/", r.Found)
 	z.named("error/", r.Errors)
 }

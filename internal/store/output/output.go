@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/cartan/cartan/internal/picture/report"
@@ -76,12 +77,10 @@ func Check(paths []string, h *result.Header) error {
 
 // NeedTrace reports whether any of the paths' formats uses Result.Trace.
 func NeedTrace(paths []string) bool {
-	for _, path := range paths {
-		if f, _ := Find(path); f.Trace {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(paths, func(path string) bool {
+		f, _ := Find(path)
+		return f.Trace
+	})
 }
 
 // SpoolFolder returns the folder for result.New: that of the first path which is a file.
@@ -95,7 +94,7 @@ func SpoolFolder(paths []string) string {
 }
 
 // CheckRoom returns an error if the disk of the spool folder cannot hold all the
-// rows of a large result, so that a long run would end in nothing.
+// rows of a large result, which a long run would otherwise find out at its end.
 func CheckRoom(spool string, h *result.Header) error {
 	const gigabyte = 1e9
 	needed := 8 * float64(h.Members()) * float64(h.Rows) * float64(h.RowFloats())

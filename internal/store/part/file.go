@@ -21,7 +21,7 @@ import (
 type file struct {
 	manifest
 	zip *zip.ReadCloser
-	// size bounds every count in the file that stands for stored numbers.
+	// size is the length of the file. No count of stored numbers can be larger.
 	size int64
 	// streams are the entries that have been opened.
 	streams map[string]*bufio.Reader
@@ -74,12 +74,12 @@ func (f *file) readManifest(path string) error {
 
 // plausible rules out counts that would overflow, or take memory for nothing.
 func (f *file) plausible() bool {
-	const most = 1 << 40
+	const limit = 1 << 40
 	ok := true
 	volume := func(counts ...int) float64 {
 		p := 1.0
 		for _, n := range counts {
-			ok = ok && n >= 0 && n < most
+			ok = ok && n >= 0 && n < limit
 			p *= float64(n)
 		}
 		return p
@@ -94,10 +94,10 @@ func (f *file) plausible() bool {
 	members := 1.0
 	for _, axis := range f.Sweep {
 		members *= volume(axis.Count)
-		ok = ok && floats(axis.Variable)*float64(axis.Count) < most && len(axis.Grid) == 0
+		ok = ok && floats(axis.Variable)*float64(axis.Count) < limit && len(axis.Grid) == 0
 	}
-	return max(floats(f.Saved...), floats(f.States...), members) < most && ok && members >= 1 && f.Format == version &&
-		f.Rows >= 0 && int64(f.Rows) <= f.size/8 && 1 <= f.Shard.K && f.Shard.K <= f.Shard.N && f.Shard.N < most &&
+	return max(floats(f.Saved...), floats(f.States...), members) < limit && ok && members >= 1 && f.Format == version &&
+		f.Rows >= 0 && int64(f.Rows) <= f.size/8 && 1 <= f.Shard.K && f.Shard.K <= f.Shard.N && f.Shard.N < limit &&
 		int64(f.Members()) <= f.size
 }
 

@@ -1,6 +1,7 @@
 package part
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -74,13 +75,13 @@ func Gather(paths []string) (*Set, error) {
 	}
 	for _, p := range parts {
 		fault := func(format string, a ...any) { faults = append(faults, fmt.Errorf(format, a...)) }
-		switch twin, repeated := byShard[p.shard]; {
+		switch earlier, repeated := byShard[p.shard]; {
 		case p.run.fingerprint != chosen.fingerprint:
 			fault("%s is foreign: it belongs to another problem than %s, or to other settings or data. Leave it out", p.path, example)
 		case p.run != chosen:
 			fault("%s is foreign: it is one of %d shards, and %s is one of %d. Leave it out", p.path, p.run.shards, example, chosen.shards)
 		case repeated:
-			fault("shard %d/%d is repeated, in %s and %s. Name it once", p.shard, chosen.shards, twin, p.path)
+			fault("shard %d/%d is repeated, in %s and %s. Name it once", p.shard, chosen.shards, earlier, p.path)
 		default:
 			if byShard[p.shard] = p.path; !p.ended {
 				fault("%s is unfinished: shard %d/%d was interrupted. Run it again", p.path, p.shard, chosen.shards)
@@ -105,9 +106,9 @@ func Gather(paths []string) (*Set, error) {
 }
 
 func missing(present map[int]string, shards int) error {
-	const mostNamed = 20
+	const maxNamed = 20
 	var names []string
-	for k := 1; k <= shards && len(names) < mostNamed; k++ {
+	for k := 1; k <= shards && len(names) < maxNamed; k++ {
 		if _, ok := present[k]; !ok {
 			names = append(names, fmt.Sprintf("%d/%d", k, shards))
 		}
@@ -122,7 +123,7 @@ func missing(present map[int]string, shards int) error {
 	return fmt.Errorf("shards %s are missing. Run each with --shard K/%d -o FILE.npz, and name those parts too", list, shards)
 }
 
-// A merger adds up what the parts have beside their members.
+// A merger puts the members of all parts into one store, and combines their totals.
 type merger struct {
 	store   *result.Store
 	times   *times
@@ -143,10 +144,12 @@ type noticeKey struct {
 func (s *Set) Merge(ctx context.Context, dir string) (r *result.Result, release func() error, err error) {
 	m := &merger{notices: map[noticeKey]string{}}
 	for _, path := range s.paths {
-		if err = ctx.Err(); err == nil {
-			err = m.add(path, dir)
+		f, err := open(path)
+		if err == nil {
+			err = damaged(path, m.addFile(f, dir))
+			f.close()
 		}
-		if err != nil {
+		if err = cmp.Or(ctx.Err(), err); err != nil {
 			return nil, nil, errors.Join(err, m.close())
 		}
 	}
@@ -155,7 +158,7 @@ func (s *Set) Merge(ctx context.Context, dir string) (r *result.Result, release 
 	}
 	r.Found, r.Errors = m.found, m.errors
 	if !r.IsSweep() {
-		r.Status, r.Message = m.first.Status, m.first.Message // a search has its own verdict
+		r.Status, r.Message = m.first.Status, m.first.Message // a search sets its own status
 	}
 	return r, m.close, nil
 }
@@ -167,16 +170,7 @@ func (m *merger) close() error {
 	return errors.Join(m.store.Close(), m.times.close())
 }
 
-func (m *merger) add(path, dir string) error {
-	f, err := open(path)
-	if err != nil {
-		return err
-	}
-	defer f.close()
-	return damaged(path, m.absorb(f, dir))
-}
-
-func (m *merger) absorb(f *file, dir string) error {
+func (m *merger) addFile(f *file, dir string) error {
 	numbers, err := f.readAll(numbersEntry)
 	if err != nil {
 		return err

@@ -19,7 +19,8 @@ const (
 	version = 1
 	// manifestEntry is a manifest, as JSON.
 	manifestEntry = "shard/manifest.json"
-	// numbersEntry holds what JSON would spoil: each axis's values, the found
+	// numbersEntry holds the floats that JSON cannot carry, since they may be NaN:
+	// each axis's values, the found
 	// values and the errors, the notices' values, and the trace.
 	numbersEntry = "shard/numbers"
 	// recordsEntry holds for each member the length of a record; the record, which
@@ -28,7 +29,7 @@ const (
 	recordsEntry = "shard/records"
 )
 
-// A manifest says whose part a file is. Its JSON is part of the format.
+// A manifest says which run and shard a part belongs to. Its JSON is part of the format.
 type manifest struct {
 	Format int
 	result.Header

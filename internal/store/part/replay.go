@@ -12,7 +12,7 @@ import (
 	"github.com/cartan/cartan/internal/store/result/wire"
 )
 
-// A replay hands a part's members to a store, as their runs once did.
+// A replay passes a part's rows, events and outcomes to a store, as the solver would.
 type replay struct {
 	*file
 	store       *result.Store

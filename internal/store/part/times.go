@@ -14,7 +14,7 @@ import (
 const pageRows = 1 << 16
 
 // times are a run's output times. A long list stays in a nameless file, with
-// one page of it at hand.
+// one page of it in memory.
 type times struct {
 	mu    sync.Mutex
 	rows  int

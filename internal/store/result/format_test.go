@@ -12,8 +12,8 @@ import (
 func TestTheRulesOfFormat1(t *testing.T) {
 	for rows, want := range map[int]int{1: 8, 16: 8, 17: 7, 2048: 1, 2049: 0} {
 		h := Header{Saved: []Variable{{}}, Rows: rows, Sweep: []Axis{{Count: 1000}}}
-		if got := groupShift(&h); got != want {
-			t.Errorf("members of %d numbers have the group shift %d, not %d", rows, got, want)
+		if got := groupBits(&h); got != want {
+			t.Errorf("members of %d numbers have the group groupBits %d, not %d", rows, got, want)
 		}
 	}
 	for round, want := range map[int]int{0: 6, 1: 1624, 2: 2242, 1000000: 1000000994} {

@@ -9,8 +9,9 @@ import (
 	"github.com/cartan/cartan/internal/store/result/wire"
 )
 
-// A store's log is a list of frames, each about one group of neighbouring
-// members. Checkpoints hold the log as it is, so this file is part of their format.
+// A store keeps all output in a log: a list of frames that only grows. The members
+// are split into groups of neighbours, and a frame holds pieces of the output of one
+// group. Checkpoints hold the log as it is, so this file is part of their format.
 //
 //	head       the group, the link to its previous frame, and the sizes of the next two
 //	directory  for each piece: its member within the group, its first row, its
@@ -24,21 +25,21 @@ type frameHead struct {
 
 const (
 	frameHeadBytes = 32
-	// groupBytes and mostGroupShift fix which members share a group, which a log does not say.
-	groupBytes     = 32 << 10
-	mostGroupShift = 8
+	// groupBytes and maxGroupBits fix which members share a group, which a log does not record.
+	groupBytes   = 32 << 10
+	maxGroupBits = 8
 	// eventHead is the number of floats before an event's values.
 	eventHead = 2
 )
 
-// groupShift returns log₂ of the number of members in a group.
-func groupShift(h *Header) int {
+// groupBits returns log₂ of the number of members in a group.
+func groupBits(h *Header) int {
 	memberBytes := 8 * float64(h.Rows) * float64(h.RowFloats())
-	shift := 0
-	for shift < mostGroupShift && 1<<shift < h.Members() && memberBytes*float64(int(2)<<shift) <= groupBytes {
-		shift++
+	groupBits := 0
+	for groupBits < maxGroupBits && 1<<groupBits < h.Members() && memberBytes*float64(int(2)<<groupBits) <= groupBytes {
+		groupBits++
 	}
-	return shift
+	return groupBits
 }
 
 func (f frameHead) encode() (b [frameHeadBytes]byte) {
@@ -65,13 +66,13 @@ func readFrameHead(log io.ReaderAt, offset, size int64) (frameHead, error) {
 	return f, nil
 }
 
-// A piece is a stretch of one member's output.
+// A piece is a contiguous part of one member's output.
 type piece struct {
 	member, firstRow, rows, events, stateFloats int
 	outcome                                     []byte
 	// offset is where its payload starts in the log, and frameEnd where its frame ends.
 	offset, frameEnd int64
-	// payload is set if a reader has it at hand.
+	// payload is set if the reader has it in memory.
 	payload []byte
 }
 
@@ -83,22 +84,31 @@ func (b *buffer) appendEntry(directory []byte, member int) []byte {
 	return wire.AppendBlob(directory, b.outcome)
 }
 
+// readPieces reads the directory of the frame at offset, and decodes it into the memory of pieces.
+func (s *Store) readPieces(pieces []piece, f frameHead, offset int64) ([]piece, error) {
+	directory := make([]byte, f.directory)
+	if _, err := s.log.ReadAt(directory, offset+frameHeadBytes); err != nil {
+		return nil, err
+	}
+	return s.appendPieces(pieces[:0], f, offset, directory)
+}
+
 // appendPieces decodes the directory of the frame at offset.
 func (s *Store) appendPieces(pieces []piece, f frameHead, offset int64, directory []byte) ([]piece, error) {
 	at, end := offset+frameHeadBytes+f.directory, offset+f.size()
 	d := wire.NewDecoder(directory)
-	lastMember, mostRows, mostEvents := s.groupMembers(int(f.group))-1, int(f.payload/8)/max(s.rowFloats, 1), int(f.payload/8)/(eventHead+s.rowFloats)
+	lastMember, maxRows, maxEvents := s.groupMembers(int(f.group))-1, int(f.payload/8)/max(s.rowFloats, 1), int(f.payload/8)/(eventHead+s.rowFloats)
 	for d.More() {
 		pieces = append(pieces, piece{offset: at, frameEnd: end})
 		p := &pieces[len(pieces)-1]
 		p.member = d.Count(lastMember)
 		p.firstRow = d.Count(s.header.Rows)
 		p.rows = d.Count(s.header.Rows - p.firstRow)
-		p.events = d.Count(mostEvents)
+		p.events = d.Count(maxEvents)
 		p.stateFloats = d.Count(int(f.payload / 8))
 		p.outcome = d.Blob()
 		at += 8 * int64(p.rows*s.rowFloats+p.events*(eventHead+s.rowFloats)+p.stateFloats)
-		if at > end || s.rowFloats > 0 && p.rows > mostRows {
+		if at > end || s.rowFloats > 0 && p.rows > maxRows {
 			d.Fail()
 		}
 	}
@@ -154,7 +164,7 @@ func AppendOutcome(b []byte, o *outcome.Outcome, values bool) []byte {
 
 // DecodeOutcome undoes AppendOutcome, and reuses o's slices.
 func DecodeOutcome(o *outcome.Outcome, b []byte, h *Header) error {
-	const mostIndex = 1 << 30
+	const maxIndex = 1 << 30
 	d := wire.NewDecoder(b)
 	o.Status = outcome.Status(d.Count(int(outcome.Failed)))
 	o.T = d.Float()
@@ -163,10 +173,10 @@ func DecodeOutcome(o *outcome.Outcome, b []byte, h *Header) error {
 	o.Values = d.Floats(o.Values)
 	o.Notices, o.Failure = o.Notices[:0], nil
 	for range d.Length(10) {
-		o.Notices = append(o.Notices, outcome.Notice{Kind: outcome.NoticeKind(d.Count(255)), State: d.Count(mostIndex) - 1, Value: d.Float()})
+		o.Notices = append(o.Notices, outcome.Notice{Kind: outcome.NoticeKind(d.Count(255)), State: d.Count(maxIndex) - 1, Value: d.Float()})
 	}
 	if o.Status == outcome.Failed {
-		f := &outcome.Failure{T: d.Float(), State: d.Count(mostIndex) - 1, Event: d.Count(len(h.Events)) - 1, AtStart: d.Count(1) == 1}
+		f := &outcome.Failure{T: d.Float(), State: d.Count(maxIndex) - 1, Event: d.Count(len(h.Events)) - 1, AtStart: d.Count(1) == 1}
 		if cause := d.Count(len(causes)); cause > 0 {
 			f.Cause = causes[cause-1]
 		}

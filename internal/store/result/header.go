@@ -2,7 +2,7 @@
 // back in order for the writers.
 //
 // A Store is the run's outcome.Sink. Finish turns it into a Result, which holds
-// the verdict and the totals, and whose Readers give the rows and events.
+// the status and the totals, and whose Readers give the rows and events.
 package result
 
 import (
@@ -21,7 +21,7 @@ type Header struct {
 	Settings []string
 	// Saved are the names in a row, in order.
 	Saved []Variable
-	// States are the parts of a outcome.Outcome's State, in order.
+	// States are the parts of an outcome.Outcome's State, in order.
 	States []Variable
 	// Events and Conserved are named in the job's order.
 	Events, Conserved []string
@@ -34,7 +34,7 @@ type Header struct {
 	Cell [3]float64
 	// Shard is the share of the members that this run has. Zero means all.
 	Shard Shard
-	// Fingerprint stands for the problem, its settings and its data. Shards of
+	// Fingerprint is a hash of the problem, its settings and its data. Shards of
 	// one run have the same.
 	Fingerprint string
 	// Describe, if set, puts a notice into words.
@@ -126,7 +126,7 @@ func (h *Header) Swept(axis, member int) []float64 {
 
 // A Shard is number K, counted from 1, of N shares of a sweep's members.
 //
-// Members are dealt like cards, N to a round, so that neighbours part. Each
+// Members are dealt like cards, N to a round, so that neighbours go to different shards. Each
 // round starts at another shard, by multiples of the golden ratio: otherwise a
 // last axis of N values would give each shard just one of them.
 type Shard struct{ K, N int }

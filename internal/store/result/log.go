@@ -2,7 +2,6 @@ package result
 
 import (
 	"io"
-	"slices"
 
 	"github.com/cartan/cartan/internal/solver/outcome"
 	"github.com/cartan/cartan/internal/store/result/wire"
@@ -21,7 +20,6 @@ func (s *Store) Restore(log io.Reader) error {
 	if _, err := io.Copy(&s.log, log); err != nil {
 		return err
 	}
-	var directory []byte
 	var pieces []piece
 	var end outcome.Outcome
 	for offset := int64(0); offset < s.log.size; {
@@ -29,14 +27,10 @@ func (s *Store) Restore(log io.Reader) error {
 		if err != nil {
 			return err
 		}
-		if head.group > int64((s.members-1)>>s.shift) {
+		if head.group > int64((s.members-1)>>s.groupBits) {
 			return wire.ErrMalformed
 		}
-		directory = slices.Grow(directory[:0], int(head.directory))[:head.directory]
-		if _, err := s.log.ReadAt(directory, offset+frameHeadBytes); err != nil {
-			return err
-		}
-		if pieces, err = s.appendPieces(pieces[:0], head, offset, directory); err != nil {
+		if pieces, err = s.readPieces(pieces, head, offset); err != nil {
 			return err
 		}
 		c := s.chain(int(head.group))
@@ -47,7 +41,7 @@ func (s *Store) Restore(log io.Reader) error {
 			if err := DecodeOutcome(&end, p.outcome, &s.header); err != nil {
 				return err
 			}
-			s.countEnd(c, end.Stats, end.Drift, hasRemarks(&end))
+			s.countEnd(c, end.Stats, end.Drift, isTroubled(&end))
 		}
 		if head.previous != c.last || int(c.ended) > s.groupMembers(int(head.group)) {
 			return wire.ErrMalformed
@@ -58,10 +52,10 @@ func (s *Store) Restore(log io.Reader) error {
 	return nil
 }
 
-// SkipTo prepares for a member's calls when members come one at a time and far
-// apart, as in a merge: it flushes the buffers of members that are not near it.
+// SkipTo flushes the store unless the member's group is open. A merge calls it before
+// each member, since those of one shard lie far apart and would keep every group open.
 func (s *Store) SkipTo(member int) error {
-	if s.open[member>>s.shift] != nil {
+	if s.open[member>>s.groupBits] != nil {
 		return nil
 	}
 	return s.Flush()

@@ -14,7 +14,7 @@ import (
 const windowBytes = 256 << 10
 
 // A Reader reads a result in any order, and fastest by member and then by row.
-// It serves one goroutine. What it returns is lent until its next call. After
+// It serves one goroutine. What it returns is valid until its next call. After
 // an error it finds nothing, so one call of Err at the end is enough.
 type Reader struct {
 	result *Result
@@ -29,7 +29,7 @@ type Reader struct {
 
 	member, piece int
 	current       Member
-	// outcome is the current member's, until it is decoded.
+	// outcome is the current member's encoded outcome, or nil once it is decoded.
 	outcome []byte
 
 	window   []byte
@@ -55,7 +55,7 @@ type Event struct {
 
 // NewReader returns a reader of the rows, events and outcomes.
 func (r *Result) NewReader() *Reader {
-	return &Reader{result: r, store: r.store, group: -1, member: -1, pieces: make([][]piece, 1<<r.store.shift)}
+	return &Reader{result: r, store: r.store, group: -1, member: -1, pieces: make([][]piece, 1<<r.store.groupBits)}
 }
 
 // Err returns the first error in reading.
@@ -86,7 +86,7 @@ func (r *Reader) seek(member int) *Member {
 	if member == r.member {
 		return m
 	}
-	if group := member >> r.store.shift; group != r.group {
+	if group := member >> r.store.groupBits; group != r.group {
 		r.group = group
 		r.fail(r.loadGroup())
 	}
@@ -112,7 +112,7 @@ func (r *Reader) memberPieces() []piece {
 	if r.err != nil {
 		return nil
 	}
-	return r.pieces[r.member-r.group<<r.store.shift]
+	return r.pieces[r.member-r.group<<r.store.groupBits]
 }
 
 // loadGroup follows the group's chain back to its first frame.
@@ -131,8 +131,8 @@ func (r *Reader) loadGroup() error {
 		if err != nil {
 			return err
 		}
-		// After a merge or a resume neighbours lie in different frames, between which
-		// the window would jump for each member. So short frames are read whole.
+		// After a merge or a resume, neighbouring members lie in different frames, and the
+		// window would be read anew for each of them. So short frames are read whole.
 		start, size := len(r.frames), int(head.directory)
 		whole := int64(start)+head.size() <= windowBytes
 		if whole {

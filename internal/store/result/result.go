@@ -8,10 +8,10 @@ import (
 	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
-// A Status is the verdict on a whole run.
+// A Status says how a whole run ended.
 type Status string
 
-// The verdicts, as the outputs spell them.
+// The statuses, as the outputs spell them.
 const (
 	Done        Status = "done"
 	Stopped     Status = "stopped"
@@ -25,7 +25,7 @@ type Named struct {
 	Value float64
 }
 
-// An Ending is what a store cannot know of its run.
+// An Ending is what Finish must be told of a run, beyond the output in the store.
 type Ending struct {
 	// Seconds is the time that the integration took.
 	Seconds float64
@@ -52,7 +52,7 @@ type Result struct {
 	FirstFailure *outcome.Failure
 	FirstFailed  int
 	Notices      []Notice
-	// Trace follows a single run's steps, if the job asked for it.
+	// Trace sums up a single run's steps, if the job asked for it.
 	Trace []Span
 
 	// Found and Errors are for the caller to set: the outcome of a search, and
@@ -91,9 +91,9 @@ func (s *Store) Finish(e Ending) (*Result, error) {
 	r.Stats, r.Drift, r.EventCount, r.Ended = sum.stats, sum.drift, sum.events, sum.ended
 	reader := r.NewReader()
 	for group, c := range s.chains {
-		for i := 0; c.remarks && i < s.groupMembers(group); i++ {
-			member := group<<s.shift + i
-			r.addRemarks(r.Shard.Member(member), reader.Member(member))
+		for i := 0; c.troubled && i < s.groupMembers(group); i++ {
+			member := group<<s.groupBits + i
+			r.addTrouble(r.Shard.Member(member), reader.Member(member))
 		}
 	}
 	if s.single && s.members == 1 {
@@ -104,14 +104,34 @@ func (s *Store) Finish(e Ending) (*Result, error) {
 			r.Notices[i].Text = r.Describe(n.Notice)
 		}
 	}
-	r.judge()
+	r.setStatus()
 	return r, reader.Err()
 }
 
-// Close closes the store.
-func (r *Result) Close() error { return r.store.Close() }
+// NoticeTexts returns the text of each notice, with the members that it concerns.
+func (r *Result) NoticeTexts() (texts []string) {
+	for _, n := range r.Notices {
+		switch {
+		case n.Count > 1:
+			n.Text = fmt.Sprintf("in %d members, first in member %d, %s", n.Count, n.Member, n.Text)
+		case r.IsSweep():
+			n.Text = fmt.Sprintf("in member %d, %s", n.Member, n.Text)
+		}
+		texts = append(texts, n.Text)
+	}
+	return texts
+}
 
-func (r *Result) addRemarks(member int, m *Member) {
+// Drifts returns Drift with the conserved names.
+func (r *Result) Drifts() []Named {
+	named := make([]Named, len(r.Conserved))
+	for i, name := range r.Conserved {
+		named[i] = Named{name, r.Drift[i]}
+	}
+	return named
+}
+
+func (r *Result) addTrouble(member int, m *Member) {
 	if m.Status == outcome.Failed {
 		if r.Failures++; r.Failures == 1 {
 			r.FirstFailure, r.FirstFailed = m.Failure, member
@@ -152,7 +172,7 @@ func (r *Result) endSingle(m *Member) {
 // sameTime allows for the few units of rounding with which an event is located.
 func sameTime(a, b float64) bool { return math.Abs(a-b) <= 0x1p-49*math.Abs(a) }
 
-func (r *Result) judge() {
+func (r *Result) setStatus() {
 	switch members := r.Members(); {
 	case r.Ended < members:
 		r.Status, r.Message = Interrupted, "interrupted"

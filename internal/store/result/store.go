@@ -8,7 +8,7 @@ import (
 	"github.com/cartan/cartan/internal/store/result/wire"
 )
 
-// A Store is a outcome.Sink that keeps all it is given.
+// A Store is an outcome.Sink that keeps all it is given.
 //
 // Each running member fills a buffer of its own, without a lock. A buffer goes
 // to the log when it is full, or with its neighbours' when they have all ended.
@@ -16,15 +16,15 @@ type Store struct {
 	header    Header
 	rowFloats int
 	members   int
-	shift     int
+	groupBits int
 	single    bool
-	// bufferFloats is the most that a member holds back.
+	// bufferFloats is the most floats that a member's buffer holds before it goes to the log.
 	bufferFloats int
 	trace        tracer
-	// hurried says that a Tail waits for the next row.
-	hurried atomic.Bool
+	// flushNext says that a Tail waits for the next row.
+	flushNext atomic.Bool
 
-	// recent finds an open group without the lock.
+	// recent caches the open groups by index, so that most calls need no lock.
 	recent [512]atomic.Pointer[group]
 	mu     sync.Mutex
 	open   map[int]*group
@@ -40,8 +40,8 @@ type Store struct {
 type chain struct {
 	last  int64 // the link to its last frame
 	ended int32
-	// remarks says that a member has a failure or a notice.
-	remarks bool
+	// troubled says that a member has a failure or a notice.
+	troubled bool
 }
 
 // A group is the buffers of neighbouring members.
@@ -57,18 +57,18 @@ type group struct {
 type buffer struct {
 	firstRow, rowCount, eventCount int
 	rows, events, state            []float64
-	// outcome is encoded. The totals need the rest of it again.
-	outcome []byte
-	stats   outcome.Stats
-	drift   []float64
-	remarks bool
+	// outcome is encoded. stats, drift and troubled repeat what the totals need of it.
+	outcome  []byte
+	stats    outcome.Stats
+	drift    []float64
+	troubled bool
 }
 
 // New returns an empty store. A large result goes to a nameless file in dir,
 // or in the system's folder for such files if dir is empty.
 func New(h Header, dir string) *Store {
 	s := &Store{
-		header: h, rowFloats: h.RowFloats(), members: h.Members(), shift: groupShift(&h), single: !h.IsSweep(),
+		header: h, rowFloats: h.RowFloats(), members: h.Members(), groupBits: groupBits(&h), single: !h.IsSweep(),
 		bufferFloats: groupBytes / 8, open: map[int]*group{}, log: spool{dir: dir},
 	}
 	s.totals.drift = make([]float64, len(h.Conserved))
@@ -90,7 +90,9 @@ func (s *Store) Row(member, row int, _ float64, values []float64) error {
 	b := &g.buffers[i]
 	if len(b.rows)+len(values) > s.bufferFloats {
 		if len(values) > s.bufferFloats {
-			return s.writeAlone(g, i, buffer{firstRow: row, rowCount: 1, rows: values})
+			// A row this long goes to the log without a copy.
+			_, err := s.writeFrame(int(g.index.Load()), i, []buffer{{firstRow: row, rowCount: 1, rows: values}}, nil)
+			return err
 		}
 		if err := s.writeMember(g, i); err != nil {
 			return err
@@ -101,8 +103,8 @@ func (s *Store) Row(member, row int, _ float64, values []float64) error {
 	}
 	b.rowCount++
 	b.rows = append(b.rows, values...)
-	if s.hurried.Load() {
-		s.hurried.Store(false)
+	if s.flushNext.Load() {
+		s.flushNext.Store(false)
 		return s.writeMember(g, i)
 	}
 	return nil
@@ -132,13 +134,13 @@ func (s *Store) End(member int, end *outcome.Outcome) error {
 	g, i := s.find(member)
 	b := &g.buffers[i]
 	b.outcome = AppendOutcome(b.outcome, end, s.single)
-	b.stats, b.drift, b.remarks = end.Stats, append(b.drift[:0], end.Drift...), hasRemarks(end)
+	b.stats, b.drift, b.troubled = end.Stats, append(b.drift[:0], end.Drift...), isTroubled(end)
 	if s.single && len(end.State) == Offset(s.header.States, len(s.header.States)) {
-		b.state = end.State // the group ends with this member, so the loan is long enough
+		b.state = end.State // not copied, since it reaches the log before End returns
 	}
 	// One slow member must not keep all its neighbours' events in memory.
-	const mostWaitingFloats = 128
-	if s.shift > 0 && cap(b.events) > mostWaitingFloats {
+	const maxWaitingFloats = 128
+	if s.groupBits > 0 && cap(b.events) > maxWaitingFloats {
 		if err := s.writeMember(g, i); err != nil {
 			return err
 		}
@@ -147,30 +149,30 @@ func (s *Store) End(member int, end *outcome.Outcome) error {
 	if g.running.Add(-1) > 0 {
 		return nil
 	}
-	return s.retire(g)
+	return s.closeGroup(g)
 }
 
 // Flush moves all buffers to the log. No Sink call may be under way.
 func (s *Store) Flush() error {
 	for _, g := range s.open {
-		if err := s.retire(g); err != nil {
+		if err := s.closeGroup(g); err != nil {
 			return err
 		}
 	}
 	return s.log.err
 }
 
-func (s *Store) groupMembers(index int) int { return min(1<<s.shift, s.members-index<<s.shift) }
+func (s *Store) groupMembers(index int) int { return min(1<<s.groupBits, s.members-index<<s.groupBits) }
 
-// find returns a member's group and its place there. A group cannot retire
-// while one of its members runs, so one that bears the right index is safe to use.
+// find returns a member's group and its place there. A group is not closed while
+// one of its members runs, so a cached group with the right index is safe to use.
 func (s *Store) find(member int) (*group, int) {
-	index := member >> s.shift
+	index := member >> s.groupBits
 	g := s.recent[uint(index)%uint(len(s.recent))].Load()
 	if g == nil || g.index.Load() != int64(index) {
 		g = s.openGroup(index)
 	}
-	return g, member - index<<s.shift
+	return g, member - index<<s.groupBits
 }
 
 func (s *Store) openGroup(index int) *group {
@@ -196,10 +198,10 @@ func (s *Store) openGroup(index int) *group {
 // newGroup lays the buffers side by side, with room for the usual member.
 func (s *Store) newGroup() *group {
 	const outcomeBytes = 40
-	g := &group{buffers: make([]buffer, 1<<s.shift)}
+	g := &group{buffers: make([]buffer, 1<<s.groupBits)}
 	g.index.Store(-1)
 	floats := min(min(s.header.Rows, s.bufferFloats)*s.rowFloats, s.bufferFloats)
-	rows, outcomes := make([]float64, floats<<s.shift), make([]byte, outcomeBytes<<s.shift)
+	rows, outcomes := make([]float64, floats<<s.groupBits), make([]byte, outcomeBytes<<s.groupBits)
 	for i := range g.buffers {
 		g.buffers[i].rows = rows[i*floats:][:0:floats]
 		g.buffers[i].outcome = outcomes[i*outcomeBytes:][:0:outcomeBytes]
@@ -215,7 +217,7 @@ func (s *Store) chain(index int) *chain {
 	return &s.chains[index]
 }
 
-func (s *Store) retire(g *group) (err error) {
+func (s *Store) closeGroup(g *group) (err error) {
 	index := int(g.index.Load())
 	g.directory, err = s.writeFrame(index, 0, g.buffers, g.directory[:0])
 	s.mu.Lock()
@@ -229,12 +231,6 @@ func (s *Store) retire(g *group) (err error) {
 func (s *Store) writeMember(g *group, i int) error {
 	var directory [128]byte
 	_, err := s.writeFrame(int(g.index.Load()), i, g.buffers[i:i+1], directory[:0])
-	return err
-}
-
-// writeAlone writes a row that is too long to be worth copying.
-func (s *Store) writeAlone(g *group, i int, b buffer) error {
-	_, err := s.writeFrame(int(g.index.Load()), i, []buffer{b}, nil)
 	return err
 }
 
@@ -270,7 +266,7 @@ func (s *Store) writeFrame(index, first int, buffers []buffer, directory []byte)
 			s.log.write(wire.Canonical(b.state))
 		}
 		if len(b.outcome) > 0 {
-			s.countEnd(c, b.stats, b.drift, b.remarks)
+			s.countEnd(c, b.stats, b.drift, b.troubled)
 		}
 		s.totals.events += b.eventCount
 		b.firstRow, b.rowCount, b.eventCount = 0, 0, 0

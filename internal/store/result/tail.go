@@ -10,17 +10,16 @@ import (
 type Tail struct {
 	store *Store
 	// offset is that of the first frame that has not been read.
-	offset    int64
-	directory []byte
-	pieces    []piece
-	floats    []float64
+	offset int64
+	pieces []piece
+	floats []float64
 }
 
 // NewTail returns a tail that starts at the first row.
 func (s *Store) NewTail() *Tail { return &Tail{store: s} }
 
-// Hurry asks the run not to hold its next row back until its buffer is full.
-func (t *Tail) Hurry() { t.store.hurried.Store(true) }
+// Hurry makes the store write its next row to the log at once, without waiting for a full buffer.
+func (t *Tail) Hurry() { t.store.flushNext.Store(true) }
 
 // Next passes the rows of the next frame to use, which only borrows them. It
 // returns false if the log has no further whole frame yet.
@@ -31,13 +30,9 @@ func (t *Tail) Next(use func(row []float64)) (bool, error) {
 	s.log.Unlock()
 	head, err := readFrameHead(&s.log, t.offset, size)
 	if err != nil {
-		return false, nil // a fault that lasts is the Reader's to report
+		return false, nil // if the frame is damaged and not just unfinished, a Reader reports that
 	}
-	t.directory = slices.Grow(t.directory[:0], int(head.directory))[:head.directory]
-	if _, err := s.log.ReadAt(t.directory, t.offset+frameHeadBytes); err != nil {
-		return false, err
-	}
-	if t.pieces, err = s.appendPieces(t.pieces[:0], head, t.offset, t.directory); err != nil {
+	if t.pieces, err = s.readPieces(t.pieces, head, t.offset); err != nil {
 		return false, err
 	}
 	for _, p := range t.pieces {

@@ -2,7 +2,7 @@ package result
 
 import "github.com/cartan/cartan/internal/solver/outcome"
 
-// totals are sums over members, but the largest drift.
+// totals are sums over the members, except that drift is the largest.
 type totals struct {
 	stats         outcome.Stats
 	drift         []float64
@@ -19,11 +19,11 @@ func (t *totals) addWork(stats outcome.Stats, drift []float64) {
 }
 
 // countEnd counts an outcome that has reached the log.
-func (s *Store) countEnd(c *chain, stats outcome.Stats, drift []float64, remarks bool) {
+func (s *Store) countEnd(c *chain, stats outcome.Stats, drift []float64, troubled bool) {
 	c.ended++
-	c.remarks = c.remarks || remarks
+	c.troubled = c.troubled || troubled
 	s.totals.ended++
 	s.totals.addWork(stats, drift)
 }
 
-func hasRemarks(o *outcome.Outcome) bool { return o.Status == outcome.Failed || len(o.Notices) > 0 }
+func isTroubled(o *outcome.Outcome) bool { return o.Status == outcome.Failed || len(o.Notices) > 0 }

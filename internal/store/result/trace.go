@@ -6,8 +6,8 @@ import (
 	"github.com/cartan/cartan/internal/store/result/wire"
 )
 
-// mostSpans bounds the length of a trace.
-const mostSpans = 2048
+// maxSpans bounds the length of a trace.
+const maxSpans = 2048
 
 // A Span sums up consecutive accepted steps of a single run.
 type Span struct {
@@ -29,8 +29,8 @@ type tracer struct {
 	full int64
 }
 
-// add runs at every step of a run with checkpoints, and is most of what they
-// cost a small system. So it avoids min, max and copy, which are slower.
+// add records a step. A run with checkpoints calls it at every step, where it shows
+// in the time of a small system. So it avoids min, max and copy, which are slower.
 func (tr *tracer) add(t, h float64, drift []float64) {
 	h = math.Abs(h)
 	if tr.last == nil || tr.last.Steps >= tr.full {
@@ -50,10 +50,10 @@ func (tr *tracer) add(t, h float64, drift []float64) {
 	}
 }
 
-// open finds the span for the next step, of length h. All but the last are as long as the first.
+// open finds the span for the next step, of length h. All spans but the last have equally many steps.
 func (tr *tracer) open(h float64, drifts int) {
 	if n := len(tr.spans); n == 0 || tr.spans[n-1].Steps >= tr.spans[0].Steps {
-		if n == mostSpans {
+		if n == maxSpans {
 			tr.halve()
 		}
 		tr.spans = append(tr.spans, Span{Shortest: h})
@@ -62,19 +62,13 @@ func (tr *tracer) open(h float64, drifts int) {
 	tr.last.Drift = make([]float64, drifts)
 }
 
-func (s *Span) join(next Span) {
-	s.T = next.T
-	s.Steps += next.Steps
-	s.Shortest, s.Longest = min(s.Shortest, next.Shortest), max(s.Longest, next.Longest)
-	s.Drift = append(s.Drift[:0], next.Drift...)
-}
-
+// halve joins the spans in pairs.
 func (tr *tracer) halve() {
-	for i := range mostSpans / 2 {
-		tr.spans[i] = tr.spans[2*i]
-		tr.spans[i].join(tr.spans[2*i+1])
+	for i := range maxSpans / 2 {
+		a, b := tr.spans[2*i], tr.spans[2*i+1]
+		tr.spans[i] = Span{T: b.T, Steps: a.Steps + b.Steps, Shortest: min(a.Shortest, b.Shortest), Longest: max(a.Longest, b.Longest), Drift: b.Drift}
 	}
-	tr.spans = tr.spans[:mostSpans/2]
+	tr.spans = tr.spans[:maxSpans/2]
 }
 
 // Trace returns the trace so far. No Sink call may be under way.
@@ -95,7 +89,7 @@ func AppendTrace(b []byte, spans []Span) []byte {
 
 // DecodeTrace undoes AppendTrace.
 func DecodeTrace(d *wire.Decoder, h *Header) []Span {
-	spans := make([]Span, d.Count(mostSpans))
+	spans := make([]Span, d.Count(maxSpans))
 	for i := range spans {
 		spans[i] = Span{T: d.Float(), Steps: d.Int64(), Shortest: d.Float(), Longest: d.Float(), Drift: d.Floats(nil)}
 		if len(spans[i].Drift) > len(h.Conserved) {

@@ -3,12 +3,11 @@ package result
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 )
 
-// mostFloats is the size up to which a value is written in full.
-const mostFloats = 18
+// maxShownFloats is the size up to which a value is written in full.
+const maxShownFloats = 18
 
 // FormatRow is FormatValue for each variable of a row.
 func FormatRow(variables []Variable, row []float64, digits int) []string {
@@ -21,7 +20,7 @@ func FormatRow(variables []Variable, row []float64, digits int) []string {
 
 // FormatValue writes a small value as a formula would, and sums up a large one.
 func FormatValue(v Variable, floats []float64, digits int) string {
-	if v.Grid != nil || len(floats) > mostFloats {
+	if v.Grid != nil || len(floats) > maxShownFloats {
 		kind := "numbers"
 		if v.Complex {
 			kind = "complex numbers, with parts"
@@ -42,9 +41,5 @@ func FormatValue(v Variable, floats []float64, digits int) string {
 
 // Dimensions writes counts as in 200×50.
 func Dimensions(counts []int) string {
-	var texts []string
-	for _, n := range counts {
-		texts = append(texts, strconv.Itoa(n))
-	}
-	return strings.Join(texts, "×")
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(counts), "[]"), " ", "×")
 }

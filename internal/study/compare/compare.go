@@ -29,9 +29,7 @@ type Options struct {
 
 // A Comparison is the outcome for all methods.
 type Comparison struct {
-	// Span is the part of the problem's span that was compared, and Members how
-	// many of its members.
-	Span    [2]float64
+	// Members is how many of a sweep's members were compared.
 	Members int
 	// Target is that of the options, unless the reference is too rough for it.
 	Target float64
@@ -77,10 +75,10 @@ func Run(ctx context.Context, m *model.Model, o Options) (*Comparison, error) {
 	if job.Span[0] == job.Span[1] {
 		return nil, m.File.Time.Mistake("the time span is empty, so there is nothing to compare", "Give it a length.")
 	}
-	b := &bench{model: m, span: job.Span, members: 1, variables: run.Header(m, result.Shard{}).States}
+	b := &testbed{model: m, span: job.Span, members: 1, variables: run.Header(m, result.Shard{}).States}
 	c := &Comparison{Target: o.Target}
 	if job.Lanes {
-		b.members = min(job.Members, mostMembers)
+		b.members = min(job.Members, maxMembers)
 	}
 	if b.members < job.Members {
 		c.note("The comparison covers %d of the %d members, spread evenly.", b.members, job.Members)
@@ -95,14 +93,14 @@ func Run(ctx context.Context, m *model.Model, o Options) (*Comparison, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.Span, c.Members = b.span, b.members
+	c.Members = b.members
 	setups := c.setups(m, b)
 	for i, s := range setups {
 		share := time.Until(deadline) / time.Duration(len(setups)-i)
 		if time.Until(deadline) > -o.Budget/2 {
 			share = max(share, o.Budget/50)
 		}
-		series, err := c.climb(ctx, b, s, reference, min(share, o.Budget/10))
+		series, err := c.refine(ctx, b, s, reference, min(share, o.Budget/10))
 		if err != nil {
 			return nil, err
 		}
@@ -141,7 +139,7 @@ func (c *Comparison) note(format string, args ...any) {
 }
 
 // setups lists the methods that apply to the problem, in both coordinates.
-func (c *Comparison) setups(m *model.Model, b *bench) []setup {
+func (c *Comparison) setups(m *model.Model, b *testbed) []setup {
 	var methods []*rk.Tableau
 	for _, name := range rk.Names() {
 		method, _ := rk.Named(name)
@@ -170,11 +168,11 @@ func (c *Comparison) setups(m *model.Model, b *bench) []setup {
 	return setups
 }
 
-// climb runs a method ever more accurately, until it meets the target or has used its time.
-func (c *Comparison) climb(ctx context.Context, b *bench, s setup, reference *record, share time.Duration) (Series, error) {
+// refine runs a method ever more accurately, until it meets the target or has used its time.
+func (c *Comparison) refine(ctx context.Context, b *testbed, s setup, reference *record, share time.Duration) (Series, error) {
 	series := Series{Method: s.method.Name, Projection: s.projection, Fixed: !s.method.Adaptive(), Why: "stalls"}
 	deadline := time.Now().Add(share)
-	for _, setting := range ladder(s.method, math.Abs(b.span[1]-b.span[0])) {
+	for _, setting := range settingsFor(s.method, math.Abs(b.span[1]-b.span[0])) {
 		if time.Until(deadline) <= 0 {
 			series.Why = errOutOfTime.Error()
 			break
@@ -209,8 +207,8 @@ func (c *Comparison) climb(ctx context.Context, b *bench, s setup, reference *re
 	return series, nil
 }
 
-// ladder lists round tolerances, or round steps, from coarse to fine.
-func ladder(method *rk.Tableau, span float64) (settings []float64) {
+// settingsFor lists round tolerances, or round steps, from coarse to fine.
+func settingsFor(method *rk.Tableau, span float64) (settings []float64) {
 	round := func(digit float64, exponent int) float64 {
 		if exponent < 0 {
 			return digit / math.Pow10(-exponent)

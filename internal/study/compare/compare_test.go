@@ -64,8 +64,8 @@ func TestNormalCoordinatesFollowAGeodesicAtOnce(t *testing.T) {
 }
 
 func TestLongProblemIsCutToTheBudget(t *testing.T) {
-	b := &bench{model: compile(t, "time=[0, 1e9]"), span: [2]float64{0, 1e9}, members: 1}
-	if _, err := b.pilot(t.Context(), 100*time.Millisecond); err != nil || !(b.span[1] > 0 && b.span[1] < 1e8) {
+	b := &testbed{model: compile(t, "time=[0, 1e9]"), span: [2]float64{0, 1e9}, members: 1}
+	if _, err := b.chooseReference(t.Context(), 100*time.Millisecond); err != nil || !(b.span[1] > 0 && b.span[1] < 1e8) {
 		t.Errorf("the span became %v (%v)", b.span, err)
 	}
 }

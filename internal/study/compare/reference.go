@@ -11,18 +11,18 @@ import (
 	"github.com/cartan/cartan/rk"
 )
 
-// The tolerances of the reference, and of the run that tells how far it can be trusted.
+// The tolerances of the reference, and of a looser run whose distance from it bounds its error.
 const (
 	referenceTolerance = 1e-13
-	witnessTolerance   = 1e-11
+	looserTolerance    = 1e-11
 )
 
 // reference returns the run that errors are measured against. It shortens the
-// bench's span to what fits in about the given time, and to where nearby
-// solutions have not yet parted.
-func (c *Comparison) reference(ctx context.Context, b *bench, limit time.Duration) (*record, error) {
+// testbed's span to what fits in about the given time, and in a chaotic problem
+// to where rounding has not yet spoilt the solution.
+func (c *Comparison) reference(ctx context.Context, b *testbed, limit time.Duration) (*record, error) {
 	whole := b.span
-	s, err := b.pilot(ctx, limit)
+	s, err := b.chooseReference(ctx, limit)
 	if err != nil {
 		return nil, err
 	}
@@ -32,18 +32,18 @@ func (c *Comparison) reference(ctx context.Context, b *bench, limit time.Duratio
 		if err != nil {
 			return nil, noReference(err)
 		}
-		witness, err := b.try(ctx, s, witnessTolerance, 25*limit)
+		looser, err := b.try(ctx, s, looserTolerance, 25*limit)
 		if err != nil {
 			return nil, noReference(err)
 		}
 		// The reference's own error is about a hundredth of this.
-		doubt := b.distance(witness, reference)
-		if doubt > 10*c.Target && doubt > 1e-7 && halvings < 6 {
+		gap := b.distance(looser, reference)
+		if gap > 10*c.Target && gap > 1e-7 && halvings < 6 {
 			b.shorten(0.5)
 			why = "since errors grow too fast beyond it to be measured"
 			continue
 		}
-		if floor := max(doubt/10, 1e-13); c.Target < floor {
+		if floor := max(gap/10, 1e-13); c.Target < floor {
 			c.Target = math.Pow10(int(math.Ceil(math.Log10(floor))))
 			c.note("The reference is too rough to measure an error below %g.", c.Target)
 		}
@@ -57,9 +57,9 @@ func (c *Comparison) reference(ctx context.Context, b *bench, limit time.Duratio
 	}
 }
 
-// pilot returns the accurate method that gets farthest in the given time, and
+// chooseReference returns the accurate method that gets farthest in the given time, and
 // cuts the span to where it got.
-func (b *bench) pilot(ctx context.Context, limit time.Duration) (best setup, err error) {
+func (b *testbed) chooseReference(ctx context.Context, limit time.Duration) (best setup, err error) {
 	var farthest float64
 	var failure error
 	for _, s := range []setup{{rk.DOP853(), false}, {rk.DOP853(), true}, {rk.Radau5(), false}} {
@@ -84,7 +84,7 @@ func (b *bench) pilot(ctx context.Context, limit time.Duration) (best setup, err
 	switch {
 	case ctx.Err() != nil:
 		return best, ctx.Err()
-	case failure != nil && (farthest == 0 || b.failsBefore(failure, farthest)):
+	case failure != nil && (farthest == 0 || b.failsAt(failure, farthest)):
 		return best, noReference(failure)
 	case farthest == 0:
 		return best, noReference(errOutOfTime)
@@ -93,14 +93,14 @@ func (b *bench) pilot(ctx context.Context, limit time.Duration) (best setup, err
 	return best, nil
 }
 
-// failsBefore reports whether a failure came about where a run with the given
-// share of its work done has got to: the fault is then the problem's.
-func (b *bench) failsBefore(err error, share float64) bool {
+// failsAt reports whether a failure lies at the given share of the span. If another
+// method crawled to a halt at the same time, the fault is the problem's.
+func (b *testbed) failsAt(err error, share float64) bool {
 	failure, ok := errors.AsType[*outcome.Failure](err)
 	return ok && math.Abs((failure.T-b.span[0])/(b.span[1]-b.span[0])-share) < 1e-3
 }
 
-func (b *bench) shorten(share float64) { b.span[1] = b.span[0] + share*(b.span[1]-b.span[0]) }
+func (b *testbed) shorten(share float64) { b.span[1] = b.span[0] + share*(b.span[1]-b.span[0]) }
 
 func noReference(err error) error {
 	if errors.Is(err, errOutOfTime) {

@@ -19,18 +19,18 @@ import (
 )
 
 const (
-	// mostMembers is the size of a sweep's sample, and mostRows the number of
+	// maxMembers is the size of a sweep's sample, and maxRows the number of
 	// times at which runs are compared.
-	mostMembers = 32
-	mostRows    = 8
-	// mostFloats caps the rows of a large state.
-	mostFloats = 1 << 22
+	maxMembers = 32
+	maxRows    = 8
+	// maxFloats caps the rows of a large state.
+	maxFloats = 1 << 22
 )
 
 var errOutOfTime = errors.New("out of time")
 
-// A bench runs one problem, on one thread, with any method and setting.
-type bench struct {
+// A testbed runs one problem, on one thread, with any method and setting.
+type testbed struct {
 	model   *model.Model
 	span    [2]float64
 	members int
@@ -77,8 +77,8 @@ func (r *record) End(member int, end *outcome.Outcome) error {
 
 // job returns the problem with another solver, and its states as the only
 // output. setting is a tolerance, or for a method without an estimate, a step.
-// Once late is set the rate is NaN, which cuts a long implicit step short.
-func (b *bench) job(s setup, setting float64, late *atomic.Bool) *drive.Job {
+// Once late is set the rate is NaN, which ends even a long implicit step.
+func (b *testbed) job(s setup, setting float64, late *atomic.Bool) *drive.Job {
 	job := b.model.Job()
 	all, maxStep := job.Members, math.Abs(job.Span[1]-job.Span[0])/10
 	run.Select(job, b.members, func(i int) int { return (2*i + 1) * all / (2 * b.members) })
@@ -96,7 +96,7 @@ func (b *bench) job(s setup, setting float64, late *atomic.Bool) *drive.Job {
 	last := b.model.States[len(b.model.States)-1]
 	job.Saved, job.Conserved = last.Offset+last.Size, nil
 	// The last compared time is the end, which comes with the outcome.
-	job.Rows = min(mostRows-1, mostFloats/(job.Saved*b.members))
+	job.Rows = min(maxRows-1, maxFloats/(job.Saved*b.members))
 	parts, span := float64(job.Rows+1), b.span
 	job.Time = func(row int) float64 { return span[0] + (span[1]-span[0])*float64(row+1)/parts }
 	newSystem := job.NewSystem
@@ -119,7 +119,7 @@ func (b *bench) job(s setup, setting float64, late *atomic.Bool) *drive.Job {
 
 // try runs the problem for at most the given time. The error is errOutOfTime,
 // a *outcome.Failure, a *drive.SettingError or that of ctx.
-func (b *bench) try(ctx context.Context, s setup, setting float64, limit time.Duration) (*record, error) {
+func (b *testbed) try(ctx context.Context, s setup, setting float64, limit time.Duration) (*record, error) {
 	r := &record{rows: make([][][]float64, b.members), ends: make([][]float64, b.members)}
 	var late atomic.Bool
 	runner, err := drive.NewRunner(b.job(s, setting, &late), r)
@@ -148,7 +148,7 @@ func (b *bench) try(ctx context.Context, s setup, setting float64, limit time.Du
 
 // distance is the largest difference between two records in any state of any
 // member, relative to the largest entry that this state has in the reference.
-func (b *bench) distance(r, reference *record) (worst float64) {
+func (b *testbed) distance(r, reference *record) (worst float64) {
 	for member := range b.members {
 		n := min(len(r.rows[member]), len(reference.rows[member]))
 		got := append(r.rows[member][:n:n], r.ends[member])

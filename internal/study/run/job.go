@@ -42,13 +42,14 @@ func Header(m *model.Model, shard result.Shard) result.Header {
 
 type loader = func(lane, member int, m *drive.Member) error
 
-// wrapLoad replaces the Load of each system that a job makes by wrap(Load).
-func wrapLoad(job *drive.Job, wrap func(loader) loader) {
+// wrapLoad makes each system of a job load its members with wrapper, which is given the system's own loader.
+func wrapLoad(job *drive.Job, wrapper func(load loader, lane, member int, m *drive.Member) error) {
 	newSystem := job.NewSystem
 	job.NewSystem = func(width, threads int) (*drive.System, error) {
 		system, err := newSystem(width, threads)
 		if err == nil {
-			system.Load = wrap(system.Load)
+			load := system.Load
+			system.Load = func(lane, member int, m *drive.Member) error { return wrapper(load, lane, member, m) }
 		}
 		return system, err
 	}
@@ -57,20 +58,16 @@ func wrapLoad(job *drive.Job, wrap func(loader) loader) {
 // Select cuts a job down to count members, of which number i is the job's member(i).
 func Select(job *drive.Job, count int, member func(i int) int) {
 	job.Members = count
-	wrapLoad(job, func(load loader) loader {
-		return func(lane, i int, m *drive.Member) error { return load(lane, member(i), m) }
-	})
+	wrapLoad(job, func(load loader, lane, i int, m *drive.Member) error { return load(lane, member(i), m) })
 }
 
 // Adjust makes a job call change on each member after loading it. The calls may be concurrent.
 func Adjust(job *drive.Job, change func(*drive.Member)) {
-	wrapLoad(job, func(load loader) loader {
-		return func(lane, member int, m *drive.Member) error {
-			err := load(lane, member, m)
-			if err == nil {
-				change(m)
-			}
-			return err
+	wrapLoad(job, func(load loader, lane, member int, m *drive.Member) error {
+		err := load(lane, member, m)
+		if err == nil {
+			change(m)
 		}
+		return err
 	})
 }

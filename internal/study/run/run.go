@@ -88,22 +88,6 @@ func (s *Session) BlameStart(stored *outcome.Failure) error {
 	return cmp.Or(checkMembers(s.Model, 1), s.Model.Blame(stored))
 }
 
-// Notices puts a result's notices into words, with the members that they concern.
-func Notices(r *result.Result) []string {
-	var notices []string
-	for _, n := range r.Notices {
-		text := n.Text
-		switch {
-		case n.Count > 1:
-			text = fmt.Sprintf("in %d members, first in member %d, %s", n.Count, n.Member, text)
-		case r.IsSweep():
-			text = fmt.Sprintf("in member %d, %s", n.Member, text)
-		}
-		notices = append(notices, text)
-	}
-	return notices
-}
-
 // Check tries a problem's settings and its start, and takes no step. It returns
 // the mistake if no member can start.
 func Check(m *model.Model) error { return checkMembers(m, m.Sweep.Members()) }

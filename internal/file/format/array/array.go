@@ -1,4 +1,5 @@
-// Package array holds what the readers of data files have in common: their result, their error and their limit.
+// Package array holds what the readers of data files have in common:
+// the array, the error and the size limit.
 package array
 
 import (

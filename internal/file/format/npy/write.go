@@ -3,7 +3,6 @@ package npy
 import (
 	"encoding/binary"
 	"fmt"
-	"strconv"
 	"strings"
 )
 
@@ -16,11 +15,7 @@ const (
 
 // Header returns the start of a .npy file. The entries follow it, last axis fastest.
 func Header(descr string, shape []int) []byte {
-	lengths := make([]string, len(shape))
-	for i, n := range shape {
-		lengths[i] = strconv.Itoa(n)
-	}
-	tuple := strings.Join(lengths, ", ")
+	tuple := strings.ReplaceAll(strings.Trim(fmt.Sprint(shape), "[]"), " ", ", ")
 	if len(shape) == 1 {
 		tuple += ","
 	}

@@ -12,11 +12,11 @@ type row struct {
 	text string
 }
 
-// A cursor stands before a line of the text. A copy of it reads on independently.
+// A cursor reads a text row by row. To look ahead, read from a copy of it.
 type cursor struct {
 	rest string
 	line int
-	// blank is the latest line with nothing on it.
+	// blank is the number of the latest empty line.
 	blank int
 }
 

@@ -8,34 +8,34 @@ import (
 	"github.com/cartan/cartan/internal/file/format/array"
 )
 
-// A sighting is a cell and its line. The zero value means that none was seen.
-type sighting struct {
+// A placedCell is a cell and its line. The zero value means that none was seen.
+type placedCell struct {
 	line int
 	cell string
 }
 
-// decimalMarks gathers what the cells of a table use between whole part and fraction.
+// decimalMarks records the first decimal point and the first comma in the numbers of a table.
 type decimalMarks struct {
-	point, comma sighting
+	point, comma placedCell
 	commaIsSure  bool // some comma cannot be a thousands separator
 }
 
-func (m *decimalMarks) see(line int, cell string) {
+func (m *decimalMarks) add(line int, cell string) {
 	if m.point.line == 0 && strings.Contains(cell, ".") {
-		m.point = sighting{line, cell}
+		m.point = placedCell{line, cell}
 	}
 	if !m.commaIsSure && strings.Contains(cell, ",") {
-		m.commaIsSure = !grouped.MatchString(cell)
+		m.commaIsSure = !withThousands.MatchString(cell)
 		if m.comma.line == 0 {
-			m.comma = sighting{line, cell}
+			m.comma = placedCell{line, cell}
 		}
 	}
 }
 
 const plainRemedy = "Write all numbers with a decimal point, and without thousands separators."
 
-// verdict refuses commas inside numbers unless they are surely decimal marks.
-func (m *decimalMarks) verdict(separator byte, columns int) (notice string, err error) {
+// check refuses commas inside numbers unless they are surely decimal marks.
+func (m *decimalMarks) check(separator byte, columns int) (notice string, err error) {
 	refuse := func(why string) (string, error) {
 		return "", &array.Error{Line: m.comma.line, Message: array.Quote(m.comma.cell) + " is ambiguous: " + why, Remedy: plainRemedy}
 	}
@@ -62,11 +62,11 @@ var (
 	paddedFraction  = regexp.MustCompile(`,0\d|^-0,`)
 )
 
-// judgeSeparatingCommas asks whether a table that commas separate might be one
+// checkSeparatingCommas asks whether a table that commas separate might be one
 // column instead, of numbers such as 1,234 or 0,05. A header with a name for
 // each column settles that, and so do a sep= row and any row of another form.
 // Otherwise they are columns, unless the table looks more like numbers.
-func (l *layout) judgeSeparatingCommas() (notice string, err error) {
+func (l *layout) checkSeparatingCommas() (notice string, err error) {
 	width := len(split(nil, l.first.text, ','))
 	names := split(nil, l.header.text, ',')
 	if l.separator != ',' || l.declared || width == 1 || len(names) == width {
@@ -77,7 +77,7 @@ func (l *layout) judgeSeparatingCommas() (notice string, err error) {
 	below := l.body
 	for r, ok := below.next(); ok && (thousands || decimals); r, ok = below.next() {
 		text := strings.TrimSpace(r.text)
-		thousands = thousands && (grouped.MatchString(text) || !strings.Contains(text, ","))
+		thousands = thousands && (withThousands.MatchString(text) || !strings.Contains(text, ","))
 		decimals = decimals && decimalCommaRow.MatchString(text)
 		padded = padded || paddedFraction.MatchString(text)
 		ragged = ragged || strings.Count(text, ",") != width-1

@@ -71,7 +71,7 @@ func findLayout(text string) (layout, error) {
 	}
 }
 
-// mayBeSplit reports whether a line shows the separator. One of a single column shows none, and is left to spaces.
+// mayBeSplit reports whether a line holds the separator. Spaces always count, so that a single column has a separator.
 func mayBeSplit(line string, separator byte) bool {
 	return separator == spaces || strings.IndexByte(line, separator) >= 0
 }
@@ -163,7 +163,7 @@ func (l *layout) checkHeader(width int) error {
 	return err
 }
 
-// noNumbers explains a text without a row of numbers, by way of the first row that came close.
+// noNumbers explains why no row of numbers was found. mixed is the first row that had some.
 func noNumbers(mixed row, candidates string) error {
 	for _, separator := range []byte(candidates) {
 		if !mayBeSplit(mixed.text, separator) {

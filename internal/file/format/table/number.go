@@ -10,8 +10,8 @@ import (
 )
 
 var (
-	// grouped matches thousands separators, as in 1,234.5, 1.234,5, 1 234 and 1'234.
-	grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((,\d{3})+(\.\d*)?|(\.\d{3})+,\d*|(\.\d{3}){2,}|([ '’]\d{3})+([.,]\d*)?)$`)
+	// withThousands matches thousands separators, as in 1,234.5, 1.234,5, 1 234 and 1'234.
+	withThousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((,\d{3})+(\.\d*)?|(\.\d{3})+,\d*|(\.\d{3}){2,}|([ '’]\d{3})+([.,]\d*)?)$`)
 	// Fortran leaves out the letter before an exponent of three digits: 1.0-100.
 	bareExponent = regexp.MustCompile(`^([-+]?\d*\.\d+)([-+]\d{3})$`)
 	respell      = strings.NewReplacer(",", ".", "D", "e", "d", "e", "–", "-")
@@ -47,7 +47,7 @@ func number(cell string) (z complex128, isComplex bool, err error) {
 // isNumeric reports whether a cell is meant as a number, even one that will be refused.
 func isNumeric(cell string) bool {
 	_, _, err := number(cell)
-	return !errors.Is(err, strconv.ErrSyntax) || grouped.MatchString(cell)
+	return !errors.Is(err, strconv.ErrSyntax) || withThousands.MatchString(cell)
 }
 
 // isMissing reports whether a cell says that there is no value.

@@ -29,7 +29,7 @@ func Read(text string) (*array.Array, error) {
 	if err != nil {
 		return nil, err
 	}
-	commaNotice, err := l.judgeSeparatingCommas()
+	commaNotice, err := l.checkSeparatingCommas()
 	if err != nil {
 		return nil, err
 	}
@@ -37,7 +37,7 @@ func Read(text string) (*array.Array, error) {
 	if err := r.readRows(); err != nil {
 		return nil, err
 	}
-	markNotice, err := r.marks.verdict(l.separator, r.width)
+	markNotice, err := r.marks.check(l.separator, r.width)
 	if err != nil {
 		return nil, err
 	}
@@ -122,7 +122,7 @@ func (r *reader) readCell(line, column int, cell string) error {
 	if err != nil {
 		return badCell(line, column, cell)
 	}
-	r.marks.see(line, cell)
+	r.marks.add(line, cell)
 	if r.nanNotice == "" && cmplx.IsNaN(z) {
 		r.nanNotice = fmt.Sprintf("line %d holds a NaN, in column %d", line, column+1)
 	}
@@ -173,7 +173,7 @@ func badCell(line, column int, cell string) *array.Error {
 		message, remedy = fmt.Sprintf("the cell in column %d is empty", column+1), "Fill in a number, or remove the row."
 	case isMissing(cell):
 		message, remedy = where+" marks a missing value", "Fill in a number, or remove the row."
-	case grouped.MatchString(cell):
+	case withThousands.MatchString(cell):
 		message, remedy = where+" has thousands separators", plainRemedy
 	case strings.ContainsAny(cell, " \t,;") && allNumeric(strings.FieldsFunc(cell, func(r rune) bool { return strings.ContainsRune(" \t,;", r) })):
 		message, remedy = where+" is ambiguous: it holds several numbers", "Use one separator throughout. Decimal commas need tabs or semicolons between the columns."

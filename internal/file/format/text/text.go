@@ -21,12 +21,6 @@ var ErrBinary = errors.New("this is not a text file: it holds binary data. Save 
 // UTF-16 and UTF-32, and takes anything else for Windows-1252. Byte order marks
 // and other invisible marks are dropped, all spaces become plain ones, and − becomes -.
 func Decode(raw []byte) (string, error) {
-	decoded, err := ToUTF8(raw)
-	return Plain(decoded), err
-}
-
-// ToUTF8 is the first half of Decode: it changes the encoding, and no character.
-func ToUTF8(raw []byte) (string, error) {
 	if enc := detect(raw); enc != nil {
 		var err error
 		if raw, err = enc.NewDecoder().Bytes(raw); err != nil {
@@ -36,15 +30,11 @@ func ToUTF8(raw []byte) (string, error) {
 	if bytes.IndexByte(raw, 0) >= 0 {
 		return "", ErrBinary
 	}
-	return string(raw), nil
-}
-
-// Plain is the second half of Decode: it replaces line ends and look-alike characters.
-func Plain(s string) string {
+	s := string(raw)
 	for _, end := range []string{"\r\r\n", "\r\n", "\r"} {
 		s = strings.ReplaceAll(s, end, "\n")
 	}
-	return strings.TrimSuffix(strings.Map(plain, s), "\x1a") // the end-of-file mark of DOS
+	return strings.TrimSuffix(strings.Map(plain, s), "\x1a"), nil // the end-of-file mark of DOS
 }
 
 // plain returns the character that r looks like, or −1 if it is invisible.

@@ -1,5 +1,5 @@
 // Package resulttest has a runner that solves nothing, for testing what comes
-// after a outcome.Sink. Its output is a function of the member and the row alone.
+// after an outcome.Sink. Its output is a function of the member and the row alone.
 package resulttest
 
 import (
