@@ -1,4 +1,6 @@
-package report_test
+// Package browser_test tries the command's HTML page in Chromium. It is in the
+// tools' module so that chromedp is no dependency of cartan.
+package browser_test
 
 import (
 	"context"
@@ -17,8 +19,6 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
-
-	"github.com/cartan/cartan/internal/picture/report"
 )
 
 const markup = `</title></script><img src=x onerror="console.log(1)"><script>console.log(2)</script>`
@@ -60,12 +60,20 @@ func startBrowser(t *testing.T) context.Context {
 	return ctx
 }
 
-func TestPageInABrowser(t *testing.T) {
-	ctx := startBrowser(t)
-	path := filepath.Join(t.TempDir(), "report.html")
-	if err := os.WriteFile(path, []byte(written(t, report.HTML, solve(t, browsed))), 0o600); err != nil {
-		t.Fatal(err)
+// writePage solves the problem with the command of this checkout, and returns the page's path.
+func writePage(t *testing.T) string {
+	dir := t.TempDir()
+	problem, page := filepath.Join(dir, "problem.toml"), filepath.Join(dir, "report.html")
+	must(t, os.WriteFile(problem, []byte(browsed), 0o600))
+	if out, err := exec.Command("go", "run", "-C", "../..", "./cmd/cartan", "run", problem, "-o", page).CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
 	}
+	return page
+}
+
+func TestPageInABrowser(t *testing.T) {
+	path := writePage(t)
+	ctx := startBrowser(t)
 	address := (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}).String()
 
 	var mu sync.Mutex
