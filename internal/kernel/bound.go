@@ -2,24 +2,24 @@ package kernel
 
 import "slices"
 
-// A Bound is a program tied to the first lanes of its arguments. Its bounds are
-// checked once, which halves the cost of a short run. It serves one goroutine.
+// A Bound is a program with fixed arguments and a fixed number of lanes. Its slice
+// bounds are checked only once, which halves the cost of a short run. It serves one goroutine.
 type Bound struct {
-	shortcut
-	// bulk is nil unless one call of that routine does all the lanes.
+	directCall
+	// bulk is set if a single call of that routine can do all the lanes.
 	bulk    *routine
 	frame   Frame
 	program *Program
 	lanes   int
 }
 
-// Bind ties p to the given slices. Later changes to args itself do not reach it.
+// Bind fixes p to lanes [0, lanes) of the given slices. It copies the list args, but not the slices.
 func (p *Program) Bind(args [][]float64, lanes int) Bound {
 	b := Bound{program: p, frame: Frame{Args: slices.Clone(args)}, lanes: lanes}
 	p.checkBounds(&b.frame, 0, lanes)
 	if lanes == 1 {
-		b.shortcut = p.prepare(&b.frame, Active(), single).shortcut(&b.frame)
-	} else if lanes%bulkLanes == 0 && lanes <= p.chunk && len(p.folds) == 0 {
+		b.directCall = p.prepare(&b.frame, Active(), single).directCall(&b.frame)
+	} else if lanes%bulkLanes == 0 && lanes <= p.chunk && len(p.reductions) == 0 {
 		b.bulk = p.prepare(&b.frame, Active(), bulk)
 	}
 	return b

@@ -2,7 +2,7 @@ package kernel
 
 import "math"
 
-// Three floats whose sum is π/2.
+// These three floats add up to π/2 with three times the digits of one.
 const (
 	halfPi1 = 0x1.921fb54442d18p0
 	halfPi2 = 0x1.1a62633145c07p-54
@@ -17,7 +17,7 @@ var (
 	atanSeries = Economize(func(k int) float64 { return -alternating(k) / float64(2*k+3) }, 0, 0.1716, 11)
 )
 
-// circular is sin, cos or tan, from |x| = kπ/2 + r.
+// circular is sin, cos or tan of x. It reduces |x| to kπ/2 + r with |r| ≤ π/4, and sums series in r.
 func circular(op Op, x Expr) Expr {
 	const largest = 0x1p40
 	g, a := x.g, x.Abs()
@@ -27,8 +27,8 @@ func circular(op Op, x Expr) Expr {
 	sin := r.Mul(r2).MulAdd(Poly(r2, sinSeries), r)
 	cos := r2.MulAdd(Poly(r2, cosSeries), g.Const(1))
 
-	// quadrant moves the last two bits of k + ahead to the top: 0, 2, −0 or −2.
-	quadrant := func(ahead float64) Expr { return g.Apply(opShiftUp, k.Plus(rounder/1024+ahead)) }
+	// quadrant puts the two lowest bits of k + ahead at the top of a float, which is then 0, 2, −0 or −2.
+	quadrant := func(ahead float64) Expr { return g.Apply(opShiftUp, k.Plus(roundingBias/1024+ahead)) }
 	odd := quadrant(0)
 	var value Expr
 	switch op {
@@ -39,16 +39,16 @@ func circular(op Op, x Expr) Expr {
 	default:
 		value = odd.Select(cos.Neg(), sin).Div(odd.Select(sin, cos)).flippedBy(x)
 	}
-	return rescued(op, a.above(largest).Select(g.Const(math.Inf(1)), value), x, x)
+	return withFallback(op, a.above(largest).Select(g.Const(math.Inf(1)), value), x, x)
 }
 
-// angle is atan(y/x) for x, y ≥ 0 of which one is near 1.
+// angle is atan(y/x) for x, y ≥ 0, where the larger is near 1 so that nothing overflows.
 func angle(y, x Expr) Expr {
 	steep := x.Less(y)
-	return unfolded(steep, octantAngle(steep.Select(x, y), steep.Select(y, x)))
+	return complementIf(steep, octantAngle(steep.Select(x, y), steep.Select(y, x)))
 }
 
-func unfolded(steep, angle Expr) Expr { return steep.Select(angle.Neg().Plus(math.Pi/2), angle) }
+func complementIf(steep, angle Expr) Expr { return steep.Select(angle.Neg().Plus(math.Pi/2), angle) }
 
 // octantAngle is atan(y/x) for 0 ≤ y ≤ x.
 func octantAngle(y, x Expr) Expr {
@@ -59,18 +59,17 @@ func octantAngle(y, x Expr) Expr {
 	return upper.Select(value.Plus(math.Pi/4), value)
 }
 
-// mirrored is π − angle where x has its sign bit set.
-func mirrored(angle, x Expr) Expr {
+// supplementIfNegative is π − angle where x has its sign bit set, and angle elsewhere.
+func supplementIfNegative(angle, x Expr) Expr {
 	return x.g.Const(1).flippedBy(x).below(0).Select(angle.Neg().Plus(math.Pi), angle)
 }
 
-// otherLeg is √(1 − x²).
-func otherLeg(x Expr) Expr { return x.Neg().MulAdd(x, x.g.Const(1)).Sqrt() }
+func rootOfOneMinusSquare(x Expr) Expr { return x.Neg().MulAdd(x, x.g.Const(1)).Sqrt() }
 
 func atan2(y, x Expr) Expr {
 	rise, run := y.Abs(), x.Abs()
 	steep := run.Less(rise)
 	slope := steep.Select(run, rise).Div(steep.Select(rise, run))
-	slope = rise.Equal(run).Select(rise.above(0), slope) // 0/0 and ∞/∞ too
-	return mirrored(unfolded(steep, octantAngle(slope, x.g.Const(1))), x).withSignOf(y)
+	slope = rise.Equal(run).Select(rise.above(0), slope) // This also covers 0/0 and ∞/∞.
+	return supplementIfNegative(complementIf(steep, octantAngle(slope, x.g.Const(1))), x).withSignOf(y)
 }

@@ -7,7 +7,7 @@ const (
 	mantissaMask = 1<<mantissaBits - 1
 )
 
-// expand writes op in primitive operations.
+// expand writes op in primitive operations, so that it rounds alike at every level.
 func expand(op Op, x, y Expr) Expr {
 	switch op {
 	case OpMin:
@@ -19,9 +19,9 @@ func expand(op Op, x, y Expr) Expr {
 	case OpSin, OpCos, OpTan:
 		return circular(op, x)
 	case OpAsin:
-		return angle(x.Abs(), otherLeg(x)).withSignOf(x)
+		return angle(x.Abs(), rootOfOneMinusSquare(x)).withSignOf(x)
 	case OpAcos:
-		return mirrored(angle(otherLeg(x), x.Abs()), x)
+		return supplementIfNegative(angle(rootOfOneMinusSquare(x), x.Abs()), x)
 	case OpAtan:
 		return angle(x.Abs(), x.g.Const(1)).withSignOf(x)
 	case OpAtan2:
@@ -48,19 +48,19 @@ func expand(op Op, x, y Expr) Expr {
 	return mod(x, y)
 }
 
-// mod takes the remainder exactly, while the quotient is a whole float.
+// mod is the exact remainder. A quotient above 2⁵² has lost its last digits, and is left to the fallback.
 func mod(x, y Expr) Expr {
 	a, b := x.Abs(), y.Abs()
-	quotient := a.Div(b).Floor() // or one more, if the division rounded up
+	quotient := a.Div(b).Floor() // It is one too large if the division rounded up.
 	r := quotient.Neg().MulAdd(b, a)
 	r = a.Less(b).Select(a, r.below(0).Select(r.Add(b), r))
 	opposite := x.g.Const(1).flippedBy(x).flippedBy(y).below(0)
 	r = opposite.Select(r.above(0).Select(b.Sub(r), r), r).withSignOf(y)
-	return rescued(OpMod, quotient.above(1<<mantissaBits).Select(x.g.Const(math.Inf(1)), r), x, y)
+	return withFallback(OpMod, quotient.above(1<<mantissaBits).Select(x.g.Const(math.Inf(1)), r), x, y)
 }
 
-// extreme makes NaN win in opLesser or opGreater, which answer it with their
-// second operand.
+// extreme is a minimum or maximum that is NaN if either operand is. On their own,
+// opLesser and opGreater return their second operand when one is NaN.
 func extreme(op Op, x, y Expr) Expr {
 	if y.Op() == OpConst {
 		x, y = y, x
@@ -68,26 +68,26 @@ func extreme(op Op, x, y Expr) Expr {
 	return x.NotEqual(x).Select(x, x.g.Apply(op, x, y))
 }
 
-// rescued is fast, except that Go computes op(x, y) where fast is +Inf.
-func rescued(op Op, fast, x, y Expr) Expr {
+// withFallback is fast, a vectorised form of op(x, y). Where fast gives up by returning +Inf, Go computes op(x, y).
+func withFallback(op Op, fast, x, y Expr) Expr {
 	a, constantX := x.Constant()
 	b, constantY := y.Constant()
 	if value, ok := fast.Constant(); ok && constantX && constantY {
-		return x.g.Const(rescue(op, value, a, b))
+		return x.g.Const(fallback(op, value, a, b))
 	}
-	return x.g.intern(node{op: opRescue, in: [3]int32{fast.id, x.id, y.id}, bits: uint64(op)})
+	return x.g.intern(node{op: opFallback, in: [3]int32{fast.id, x.id, y.id}, bits: uint64(op)})
 }
 
 func (x Expr) below(c float64) Expr { return x.Less(x.g.Const(c)) }
 func (x Expr) above(c float64) Expr { return x.g.Const(c).Less(x) }
 
-// atMost and atLeast keep NaN.
+// atMost and atLeast clamp x to c, and leave NaN as it is.
 func (x Expr) atMost(c float64) Expr  { return x.g.Apply(opLesser, x.g.Const(c), x) }
 func (x Expr) atLeast(c float64) Expr { return x.g.Apply(opGreater, x.g.Const(c), x) }
 
 func (x Expr) and(mask uint64) Expr { return x.g.Apply(opAnd, x, x.g.pattern(mask)) }
 
-// flippedBy is x times the sign of y, which may be a zero.
+// flippedBy is −x where y has its sign bit set, as −0 does, and x elsewhere.
 func (x Expr) flippedBy(y Expr) Expr { return x.g.Apply(opXor, x, y.and(signMask)) }
 
 func (x Expr) withSignOf(y Expr) Expr { return x.Abs().flippedBy(y) }
@@ -95,11 +95,13 @@ func (x Expr) withSignOf(y Expr) Expr { return x.Abs().flippedBy(y) }
 // plusScaled is x + c·y, rounded once.
 func (x Expr) plusScaled(c float64, y Expr) Expr { return y.MulAdd(x.g.Const(c), x) }
 
-// rounder is so large that a sum with it is whole, with the other term in its low bits.
-const rounder = 3 << (mantissaBits - 1)
+// Adding roundingBias rounds a float to a whole number, which then stands in the sum's lowest bits.
+const roundingBias = 3 << (mantissaBits - 1)
 
 // nearestWhole rounds c·x, which must be below 2⁵¹.
-func nearestWhole(c float64, x Expr) Expr { return x.g.Const(rounder).plusScaled(c, x).Plus(-rounder) }
+func nearestWhole(c float64, x Expr) Expr {
+	return x.g.Const(roundingBias).plusScaled(c, x).Plus(-roundingBias)
+}
 
 // orderedSum returns a + b and its rounding error, if |a| ≥ |b| or a is 0.
 func orderedSum(a, b Expr) (sum, lost Expr) {

@@ -8,7 +8,7 @@ const (
 	ln2Low  = math.Ln2 - ln2High
 
 	exponentBias = 1023
-	// Beyond these, eˣ rounds to 0, and even eˣ/2 overflows.
+	// Below expFloor eˣ rounds to 0, and above expCeiling even eˣ/2 overflows.
 	expFloor, expCeiling = -746, 710.6
 )
 
@@ -22,10 +22,10 @@ var (
 
 // powerOfTwo is 2ᵏ⁺ˢʰⁱᶠᵗ, for a whole k that gives a normal number.
 func powerOfTwo(k Expr, shift float64) Expr {
-	return k.g.Apply(opShiftUp, k.Plus(rounder+exponentBias+shift))
+	return k.g.Apply(opShiftUp, k.Plus(roundingBias+exponentBias+shift))
 }
 
-// timesPowerOfTwo is x·2ᵏ in two steps, so that it may overflow or underflow.
+// timesPowerOfTwo is x·2ᵏ. It takes two factors, since 2ᵏ alone may be out of range.
 func timesPowerOfTwo(x, k Expr) Expr {
 	half := nearestWhole(0.5, k)
 	return x.Mul(powerOfTwo(half, 0)).Mul(powerOfTwo(k.Sub(half), 0))
@@ -37,15 +37,15 @@ func splitExp(x Expr) (r, k Expr) {
 	return x.plusScaled(-ln2High, k).plusScaled(-ln2Low, k), k
 }
 
-// smallExp is exp(r + low), for a low below r's last place.
-func smallExp(r, low Expr) Expr {
+// expNearZero is exp(r + low) for |r| ≤ ½ ln 2, where low is smaller than r's last digit.
+func expNearZero(r, low Expr) Expr {
 	sum, lost := orderedSum(r.g.Const(1), r)
 	return sum.Add(r.Mul(r).MulAdd(Poly(r, expSeries), low.MulAdd(sum, lost)))
 }
 
 func exp(x Expr) Expr {
 	r, k := splitExp(x.atLeast(expFloor).atMost(expCeiling))
-	return timesPowerOfTwo(smallExp(r, x.g.Const(0)), k)
+	return timesPowerOfTwo(expNearZero(r, x.g.Const(0)), k)
 }
 
 // quarterExpm1 is (eˣ − 1)/4, which is finite wherever sinh x is.
@@ -68,19 +68,22 @@ func hyperbolic(op Op, x Expr) Expr {
 	return identityNearZero(x, q.Div(quarterExp).Scale(0.5).plusScaled(2, q).flippedBy(x))
 }
 
+// floatFields reads the bits of x ≥ 0. It returns the mantissa in [1, 2), and 2⁵² plus the biased exponent.
+func floatFields(x Expr) (mantissa, exponent Expr) {
+	g := x.g
+	return g.Apply(opOr, x.and(mantissaMask), g.Const(1)), g.Apply(opOr, g.Apply(opShiftDown, x), g.Const(1<<mantissaBits))
+}
+
 // splitLog returns m in [√½, √2] and a whole k with x = m·2ᵏ, for 0 < x < ∞.
 func splitLog(x Expr) (m, k Expr) {
-	g := x.g
-	subnormal := x.below(0x1p-1022)
-	x = subnormal.Select(x.Scale(0x1p54), x)
-	m = g.Apply(opOr, x.and(mantissaMask), g.Const(1))
-	k = g.Apply(opOr, g.Apply(opShiftDown, x), g.Const(1<<mantissaBits))
+	g, subnormal := x.g, x.below(0x1p-1022)
+	m, k = floatFields(subnormal.Select(x.Scale(0x1p54), x))
 	k = k.Sub(subnormal.Select(g.Const(1<<mantissaBits+exponentBias+54), g.Const(1<<mantissaBits+exponentBias)))
 	high := m.above(math.Sqrt2)
 	return high.Select(m.Scale(0.5), m), high.Select(k.Plus(1), k)
 }
 
-// logLimits is value for 0 < x < ∞, and ln x elsewhere.
+// logLimits is value for 0 < x < ∞. Elsewhere it is what ln x must be there: −∞, +∞ or NaN.
 func logLimits(x, value Expr) Expr {
 	g := x.g
 	other := x.Equal(g.Const(0)).Select(g.Const(math.Inf(-1)), g.Const(math.NaN()))
@@ -102,7 +105,7 @@ func log1p(x Expr) Expr {
 	return identityNearZero(x, log(sum, x.Sub(sum.Plus(-1)).Div(sum)))
 }
 
-// logOfRootSum is ln(1 + near), or ln 2x where x² would swallow a 1.
+// logOfRootSum is ln(x + √(x² ± 1)), given that sum minus 1 as near. For a large x it is ln 2x.
 func logOfRootSum(x, near Expr) Expr {
 	far := x.above(0x1p28)
 	return log1p(far.Select(x.Plus(-1), near)).Add(far.Select(x.g.Const(math.Ln2), x.g.Const(0)))
@@ -123,8 +126,8 @@ func atanh(x Expr) Expr {
 	return log1p(a.Div(a.Neg().Plus(1)).Scale(2)).Scale(0.5).flippedBy(x)
 }
 
-// longLog returns ln x as a sum of two floats, good to about 2⁻⁶⁴, for 0 < x < ∞.
-func longLog(x Expr) (high, low Expr) {
+// extendedLog returns ln x as a sum of two floats, good to about 2⁻⁶⁴, for 0 < x < ∞.
+func extendedLog(x Expr) (high, low Expr) {
 	const twoThirds, twoThirdsLow = 2.0 / 3, 2.0/3 - 0x1.5555555555555p-1
 	g := x.g
 	m, k := splitLog(x)
@@ -145,21 +148,21 @@ func longLog(x Expr) (high, low Expr) {
 	return orderedSum(high, lostFirst.Add(lostSecond).Add(low))
 }
 
-// longExp is exp(high + low). It errs by less than half a unit before its last
-// rounding, so a result that a float can hold is exact.
-func longExp(high, low Expr) Expr {
+// extendedExp is exp(high + low). Its error before the last rounding is below half a
+// unit in the last place, so a power that a float can hold comes out exact.
+func extendedExp(high, low Expr) Expr {
 	low = high.Abs().below(-expFloor).Select(low, low.g.Const(0))
 	high = high.atLeast(expFloor).atMost(expCeiling)
 	k := nearestWhole(math.Log2E, high)
-	return timesPowerOfTwo(smallExp(orderedSum(high.plusScaled(-ln2High, k), low.plusScaled(-ln2Low, k))), k)
+	return timesPowerOfTwo(expNearZero(orderedSum(high.plusScaled(-ln2High, k), low.plusScaled(-ln2Low, k))), k)
 }
 
 func pow(x, y Expr) Expr {
 	g := x.g
 	a, one := x.Abs(), g.Const(1)
-	logHigh, logLow := longLog(a)
+	logHigh, logLow := extendedLog(a)
 	high, low := exactProduct(y, logLimits(a, logHigh))
-	power := a.Equal(one).Select(one, longExp(high, y.MulAdd(logLow, low)))
+	power := a.Equal(one).Select(one, extendedExp(high, y.MulAdd(logLow, low)))
 
 	odd := y.Abs().plusScaled(-2, y.Abs().Scale(0.5).Floor()).Equal(one)
 	power = odd.Select(power.flippedBy(x), power)
@@ -168,13 +171,10 @@ func pow(x, y Expr) Expr {
 }
 
 // RoughRoot is x^(−1/n) for x ≥ 0 and n ≥ 2, to about 0.4% + 6%/n, in a few quick
-// operations. It takes NaN for a very large x.
+// operations. It treats NaN as a very large x, and so returns nearly 0.
 func (x Expr) RoughRoot(n int) Expr {
-	g, p := x.g, -1/float64(n)
-	// The bits of x = m·2ᵏ give log₂ x ≈ k + m − 1.
-	m := g.Apply(opOr, x.and(mantissaMask), g.Const(1))
-	k := g.Apply(opOr, g.Apply(opShiftDown, x), g.Const(1<<mantissaBits)).Plus(-(1<<mantissaBits + exponentBias + 1))
-	power := k.Add(m).Scale(p).atLeast(-1000)
+	m, k := floatFields(x) // For x = m·2ᵉ, log₂ x ≈ e + m − 1.
+	power := k.Plus(-(1<<mantissaBits + exponentBias + 1)).Add(m).Scale(-1 / float64(n)).atLeast(-1000)
 	whole := power.Floor()
 	return Poly(power.Sub(whole), []float64{1, 0.6565, 0.3435}).Mul(powerOfTwo(whole, 0))
 }

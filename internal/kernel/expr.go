@@ -22,10 +22,10 @@ func (x Expr) Graph() *Graph { return x.g }
 // Op returns the operation of x.
 func (x Expr) Op() Op { return x.node().op }
 
-// Ref returns the place that a load, a uniform or a gather reads.
+// Ref returns the place in memory that an OpLoad, OpUniform or OpGather reads.
 func (x Expr) Ref() Ref { return x.node().ref }
 
-// Count returns the n of a gather.
+// Count returns the length of the table that an OpGather reads.
 func (x Expr) Count() int { return int(x.node().bits) }
 
 // Constant returns the value of x, if it is a constant.
@@ -165,8 +165,8 @@ func (x Expr) MulAdd(y, z Expr) Expr { return x.g.Apply(OpMulAdd, x, y, z) }
 // Select is a where x ≠ 0, and b elsewhere.
 func (x Expr) Select(a, b Expr) Expr { return x.g.Apply(OpSelect, x, a, b) }
 
-// Rarely is Select for an x that is nearly always 0. Lanes cost nothing of a
-// until one near them needs it, and then they run again.
+// Rarely is Select for an x that is nearly always 0. The program omits the branch a, and a
+// group of lanes in which it is needed runs again in a second program that has it.
 func (x Expr) Rarely(a, b Expr) Expr { return x.g.Apply(OpRarely, x, a, b) }
 
 // Dot is Σ aᵢbᵢ, for vectors that are not empty.

@@ -122,7 +122,7 @@ func TestFunctionsOfTwoAtSpecialValues(t *testing.T) {
 		limit float64
 	}{
 		{"atan2", OpAtan2, referenceAtan2, 3},
-		{"mod", OpMod, longMod, 0},
+		{"mod", OpMod, exactMod, 0},
 		{"pow", OpPow, func(x, y float64) float64 {
 			if size := math.Abs(x); size > 0 && size < 0x1p-1022 && math.Abs(y) < 1 {
 				return math.Pow(x*0x1p100, y) * math.Pow(0x1p-100, y)
@@ -151,7 +151,7 @@ func TestAtan2AndModEverywhere(t *testing.T) {
 		if want := referenceAtan2(x[i], y[i]); ulps(angles[i], want) > 3 {
 			t.Fatalf("atan2(%v, %v) = %v, want %v", x[i], y[i], angles[i], want)
 		}
-		if want := longMod(x[i], y[i]); !identical(remainders[i], want) {
+		if want := exactMod(x[i], y[i]); !identical(remainders[i], want) {
 			t.Fatalf("mod(%v, %v) = %v, want %v", x[i], y[i], remainders[i], want)
 		}
 	}

@@ -5,40 +5,34 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/cartan/cartan/internal/kernel/x86"
+	"github.com/cartan/cartan/internal/kernel/amd64"
 )
 
-// A generator writes one routine: its constants, an exit, the shared values and
-// then the loop. An iteration writes to Args only in its last steps, so it can
-// leave for Go at any point before them.
+// A generator writes one routine: its constants, an early exit, the loop invariants
+// and then the loop. An iteration writes to Args only in its last steps, so until
+// then it can exit and leave its lanes to the interpreter or the complete program.
 type generator struct {
-	x86.Assembler
+	amd64.Assembler
 	allocator
-	shape         shape
-	steps         steps
+	variant       variant
 	bases         []int // the arguments in baseRegisters
 	exit          int
 	scratchNeedAt int
-	checked       int           // where a single lane's routine goes on after its checks
-	comparisons   [5]comparison // what the mask registers from 1 on hold
+	checked       int           // the offset just past a single lane's bounds checks
+	comparisons   [5]comparison // the results that mask registers 1 to 5 hold
 	compared      int
 	looping       bool
 }
 
-type comparison struct {
-	test Op
-	a, b int32
-}
-
-// spareMask holds nothing from one step to the next.
+// spareMask is a mask register that any step may overwrite.
 const spareMask = 6
 
 var spareSteps = sync.Pool{New: func() any { return new(steps) }}
 
-// generate returns machine code, the offsets to call with and without its checks
-// of the frame, and the scratch it needs.
-func generate(p *Program, level Level, s shape) (code []byte, entry, checked, scratch int) {
-	g := generator{shape: s}
+// generate returns machine code, its entry, a second entry that skips the bounds
+// checks, and the number of floats of scratch memory that it needs.
+func generate(p *Program, level Level, s variant) (code []byte, entry, checked, scratch int) {
+	g := generator{variant: s}
 	registers, vectors := 16, 1
 	g.Lanes, g.EVEX = 4, level == AVX512
 	if g.EVEX {
@@ -50,19 +44,18 @@ func generate(p *Program, level Level, s shape) (code []byte, entry, checked, sc
 	case s == bulk:
 		vectors = vectorsPerIteration(p)
 	case !g.EVEX:
-		registers = liveVector
+		registers = laneMaskVector
 	}
 	spare := spareSteps.Get().(*steps)
 	defer spareSteps.Put(spare)
 	*spare = unroll(*spare, p, g.Lanes, vectors)
-	g.steps = *spare
-	g.Code = make([]byte, 0, 512+10*len(g.steps))
-	g.init(g.steps, registers)
+	g.Code = make([]byte, 0, 512+10*len(*spare))
+	g.init(&g, *spare, registers)
 
 	g.writeConstants()
 	g.Align(64)
 	g.exit = len(g.Code)
-	g.leave()
+	g.emitReturn()
 	g.Align(16)
 	entry = len(g.Code)
 	g.readFrame(p)
@@ -76,61 +69,61 @@ func generate(p *Program, level Level, s shape) (code []byte, entry, checked, sc
 		g.end()
 	}
 	scratch = int(g.slotsTaken) * g.Lanes
-	g.Immediate(x86.ADD, laneRegister, g.Lanes*vectors)
+	g.Immediate(amd64.ADD, laneRegister, g.Lanes*vectors)
 	if s == single {
 		binary.LittleEndian.PutUint32(g.Code[g.scratchNeedAt:], uint32(scratch))
 	} else {
-		if g.Lanes*vectors < foldWidth {
-			g.Immediate(x86.XOR, phaseRegister, g.Lanes)
+		if g.Lanes*vectors < partialCount {
+			g.Immediate(amd64.XOR, nextPartialRegister, g.Lanes)
 		}
-		g.Integer(x86.CMP, laneRegister, x86.Register(int(endRegister)))
-		g.Jump(x86.IfLess, loop)
+		g.Integer(amd64.CMP, laneRegister, amd64.Register(int(endRegister)))
+		g.Jump(amd64.IfLess, loop)
 	}
-	g.leave()
+	g.emitReturn()
 	return g.Code, entry, g.checked, scratch
 }
 
-func (g *generator) leave() {
+func (g *generator) emitReturn() {
 	if g.Lanes > 1 {
 		g.ZeroUpper()
 	}
-	g.Integer(x86.STORE, laneRegister, x86.At(x86.RSP, reachedOffset))
+	g.Integer(amd64.STORE, laneRegister, amd64.At(amd64.RSP, reachedOffset))
 	g.Return()
 }
 
 // startLoop returns the offset at which each iteration starts.
 func (g *generator) startLoop() int {
-	g.flush()
+	g.spillInvariants()
 	g.looping = true
 	clear(g.comparisons[:])
 	start := len(g.Code)
-	if g.shape == masked {
-		g.Integer(x86.MOV, addressRegister, x86.Register(int(endRegister)))
-		g.Integer(x86.SUB, addressRegister, x86.Register(int(laneRegister)))
-		g.spread(liveVector, addressRegister)
-		live := liveVector
+	if g.variant == masked {
+		g.Integer(amd64.MOV, addressRegister, amd64.Register(int(endRegister)))
+		g.Integer(amd64.SUB, addressRegister, amd64.Register(int(laneRegister)))
+		g.broadcastInteger(laneMaskVector, addressRegister)
+		live := laneMaskVector
 		if g.EVEX {
-			live = liveMask
+			live = laneMask
 		}
-		g.Vector(x86.Compare, x86.Operands{Reg: live, Src: liveVector, RM: x86.InCode(0), Immediate: x86.Greater})
+		g.Vector(amd64.Compare, amd64.Operands{Reg: live, Src: laneMaskVector, RM: amd64.InCode(0), Immediate: amd64.Greater})
 	}
 	return start
 }
 
-// spread sets every lane of r to the value of an integer.
-func (g *generator) spread(r int, integer x86.GPR) {
+// broadcastInteger sets every lane of r to the value of an integer.
+func (g *generator) broadcastInteger(r int, integer amd64.GPR) {
 	g.FromInteger(r, integer)
 	if g.Lanes > 1 {
-		g.Vector(x86.Broadcast, x86.Operands{Reg: r, RM: x86.Register(r)})
+		g.Vector(amd64.Broadcast, amd64.Operands{Reg: r, RM: amd64.Register(r)})
 	}
 }
 
 var (
-	opcodes = [...]x86.Opcode{
-		OpAdd: x86.Add, OpSub: x86.Sub, OpMul: x86.Mul, OpDiv: x86.Div,
-		opLesser: x86.Min, opGreater: x86.Max, opAnd: x86.And, opOr: x86.Or, opXor: x86.Xor,
+	opcodes = [...]amd64.Opcode{
+		OpAdd: amd64.Add, OpSub: amd64.Sub, OpMul: amd64.Mul, OpDiv: amd64.Div,
+		opLesser: amd64.Min, opGreater: amd64.Max, opAnd: amd64.And, opOr: amd64.Or, opXor: amd64.Xor,
 	}
-	predicates = [...]byte{OpLess: x86.Less, OpLessEq: x86.LessEq, OpEqual: x86.Equal, OpNotEqual: x86.NotEqual}
+	predicates = [...]byte{OpLess: amd64.Less, OpLessEq: amd64.LessEq, OpEqual: amd64.Equal, OpNotEqual: amd64.NotEqual}
 )
 
 func (g *generator) emit(s *step) {
@@ -139,18 +132,18 @@ func (g *generator) emit(s *step) {
 	case OpConst, OpLoad, OpUniform, opLoop:
 	case OpLane:
 		r := g.result()
-		g.spread(r, laneRegister)
+		g.broadcastInteger(r, laneRegister)
 		if g.Lanes > 1 {
-			g.Vector(x86.Add, x86.Operands{Reg: r, Src: r, RM: x86.InCode(s.lane * floatSize)})
+			g.Vector(amd64.Add, amd64.Operands{Reg: r, Src: r, RM: amd64.InCode(s.lane * floatSize)})
 		}
 	case OpSqrt:
-		g.unary(x86.Sqrt, a, 0)
+		g.unary(amd64.Sqrt, a, 0)
 	case OpFloor:
-		g.unary(x86.Round, a, x86.Down)
+		g.unary(amd64.Round, a, amd64.Down)
 	case opShiftUp:
-		g.shift(x86.ShiftLeft, a)
+		g.shift(amd64.ShiftLeft, a)
 	case opShiftDown:
-		g.shift(x86.ShiftRight, a)
+		g.shift(amd64.ShiftRight, a)
 	case opFetch:
 		g.fetch(s)
 	case OpMulAdd:
@@ -158,20 +151,17 @@ func (g *generator) emit(s *step) {
 	case OpSelect:
 		g.blend(s)
 	case OpRarely:
-		g.leaveIf(comparison{s.test, a, b})
+		g.exitIf(comparison{s.test, a, b})
 	case opCopy:
 		g.overwrite(a)
 	case opStore:
-		r := g.register(a)
-		g.store(r, g.address(s.ref, s.lane).Indexed(laneRegister))
+		g.store(g.register(a), g.address(s.ref, s.lane).Indexed(laneRegister))
 	case opPrefetch:
 		g.Prefetch(g.address(s.ref, s.lane).Indexed(laneRegister))
-	case opPartial:
-		r := g.result()
-		g.Vector(x86.Load, x86.Operands{Reg: r, RM: g.partials(s)})
-	case opFold:
-		r := g.register(a)
-		g.store(r, g.partials(s))
+	case opLoadPartial:
+		g.Vector(amd64.Load, amd64.Operands{Reg: g.result(), RM: g.partials(s)})
+	case opStorePartial:
+		g.store(g.register(a), g.partials(s))
 	default:
 		if s.op.commutes() && !g.inRegister(a) {
 			a, b = b, a
@@ -182,34 +172,34 @@ func (g *generator) emit(s *step) {
 	}
 }
 
-// sources returns a in a register and b wherever op can read it.
-func (g *generator) sources(op x86.Opcode, a, b int32) x86.Operands {
+// sources loads a into a register, and b too unless op can read it from memory.
+func (g *generator) sources(op amd64.Opcode, a, b int32) amd64.Operands {
 	src := g.register(a)
-	g.offer(op, b)
-	return x86.Operands{Src: src, RM: g.operand(op, b)}
+	g.prepareOperand(b, g.readable(op, b))
+	return amd64.Operands{Src: src, RM: g.operand(op, b)}
 }
 
-func (g *generator) unary(op x86.Opcode, a int32, immediate byte) {
+func (g *generator) unary(op amd64.Opcode, a int32, immediate byte) {
 	o := g.sources(op, a, a)
 	if g.Lanes > 1 {
-		o.Src = 0 // only the scalar form has one
+		o.Src = 0 // Only the scalar form has a second source.
 	}
 	o.Reg, o.Immediate = g.result(), immediate
 	g.Vector(op, o)
 }
 
 func (g *generator) shift(direction int, a int32) {
-	source := x86.Register(g.register(a))
-	g.Vector(x86.Shift, x86.Operands{Reg: direction, Src: g.result(), RM: source, Immediate: mantissaBits})
+	source := amd64.Register(g.register(a))
+	g.Vector(amd64.Shift, amd64.Operands{Reg: direction, Src: g.result(), RM: source, Immediate: mantissaBits})
 }
 
-// mulAdd overwrites the operand that is cheapest to lose.
+// mulAdd emits a fused multiply-add. That overwrites one operand, so it picks one that is not needed again if it can.
 func (g *generator) mulAdd(s *step) {
 	cost := func(i int) int {
 		switch v := s.in[i]; {
 		case !g.inRegister(v):
 			return 1
-		case g.dies(v):
+		case g.isLastUse(v):
 			return 0
 		}
 		return 2
@@ -220,16 +210,16 @@ func (g *generator) mulAdd(s *step) {
 			lost = i
 		}
 	}
-	order, a, b := x86.SrcTimesRM, s.in[0], s.in[1]
+	order, a, b := amd64.SrcTimesRM, s.in[0], s.in[1]
 	if lost != 2 {
-		order, a, b = x86.RegTimesSrc, s.in[1-lost], s.in[2]
+		order, a, b = amd64.RegTimesSrc, s.in[1-lost], s.in[2]
 	}
 	if !g.inRegister(a) {
 		if a, b = b, a; lost != 2 {
-			order = x86.RegTimesRM
+			order = amd64.RegTimesRM
 		}
 	}
-	op := x86.MulAdd(order, s.negateProduct, s.negateAddend)
+	op := amd64.MulAdd(order, s.negateProduct, s.negateAddend)
 	o := g.sources(op, a, b)
 	inRegister := g.inRegister(b)
 	o.Reg = g.overwrite(s.in[lost])
@@ -241,9 +231,9 @@ func (g *generator) mulAdd(s *step) {
 
 // compare writes test(a, b) to a mask register, or without EVEX to a vector.
 func (g *generator) compare(dst int, c comparison, within int) {
-	o := g.sources(x86.Compare, c.a, c.b)
+	o := g.sources(amd64.Compare, c.a, c.b)
 	o.Reg, o.Immediate, o.Mask = dst, predicates[c.test], within
-	g.Vector(x86.Compare, o)
+	g.Vector(amd64.Compare, o)
 }
 
 func (g *generator) blend(s *step) {
@@ -251,10 +241,10 @@ func (g *generator) blend(s *step) {
 	if !g.EVEX {
 		mask := g.temporary()
 		g.compare(mask, c, 0)
-		o := g.sources(x86.Blend, no, yes)
+		o := g.sources(amd64.Blend, no, yes)
 		g.drop(mask)
 		o.Reg, o.Immediate = g.result(), byte(mask<<4)
-		g.Vector(x86.Blend, o)
+		g.Vector(amd64.Blend, o)
 		return
 	}
 	i := slices.Index(g.comparisons[:], c)
@@ -264,18 +254,18 @@ func (g *generator) blend(s *step) {
 		g.compared++
 		g.compare(1+i, c, 0)
 	}
-	o := g.sources(x86.BlendMask, no, yes)
+	o := g.sources(amd64.BlendMask, no, yes)
 	o.Reg, o.Mask = g.result(), 1+i
-	g.Vector(x86.BlendMask, o)
+	g.Vector(amd64.BlendMask, o)
 }
 
-// leaveIf leaves if c holds in a lane that exists.
-func (g *generator) leaveIf(c comparison) {
-	partly := g.shape == masked && g.looping
+// exitIf emits a jump to the early exit, taken if c holds in any lane within the range.
+func (g *generator) exitIf(c comparison) {
+	partly := g.variant == masked && g.looping
 	if g.EVEX {
 		within := 0
 		if partly {
-			within = liveMask
+			within = laneMask
 		}
 		g.compare(spareMask, c, within)
 		g.TestMask(spareMask)
@@ -283,22 +273,22 @@ func (g *generator) leaveIf(c comparison) {
 		mask := g.temporary()
 		g.compare(mask, c, 0)
 		if partly {
-			g.Vector(x86.And, x86.Operands{Reg: mask, Src: mask, RM: x86.Register(liveVector)})
+			g.Vector(amd64.And, amd64.Operands{Reg: mask, Src: mask, RM: amd64.Register(laneMaskVector)})
 		}
-		g.Vector(x86.MoveMask, x86.Operands{Reg: int(addressRegister), RM: x86.Register(mask)})
-		g.Immediate(x86.AND, addressRegister, 1<<g.Lanes-1)
+		g.Vector(amd64.MoveMask, amd64.Operands{Reg: int(addressRegister), RM: amd64.Register(mask)})
+		g.Immediate(amd64.AND, addressRegister, 1<<g.Lanes-1)
 		g.drop(mask)
 	}
-	g.Jump(x86.IfNotZero, g.exit)
+	g.Jump(amd64.IfNotZero, g.exit)
 }
 
 func (g *generator) fetch(s *step) {
 	indices := g.register(s.in[0])
-	o := x86.Operands{Reg: g.bind(g.now, g.temporary())}
+	o := amd64.Operands{Reg: g.bind(g.now, g.temporary())}
 	if g.Lanes == 1 {
-		g.Bits(endRegister, indices) // a single lane has no use for its end
+		g.Bits(endRegister, indices) // A single lane has no loop, so this register is free.
 		o.RM = g.address(s.ref, 0).Indexed(endRegister)
-		g.Vector(x86.Load, o)
+		g.Vector(amd64.Load, o)
 		return
 	}
 	g.Zero(o.Reg)
@@ -307,9 +297,9 @@ func (g *generator) fetch(s *step) {
 		g.FillMask(spareMask)
 	} else {
 		o.Src = g.temporary()
-		g.Vector(x86.Compare, x86.Operands{Reg: o.Src, Src: o.Reg, RM: x86.Register(o.Reg), Immediate: x86.Always})
+		g.Vector(amd64.Compare, amd64.Operands{Reg: o.Src, Src: o.Reg, RM: amd64.Register(o.Reg), Immediate: amd64.Always})
 		g.drop(o.Src)
 	}
 	o.RM = g.address(s.ref, 0).Scattered(indices)
-	g.Vector(x86.Gather, o)
+	g.Vector(amd64.Gather, o)
 }

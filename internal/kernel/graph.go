@@ -1,8 +1,10 @@
-// Package kernel compiles scalar expressions into loops over lanes.
+// Package kernel compiles scalar expressions into vectorised loops. A lane is one
+// index of such a loop: one member of a sweep, or one site of a grid.
 //
-// An expression is built in a [Graph], and [Compile] turns some of them into a
-// [Program]. That runs as x86-64 code generated on first use, or in plain Go.
-// A lane's result has the same bits either way, whatever lanes run beside it.
+// An expression is built and simplified in a [Graph]. [Compile] lowers it to
+// primitive operations and schedules those as a [Program]. On first use a program is
+// unrolled, given registers and encoded as machine code, or else it is interpreted.
+// A lane's result has the same bits either way, but for the sign and payload of a NaN.
 package kernel
 
 import "math"
@@ -10,7 +12,7 @@ import "math"
 // A Ref is a place in a frame: Args[Arg][Offset].
 type Ref struct{ Arg, Offset int }
 
-// A Graph holds expressions, each only once. It serves one goroutine while it
+// A Graph holds expressions, and shares equal ones. It serves one goroutine while it
 // grows; [Compile] only reads it.
 type Graph struct {
 	nodes []node  // operands come before their users
@@ -21,7 +23,7 @@ type node struct {
 	op   Op
 	in   [3]int32
 	ref  Ref
-	bits uint64 // a constant, the length of a gather, or the Op of a rescue
+	bits uint64 // a constant's bits, the length of a gather's table, or the Op that an opFallback computes
 }
 
 // NewGraph returns an empty graph.
@@ -114,7 +116,7 @@ func (g *Graph) growTable() {
 	}
 }
 
-// hash ignores the order of the first two operands, as same may.
+// hash ignores the order of the first two operands, since a + b and b + a are one node.
 func (n *node) hash() uint64 {
 	const odd = 0x9e3779b97f4a7c15
 	h := (uint64(min(n.in[0], n.in[1]))<<32 | uint64(max(n.in[0], n.in[1]))) * odd

@@ -2,8 +2,8 @@ package kernel
 
 import "math"
 
-// exactDepth is how many operations before a jump a division by a constant
-// stays a division. It keeps floor(i/49) right where 49·(1/49) < 1.
+// A division by a constant usually becomes a product with its reciprocal. It stays a division within
+// exactDepth operations of a discontinuity, since 49·(1/49) < 1 would make floor(49/49) wrong.
 const exactDepth = 3
 
 // A lowering rewrites expressions in a graph of their own that has only
@@ -11,14 +11,14 @@ const exactDepth = 3
 // all levels share it.
 type lowering struct {
 	from, to *Graph
-	notes    []note
+	usage    []usage
 }
 
-type note struct {
-	uses    int32
-	lowered int32
-	exact   int8 // what is left of exactDepth
-	literal bool // by an Exact output
+type usage struct {
+	uses      int32
+	lowered   int32
+	exact     int8 // exactDepth less the distance to the nearest discontinuity that uses the node
+	asWritten bool // an Exact output asks for this node
 }
 
 // lower returns the roots, which share a graph, in primitive operations.
@@ -26,14 +26,14 @@ func lower(roots, exact []Expr) []Expr {
 	l := lowering{from: roots[0].g}
 	reached := l.annotate(roots)
 	for _, e := range exact {
-		if l.from.own(e); int(e.id) < len(l.notes) {
-			l.notes[e.id].literal = true
+		if l.from.own(e); int(e.id) < len(l.usage) {
+			l.usage[e.id].asWritten = true
 		}
 	}
 	l.to = newGraph(reached + reached/8)
-	for id := range l.notes {
-		if l.notes[id].uses > 0 {
-			l.notes[id].lowered = l.rewrite(int32(id)).id
+	for id := range l.usage {
+		if l.usage[id].uses > 0 {
+			l.usage[id].lowered = l.rewrite(int32(id)).id
 		}
 	}
 	lowered := make([]Expr, len(roots))
@@ -50,29 +50,29 @@ func (l *lowering) annotate(roots []Expr) (reached int) {
 		l.from.own(root)
 		last = max(last, root.id)
 	}
-	l.notes = make([]note, last+1)
+	l.usage = make([]usage, last+1)
 	for _, root := range roots {
-		l.notes[root.id].uses++
+		l.usage[root.id].uses++
 	}
 	for id := last; id >= 0; id-- {
-		if l.notes[id].uses == 0 {
+		if l.usage[id].uses == 0 {
 			continue
 		}
 		reached++
 		n := &l.from.nodes[id]
-		exact := l.notes[id].exact - 1
+		exact := l.usage[id].exact - 1
 		if n.op.compares() || n.op == OpFloor || n.op == OpSign || n.op == OpMod || n.op == OpGather || n.op == OpPow {
 			exact = exactDepth
 		}
 		for _, in := range n.in[:n.op.arity()] {
-			l.notes[in].uses++
-			l.notes[in].exact = max(l.notes[in].exact, exact)
+			l.usage[in].uses++
+			l.usage[in].exact = max(l.usage[in].exact, exact)
 		}
 	}
 	return reached
 }
 
-func (l *lowering) value(id int32) Expr { return Expr{l.to, l.notes[id].lowered} }
+func (l *lowering) value(id int32) Expr { return Expr{l.to, l.usage[id].lowered} }
 
 func (l *lowering) rewrite(id int32) Expr {
 	n := l.from.nodes[id]
@@ -88,36 +88,31 @@ func (l *lowering) rewrite(id int32) Expr {
 		return expand(n.op, x, y)
 	case n.op == OpGather:
 		return gather(n.ref, x, n.bits)
-	case l.notes[id].literal:
-	case n.op == OpDiv && l.notes[id].exact <= 0:
+	case l.usage[id].asWritten: // It is neither fused nor turned into a product.
+	case n.op == OpDiv && l.usage[id].exact <= 0:
 		if c, ok := y.Constant(); ok && hasReciprocal(c) {
 			return x.Scale(1 / c)
 		}
-	case n.op == OpAdd || n.op == OpSub:
-		if n.op == OpSub && (l.fuses(n.in[0]) || l.fuses(n.in[1])) {
-			if l.fuses(n.in[1]) {
-				return y.operand(0).Neg().MulAdd(y.operand(1), x)
-			}
-			y = y.Neg()
-		}
-		if n.op == OpAdd && l.fuses(n.in[1]) {
-			return y.operand(0).MulAdd(y.operand(1), x)
-		}
-		if l.fuses(n.in[0]) {
-			return x.operand(0).MulAdd(x.operand(1), y)
-		}
+	case n.op == OpAdd && l.fuses(n.in[1]):
+		return y.operand(0).MulAdd(y.operand(1), x)
+	case n.op == OpSub && l.fuses(n.in[1]):
+		return y.operand(0).Neg().MulAdd(y.operand(1), x)
+	case n.op == OpAdd && l.fuses(n.in[0]):
+		return x.operand(0).MulAdd(x.operand(1), y)
+	case n.op == OpSub && l.fuses(n.in[0]):
+		return x.operand(0).MulAdd(x.operand(1), y.Neg())
 	}
 	return l.to.Apply(n.op, in[:n.op.arity()]...)
 }
 
-// fuses reports whether a node is a product that only one sum sees. A shared
-// product is rounded once for all its users, so that ab − ab stays 0.
+// fuses reports whether a node is a product with one user, and so may join it in a multiply-add.
+// A shared product is rounded once for all its users, so that ab − ab stays 0.
 func (l *lowering) fuses(id int32) bool {
-	op, n := l.from.nodes[id].op, l.notes[id]
-	return (op == OpMul || op == OpDiv) && n.uses == 1 && n.exact <= 0 && !n.literal && l.value(id).Op() == OpMul
+	op, n := l.from.nodes[id].op, l.usage[id]
+	return (op == OpMul || op == OpDiv) && n.uses == 1 && n.exact <= 0 && !n.asWritten && l.value(id).Op() == OpMul
 }
 
-// gather reads entry 0 in place of an invalid one, and discards it.
+// gather lowers a table lookup. For an invalid index it reads entry 0, which is safe, and returns NaN.
 func gather(ref Ref, index Expr, n uint64) Expr {
 	g := index.g
 	valid := index.Floor().atLeast(0).atMost(float64(n - 1)).Equal(index)

@@ -8,39 +8,39 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/cartan/cartan/internal/kernel/x86"
+	"github.com/cartan/cartan/internal/kernel/amd64"
 )
 
-// The general registers. The trampoline sets the first three.
+// These are the roles of the general registers. The function call, in call_amd64.s, sets the first three.
 const (
-	argsRegister    = x86.RDI // the Frame at first, and then its Args
-	laneRegister    = x86.RCX
-	endRegister     = x86.RDX
-	scratchRegister = x86.RSI
-	partialRegister = x86.R8
-	phaseRegister   = x86.R9  // AVX2: the half of the partials that is next
-	addressRegister = x86.RAX // holds nothing from one instruction to the next
+	argsRegister        = amd64.RDI // the Frame at first, and then its Args
+	laneRegister        = amd64.RCX
+	endRegister         = amd64.RDX
+	scratchRegister     = amd64.RSI
+	partialRegister     = amd64.R8
+	nextPartialRegister = amd64.R9  // Frame.nextPartial, which alternates between 0 and 4 under AVX2
+	addressRegister     = amd64.RAX // a temporary that any step may overwrite
 )
 
 // baseRegisters hold the addresses of the busiest arguments.
-var baseRegisters = []x86.GPR{x86.RBX, x86.R10, x86.R11, x86.R12, x86.R13, x86.R15}
+var baseRegisters = []amd64.GPR{amd64.RBX, amd64.R10, amd64.R11, amd64.R12, amd64.R13, amd64.R15}
 
 const (
 	floatSize    = 8
 	sliceSize    = int(unsafe.Sizeof([]float64{}))
 	lengthOffset = 8 // in a slice
 
-	// reachedOffset is the place of call's result, from the stack pointer.
+	// reachedOffset is the distance from the stack pointer to the result of call.
 	reachedOffset = 40
 
-	// The mask of the lanes that exist, in a masked routine.
-	liveMask, liveVector = 7, 15
+	// A masked routine marks the lanes within its range in this mask register, or without AVX-512 in this vector.
+	laneMask, laneMaskVector = 7, 15
 )
 
-// writeConstants starts the code with 0, 1, … and the constants in use.
+// writeConstants starts the code with the lane numbers 0, 1, … and the program's constants.
 func (g *generator) writeConstants() {
 	write := func(bits uint64) { g.Code = binary.LittleEndian.AppendUint64(g.Code, bits) }
-	if g.shape != single {
+	if g.variant != single {
 		for i := range bulkLanes {
 			write(math.Float64bits(float64(i)))
 		}
@@ -59,18 +59,18 @@ func (g *generator) writeConstants() {
 // readFrame loads the pointers that a routine needs.
 func (g *generator) readFrame(p *Program) {
 	var f Frame
-	field := func(offset uintptr) x86.Operand { return x86.At(argsRegister, int(offset)) }
-	g.Integer(x86.MOV, scratchRegister, field(unsafe.Offsetof(f.scratch)))
-	if g.shape == single {
-		g.Immediate(x86.MOV, addressRegister, 0)
+	field := func(offset uintptr) amd64.Operand { return amd64.At(argsRegister, int(offset)) }
+	g.Integer(amd64.MOV, scratchRegister, field(unsafe.Offsetof(f.scratch)))
+	if g.variant == single {
+		g.Immediate(amd64.MOV, addressRegister, 0)
 		g.scratchNeedAt = len(g.Code) - 4
-		g.leaveIfAbove(field(unsafe.Offsetof(f.scratch) + lengthOffset))
+		g.exitIfAbove(field(unsafe.Offsetof(f.scratch) + lengthOffset))
 		g.checkBounds(p, field(unsafe.Offsetof(f.Args)), field(unsafe.Offsetof(f.Args)+lengthOffset))
 		g.checked = len(g.Code)
 	} else {
-		g.Integer(x86.MOV, partialRegister, field(unsafe.Offsetof(f.partials)))
-		g.Integer(x86.MOV, phaseRegister, field(unsafe.Offsetof(f.phase)))
-		g.Integer(x86.MOV, argsRegister, field(unsafe.Offsetof(f.Args)))
+		g.Integer(amd64.MOV, partialRegister, field(unsafe.Offsetof(f.partials)))
+		g.Integer(amd64.MOV, nextPartialRegister, field(unsafe.Offsetof(f.nextPartial)))
+		g.Integer(amd64.MOV, argsRegister, field(unsafe.Offsetof(f.Args)))
 	}
 	uses := map[int]int{}
 	for i := range g.steps {
@@ -81,18 +81,18 @@ func (g *generator) readFrame(p *Program) {
 	g.bases = slices.SortedFunc(maps.Keys(uses), func(a, b int) int { return cmp.Or(uses[b]-uses[a], a-b) })
 	g.bases = g.bases[:min(len(g.bases), len(baseRegisters))]
 	for i, arg := range g.bases {
-		g.Integer(x86.MOV, baseRegisters[i], x86.At(argsRegister, arg*sliceSize))
+		g.Integer(amd64.MOV, baseRegisters[i], amd64.At(argsRegister, arg*sliceSize))
 	}
 }
 
-func (g *generator) leaveIfAbove(limit x86.Operand) {
-	g.Integer(x86.CMP, addressRegister, limit)
-	g.Jump(x86.IfAbove, g.exit)
+func (g *generator) exitIfAbove(limit amd64.Operand) {
+	g.Integer(amd64.CMP, addressRegister, limit)
+	g.Jump(amd64.IfAbove, g.exit)
 }
 
-// checkBounds leaves if the lane reaches outside the arguments. Program.run has
-// seen these checks pass once, so what does not depend on the frame holds.
-func (g *generator) checkBounds(p *Program, args, count x86.Operand) {
+// checkBounds emits an exit for a lane that would reach outside the arguments. It omits the
+// checks that do not depend on the frame, which Program.run made before it generated any code.
+func (g *generator) checkBounds(p *Program, args, count amd64.Operand) {
 	needed, firstLane := 0, math.MinInt
 	for _, e := range p.extents {
 		needed = max(needed, e.arg+1)
@@ -100,107 +100,110 @@ func (g *generator) checkBounds(p *Program, args, count x86.Operand) {
 			firstLane = max(firstLane, -e.from)
 		}
 	}
-	g.Immediate(x86.MOV, addressRegister, needed)
-	g.leaveIfAbove(count)
-	g.Integer(x86.MOV, argsRegister, args)
-	g.Immediate(x86.MOV, addressRegister, firstLane)
-	g.Integer(x86.CMP, laneRegister, x86.Register(int(addressRegister)))
-	g.Jump(x86.IfLess, g.exit)
+	g.Immediate(amd64.MOV, addressRegister, needed)
+	g.exitIfAbove(count)
+	g.Integer(amd64.MOV, argsRegister, args)
+	g.Immediate(amd64.MOV, addressRegister, firstLane)
+	g.Integer(amd64.CMP, laneRegister, amd64.Register(int(addressRegister)))
+	g.Jump(amd64.IfLess, g.exit)
 	for _, e := range p.extents {
-		g.Immediate(x86.MOV, addressRegister, e.to)
+		g.Immediate(amd64.MOV, addressRegister, e.to)
 		if e.perLane {
-			g.Integer(x86.ADD, addressRegister, x86.Register(int(laneRegister)))
+			g.Integer(amd64.ADD, addressRegister, amd64.Register(int(laneRegister)))
 		}
-		g.leaveIfAbove(x86.At(argsRegister, e.arg*sliceSize+lengthOffset))
+		g.exitIfAbove(amd64.At(argsRegister, e.arg*sliceSize+lengthOffset))
 	}
 }
 
-// address returns the place of ref, moved on by some floats. It may use
-// addressRegister.
-func (g *generator) address(ref Ref, floats int) x86.Operand {
+// address returns the memory operand of ref plus some floats. It may emit code that sets addressRegister.
+func (g *generator) address(ref Ref, floats int) amd64.Operand {
 	offset := (ref.Offset + floats) * floatSize
-	header := x86.At(argsRegister, ref.Arg*sliceSize)
+	header := amd64.At(argsRegister, ref.Arg*sliceSize)
 	if offset != int(int32(offset)) {
-		g.Immediate(x86.MOV, addressRegister, offset)
-		g.Integer(x86.ADD, addressRegister, header)
-		return x86.At(addressRegister, 0)
+		g.Immediate(amd64.MOV, addressRegister, offset)
+		g.Integer(amd64.ADD, addressRegister, header)
+		return amd64.At(addressRegister, 0)
 	}
 	if i := slices.Index(g.bases, ref.Arg); i >= 0 {
-		return x86.At(baseRegisters[i], offset)
+		return amd64.At(baseRegisters[i], offset)
 	}
-	g.Integer(x86.MOV, addressRegister, header)
-	return x86.At(addressRegister, offset)
+	g.Integer(amd64.MOV, addressRegister, header)
+	return amd64.At(addressRegister, offset)
 }
 
-// home returns the place of a value in memory.
-func (g *generator) home(v int32) x86.Operand {
+// memoryOf returns the place of a value in memory.
+func (g *generator) memoryOf(v int32) amd64.Operand {
 	switch s := &g.steps[v]; s.op {
 	case OpConst:
-		return x86.InCode(int(g.values[v].slot))
+		return amd64.InCode(int(g.values[v].slot))
 	case OpLoad:
 		return g.address(s.ref, s.lane).Indexed(laneRegister)
 	case OpUniform:
 		return g.address(s.ref, 0)
 	}
-	return x86.At(scratchRegister, int(g.values[v].slot)*g.Lanes*floatSize)
+	return amd64.At(scratchRegister, int(g.values[v].slot)*g.Lanes*floatSize)
 }
 
-func (g *generator) partials(s *step) x86.Operand {
-	if g.shape == single {
+func (g *generator) partials(s *step) amd64.Operand {
+	if g.variant == single {
 		return g.address(s.ref, 0)
 	}
-	return x86.At(partialRegister, (int(s.bits)*foldWidth+s.lane)*floatSize).Indexed(phaseRegister)
+	return amd64.At(partialRegister, (int(s.bits)*partialCount+s.lane)*floatSize).Indexed(nextPartialRegister)
 }
 
-// narrow reports whether memory holds less of v than a vector instruction reads.
-func (g *generator) narrow(v int32) bool {
+// scalarInMemory reports whether memory holds v as one float, which must be broadcast to fill a vector.
+func (g *generator) scalarInMemory(v int32) bool {
 	op := g.steps[v].op
 	return g.Lanes == 1 || op == OpUniform || op == OpConst && g.EVEX
 }
 
 // readable reports whether op can take v from memory.
-func (g *generator) readable(op x86.Opcode, v int32) bool {
-	if g.shape == masked && g.steps[v].op == OpLoad {
+func (g *generator) readable(op amd64.Opcode, v int32) bool {
+	if g.variant == masked && g.steps[v].op == OpLoad {
 		return false
 	}
-	return g.EVEX || !g.narrow(v) || g.Lanes == 1 && op.HasScalarForm()
+	return g.EVEX || !g.scalarInMemory(v) || g.Lanes == 1 && op.HasScalarForm()
 }
 
-// operand returns v as the last operand of op, after offer.
-func (g *generator) operand(op x86.Opcode, v int32) x86.Operand {
+// operand returns v as the last operand of op. prepareOperand must have been called for it.
+func (g *generator) operand(op amd64.Opcode, v int32) amd64.Operand {
 	switch {
 	case g.inRegister(v):
-		return x86.Register(int(g.values[v].register))
-	case g.narrow(v) && (g.Lanes > 1 || !op.HasScalarForm()):
-		return g.home(v).Repeated()
+		return amd64.Register(int(g.values[v].register))
+	case g.scalarInMemory(v) && (g.Lanes > 1 || !op.HasScalarForm()):
+		return g.memoryOf(v).Repeated()
 	}
-	return g.home(v)
+	return g.memoryOf(v)
 }
 
 func (g *generator) copyTo(r int, v int32) {
-	op, o := x86.Load, x86.Operands{Reg: r}
+	op, o := amd64.Load, amd64.Operands{Reg: r}
 	switch {
 	case g.inRegister(v):
-		g.Vector(x86.Move, x86.Operands{Reg: r, RM: x86.Register(int(g.values[v].register))})
+		g.Vector(amd64.Move, amd64.Operands{Reg: r, RM: amd64.Register(int(g.values[v].register))})
 		return
-	case g.Lanes > 1 && g.narrow(v):
-		op = x86.Broadcast
-	case g.shape == masked && g.steps[v].op == OpLoad && g.EVEX:
-		o.Mask, o.Zeroing = liveMask, true
-	case g.shape == masked && g.steps[v].op == OpLoad:
-		op, o.Src = x86.MaskLoad, liveVector
+	case g.Lanes > 1 && g.scalarInMemory(v):
+		op = amd64.Broadcast
+	case g.variant == masked && g.steps[v].op == OpLoad && g.EVEX:
+		o.Mask, o.Zeroing = laneMask, true
+	case g.variant == masked && g.steps[v].op == OpLoad:
+		op, o.Src = amd64.MaskLoad, laneMaskVector
 	}
-	o.RM = g.home(v)
+	o.RM = g.memoryOf(v)
 	g.Vector(op, o)
 }
 
-// store writes the lanes of a register that exist.
-func (g *generator) store(r int, to x86.Operand) {
-	op, o := x86.Store, x86.Operands{Reg: r, RM: to}
-	if g.shape == masked && g.EVEX {
-		o.Mask = liveMask
-	} else if g.shape == masked {
-		op, o.Src = x86.MaskStore, liveVector
+func (g *generator) spill(r int, v int32) {
+	g.Vector(amd64.Store, amd64.Operands{Reg: r, RM: g.memoryOf(v)})
+}
+
+// store writes those lanes of a register that are within the range.
+func (g *generator) store(r int, to amd64.Operand) {
+	op, o := amd64.Store, amd64.Operands{Reg: r, RM: to}
+	if g.variant == masked && g.EVEX {
+		o.Mask = laneMask
+	} else if g.variant == masked {
+		op, o.Src = amd64.MaskStore, laneMaskVector
 	}
 	g.Vector(op, o)
 }

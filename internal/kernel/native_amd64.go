@@ -20,7 +20,7 @@ func bestLevel() Level {
 	return AVX2
 }
 
-// native holds the routines that a program has needed so far.
+// native caches the machine code of a program, by level and variant.
 type native struct {
 	routines [AVX512 + 1][masked + 1]atomic.Pointer[routine]
 	refused  atomic.Bool
@@ -29,12 +29,12 @@ type native struct {
 // A routine is a program in machine code.
 type routine struct {
 	entry   uintptr
-	checked uintptr // the entry past a single lane's checks
+	checked uintptr // the entry past a single lane's bounds checks
 	scratch int     // floats
 	code    execmem.Code
 }
 
-// mapCode is a variable so that tests can refuse.
+// mapCode is a variable so that a test can deny executable memory.
 var mapCode = execmem.Map
 
 //go:noescape
@@ -43,29 +43,29 @@ func call(entry uintptr, f *Frame, lo, hi int) (reached int)
 //go:noescape
 func callChecked(entry uintptr, args *[]float64, scratch *float64, lane int) (reached int)
 
-// A shortcut is a call of a single lane's routine, for a frame that is known to fit.
-type shortcut struct {
+// A directCall calls the routine for a single lane past its bounds checks, on a frame that has passed them.
+type directCall struct {
 	entry   uintptr // 0 if there is no routine
 	args    *[]float64
 	scratch *float64
 	keep    *routine
 }
 
-func (r *routine) shortcut(f *Frame) shortcut {
+func (r *routine) directCall(f *Frame) directCall {
 	if r == nil {
-		return shortcut{}
+		return directCall{}
 	}
-	return shortcut{r.checked, unsafe.SliceData(f.Args), unsafe.SliceData(f.scratch), r}
+	return directCall{r.checked, unsafe.SliceData(f.Args), unsafe.SliceData(f.scratch), r}
 }
 
-// TryUsual does lane 0 and returns true, unless it meets something rare or has no
-// generated code. Then it has written nothing.
-func (s *shortcut) TryUsual() bool {
+// TryUsual runs lane 0 in machine code and returns true. It returns false, and has written
+// nothing, if there is no such code or the lane needs an omitted branch or a fallback.
+func (s *directCall) TryUsual() bool {
 	return s.entry != 0 && callChecked(s.entry, s.args, s.scratch, 0) > 0
 }
 
-// run returns the first lane that it has not done, which is at least hi unless
-// it has met something rare.
+// run returns the first lane that it has not done. That is at least hi unless a
+// lane needs an omitted branch or a fallback.
 func (r *routine) run(f *Frame, lo, hi int) (reached int) {
 	reached = call(r.entry, f, lo, hi)
 	runtime.KeepAlive(r)
@@ -74,8 +74,8 @@ func (r *routine) run(f *Frame, lo, hi int) (reached int) {
 
 func (p *Program) singleLane() *routine { return p.routines[active.Load()][single].Load() }
 
-// prepare returns a routine that f is ready for, or nil if Go must do the work.
-func (p *Program) prepare(f *Frame, level Level, s shape) *routine {
+// prepare returns a routine and gives f the scratch memory for it. It returns nil if the interpreter must run.
+func (p *Program) prepare(f *Frame, level Level, s variant) *routine {
 	r := p.routines[level][s].Load()
 	if r == nil && level != Go && !p.refused.Load() {
 		r = p.build(level, s)
@@ -86,7 +86,7 @@ func (p *Program) prepare(f *Frame, level Level, s shape) *routine {
 	return r
 }
 
-func (p *Program) build(level Level, s shape) *routine {
+func (p *Program) build(level Level, s variant) *routine {
 	text, entry, checked, scratch := generate(p, level, s)
 	code, err := mapCode(text)
 	if err != nil {

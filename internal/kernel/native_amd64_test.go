@@ -10,7 +10,7 @@ import (
 func TestGeneratedCodeDoesAllTheLanes(t *testing.T) {
 	for _, level := range Levels()[1:] {
 		p := crowded(40)
-		for s, n := range map[shape]int{single: 1, bulk: 32, masked: 11} {
+		for s, n := range map[variant]int{single: 1, bulk: 32, masked: 11} {
 			f := Frame{Args: [][]float64{count(n), count(n)}}
 			r := p.prepare(&f, level, s)
 			if r == nil {

@@ -9,15 +9,15 @@ type routine struct{}
 
 func (*routine) run(_ *Frame, lo, _ int) int { return lo }
 
-type shortcut struct{}
+type directCall struct{}
 
-func (*routine) shortcut(*Frame) shortcut { return shortcut{} }
+func (*routine) directCall(*Frame) directCall { return directCall{} }
 
 // TryUsual is false, as there is no generated code.
-func (*shortcut) TryUsual() bool { return false }
+func (*directCall) TryUsual() bool { return false }
 
-func (*Program) singleLane() *routine                  { return nil }
-func (*Program) prepare(*Frame, Level, shape) *routine { return nil }
+func (*Program) singleLane() *routine                    { return nil }
+func (*Program) prepare(*Frame, Level, variant) *routine { return nil }
 
 func bestLevel() Level { return Go }
 

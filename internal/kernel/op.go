@@ -34,9 +34,9 @@ const (
 	OpExpm1
 	OpLog
 	OpLog1p
-	opShiftUp   // the bits, moved up by the width of the mantissa
-	opShiftDown // and down
-	opFetch     // a gather whose operand's bits are a valid index
+	opShiftUp   // the bits, shifted left by the width of the mantissa
+	opShiftDown // the bits, shifted right by as much
+	opFetch     // a gather whose operand holds a valid index as an integer
 
 	OpAdd
 	OpSub
@@ -60,7 +60,7 @@ const (
 	OpMulAdd
 	OpSelect
 	OpRarely
-	opRescue // a, unless that is +Inf: then a slow function of b and c
+	opFallback // a, or where that is +Inf a function of b and c that Go computes
 )
 
 const mantissaBits = 52
@@ -80,11 +80,7 @@ func (op Op) arity() int {
 func (op Op) compares() bool { return OpLess <= op && op <= OpNotEqual }
 
 func (op Op) commutes() bool {
-	switch op {
-	case OpAdd, OpMul, OpEqual, OpNotEqual, opAnd, opOr, opXor:
-		return true
-	}
-	return false
+	return op == OpAdd || op == OpMul || op == OpEqual || op == OpNotEqual || op == opAnd || op == opOr || op == opXor
 }
 
 // expands reports whether op is written in terms of others before it runs.

@@ -40,8 +40,8 @@ func Peak(ref Ref, e Expr) Output { return Output{peakOutput, ref, e} }
 // cache while lane i is computed. That place need not exist.
 func Prefetch(ref Ref) Output { return Output{kind: prefetchOutput, ref: ref} }
 
-// Exact stores nothing. It has the operation at the top of e rounded as it is
-// written, in any program: not fused with another, nor done by a reciprocal.
+// Exact stores nothing. It makes the program round e's own operation as it is written,
+// neither fused with another nor replaced by a product with a reciprocal.
 func Exact(e Expr) Output { return Output{kind: exactOutput, value: e} }
 
 // A Frame holds the memory that programs work on. It serves one goroutine, and
@@ -49,34 +49,34 @@ func Exact(e Expr) Output { return Output{kind: exactOutput, value: e} }
 type Frame struct {
 	Args [][]float64
 
-	scratch  []float64
-	partials []float64 // foldWidth for each Sum and Max
-	phase    int       // the partial that the next lane joins
+	scratch     []float64
+	partials    []float64 // partialCount for each reduction
+	nextPartial int       // the partial result that the next lane goes into
 }
 
-// foldWidth is the number of partial results of a fold. Lane i joins number
-// (i − lo) mod foldWidth.
-const foldWidth = 8
+// partialCount is the number of partial results of a reduction (Sum, Max or Peak). Lane i
+// goes into number (i − lo) mod partialCount, whatever the width of the vectors.
+const partialCount = 8
 
 // A Program is a compiled loop over lanes. It is safe for concurrent use.
 type Program struct {
 	native
 	code       []instr
-	shared     int // code[:shared] is the same in all lanes
+	invariants int // code[:invariants] gives the same values in all lanes
 	stores     []effect
-	folds      []effect
+	reductions []effect
 	prefetches []Ref
 	extents    []extent
-	chunk      int // lanes for one call of generated code, which the collector cannot stop
-	twin       twin
-	// thorough returns the program with what is rare, if this one leaves any out.
-	thorough func() *Program
+	chunk      int // the most lanes in one call of machine code, during which the garbage collector must wait
+	blocks     blockPlan
+	// complete returns the program with the branches that [Expr.Rarely] omits. It is nil if there are none.
+	complete func() *Program
 }
 
 // An extent is the offsets [from, to) at which a program uses an argument.
 type extent struct {
 	arg      int
-	perLane  bool // in lane 0; otherwise in all lanes
+	perLane  bool // the offsets are those of lane 0, and move with the lane
 	from, to int
 }
 
@@ -104,16 +104,15 @@ func Compile(outputs ...Output) *Program {
 	roots = lower(roots, exact)
 	p := newProgram(roots, effects, prefetches, true)
 	if slices.ContainsFunc(p.code, func(in instr) bool { return in.op == OpRarely }) {
-		p.thorough = sync.OnceValue(func() *Program { return newProgram(roots, effects, prefetches, false) })
+		p.complete = sync.OnceValue(func() *Program { return newProgram(roots, effects, prefetches, false) })
 	}
 	return p
 }
 
-// graphs saves Trace the page faults of fresh memory, which for a short run cost
-// more than its kernels' arithmetic.
+// graphs spares Trace the page faults of fresh memory, which in a short run cost more than the arithmetic.
 var graphs = sync.Pool{New: func() any { return newGraph(256) }}
 
-// Trace compiles the outputs that build returns. The graph is only lent to it.
+// Trace compiles the outputs that build returns. The graph is reused, so build must not keep it.
 func Trace(build func(g *Graph) []Output) *Program {
 	g := graphs.Get().(*Graph)
 	p := Compile(build(g)...)
@@ -123,27 +122,27 @@ func Trace(build func(g *Graph) []Output) *Program {
 	return p
 }
 
-func newProgram(roots []Expr, effects []effect, prefetches []Ref, hopeful bool) *Program {
+func newProgram(roots []Expr, effects []effect, prefetches []Ref, omitRare bool) *Program {
 	p := &Program{prefetches: prefetches}
 	var results []int32
-	p.code, p.shared, results = schedule(roots, hopeful)
+	p.code, p.invariants, results = schedule(roots, omitRare)
 	for i, e := range effects {
 		if e.value = results[i]; e.kind == storeOutput {
 			p.stores = append(p.stores, e)
 		} else {
-			p.folds = append(p.folds, e)
+			p.reductions = append(p.reductions, e)
 		}
 	}
 	const operationsPerCall = 1 << 20
 	p.chunk = (operationsPerCall/(len(p.code)+16) + bulkLanes) &^ (bulkLanes - 1)
-	p.measure(roots[0].g)
+	p.findExtents(roots[0].g)
 	return p
 }
 
-// Len is the number of primitive operations in p, a measure of its cost.
+// Len is the number of primitive operations in p, a findExtents of its cost.
 func (p *Program) Len() int { return len(p.code) }
 
-func (p *Program) measure(g *Graph) {
+func (p *Program) findExtents(g *Graph) {
 	index := map[extent]int{}
 	touch := func(ref Ref, perLane bool, n int) {
 		key := extent{arg: ref.Arg, perLane: perLane}
@@ -166,7 +165,7 @@ func (p *Program) measure(g *Graph) {
 	for _, e := range p.stores {
 		touch(e.ref, true, 1)
 	}
-	for _, e := range p.folds {
+	for _, e := range p.reductions {
 		touch(e.ref, false, 1)
 	}
 	for _, ref := range p.prefetches {

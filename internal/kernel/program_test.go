@@ -42,7 +42,7 @@ func TestExactOperationsAreRoundedAsWritten(t *testing.T) {
 	}
 }
 
-func TestFolds(t *testing.T) {
+func TestReductions(t *testing.T) {
 	g := NewGraph()
 	x := g.Load(Ref{})
 	p := Compile(Sum(Ref{1, 0}, x), Max(Ref{1, 1}, x.Neg()), Sum(Ref{1, 2}, g.Const(1)), Peak(Ref{1, 3}, x))

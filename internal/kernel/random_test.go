@@ -1,7 +1,9 @@
 package kernel
 
 import (
+	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -13,7 +15,7 @@ const (
 )
 
 // randomProgram reads the first arguments, stores to the last but one and in
-// place, and folds into the last.
+// place, and reduces into the last.
 func randomProgram(r *rand.Rand) *Program {
 	g := NewGraph()
 	input := func() Ref { return Ref{1 + r.IntN(randomArgs-3), r.IntN(2*randomMargin+1) - randomMargin} }
@@ -34,7 +36,7 @@ func randomProgram(r *rand.Rand) *Program {
 	for range r.IntN(300) {
 		op := common[r.IntN(len(common))]
 		if r.IntN(4) == 0 {
-			op = OpGather + Op(r.IntN(int(opRescue-OpGather)))
+			op = OpGather + Op(r.IntN(int(opFallback-OpGather)))
 		}
 		switch {
 		case op == OpRarely:
@@ -108,6 +110,25 @@ func TestRandomProgramsAgreeAtAllLevelsAndRanges(t *testing.T) {
 			compare(Go, stride, want, stored)
 			for _, level := range Levels()[1:] {
 				compare(level, stride, run(level, stride), want)
+			}
+		}
+	}
+}
+
+// The sign and payload of a computed NaN differ between levels, so no number may depend on them.
+func TestNoOperationTellsOneNaNFromAnother(t *testing.T) {
+	for op := OpNeg; op <= OpRarely; op++ {
+		if opShiftUp <= op && op <= opFetch || opLesser <= op && op <= opXor {
+			continue // These work on bits, and only expansions use them.
+		}
+		for at := range op.arity() {
+			with := func(bits uint64) []float64 {
+				columns := slices.Repeat([][]float64{specialValues}, op.arity())
+				columns[at] = slices.Repeat([]float64{math.Float64frombits(bits)}, len(specialValues))
+				return applyLanes(op, columns...)
+			}
+			if a, b := with(0x7ff8<<48), with(1<<64-1); !slices.EqualFunc(a, b, identical) {
+				t.Errorf("operation %d gives %v with one NaN as operand %d, and %v with another", op, a, at, b)
 			}
 		}
 	}

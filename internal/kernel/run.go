@@ -6,16 +6,16 @@ import (
 	"unsafe"
 )
 
-// A shape is the kind of range that a routine of generated code serves.
-type shape uint8
+// A variant is the kind of range of lanes that a routine of machine code serves.
+type variant uint8
 
 const (
-	single shape = iota // one lane; it checks its own bounds and folds in place
-	bulk                // a multiple of bulkLanes
-	masked              // any number of lanes, more slowly
+	single variant = iota // one lane; it checks its own bounds, and reduces straight into the result
+	bulk                  // a multiple of bulkLanes
+	masked                // any number of lanes, more slowly
 )
 
-// bulkLanes is a multiple of foldWidth, and of the lanes of any iteration.
+// bulkLanes is a multiple of partialCount, and of the lanes of any iteration.
 const bulkLanes = 16
 
 // Run computes the lanes from lo up to hi. It panics, before it writes
@@ -36,9 +36,9 @@ func (p *Program) run(f *Frame, lo, hi int) {
 		p.runLane(f, lo)
 		return
 	}
-	p.startFolds(f)
+	p.startReductions(f)
 	p.runRange(f, Active(), lo, lo, hi)
-	p.finishFolds(f)
+	p.finishReductions(f)
 }
 
 func (p *Program) runLane(f *Frame, lane int) {
@@ -50,22 +50,22 @@ func (p *Program) runLane(f *Frame, lane int) {
 	}
 	switch {
 	case done:
-	case p.thorough != nil:
-		p.thorough().runLane(f, lane)
+	case p.complete != nil:
+		p.complete().runLane(f, lane)
 	default:
 		p.interpretLane(f, lane)
 	}
 }
 
-// runRange does the lanes [at, hi) of a run that starts at lo. Those that the
-// fastest way abandons go to the thorough program, and failing that to Go.
+// runRange does the lanes [at, hi) of a run that starts at lo. Lanes at which the fast code
+// exits go to the complete program, and those that need a fallback go to the interpreter.
 func (p *Program) runRange(f *Frame, level Level, lo, at, hi int) {
 	for at < hi {
 		s, end := masked, hi
 		if whole := (hi - at) &^ (bulkLanes - 1); whole > 0 {
 			s, end = bulk, at+min(whole, p.chunk)
 		}
-		f.phase = (at - lo) % foldWidth
+		f.nextPartial = (at - lo) % partialCount
 		retry := bulkLanes
 		if r := p.prepare(f, level, s); r != nil {
 			at = r.run(f, at, end)
@@ -75,10 +75,10 @@ func (p *Program) runRange(f *Frame, level Level, lo, at, hi int) {
 		if at >= end {
 			continue
 		}
-		f.phase = (at - lo) % foldWidth
+		f.nextPartial = (at - lo) % partialCount
 		end = min(end, at+retry-(at-lo)%bulkLanes)
-		if p.thorough != nil {
-			p.thorough().runRange(f, level, lo, at, end)
+		if p.complete != nil {
+			p.complete().runRange(f, level, lo, at, end)
 		} else {
 			p.interpret(f, at, end)
 		}
@@ -110,7 +110,7 @@ func reserve(buffer *[]float64, n int) {
 	}
 }
 
-// identity is the value that leaves a fold unchanged.
+// identity is the value that leaves a reduction unchanged.
 func (k outputKind) identity() float64 {
 	return choose(k == sumOutput, math.Copysign(0, -1), math.Inf(-1))
 }
@@ -122,17 +122,17 @@ func (k outputKind) join(total, x float64) float64 {
 	return choose(x > total || k == maxOutput && math.IsNaN(x), x, total)
 }
 
-func (p *Program) startFolds(f *Frame) {
-	reserve(&f.partials, foldWidth*len(p.folds))
-	for i, e := range p.folds {
-		fill(f.partials[foldWidth*i:][:foldWidth], e.kind.identity())
+func (p *Program) startReductions(f *Frame) {
+	reserve(&f.partials, partialCount*len(p.reductions))
+	for i, e := range p.reductions {
+		fill(f.partials[partialCount*i:][:partialCount], e.kind.identity())
 	}
 }
 
-func (p *Program) finishFolds(f *Frame) {
-	for i, e := range p.folds {
-		partials := f.partials[foldWidth*i:][:foldWidth]
-		for half := foldWidth / 2; half > 0; half /= 2 {
+func (p *Program) finishReductions(f *Frame) {
+	for i, e := range p.reductions {
+		partials := f.partials[partialCount*i:][:partialCount]
+		for half := partialCount / 2; half > 0; half /= 2 {
 			for j := range half {
 				partials[j] = e.kind.join(partials[j], partials[j+half])
 			}

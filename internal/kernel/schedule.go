@@ -1,10 +1,8 @@
 package kernel
 
-// An instr computes one value, which later ones name by its index.
-//
-// It differs from a node in two ways. OpMulAdd absorbs negations. OpSelect
-// absorbs its comparison: it is in[2] where test(in[0], in[1]), and else in[3].
-// OpRarely is in[2], and abandons the lanes at hand if test(in[0], in[1]).
+// An instr computes one value, which later ones name by its index. It is a node that has absorbed
+// some operands. OpMulAdd absorbs negations. OpSelect is in[2] where test(in[0], in[1]), and else in[3].
+// OpRarely is in[2], and gives up on the current lanes if test(in[0], in[1]) holds in any.
 type instr struct {
 	op            Op
 	test          Op
@@ -19,16 +17,16 @@ type instr struct {
 
 func (in *instr) operands() []int32 { return in.in[:in.count] }
 
-// An effect stores or folds a value, once all values are known.
+// An effect stores a value or adds it to a reduction. Effects come after all of a lane's instrs.
 type effect struct {
 	kind  outputKind
 	ref   Ref
 	value int32
 }
 
-// schedule lists what the lowered roots need, with what all lanes share first,
-// and returns the index of each root. Hopeful code leaves out what is rare.
-func schedule(roots []Expr, hopeful bool) (code []instr, shared int, results []int32) {
+// schedule orders the instrs that the lowered roots need, with the loop invariants first, and
+// returns the index of each root. With omitRare it leaves out the rare branches of [Expr.Rarely].
+func schedule(roots []Expr, omitRare bool) (code []instr, invariants int, results []int32) {
 	g := roots[0].g
 	zero, one := g.Const(0).id, g.Const(1).id
 	type mark struct {
@@ -49,7 +47,7 @@ func schedule(roots []Expr, hopeful bool) (code []instr, shared int, results []i
 	total := 0
 	for id := int32(len(marks) - 1); id >= 0; id-- {
 		if marks[id].needed {
-			in := g.instruction(id, zero, one, hopeful)
+			in := g.instruction(id, zero, one, omitRare)
 			for _, operand := range in.operands() {
 				marks[operand].needed = true
 			}
@@ -58,7 +56,7 @@ func schedule(roots []Expr, hopeful bool) (code []instr, shared int, results []i
 	}
 	code = make([]instr, 0, total+2)
 	emit := func(id int32) {
-		in := g.instruction(id, zero, one, hopeful)
+		in := g.instruction(id, zero, one, omitRare)
 		for i, operand := range in.operands() {
 			in.in[i] = marks[operand].index
 		}
@@ -73,7 +71,7 @@ func schedule(roots []Expr, hopeful bool) (code []instr, shared int, results []i
 		}
 	}
 	for _, varies := range []bool{false, true} {
-		shared = len(code)
+		invariants = len(code)
 		for id := range marks {
 			if marks[id].needed && marks[id].varies == varies {
 				emit(int32(id))
@@ -84,11 +82,11 @@ func schedule(roots []Expr, hopeful bool) (code []instr, shared int, results []i
 	for i, root := range roots {
 		results[i] = marks[root.id].index
 	}
-	return code, shared, results
+	return code, invariants, results
 }
 
-// instruction returns the instr of a node, with nodes for operands.
-func (g *Graph) instruction(id, zero, one int32, hopeful bool) instr {
+// instruction returns the instr of a node. Its operands are still numbers of nodes.
+func (g *Graph) instruction(id, zero, one int32, omitRare bool) instr {
 	n := &g.nodes[id]
 	in := instr{op: n.op, count: uint8(n.op.arity()), in: [4]int32{n.in[0], n.in[1], n.in[2]}, ref: n.ref, bits: n.bits}
 	switch {
@@ -99,7 +97,7 @@ func (g *Graph) instruction(id, zero, one int32, hopeful bool) instr {
 		if condition := &g.nodes[n.in[0]]; condition.op.compares() {
 			in.test, in.in[0], in.in[1] = condition.op, condition.in[0], condition.in[1]
 		}
-		if n.op == OpRarely && hopeful {
+		if n.op == OpRarely && omitRare {
 			in.op, in.count, in.in[2], in.in[3] = OpRarely, 3, n.in[2], 0
 		} else if a, b, yes, no := in.in[0], in.in[1], in.in[2], in.in[3]; in.test == OpLess && yes == a && no == b {
 			return instr{op: opLesser, count: 2, in: [4]int32{a, b}}

@@ -10,7 +10,7 @@ func (x Expr) is(c float64) bool {
 // simplify returns something simpler for op of the operands, if it knows of
 // one. It takes x·0 for 0 whatever x is, and may lose the sign of a zero.
 func (g *Graph) simplify(op Op, in [3]Expr) (Expr, bool) {
-	if value, ok := fold(op, in); ok {
+	if value, ok := foldConstants(op, in); ok {
 		return g.Const(value), true
 	}
 	x, y, z := in[0], in[1], in[2]
@@ -28,7 +28,7 @@ func (g *Graph) simplify(op Op, in [3]Expr) (Expr, bool) {
 	case OpMul:
 		return simplifyProduct(x, y)
 	case OpDiv:
-		// Only a power of two has an exact reciprocal. Compile sees to the others.
+		// Only a power of two has an exact reciprocal. Lowering decides about other divisors.
 		if c, ok := y.Constant(); ok && hasReciprocal(c) && math.Float64bits(c)<<(64-mantissaBits) == 0 {
 			return x.Scale(1 / c), true
 		}
@@ -53,8 +53,8 @@ func (g *Graph) simplify(op Op, in [3]Expr) (Expr, bool) {
 	return Expr{}, false
 }
 
-// fold evaluates op if all its operands are constants, as a program would.
-func fold(op Op, in [3]Expr) (float64, bool) {
+// foldConstants evaluates op if all its operands are constants, as a program would.
+func foldConstants(op Op, in [3]Expr) (float64, bool) {
 	var c [3]float64
 	for i := range op.arity() {
 		var ok bool

@@ -8,8 +8,7 @@ import "math"
 // of a multiply-add at every level.
 const dotWidth = 32
 
-// nativeChunk bounds the entries of one call of assembly, which the garbage
-// collector cannot interrupt.
+// nativeChunk bounds the entries in one call of assembly, during which the garbage collector must wait.
 const nativeChunk = 1 << 16
 
 // DotVec returns Σ xᵢyᵢ over the length of x, with the same bits at every level.
@@ -74,5 +73,19 @@ func combineGo(dst, weights []float64, vectors [][]float64, i int) {
 			sum = math.FMA(weights[j], vectors[j][i], sum)
 		}
 		dst[i] = sum
+	}
+}
+
+// Collect fills dst from every stride-th entry of src, such as one lane's.
+func Collect(dst, src []float64, stride int) {
+	for i := range dst {
+		dst[i] = src[i*stride]
+	}
+}
+
+// Scatter is the reverse of [Collect].
+func Scatter(dst, src []float64, stride int) {
+	for i, x := range src {
+		dst[i*stride] = x
 	}
 }

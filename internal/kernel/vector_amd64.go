@@ -23,7 +23,7 @@ func combineNative(dst, weights []float64, vectors [][]float64) (done int) {
 	return done
 }
 
-// combineBlocks stays a call, at which the collector can stop the goroutine.
+// combineBlocks is not inlined, so that the garbage collector can stop the goroutine between chunks.
 //
 //go:noinline
 func combineBlocks(dst, weights []float64, vectors [][]float64, lo, hi int) {

@@ -5,23 +5,29 @@ import (
 	"slices"
 )
 
-// Operations that only the code generator has.
+// These operations exist only in steps.
 const (
-	opCopy     = opRescue + 1 + iota
-	opStore    // to ref, in each lane
-	opPartial  // reads the partial results of fold number bits
-	opFold     // and writes them
-	opPrefetch // ref
-	opLoop     // the shared values end here
+	opCopy         = opFallback + 1 + iota
+	opStore        // writes each lane to ref
+	opLoadPartial  // reads the partial results of the reduction whose number is in bits
+	opStorePartial // writes them back
+	opPrefetch     // asks for ref to be cached
+	opLoop         // ends the loop invariants and starts the loop
 )
 
-// A step is an instr for one of the vectors of an iteration.
+// A step is an instr applied to one vector of an unrolled iteration.
 type step struct {
 	instr
-	lane int // of its vector, from the iteration's first
+	lane int // the vector's first lane, counted from the iteration's first
 }
 
 type steps []step
+
+// A comparison is test(a, b), where a and b are the numbers of steps.
+type comparison struct {
+	test Op
+	a, b int32
+}
 
 func (s *steps) add(op Op, lane int, operands ...int32) *step {
 	*s = append(*s, step{instr{op: op, count: uint8(len(operands))}, lane})
@@ -32,16 +38,16 @@ func (s *steps) add(op Op, lane int, operands ...int32) *step {
 
 func (s steps) last() int32 { return int32(len(s) - 1) }
 
-// The constants that every list of steps starts with.
+// Every list of steps starts with these constants.
 const (
 	signStep = iota
 	magnitudeStep
 	infinityStep
 )
 
-// unroll lists all that a routine does, interleaving the vectors of an iteration.
+// unroll lists the steps of a routine whose iterations each take some vectors of width lanes.
 func unroll(dst steps, p *Program, width, vectors int) steps {
-	s := slices.Grow(dst[:0], 4+vectors*(len(p.code)+2*len(p.stores)+5*len(p.folds)))
+	s := slices.Grow(dst[:0], 4+vectors*(len(p.code)+2*len(p.stores)+5*len(p.reductions)))
 	for _, bits := range [...]uint64{signStep: signMask, magnitudeStep: signMask - 1, infinityStep: math.Float64bits(math.Inf(1))} {
 		s.add(OpConst, 0).bits = bits
 	}
@@ -57,7 +63,7 @@ func unroll(dst steps, p *Program, width, vectors int) steps {
 			in.op, in.count, in.in[1] = opXor, 2, signStep
 		case OpAbs:
 			in.op, in.count, in.in[1] = opAnd, 2, magnitudeStep
-		case opRescue:
+		case opFallback:
 			in.op, in.test, in.in[1], in.in[2] = OpRarely, OpEqual, infinityStep, in.in[0]
 		}
 		if in.op == OpRarely {
@@ -71,7 +77,7 @@ func unroll(dst steps, p *Program, width, vectors int) steps {
 		s = append(s, step{in, vector * width})
 		place[i][vector] = s.last()
 	}
-	for i := range p.shared {
+	for i := range p.invariants {
 		translate(i, 0)
 		place[i][1] = place[i][0]
 	}
@@ -82,19 +88,17 @@ func unroll(dst steps, p *Program, width, vectors int) steps {
 			s.add(opPrefetch, lane).ref = ref
 		}
 	}
-	for i := p.shared; i < len(p.code); i++ {
+	for i := p.invariants; i < len(p.code); i++ {
 		for vector := range vectors {
 			translate(i, vector)
 		}
 	}
-	// Memory is read as late as possible, but that must be before any store.
-	for _, effects := range [][]effect{p.stores, p.folds} {
-		for _, e := range effects {
-			for vector := range vectors {
-				if value := &place[e.value][vector]; s[*value].op == OpLoad || s[*value].op == OpUniform {
-					s.add(opCopy, 0, *value)
-					*value = s.last()
-				}
+	// A load is put off until its use, so one that an effect uses is copied before any store can change it.
+	for _, e := range slices.Concat(p.stores, p.reductions) {
+		for vector := range vectors {
+			if value := &place[e.value][vector]; s[*value].op == OpLoad || s[*value].op == OpUniform {
+				s.add(opCopy, 0, *value)
+				*value = s.last()
 			}
 		}
 	}
@@ -103,17 +107,17 @@ func unroll(dst steps, p *Program, width, vectors int) steps {
 			s.add(opStore, vector*width, place[e.value][vector]).ref = e.ref
 		}
 	}
-	for i, e := range p.folds {
-		s.fold(i, e, width, place[e.value][:vectors])
+	for i, e := range p.reductions {
+		s.reduce(i, e, width, place[e.value][:vectors])
 	}
 	return s
 }
 
-func (s *steps) fold(number int, e effect, width int, values []int32) {
+func (s *steps) reduce(number int, e effect, width int, values []int32) {
 	for vector, x := range values {
 		lane := vector * width
-		if lane < foldWidth {
-			partial := s.add(opPartial, lane)
+		if lane < partialCount {
+			partial := s.add(opLoadPartial, lane)
 			partial.ref, partial.bits = e.ref, uint64(number)
 		}
 		if e.kind == sumOutput {
@@ -124,23 +128,23 @@ func (s *steps) fold(number int, e effect, width int, values []int32) {
 		if e.kind == maxOutput {
 			s.add(OpSelect, 0, x, x, x, s.last()).test = OpNotEqual
 		}
-		if width < foldWidth || vector == len(values)-1 {
-			store := s.add(opFold, lane%foldWidth, s.last())
+		if width < partialCount || vector == len(values)-1 {
+			store := s.add(opStorePartial, lane%partialCount, s.last())
 			store.ref, store.bits = e.ref, uint64(number)
 		}
 	}
 }
 
-// vectorsPerIteration is 2 if a second vector would fill the waits of the first.
-// Where many operations are independent it would only crowd the registers.
+// vectorsPerIteration is 2 if a second, interleaved vector would hide the latency of the first.
+// Where many operations are independent already, it would only cause spills.
 func vectorsPerIteration(p *Program) int {
 	const small, large, operationsPerWait = 64, 2000, 16
-	n := len(p.code) - p.shared
+	n := len(p.code) - p.invariants
 	if n > large {
 		return 1
 	}
 	depth, deepest := make([]int, len(p.code)), 0
-	for i := p.shared; i < len(p.code); i++ {
+	for i := p.invariants; i < len(p.code); i++ {
 		for _, operand := range p.code[i].operands() {
 			depth[i] = max(depth[i], depth[operand]+1)
 		}

@@ -1,6 +1,61 @@
 package kernel
 
-import "math"
+import (
+	"math"
+	"slices"
+	"sync"
+)
+
+// A blockPlan lays out the scratch memory in which the interpreter runs many lanes at a time.
+type blockPlan struct {
+	once      sync.Once
+	lanes     int     // in a block, a multiple of partialCount
+	slots     []int32 // for each value, or noSlot
+	slotCount int
+}
+
+const largestBlock = 128
+
+// noSlot marks a value that needs no scratch memory: a load that is read from its
+// argument, or a loop invariant that only other invariants use.
+const noSlot = -1
+
+// build gives each value a slot of scratch memory, and reuses a slot after its value's last use.
+func (plan *blockPlan) build(p *Program) {
+	end := int32(len(p.code))
+	lastUse := make([]int32, end)
+	for i := range p.code {
+		for _, operand := range p.code[i].operands() {
+			lastUse[operand] = int32(i)
+		}
+	}
+	for _, e := range slices.Concat(p.stores, p.reductions) {
+		lastUse[e.value] = end
+	}
+	plan.slots = make([]int32, end)
+	var free []int32
+	for i := range p.code {
+		in := &p.code[i]
+		for _, operand := range in.operands() {
+			if lastUse[operand] == int32(i) && p.code[operand].varies && plan.slots[operand] != noSlot {
+				free, lastUse[operand] = append(free, plan.slots[operand]), 0
+			}
+		}
+		switch {
+		case in.op == OpLoad && lastUse[i] < end, !in.varies && int(lastUse[i]) < p.invariants:
+			plan.slots[i] = noSlot
+		case len(free) > 0:
+			plan.slots[i], free = free[len(free)-1], free[:len(free)-1]
+		default:
+			plan.slots[i] = int32(plan.slotCount)
+			plan.slotCount++
+		}
+	}
+	const cacheFloats = 1 << 14
+	for plan.lanes = largestBlock; plan.lanes > partialCount && plan.lanes*plan.slotCount > cacheFloats; {
+		plan.lanes /= 2
+	}
+}
 
 // A block is the lanes [lo, lo+n) of a run.
 type block struct {
@@ -9,35 +64,35 @@ type block struct {
 	lo, n int
 }
 
-// interpret runs the lanes in Go, up to a block with something rare.
+// interpret runs the lanes block by block. It stops before a block that needs a branch omitted by [Expr.Rarely].
 func (p *Program) interpret(f *Frame, lo, hi int) (reached int) {
-	t := &p.twin
-	t.once.Do(func() { t.plan(p) })
-	reserve(&f.scratch, t.count*t.block+p.shared)
-	shared := f.scratch[t.count*t.block:][:p.shared]
-	if !scalars(shared, p.code[:p.shared], f.Args, lo) {
+	plan := &p.blocks
+	plan.once.Do(func() { plan.build(p) })
+	reserve(&f.scratch, plan.slotCount*plan.lanes+p.invariants)
+	invariants := f.scratch[plan.slotCount*plan.lanes:][:p.invariants]
+	if !evaluateLane(invariants, p.code[:p.invariants], f.Args, lo) {
 		return lo
 	}
-	b := block{p, f, lo, min(t.block, hi-lo)}
-	for i, x := range shared {
-		if t.slots[i] != inPlace {
+	b := block{p, f, lo, min(plan.lanes, hi-lo)}
+	for i, x := range invariants {
+		if plan.slots[i] != noSlot {
 			fill(b.lanes(int32(i)), x)
 		}
 	}
-	for ; b.lo < hi; b.lo += t.block {
-		b.n = min(t.block, hi-b.lo)
-		for i := p.shared; i < len(p.code); i++ {
-			if t.slots[i] != inPlace && !b.compute(b.lanes(int32(i)), &p.code[i]) {
+	for ; b.lo < hi; b.lo += plan.lanes {
+		b.n = min(plan.lanes, hi-b.lo)
+		for i := p.invariants; i < len(p.code); i++ {
+			if plan.slots[i] != noSlot && !b.compute(b.lanes(int32(i)), &p.code[i]) {
 				return b.lo
 			}
 		}
 		for _, e := range p.stores {
 			copy(b.memory(e.ref), b.lanes(e.value))
 		}
-		for i, e := range p.folds {
-			partials := (*[foldWidth]float64)(f.partials[foldWidth*i:])
+		for i, e := range p.reductions {
+			partials := (*[partialCount]float64)(f.partials[partialCount*i:])
 			for j, x := range b.lanes(e.value) {
-				partial := &partials[(f.phase+j)&(foldWidth-1)]
+				partial := &partials[(f.nextPartial+j)&(partialCount-1)]
 				*partial = e.kind.join(*partial, x)
 			}
 		}
@@ -48,8 +103,8 @@ func (p *Program) interpret(f *Frame, lo, hi int) (reached int) {
 func (b *block) memory(ref Ref) []float64 { return b.frame.Args[ref.Arg][ref.Offset+b.lo:][:b.n] }
 
 func (b *block) lanes(value int32) []float64 {
-	if slot := b.twin.slots[value]; slot != inPlace {
-		return b.frame.scratch[int(slot)*b.twin.block:][:b.n]
+	if slot := b.blocks.slots[value]; slot != noSlot {
+		return b.frame.scratch[int(slot)*b.blocks.lanes:][:b.n]
 	}
 	return b.memory(b.code[value].ref)
 }
@@ -121,9 +176,9 @@ func (b *block) compute(dst []float64, in *instr) (done bool) {
 			}
 		}
 		copy(dst, z)
-	case opRescue:
+	case opFallback:
 		for i := range dst {
-			dst[i] = rescue(Op(in.bits), x[i], y[i], z[i])
+			dst[i] = fallback(Op(in.bits), x[i], y[i], z[i])
 		}
 	default:
 		for i := range dst {

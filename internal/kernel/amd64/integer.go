@@ -1,26 +1,14 @@
-package x86
+package amd64
 
 import "encoding/binary"
 
 // A GPR is a general-purpose register.
 type GPR byte
 
-// The registers but for R14 and RBP, which Go's tracebacks read.
+// These are the registers that generated code may use. Go's runtime reads RBP and R14 at any time.
 const (
-	RAX GPR = 0
-	RCX GPR = 1
-	RDX GPR = 2
-	RBX GPR = 3
-	RSP GPR = 4
-	RSI GPR = 6
-	RDI GPR = 7
-	R8  GPR = 8
-	R9  GPR = 9
-	R10 GPR = 10
-	R11 GPR = 11
-	R12 GPR = 12
-	R13 GPR = 13
-	R15 GPR = 15
+	RAX, RCX, RDX, RBX, RSP, RSI, RDI GPR = 0, 1, 2, 3, 4, 6, 7
+	R8, R9, R10, R11, R12, R13, R15   GPR = 8, 9, 10, 11, 12, 13, 15
 )
 
 // An IntegerOp is a 64-bit instruction on a register and an operand.
@@ -60,7 +48,7 @@ func (a *Assembler) Immediate(op IntegerOp, dst GPR, x int) {
 	a.int32(x)
 }
 
-// Prefetch appends PREFETCHT1, which brings a line into the second cache and never faults.
+// Prefetch appends PREFETCHT1, which brings a line into the level 2 cache and never faults.
 func (a *Assembler) Prefetch(at Operand) {
 	const hint = 2
 	x, b := at.extensions()

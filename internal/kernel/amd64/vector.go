@@ -1,5 +1,5 @@
-// Package x86 encodes the few x86-64 instructions that kernels need.
-package x86
+// Package amd64 encodes the few x86-64 instructions that kernels need.
+package amd64
 
 import "encoding/binary"
 
@@ -25,10 +25,10 @@ type Opcode struct {
 type scalarForm uint8
 
 const (
-	noScalar   scalarForm = iota
-	byPrefix              // F2 for 66
-	byNextCode            // the opcode plus 1
-	byThirdCode
+	noScalar    scalarForm = iota
+	byPrefix               // F2 for 66
+	byNextCode             // the opcode plus 1
+	byThirdCode            // the opcode plus 2
 )
 
 // The instructions, named as in Intel's manual without V and PD.
@@ -98,24 +98,16 @@ type Operands struct {
 	Zeroing   bool // EVEX: of the lanes outside Mask
 }
 
-const (
-	prefixNone = 0
-	prefix66   = 1
-	prefixF2   = 3
-)
+// These are the values of the field pp, by which VEX and EVEX stand for a legacy prefix.
+const prefixNone, prefix66, prefixF2 = 0, 1, 3
 
 // Vector appends a vector instruction.
 func (a *Assembler) Vector(op Opcode, o Operands) {
 	prefix := byte(prefix66)
 	if a.Lanes == 1 && op.HasScalarForm() {
-		op.oneElement = true
-		switch op.scalar {
-		case byPrefix:
+		op.oneElement, op.code = true, op.code+byte(op.scalar-byPrefix)
+		if op.scalar == byPrefix {
 			prefix = prefixF2
-		case byNextCode:
-			op.code++
-		default:
-			op.code += 2
 		}
 	}
 	a.encode(op, prefix, byte(a.Lanes/4), a.EVEX, o)
@@ -123,7 +115,7 @@ func (a *Assembler) Vector(op Opcode, o Operands) {
 
 // FromInteger sets the first lane of dst to the value of src.
 func (a *Assembler) FromInteger(dst int, src GPR) {
-	a.Zero(dst) // or the conversion would wait for dst's old value
+	a.Zero(dst) // Otherwise the conversion would wait for dst's old value.
 	a.encode(Opcode{table: 1, code: 0x2a, wide: true}, prefixF2, 0, a.EVEX, Operands{Reg: dst, Src: dst, RM: Register(int(src))})
 }
 
@@ -145,7 +137,7 @@ func (a *Assembler) TestMask(k int) {
 	a.encode(Opcode{table: 1, code: 0x98}, prefixNone, 0, false, Operands{Reg: k, RM: Register(k)})
 }
 
-// ZeroUpper spares the SSE code that follows the cost of wide registers.
+// ZeroUpper appends VZEROUPPER. Without it, the SSE code that Go runs next would be slow.
 func (a *Assembler) ZeroUpper() { a.Code = append(a.Code, 0xc5, 0xf8, 0x77) }
 
 func (a *Assembler) encode(op Opcode, prefix, length byte, evex bool, o Operands) {

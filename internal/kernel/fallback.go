@@ -8,13 +8,14 @@ import (
 	"sync"
 )
 
-// rescue finishes op where its expansion gave up, which it says with +Inf.
-func rescue(op Op, fast, x, y float64) float64 {
+// fallback returns fast unless that is +Inf. Then it computes op(x, y), which is a
+// remainder with a huge quotient or a circular function of a huge angle.
+func fallback(op Op, fast, x, y float64) float64 {
 	switch {
 	case !math.IsInf(fast, 1):
 		return fast
 	case op == OpMod:
-		return longMod(x, y)
+		return exactMod(x, y)
 	case math.IsInf(x, 0):
 		return math.NaN()
 	}
@@ -32,7 +33,7 @@ func rescue(op Op, fast, x, y float64) float64 {
 	return sin / cos
 }
 
-func longMod(x, y float64) float64 {
+func exactMod(x, y float64) float64 {
 	r := math.Mod(x, y)
 	switch {
 	case r == 0:

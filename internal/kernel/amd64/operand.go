@@ -1,4 +1,4 @@
-package x86
+package amd64
 
 // An Operand is a register or a place in memory.
 type Operand struct {
@@ -47,7 +47,7 @@ func (o Operand) Repeated() Operand {
 	return o
 }
 
-// extensions returns the prefix's bits X and B.
+// extensions returns the bits X and B of a prefix, which extend the numbers of the operand's registers.
 func (o Operand) extensions() (x, b byte) {
 	if o.kind == inRegister {
 		return o.base >> 4, o.base >> 3 & 1
@@ -55,8 +55,8 @@ func (o Operand) extensions() (x, b byte) {
 	return o.index >> 3 & 1, o.base >> 3
 }
 
-// address appends ModRM, SIB and the displacement. The instruction has another
-// trailing bytes after them.
+// address appends ModRM, SIB and the displacement. A one-byte displacement counts in multiples
+// of unit. trailing is the number of bytes that follow, which an address relative to RIP includes.
 func (a *Assembler) address(reg byte, o Operand, unit, trailing int) {
 	const hasSIB, noIndex, relative, timesEight = 4, 4, 5, 3
 	reg = reg & 7 << 3
