@@ -20,28 +20,28 @@ import (
 
 const longRuns = "testdata/longruns"
 
-// A desk is a folder with the problems of longRuns, in which to run the command.
-type desk struct {
+// A workdir is a folder with the problems of longRuns, in which to run the command.
+type workdir struct {
 	testing.TB
 	dir string
 }
 
-func newDesk(t testing.TB) desk {
-	d := desk{t, t.TempDir()}
+func newWorkdir(t testing.TB) workdir {
+	d := workdir{t, t.TempDir()}
 	d.must(os.CopyFS(d.dir, os.DirFS(longRuns)))
 	return d
 }
 
-func (d desk) must(err error) {
+func (d workdir) must(err error) {
 	d.Helper()
 	if err != nil {
 		d.Fatal(err)
 	}
 }
 
-func (d desk) path(name string) string { return filepath.Join(d.dir, name) }
+func (d workdir) path(name string) string { return filepath.Join(d.dir, name) }
 
-func (d desk) read(name string) []byte {
+func (d workdir) read(name string) []byte {
 	d.Helper()
 	b, err := os.ReadFile(d.path(name))
 	d.must(err)
@@ -54,14 +54,14 @@ type process struct {
 	out, errs bytes.Buffer
 }
 
-func (d desk) command(args ...string) *process {
+func (d workdir) command(args ...string) *process {
 	p := &process{Cmd: exec.CommandContext(d.Context(), "cartan", args...)}
 	p.Dir, p.Stdout, p.Stderr = d.dir, &p.out, &p.errs
 	return p
 }
 
 // expect waits for a process, and requires its exit status and words on standard error.
-func (d desk) expect(p *process, status int, says ...string) *process {
+func (d workdir) expect(p *process, status int, says ...string) *process {
 	d.Helper()
 	if p.Process == nil {
 		d.must(p.Start())
@@ -81,7 +81,7 @@ func outputsNamed(stem string) []string {
 var secondsField = regexp.MustCompile(`"seconds": [^}]*`)
 
 // sameOutputs requires the same bytes in every format, but for the seconds.
-func (d desk) sameOutputs(a, b string) {
+func (d workdir) sameOutputs(a, b string) {
 	d.Helper()
 	for _, extension := range []string{".npz", ".csv", ".json"} {
 		x, y := d.read(a+extension), d.read(b+extension)
@@ -106,7 +106,7 @@ func checkpointHead(path string) string {
 }
 
 // killAfterASave kills a process a while after its next checkpoint, unless it ends first.
-func (d desk) killAfterASave(p *process, checkpoint string, delay time.Duration) {
+func (d workdir) killAfterASave(p *process, checkpoint string, delay time.Duration) {
 	before, ended := checkpointHead(checkpoint), make(chan bool, 1)
 	d.must(p.Start())
 	go func() {
@@ -137,7 +137,7 @@ func TestKilledRunsGoOnToTheSameBits(t *testing.T) {
 		{"find", "search.toml", 0},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			d, random := newDesk(t), rand.New(rand.NewPCG(7, uint64(len(c.arguments))))
+			d, random := newWorkdir(t), rand.New(rand.NewPCG(7, uint64(len(c.arguments))))
 			run := append([]string{"run"}, strings.Fields(c.arguments)...)
 			d.expect(d.command(slices.Concat(run, outputsNamed("whole"))...), c.status)
 			life := func() *process {
@@ -166,7 +166,7 @@ func TestKilledRunsGoOnToTheSameBits(t *testing.T) {
 }
 
 func TestACheckpointOfAnythingElseIsRefused(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	run := func(more ...string) *process {
 		return d.command(append([]string{"run", "sweep.toml", "--checkpoint", "saved"}, more...)...)
 	}
@@ -189,7 +189,7 @@ func TestMergedShardsEqualOneRun(t *testing.T) {
 		arguments      string
 		shards, status int
 	}{{"sweep.toml --set n=11 --verify", 3, 1}, {"sweep.toml --set n=1", 4, 1}, {"events.toml", 1, 0}, {"grid.toml", 2, 0}} {
-		d := newDesk(t)
+		d := newWorkdir(t)
 		run := append([]string{"run"}, strings.Fields(c.arguments)...)
 		d.expect(d.command(slices.Concat(run, outputsNamed("whole"))...), c.status)
 		d.must(os.Mkdir(d.path("parts"), 0o777))
@@ -208,7 +208,7 @@ func TestMergedShardsEqualOneRun(t *testing.T) {
 }
 
 func TestSubmitWithoutSlurm(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	submit := func(more ...string) *process {
 		p := d.command(append([]string{"submit", "sweep.toml", "--shards", "4", "-o", "all.npz"}, more...)...)
 		p.Env = append(os.Environ(), "PATH="+d.dir)
@@ -232,7 +232,7 @@ func TestSubmitWithoutSlurm(t *testing.T) {
 
 // The sign of a computed NaN depends on the instructions, and must not reach a file.
 func TestEveryKernelLevelWritesTheSameNaN(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkdir(t)
 	for _, level := range kernel.Levels() {
 		name := level.String()
 		p := d.command(append([]string{"run", "grid.toml", "--set", "define.root=sqrt(-1 - m[0]^2)", "--set", "define.bad=[root, -root, 1 - root * m[1], log(-2 - m[0])]",

@@ -54,7 +54,7 @@ var samples = []sample{
 	{name: "stiff-events", problem: "events.toml", settings: []string{"solver.method=radau5"}, steps: 30, says: []string{"resuming from"}},
 }
 
-func (s sample) command(d desk, more ...string) *process {
+func (s sample) command(d workdir, more ...string) *process {
 	arguments := []string{"run", s.problem, fmt.Sprint("--verify=", s.verify)}
 	for _, setting := range s.settings {
 		arguments = append(arguments, "--set", setting)
@@ -65,7 +65,7 @@ func (s sample) command(d desk, more ...string) *process {
 func (s sample) checkpoint() string    { return "format1/" + s.name + ".checkpoint" }
 func (s sample) part(shard int) string { return fmt.Sprintf("format1/%s-%d.npz", s.name, shard) }
 
-func (s sample) write(d desk) {
+func (s sample) write(d workdir) {
 	source, err := model.ReadSource(d.path(s.problem), s.settings)
 	d.must(err)
 	m, err := model.Compile(source)
@@ -90,7 +90,7 @@ func (s sample) write(d desk) {
 
 func TestSamplesOfFormat1StillOpen(t *testing.T) {
 	if *writeSamples {
-		d := desk{t, longRuns}
+		d := workdir{t, longRuns}
 		for _, s := range samples {
 			if _, err := os.Stat(d.path(s.checkpoint())); err != nil {
 				s.write(d)
@@ -99,7 +99,7 @@ func TestSamplesOfFormat1StillOpen(t *testing.T) {
 	}
 	for _, s := range samples {
 		t.Run(s.name, func(t *testing.T) {
-			d := newDesk(t)
+			d := newWorkdir(t)
 			whole := d.expect(s.command(d, "--json"), s.status)
 			if k := s.pausedShard; k > 0 {
 				// The resumed shard writes its part anew, which must merge with the stored ones.
@@ -121,7 +121,7 @@ func TestSamplesOfFormat1StillOpen(t *testing.T) {
 
 // nearlySame compares two results. Another processor or version may round
 // otherwise, and so take other steps.
-func (d desk) nearlySame(got, want *process) {
+func (d workdir) nearlySame(got, want *process) {
 	d.Helper()
 	var a, b any
 	d.must(errors.Join(json.Unmarshal(got.out.Bytes(), &a), json.Unmarshal(want.out.Bytes(), &b)))

@@ -10,14 +10,14 @@ import (
 // a whole process with its checkpoint and its part, and the merge of 1000 parts.
 func BenchmarkShards(b *testing.B) {
 	const shards = 1000
-	d := newDesk(b)
+	d := newWorkdir(b)
 	d.must(os.Mkdir(d.path("parts"), 0o777))
 	d.must(os.WriteFile(d.path("tops.toml"), fmt.Appendf(nil, `time = [0, 1]
 sweep.a = "linspace(0.9, 1.4, %d)"
 state.m = { space = "sphere", initial = ["cos(a)", 0, "sin(a)"], rate = "cross(m, m / [2, 1, 2/3])" }
 `, shards), 0o666))
 	b.Run("run", func(b *testing.B) {
-		d := desk{b, d.dir}
+		d := workdir{b, d.dir}
 		for b.Loop() {
 			for k := 1; k <= shards; k++ {
 				d.expect(d.command("run", "tops.toml", "--shard", fmt.Sprint(k, "/", shards), "--checkpoint", "saved", "-o", fmt.Sprint("parts/", k, ".npz")), 0)
@@ -27,7 +27,7 @@ state.m = { space = "sphere", initial = ["cos(a)", 0, "sin(a)"], rate = "cross(m
 		b.ReportMetric(1e3*b.Elapsed().Seconds()/float64(b.N)/shards, "ms/shard")
 	})
 	b.Run("merge", func(b *testing.B) {
-		d := desk{b, d.dir}
+		d := workdir{b, d.dir}
 		for b.Loop() {
 			d.expect(d.command("merge", "-o", "all.npz", "parts"), 0)
 		}

@@ -18,7 +18,7 @@ func TestSlurmRunsAgainOnlyTheCancelledShard(t *testing.T) {
 	if os.Getenv("CARTAN_TEST_SLURM") != "1" {
 		t.Skip("needs CARTAN_TEST_SLURM=1 and a cluster, such as that of scripts/with-slurm")
 	}
-	d := newDesk(t)
+	d := newWorkdir(t)
 	const awkward = `it's "$HOME" 100%j`
 	d.must(os.Mkdir(d.path(awkward), 0o777))
 	problem := []string{"sweep.toml", "--set", "n=600", "--set", "T=12000", "--set", "title=" + awkward, "--set", "event.crossing.when=t - 7"}

@@ -178,15 +178,11 @@ func (c *submitCommand) plan(m *model.Model, options []string) (plan *slurm.Run,
 }
 
 func (c *submitCommand) byHand(file string) error {
-	var outputs []string
-	for _, path := range c.outputs {
-		outputs = append(outputs, "-o", path)
-	}
 	return fmt.Errorf(`there is no sbatch on the PATH, so nothing was submitted. Submit on a Slurm cluster's login node, or run the shards by hand, in any order and anywhere:
     for k in $(seq %[1]d); do
       cartan run %[2]s --shard $k/%[1]d --checkpoint part-$k.checkpoint -o part-$k.npz
     done
-    cartan merge %[3]s part-*.npz`, c.shards, slurm.Quote(c.runArguments(file)...), slurm.Quote(outputs...))
+    cartan merge %[3]s part-*.npz`, c.shards, slurm.Quote(c.runArguments(file)...), slurm.OutputFlags(c.outputs))
 }
 
 // relay prints what the merge job printed, and ends as it did.

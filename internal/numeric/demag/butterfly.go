@@ -24,8 +24,8 @@ func (a value) addScaled(c float64, b value) value {
 	return value{b.re.MulAdd(factor, a.re), b.im.MulAdd(factor, a.im)}
 }
 
-// turn returns −i·a.
-func (a value) turn() value { return value{a.im, a.re.Neg()} }
+// timesMinusI returns −i·a.
+func (a value) timesMinusI() value { return value{a.im, a.re.Neg()} }
 
 func (a value) conj() value { return value{a.re, a.im.Neg()} }
 
@@ -96,7 +96,7 @@ func oddDFT(x []value) []value {
 			even = even.addScaled(real(w), x[j].add(x[n-j]))
 			odd = odd.addScaled(-imag(w)/sine, x[j].sub(x[n-j]))
 		}
-		result[k], result[n-k] = even.addScaled(sine, odd.turn()), even.addScaled(-sine, odd.turn())
+		result[k], result[n-k] = even.addScaled(sine, odd.timesMinusI()), even.addScaled(-sine, odd.timesMinusI())
 	}
 	return result
 }

@@ -16,14 +16,14 @@ const (
 
 // averagedDipole returns the tensor at offset r as the mean, over a point in
 // each of the two cells, of a dipole's V(r²I − 3rrᵀ)/(4πr⁵). Along each axis
-// the difference of two such points has a tent for its density.
+// the difference of two such points has a triangular density, the tent 1 − |u|.
 func averagedDipole(r, cell [3]float64) symmetric {
 	distance := math.Sqrt(r[0]*r[0] + r[1]*r[1] + r[2]*r[2])
 	rules := tentRules()
 	var along [3]*rule
 	for a := range along {
 		n := 0
-		for n < maxPoints-1 && distance < rules[n].reach*cell[a] {
+		for n < maxPoints-1 && distance < rules[n].minDistance*cell[a] {
 			n++
 		}
 		along[a] = &rules[n]
@@ -51,8 +51,8 @@ func averagedDipole(r, cell [3]float64) symmetric {
 
 // A rule is Gauss's quadrature for the weight 1 − |u| on [−1, 1].
 type rule struct {
-	points []point
-	reach  float64 // the distance, in edges, from which its error is below rounding
+	points      []point
+	minDistance float64 // the distance, in edges, from which its error is below rounding
 }
 
 type point struct{ at, weight float64 }
@@ -82,17 +82,17 @@ var tentRules = sync.OnceValue(func() []rule {
 		}
 		// The error is ‖pₙ‖² times a dipole's Taylor coefficient of order 2n, at most (2n + 1)(2n + 2)/distance²ⁿ of it.
 		order := float64(2 * n)
-		rules[n-1].reach = math.Pow(tentNorm(current)*(order+1)*(order+2)/1e-15, 1/order)
+		rules[n-1].minDistance = math.Pow(tentNorm(current)*(order+1)*(order+2)/1e-15, 1/order)
 	}
 	return rules
 })
 
 // tentNorm returns ∫ p(u)² (1 − |u|) du over [−1, 1], for p even or odd.
 func tentNorm(p []float64) float64 {
-	var sum wide
+	var sum doubleDouble
 	for i, a := range p {
 		for j, b := range p {
-			sum = sum.add(exactProduct(a, b).div(wide{hi: float64((i + j + 1) * (i + j + 2) / 2)}))
+			sum = sum.add(exactProduct(a, b).div(doubleDouble{hi: float64((i + j + 1) * (i + j + 2) / 2)}))
 		}
 	}
 	return sum.hi

@@ -6,7 +6,7 @@ import (
 )
 
 const (
-	sitesPerThread = 1 << 12 // fewer are not worth moving to another core
+	sitesPerThread = 1 << 12 // Fewer sites are not worth a thread.
 	lanesPerTask   = 1 << 11
 )
 

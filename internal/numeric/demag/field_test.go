@@ -90,9 +90,9 @@ func TestUniformCubeHasAThird(t *testing.T) {
 		}
 		mustNew(t, grid, cell).NewField(1).Apply(m, m)
 		for a := range m {
-			var sum wide
+			var sum doubleDouble
 			for _, h := range m[a] {
-				sum = sum.add(wide{hi: h})
+				sum = sum.add(doubleDouble{hi: h})
 			}
 			if mean := sum.hi / float64(size(grid)); !(math.Abs(mean+direction[a]/3) < 1e-14) {
 				t.Errorf("grid %v: the mean of component %d is %v, want %v", grid, a, mean, -direction[a]/3)

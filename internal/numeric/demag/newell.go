@@ -10,8 +10,8 @@ func isOdd(entry, axis int) bool { return entry >= 3 && entry-3 != axis }
 
 // potentials returns six times the functions f and g of Newell, Williams and
 // Dunlop (1993) at a point of the first octant, in the order of a symmetric.
-func potentials(r [3]wide) (p [6]wide) {
-	var square, asinh, atan [3]wide
+func potentials(r [3]doubleDouble) (p [6]doubleDouble) {
+	var square, asinh, atan [3]doubleDouble
 	for a := range r {
 		square[a] = r[a].mul(r[a])
 	}
@@ -43,9 +43,9 @@ func potentials(r [3]wide) (p [6]wide) {
 // some 6·log₁₀(distance/edge) digits, so it is taken in twice the precision.
 func newell(counts [3]int, cell [3]float64) []symmetric {
 	corners := [3]int{counts[0] + 1, counts[1] + 1, counts[2] + 1}
-	values := make([][6]wide, size(corners))
+	values := make([][6]doubleDouble, size(corners))
 	for i, at := range offsets(corners) {
-		var r [3]wide
+		var r [3]doubleDouble
 		for a := range r {
 			r[a] = exactProduct(float64(at[a]), cell[a])
 		}
@@ -65,14 +65,14 @@ func newell(counts [3]int, cell [3]float64) []symmetric {
 }
 
 // secondDifference returns 2v(i) − v(i − 1) − v(i + 1) along an axis, which gets shorter by one.
-func secondDifference(values [][6]wide, counts [3]int, axis int) [][6]wide {
+func secondDifference(values [][6]doubleDouble, counts [3]int, axis int) [][6]doubleDouble {
 	step := strides(counts)[axis]
-	var result [][6]wide
+	var result [][6]doubleDouble
 	for i, at := range offsets(counts) {
 		if at[axis] == counts[axis]-1 {
 			continue
 		}
-		var d [6]wide
+		var d [6]doubleDouble
 		for entry, v := range values[i] {
 			switch after := values[i+step][entry]; {
 			case at[axis] > 0:

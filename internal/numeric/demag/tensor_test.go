@@ -59,9 +59,9 @@ func TestVeryFarCellIsADipole(t *testing.T) {
 
 func TestWideFunctionsHaveThirtyDigits(t *testing.T) {
 	const quarterPi, ln10 = math.Pi / 4, math.Ln10
-	for name, pair := range map[string][2]wide{
+	for name, pair := range map[string][2]doubleDouble{
 		"atan 1": {angle(one, one), {quarterPi, quarterPi - 0x1.921fb54442d18p-1}},
-		"ln 10":  {wide{hi: 10}.log(), {ln10, ln10 - 0x1.26bb1bbb55516p1}},
+		"ln 10":  {doubleDouble{hi: 10}.log(), {ln10, ln10 - 0x1.26bb1bbb55516p1}},
 	} {
 		if off := pair[0].sub(pair[1]).hi; !(math.Abs(off) < 1e-30) {
 			t.Errorf("%s is off by %v", name, off)

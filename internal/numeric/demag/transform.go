@@ -116,7 +116,7 @@ func (p *pass) compile(imagOffset int, first bool) {
 	for q := range x {
 		x[q] = load(q)
 	}
-	x = dft(x) // backwards, it is the inverse
+	x = dft(x) // Read in reverse order, the forward transform is the inverse.
 	for q := range x {
 		if v := x[(p.radix-q)%p.radix].mul(twiddle(q).conj()); first {
 			outputs = append(outputs, kernel.Store(ref(extraArg, q, 0), v.re))
@@ -147,7 +147,7 @@ func (t *transform) forward(f *kernel.Frame, data []float64, level, block int) {
 	}
 }
 
-// inverse undoes forward, but for a factor.
+// inverse undoes forward, except that it does not divide by the length.
 func (t *transform) inverse(f *kernel.Frame, data []float64, level, block int) {
 	if level == len(t.passes) {
 		return

@@ -58,8 +58,8 @@ func (s *stage) apply(dst, src []complex128) {
 	}
 }
 
-// turn returns −i·z.
-func turn(z complex128) complex128 { return complex(imag(z), -real(z)) }
+// timesMinusI returns −i·z.
+func timesMinusI(z complex128) complex128 { return complex(imag(z), -real(z)) }
 
 func (s *stage) radix2(dst, src []complex128) {
 	n, half := s.stride, len(src)/2
@@ -77,7 +77,7 @@ func (s *stage) radix3(dst, src []complex128) {
 		w := (*[2]complex128)(s.twiddles[2*p:])
 		for i, o := p*n, 3*p*n; i < (p+1)*n; i, o = i+1, o+1 {
 			a, b, c := src[i], src[i+third], src[i+2*third]
-			even, odd := a-scale(0.5, b+c), turn(scale(sin, b-c))
+			even, odd := a-scale(0.5, b+c), timesMinusI(scale(sin, b-c))
 			dst[o], dst[o+n], dst[o+2*n] = a+(b+c), (even+odd)*w[0], (even-odd)*w[1]
 		}
 	}
@@ -90,7 +90,7 @@ func (s *stage) radix4(dst, src []complex128) {
 	w, o, left := s.twiddles, 0, n
 	for i, a := range x0 {
 		b, c, d := x1[i], x2[i], x3[i]
-		even, odd := a-c, turn(b-d)
+		even, odd := a-c, timesMinusI(b-d)
 		a, b = a+c, b+d
 		dst[o+3*n] = (even - odd) * w[2]
 		dst[o+2*n] = (a - b) * w[1]
@@ -110,7 +110,7 @@ func (s *stage) radix5(dst, src []complex128) {
 		w := (*[4]complex128)(s.twiddles[4*p:])
 		for i, o := p*n, 5*p*n; i < (p+1)*n; i, o = i+1, o+1 {
 			a, b, c, d, e := src[i], src[i+fifth], src[i+2*fifth], src[i+3*fifth], src[i+4*fifth]
-			b, e, c, d = b+e, turn(b-e), c+d, turn(c-d)
+			b, e, c, d = b+e, timesMinusI(b-e), c+d, timesMinusI(c-d)
 			even1, odd1 := a+scale(cos1, b)+scale(cos2, c), scale(sin1, e)+scale(sin2, d)
 			even2, odd2 := a+scale(cos2, b)+scale(cos1, c), scale(sin2, e)-scale(sin1, d)
 			dst[o] = a + b + c
@@ -130,7 +130,7 @@ func (s *stage) oddRadix(dst, src []complex128) {
 			dst[o] = src[i]
 			for j := 1; 2*j < r; j++ {
 				a, b := src[i+j*part], src[i+(r-j)*part]
-				sums[j], differences[j] = a+b, turn(a-b)
+				sums[j], differences[j] = a+b, timesMinusI(a-b)
 				dst[o] += a + b
 			}
 			for k := 1; 2*k < r; k++ {

@@ -25,7 +25,7 @@ func fail[T Scalar](dst []T, err error) error {
 	return err
 }
 
-// MaxAbs returns the largest real or imaginary part of a in size. NaN wins.
+// MaxAbs returns the largest absolute value of a's real and imaginary parts, or NaN if any is NaN.
 func MaxAbs[T Scalar](a []T) float64 {
 	var largest uint64 // The bits of sizes are ordered like the sizes, with NaN on top.
 	for _, x := range Floats(a) {

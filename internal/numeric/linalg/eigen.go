@@ -96,12 +96,12 @@ func conjugate[T Scalar](x []T) {
 // reduce finds the real tridiagonal R·a·Rᴴ, and multiplies rows by R.
 func (e *Eigen[T]) reduce(diagonal []float64, rows []T) {
 	n, a := e.n, e.a
-	turn := T(1) // The phase of row k that makes the subdiagonal real.
+	rowPhase := T(1) // The phase of row k that makes the subdiagonal real.
 	for k := range n {
 		diagonal[k] = Re(a[k*n+k])
-		if rows != nil && turn != 1 {
+		if rows != nil && rowPhase != 1 {
 			for j := range n {
-				rows[k*n+j] *= Conj(turn)
+				rows[k*n+j] *= Conj(rowPhase)
 			}
 		}
 		if k == n-1 {
@@ -112,7 +112,7 @@ func (e *Eigen[T]) reduce(diagonal []float64, rows []T) {
 			u[i] = a[(k+1+i)*n+k]
 		}
 		tau, beta := reflector(u)
-		e.off[k], turn = Abs(beta), phase(turn*phase(beta))
+		e.off[k], rowPhase = Abs(beta), phase(rowPhase*phase(beta))
 		if tau != 0 {
 			e.reflectBlock(a[(k+1)*n+k+1:], u, tau)
 			if rows != nil {

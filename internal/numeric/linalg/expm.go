@@ -85,7 +85,7 @@ func (e *Expm[T]) taylor(dst, a []T) (squarings int, err error) {
 	if largest-largest != 0 {
 		return 0, ErrNotFinite
 	}
-	if largest > 0x1p200 { // Or a⁴ would overflow.
+	if largest > 0x1p200 { // Without scaling first, a⁴ would overflow.
 		squarings = math.Ilogb(largest) - 200
 		Scale(p[0], math.Ldexp(1, -squarings), a[:n*n])
 	} else {

@@ -10,7 +10,7 @@ import (
 type Principal[T Scalar] struct {
 	*Schur
 	eigenvalues, product []complex128
-	units                []float64 // the diagonal D of the balanced D⁻¹aD
+	balancing            []float64 // the diagonal D of the balanced D⁻¹aD
 	near                 nearIdentity[T]
 	triangular           nearIdentity[complex128]
 }
@@ -19,7 +19,7 @@ type Principal[T Scalar] struct {
 func NewPrincipal[T Scalar](n int) *Principal[T] {
 	return &Principal[T]{
 		Schur: NewSchur(n), eigenvalues: make([]complex128, n), product: make([]complex128, n*n),
-		units: make([]float64, n), near: newNearIdentity[T](n), triangular: newNearIdentity[complex128](n),
+		balancing: make([]float64, n), near: newNearIdentity[T](n), triangular: newNearIdentity[complex128](n),
 	}
 }
 
@@ -41,7 +41,7 @@ func (p *Principal[T]) Sqrtm(dst, a []T) error {
 func (p *Principal[T]) Logm(dst, a []T) error {
 	n, t := p.n, p.t
 	dst = dst[:n*n]
-	if p.near.holds(a) {
+	if p.near.loadIfNear(a) {
 		p.near.log1p(dst, p.near.x)
 		return nil
 	}
@@ -54,7 +54,7 @@ func (p *Principal[T]) Logm(dst, a []T) error {
 		}
 	}
 	roots := 0
-	for ; !p.triangular.holds(t); roots++ {
+	for ; !p.triangular.loadIfNear(t); roots++ {
 		if roots > 1100 || !Finite(t) || p.root() != nil {
 			return fail(dst, ErrNoConvergence)
 		}
@@ -119,7 +119,7 @@ func balance(a []complex128, d []float64) {
 func (p *Principal[T]) load(a []T) error {
 	n, t := p.n, p.t
 	Convert(p.product, a)
-	balance(p.product, p.units)
+	balance(p.product, p.balancing)
 	if _, _, err := Triangularize(p.Schur, p.product); err != nil {
 		return err
 	}
@@ -164,7 +164,7 @@ func (p *Principal[T]) root() error {
 	return nil
 }
 
-// store sets dst to D·Qᴴ·T·Q·D⁻¹, if a T can hold it.
+// store sets dst to D·Qᴴ·T·Q·D⁻¹. It fails if dst is real and that matrix is not.
 func (p *Principal[T]) store(dst []T) error {
 	n := p.n
 	Mul(p.product, p.t, p.q, n, n, n)
@@ -175,7 +175,7 @@ func (p *Principal[T]) store(dst []T) error {
 		if !IsComplex[T]() && math.Abs(imag(x)) > limit {
 			return fail(dst, ErrNotReal)
 		}
-		dst[i] = Times(p.units[i/n]/p.units[i%n], Of[T](real(x), imag(x)))
+		dst[i] = Times(p.balancing[i/n]/p.balancing[i%n], Of[T](real(x), imag(x)))
 	}
 	if !Finite(dst) {
 		return fail(dst, ErrNotFinite)
@@ -197,8 +197,8 @@ func newNearIdentity[T Scalar](n int) nearIdentity[T] {
 	return nearIdentity[T]{n, make([]T, n*n), make([]T, n*n), make([]T, n*n), make([]T, n*n), NewLU[T](n)}
 }
 
-// holds sets x to a − I and reports whether it is small enough.
-func (s *nearIdentity[T]) holds(a []T) bool {
+// loadIfNear sets x to a − I and reports whether it is small enough.
+func (s *nearIdentity[T]) loadIfNear(a []T) bool {
 	copy(s.x, a)
 	AddDiagonal(s.x, -1, s.n)
 	return NormInf(s.x, s.n) <= nearRadius
@@ -208,7 +208,7 @@ func (s *nearIdentity[T]) log1p(dst, x []T) {
 	n := s.n
 	copy(s.product, x)
 	AddDiagonal(s.product, 2, n)
-	_ = s.lu.Factor(s.product) // Its diagonal dominates.
+	_ = s.lu.Factor(s.product) // It cannot be singular, since its diagonal dominates.
 	s.lu.Solve(s.z, x, n)
 	Mul(s.square, s.z, s.z, n, n, n)
 	clear(s.product)

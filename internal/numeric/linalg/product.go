@@ -2,7 +2,7 @@ package linalg
 
 import "github.com/cartan/cartan/internal/kernel"
 
-// block is the number of floats from which the vector kernels pay for their call.
+// block is the least number of floats for which a call of the vector kernels is quicker than a plain loop.
 const block = 32
 
 // Dot returns Σ conj(x_i)·y_i.
@@ -68,7 +68,7 @@ func addBlocks[T Scalar](dst, w, b []T, stride int) {
 	}
 }
 
-// addImaginary adds i·Σ w_k·rows_k to sum, all complex but w. It uses up rows.
+// addImaginary adds i·Σ w_k·rows_k to sum. The weights are real and the rest complex. It overwrites the list rows.
 func addImaginary(sum, w []float64, rows [][]float64) {
 	var buffer [4 * block]float64
 	for len(sum) > 0 {

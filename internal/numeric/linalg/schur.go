@@ -94,8 +94,8 @@ func (s *Schur) deflate(k, tries int) bool {
 	return true
 }
 
-// shift returns the eigenvalue of the last 2×2 block that is nearer to its last
-// entry. Every tenth is off on purpose, to break the cycles of a permutation.
+// shift returns the eigenvalue of the last 2×2 block that is nearer to its last entry.
+// Every tenth try takes an exceptional shift, since QR steps would cycle on a permutation matrix.
 func (s *Schur) shift(hi, tries int) complex128 {
 	n, t := s.n, s.t
 	last, below := t[hi*n+hi], t[hi*n+hi-1]
@@ -127,19 +127,19 @@ func (s *Schur) sweep(lo, hi int, shift complex128) {
 		r := math.Hypot(Abs(x), Abs(y))
 		cos, sin := Abs(x)/r, Times(Abs(y)/r, phase(x)*cmplx.Conj(phase(y)))
 		first := max(k-1, lo)
-		turn(t[k*n+first:(k+1)*n], t[(k+1)*n+first:], cos, sin)
-		turn(s.q[k*n:(k+1)*n], s.q[(k+1)*n:], cos, sin)
+		rotateComplex(t[k*n+first:(k+1)*n], t[(k+1)*n+first:], cos, sin)
+		rotateComplex(s.q[k*n:(k+1)*n], s.q[(k+1)*n:], cos, sin)
 		if k > lo {
 			t[(k+1)*n+k-1] = 0
 		}
 		for i := range min(k+2, hi) + 1 {
-			turn(t[i*n+k:][:1], t[i*n+k+1:], cos, cmplx.Conj(sin))
+			rotateComplex(t[i*n+k:][:1], t[i*n+k+1:], cos, cmplx.Conj(sin))
 		}
 	}
 }
 
-// turn replaces x and y by cx + sy and cy − s̄x.
-func turn[T Scalar](x, y []T, c float64, s T) {
+// rotateComplex replaces x and y by cx + sy and cy − s̄x.
+func rotateComplex[T Scalar](x, y []T, c float64, s T) {
 	y = y[:len(x)]
 	for i := range x {
 		x[i], y[i] = Times(c, x[i])+s*y[i], Times(c, y[i])-Conj(s)*x[i]

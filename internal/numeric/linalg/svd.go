@@ -91,7 +91,7 @@ func (s *SVD[T]) rotate(i, j int) bool {
 	tan := math.Copysign(1, cot) / (math.Abs(cot) + math.Hypot(1, cot))
 	cos := 1 / math.Sqrt(1+tan*tan)
 	sin := Times(cos*tan, phase(inner))
-	turn(x, y, cos, sin)
-	turn(s.right[i*p:(i+1)*p], s.right[j*p:], cos, sin)
+	rotateComplex(x, y, cos, sin)
+	rotateComplex(s.right[i*p:(i+1)*p], s.right[j*p:], cos, sin)
 	return true
 }

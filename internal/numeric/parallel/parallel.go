@@ -8,9 +8,9 @@ import (
 	"time"
 )
 
-// linger is how long a thread looks for work before it sleeps or ends. Waking
+// spinTime is how long a thread looks for work before it sleeps or ends. Waking
 // one costs about as much, and a solver's next stage usually comes sooner.
-const linger = 50 * time.Microsecond
+const spinTime = 50 * time.Microsecond
 
 // For calls body once for each task in [0, tasks), and returns when all are
 // done. Calls that overlap in time have different workers, in [0, threads); the
@@ -30,14 +30,14 @@ func For(threads, tasks int, body func(worker, task int)) {
 	l.body, l.tasks = body, int64(tasks)
 	l.next.Store(0)
 	l.busy.Store(int64(threads))
-	l.seats.Store(int64(threads - 1)) // last, for a helper may start at once
+	l.vacancies.Store(int64(threads - 1)) // This comes last, since a waiting helper may start at once.
 	for missing := threads - 1 - int(l.idle.Load()); missing > 0; missing-- {
 		l.idle.Add(1)
 		go l.help()
 	}
 	l.work(0)
-	// Seats that nobody has taken yet are withdrawn, not waited for.
-	if l.busy.Add(-1-l.seats.Swap(0)) > 0 {
+	// All tasks have started, so workers that no helper has claimed are not waited for.
+	if l.busy.Add(-1-l.vacancies.Swap(0)) > 0 {
 		l.await()
 	}
 	failure := l.failure.Swap(nil)
@@ -48,16 +48,16 @@ func For(threads, tasks int, body func(worker, task int)) {
 	}
 }
 
-// A loop is a call of For, and the helpers that linger for the next one.
+// A loop is a call of For, and the helper goroutines that wait for the next one.
 type loop struct {
-	body    func(worker, task int)
-	tasks   int64
-	next    atomic.Int64 // the first task not yet started
-	seats   atomic.Int64 // workers that may still join
-	busy    atomic.Int64 // workers and seats that have not finished
-	idle    atomic.Int64 // helpers that are looking for a seat
-	done    chan struct{}
-	failure atomic.Pointer[failure]
+	body      func(worker, task int)
+	tasks     int64
+	next      atomic.Int64 // the first task not yet started
+	vacancies atomic.Int64 // worker numbers that no helper has claimed yet
+	busy      atomic.Int64 // workers that have not finished, claimed or not
+	idle      atomic.Int64 // helpers that are waiting for a vacancy
+	done      chan struct{}
+	failure   atomic.Pointer[failure]
 }
 
 type failure struct{ value any }
@@ -79,17 +79,17 @@ func (l *loop) work(worker int) {
 func (l *loop) help() {
 	for {
 		var worker int64
-		takeSeat := func() bool {
-			worker = l.seats.Load()
-			for worker > 0 && !l.seats.CompareAndSwap(worker, worker-1) {
-				worker = l.seats.Load()
+		claimWorker := func() bool {
+			worker = l.vacancies.Load()
+			for worker > 0 && !l.vacancies.CompareAndSwap(worker, worker-1) {
+				worker = l.vacancies.Load()
 			}
 			return worker > 0
 		}
-		seated := poll(takeSeat)
+		claimed := poll(claimWorker)
 		l.idle.Add(-1)
 		// A caller may have counted on this helper just before it stopped being idle.
-		if !seated && !takeSeat() {
+		if !claimed && !claimWorker() {
 			return
 		}
 		l.work(int(worker))
@@ -105,10 +105,10 @@ func (l *loop) await() {
 	<-l.done
 }
 
-// poll tries ready until it holds, for the time of linger at most.
+// poll calls ready until it returns true, for at most spinTime.
 func poll(ready func() bool) bool {
 	const triesPerYield = 1000
-	for start := time.Now(); time.Since(start) < linger; runtime.Gosched() {
+	for start := time.Now(); time.Since(start) < spinTime; runtime.Gosched() {
 		for range triesPerYield {
 			if ready() {
 				return true

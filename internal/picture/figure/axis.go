@@ -35,7 +35,7 @@ func (r Range) Empty() bool { return !r.filled }
 // Middle returns the number halfway between the ends.
 func (r Range) Middle() float64 { return r.Min/2 + r.Max/2 }
 
-// halfWidth cannot overflow.
+// halfWidth is (Max − Min)/2, computed so that it cannot overflow.
 func (r Range) halfWidth() float64 { return r.Max/2 - r.Min/2 }
 
 // Finite reports whether x is neither NaN nor infinite.
@@ -58,8 +58,8 @@ type scale struct {
 	first, last float64
 }
 
-// newScale fits an axis to the numbers that each passes to its argument, and
-// leaves a share of the range free at both ends.
+// newScale fits an axis to some numbers, which the function each must pass to add.
+// It leaves the share padding of the range free at both ends.
 func newScale(a Axis, padding float64, each func(add func(float64))) scale {
 	var r Range
 	if a.Log {
@@ -138,7 +138,7 @@ func (s scale) ticks(n int) (label string, ticks []plot.Tick) {
 		ticks = append(ticks, s.betweenDecades(lo, hi)...)
 	}
 	if len(ticks) < 2 && n < 6 {
-		return s.ticks(n + 1) // one tick gives no scale
+		return s.ticks(n + 1) // A single tick would not show the scale.
 	}
 	return label, ticks
 }
@@ -216,7 +216,8 @@ func (s surface) axes(x, y scale, aspect float64, grid bool) surface {
 	return area
 }
 
-// configure gives the plot library an axis from 0 to 1, which it cannot get wrong.
+// configure sets up an axis of the plot library to run from 0 to 1. The scale does the mapping,
+// since the library fails on ranges that are huge, tiny or not finite.
 func configure(a *plot.Axis, s scale, count int, room vg.Length) []plot.Tick {
 	label, ticks := s.ticks(count)
 	a.Min, a.Max, a.Padding = 0, 1, 0

@@ -112,7 +112,7 @@ func (l *Line) style() draw.LineStyle {
 	return style
 }
 
-// The colours of marks begin where those of a few lines have ended.
+// markColour starts further along the list than lineColour, so that marks differ from the first few lines.
 func markColour(i int) color.NRGBA { return lineColour(6 + i) }
 
 func (s surface) mark(c color.Color, tip vg.Point) {

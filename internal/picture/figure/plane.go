@@ -24,7 +24,7 @@ func (p plane) point(q Point) (vg.Point, bool) {
 func (p plane) line(l *Line) int {
 	var points []vg.Point
 	style, start := l.style(), 0
-	if p.travel(l) > 100 {
+	if p.verticalLength(l) > 100 {
 		// The line fills an area, so let the others show through it.
 		style.Width, style.Color = 0.5, translucent(lineColour(l.Colour), 0xb0)
 	}
@@ -49,8 +49,8 @@ func (p plane) line(l *Line) int {
 	return len(points)
 }
 
-// travel returns how many times a line covers the height of the plane.
-func (p plane) travel(l *Line) (heights float64) {
+// verticalLength returns how many times a line covers the height of the plane.
+func (p plane) verticalLength(l *Line) (heights float64) {
 	for i := 1; i < len(l.Points) && !l.Loose; i++ {
 		if rise := p.y.place(l.Points[i].Y) - p.y.place(l.Points[i-1].Y); Finite(rise) {
 			heights += math.Abs(rise)

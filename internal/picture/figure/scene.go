@@ -55,8 +55,8 @@ type Stop struct {
 
 var globeColour = color.NRGBA{0xf1, 0xf5, 0xfa, 0xff}
 
-// sceneReach is the distance from the centre of a picture to its edge.
-const sceneReach = 1.25
+// sceneRadius is the distance from the centre of a picture to its edge.
+const sceneRadius = 1.25
 
 // view returns the directions to the right, upward and toward the eye.
 func (sc *Scene) view() (right, up, near r3.Vec) {
@@ -81,12 +81,12 @@ func (sc *Scene) draw(s surface) {
 	s = s.crop((size.X-side)/2, (size.X-side)/2, (size.Y-side)/2, (size.Y-side)/2)
 	right, up, near := sc.view()
 	at := func(p Place) vg.Point {
-		return s.at(0.5+r3.Dot(p.vec(), right)/(2*sceneReach), 0.5+r3.Dot(p.vec(), up)/(2*sceneReach))
+		return s.at(0.5+r3.Dot(p.vec(), right)/(2*sceneRadius), 0.5+r3.Dot(p.vec(), up)/(2*sceneRadius))
 	}
 	behind := func(p Place) bool { return sc.Globe && r3.Dot(p.vec(), near) < 0 }
 	if sc.Globe {
-		s.dot(muted, side/(2*sceneReach)+0.6, s.Center())
-		s.dot(globeColour, side/(2*sceneReach), s.Center())
+		s.dot(muted, side/(2*sceneRadius)+0.6, s.Center())
+		s.dot(globeColour, side/(2*sceneRadius), s.Center())
 	}
 
 	for _, far := range []bool{true, false} {

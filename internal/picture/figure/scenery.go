@@ -13,7 +13,7 @@ func NewGlobe(paths []Path, positive, negative [3]string) *Scene {
 	sc := &Scene{Globe: true, Longitude: 0.6, Latitude: 0.4}
 	var sum r3.Vec
 	count := 0.0
-	sc.adopt(paths, func(p Place) Place {
+	sc.setPaths(paths, func(p Place) Place {
 		sum, count = r3.Add(sum, p.vec()), count+1
 		return p
 	})
@@ -59,7 +59,7 @@ func onSphere(longitude, latitude float64) Place {
 	return rounded(Place{math.Cos(latitude) * math.Cos(longitude), math.Cos(latitude) * math.Sin(longitude), math.Sin(latitude)})
 }
 
-// rounded keeps what the eye can tell apart.
+// rounded drops the digits that are too fine to see, which keeps a page small.
 func rounded(p Place) Place {
 	for i, x := range p {
 		p[i] = math.Round(x*1e3) / 1e3
@@ -67,8 +67,8 @@ func rounded(p Place) Place {
 	return p
 }
 
-// adopt takes over the paths, with each place moved.
-func (sc *Scene) adopt(paths []Path, move func(Place) Place) {
+// setPaths makes the paths the scene's own, and applies move to each of their places.
+func (sc *Scene) setPaths(paths []Path, move func(Place) Place) {
 	sc.Paths = paths
 	for i := range paths {
 		p := &paths[i]
@@ -103,7 +103,7 @@ func NewBox(paths []Path, labels [3]string) *Scene {
 		corner[axis] /= diagonal
 	}
 	sc := &Scene{Longitude: 0.7, Latitude: 0.4}
-	sc.adopt(paths, func(p Place) Place {
+	sc.setPaths(paths, func(p Place) Place {
 		for axis, x := range p {
 			p[axis] = (2*scales[axis].place(x) - 1) * corner[axis]
 		}

@@ -9,11 +9,11 @@ import (
 // mostBins is about the width of a chart in pixels.
 const mostBins = 800
 
-// bin returns which of some equal stretches item i of n falls into.
+// bin divides n items into a number of equal bins, and returns the bin of item i.
 func bin(i, n, bins int) int { return int(int64(i) * int64(bins) / int64(n)) }
 
-// spaced returns at most some of the numbers below n, evenly spread, with the first and the last.
-func spaced(n, most int) []int {
+// evenIndices returns up to most evenly spaced indices below n, the first and the last among them.
+func evenIndices(n, most int) []int {
 	count := min(n, most)
 	chosen := make([]int, count)
 	for i := range chosen {
@@ -25,27 +25,27 @@ func spaced(n, most int) []int {
 	return chosen
 }
 
-// A thinner shortens a line of n points. It keeps both ends, the lowest and the
-// highest point of each stretch, and a gap in each stretch that has one.
-type thinner struct {
+// A decimator reduces a line of n points to a few for each bin. It keeps both ends, the
+// lowest and the highest point of each bin, and a gap in each bin that has one.
+type decimator struct {
 	n, bins int
 	points  []figure.Point
 
 	current, next int
-	// low and high are the current stretch's, and lowLast says which came later.
+	// low and high are the current bin's, and lowLast says which came later.
 	low, high, gap          figure.Point
 	filled, lowLast, hasGap bool
 }
 
-func newThinner(n, bins int) *thinner {
+func newDecimator(n, bins int) *decimator {
 	if n <= 2*bins {
 		bins = n
 	}
-	return &thinner{n: n, bins: bins}
+	return &decimator{n: n, bins: bins}
 }
 
 // add takes the next point.
-func (t *thinner) add(x, y float64) {
+func (t *decimator) add(x, y float64) {
 	if b := bin(t.next, t.n, t.bins); b != t.current || t.next == 1 || t.next == t.n-1 {
 		t.flush()
 		t.current = b
@@ -63,7 +63,7 @@ func (t *thinner) add(x, y float64) {
 	}
 }
 
-func (t *thinner) flush() {
+func (t *decimator) flush() {
 	switch {
 	case !t.filled:
 	case t.low == t.high:
@@ -79,34 +79,34 @@ func (t *thinner) flush() {
 	t.filled, t.hasGap = false, false
 }
 
-func (t *thinner) line() []figure.Point {
+func (t *decimator) line() []figure.Point {
 	t.flush()
 	return t.points
 }
 
-// A tally is the range and the mean of some finite numbers.
-type tally struct {
+// A summary is the range and the mean of some finite numbers.
+type summary struct {
 	figure.Range
 	sum, count float64
 }
 
-// tallyScale keeps a sum of large numbers from overflowing.
-const tallyScale = 0x1p-44
+// sumScale keeps a sum of large numbers from overflowing.
+const sumScale = 0x1p-44
 
-func (t *tally) add(x float64) {
+func (t *summary) add(x float64) {
 	if figure.Finite(x) {
 		t.Add(x)
-		t.sum += x * tallyScale
+		t.sum += x * sumScale
 		t.count++
 	}
 }
 
 // mean is NaN if there are no numbers.
-func (t *tally) mean() float64 { return min(max(t.sum/t.count/tallyScale, t.Min), t.Max) }
+func (t *summary) mean() float64 { return min(max(t.sum/t.count/sumScale, t.Min), t.Max) }
 
-// setBand leads a line through the means of some tallies, within a band of their ranges.
-func setBand(l *figure.Line, tallies []tally, x func(bin int) float64) {
-	for i, t := range tallies {
+// setBand leads a line through the means of some summaries, within a band of their ranges.
+func setBand(l *figure.Line, summaries []summary, x func(bin int) float64) {
+	for i, t := range summaries {
 		if t.Empty() {
 			t.Min, t.Max = math.NaN(), math.NaN()
 		}
@@ -124,7 +124,7 @@ type raster struct {
 	// The table has width × height numbers, and the map columns × rows pixels.
 	width, height, columns, rows int
 	pixels                       []figure.Range
-	all                          tally
+	all                          summary
 }
 
 func newRaster(width, height, most int) *raster {
@@ -161,21 +161,21 @@ func (r *raster) toMap(x, y figure.Cells, label string) *figure.Map {
 	return m
 }
 
-// counted returns a map's axis of n numbered cells.
-func counted(label string, n int) figure.Cells {
+// numberedCells returns a map's axis of n numbered cells.
+func numberedCells(label string, n int) figure.Cells {
 	return figure.Cells{Axis: figure.Axis{Label: label, Whole: true}, First: -0.5, Last: float64(n) - 0.5}
 }
 
-// valued returns a map's axis for n cells with values. Unless these rise by equal
+// valuedCells returns a map's axis for n cells with values. Unless these rise by equal
 // steps or by equal factors, the ticks name the values of their cells.
-func valued(label string, n int, value func(i int) float64) figure.Cells {
+func valuedCells(label string, n int, value func(i int) float64) figure.Cells {
 	if first, last, ok := edges(n, value); ok {
 		return figure.Cells{Axis: figure.Axis{Label: label}, First: first, Last: last}
 	}
 	if first, last, ok := edges(n, func(i int) float64 { return math.Log10(value(i)) }); ok && math.Abs(last-first) > 1 {
 		return figure.Cells{Axis: figure.Axis{Label: label, Log: true}, First: first, Last: last}
 	}
-	cells := counted(label, n)
+	cells := numberedCells(label, n)
 	cells.Name = func(i int) string { return figure.Number(value(min(max(i, 0), n-1)), 4) }
 	return cells
 }
@@ -186,7 +186,7 @@ func edges(n int, value func(i int) float64) (first, last float64, even bool) {
 	step := (value(n-1) - start) / float64(n-1)
 	first, last = start-step/2, value(n-1)+step/2
 	even = figure.Finite(last-first) && math.Abs(step) > max(1e-13*math.Abs(start), 1e-290)
-	for _, i := range spaced(n, 1000) {
+	for _, i := range evenIndices(n, 1000) {
 		even = even && math.Abs(value(i)-start-float64(i)*step) <= math.Abs(last-first)/200
 	}
 	return first, last, even

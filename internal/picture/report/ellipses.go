@@ -17,8 +17,8 @@ func (q *quantity) block(values []float64, site, i, j int) (b [4]float64) {
 	return b
 }
 
-// root returns L with L Lᵀ = p, which takes the unit circle to the ellipse xᵀ p⁻¹ x = 1.
-func root(p [4]float64) [4]float64 {
+// cholesky2 returns L with L Lᵀ = p, which takes the unit circle to the ellipse xᵀ p⁻¹ x = 1.
+func cholesky2(p [4]float64) [4]float64 {
 	a := math.Sqrt(p[0])
 	b := p[1] / a
 	return [4]float64{a, 0, b, math.Sqrt(max(p[3]-b*b, 0))}
@@ -37,7 +37,7 @@ func scaled(m [4]float64, length float64) [4]float64 {
 	return m
 }
 
-// ellipses shows a matrix at some times by what it makes of the unit circle.
+// ellipses shows a matrix at several times as the image of the unit circle under it.
 func (s *source) ellipses(q *quantity) (view, bool) {
 	definite := q.Space == "spd"
 	stretches := slices.Contains([]string{"sl", "gl", "sp", "euclidean"}, q.Space) && !q.Complex && q.order() <= 4
@@ -46,11 +46,11 @@ func (s *source) ellipses(q *quantity) (view, bool) {
 	}
 	chart := &figure.Chart{X: figure.Axis{Label: "x[0]"}, Y: figure.Axis{Label: "x[1]"}, Plane: true, Shading: figure.Shading{Label: timeAxis.Label}}
 	var sizes figure.Range
-	for _, row := range spaced(s.Rows, 41) {
+	for _, row := range evenIndices(s.Rows, 41) {
 		if values, ok := s.row(q, 0, row); ok {
 			m := q.block(values, 0, 0, 1)
 			if definite {
-				m = root(m)
+				m = cholesky2(m)
 			}
 			chart.Ellipses = append(chart.Ellipses, figure.Ellipse{Matrix: m, Shade: s.Time(row)})
 			chart.Shading.Range.Add(s.Time(row))
@@ -81,8 +81,8 @@ func (s *source) ellipses(q *quantity) (view, bool) {
 // farApart is the ratio of two lengths beyond which one picture cannot show both.
 const farApart = 30
 
-// spread plots the diagonal of a positive definite matrix on a logarithmic axis, if it needs one.
-func (s *source) spread(q *quantity) (view, bool) {
+// diagonalOverTime plots the diagonal of a positive definite matrix on a logarithmic axis, if it needs one.
+func (s *source) diagonalOverTime(q *quantity) (view, bool) {
 	n := q.order()
 	if q.Space != "spd" || n < 2 || q.Sites() > 1 {
 		return view{}, false
@@ -93,7 +93,7 @@ func (s *source) spread(q *quantity) (view, bool) {
 		entry := i*n + i
 		diagonal.channels = append(diagonal.channels, channel{label: q.entryLabel(entry), entry: i, offset: entry * q.Floats() / (n * n)})
 	}
-	chart := &figure.Chart{X: timeAxis, Y: figure.Axis{Label: "diagonal of " + q.Name, Log: true}, Lines: s.thinned(&diagonal, 0, 0), Marks: s.marks}
+	chart := &figure.Chart{X: timeAxis, Y: figure.Axis{Label: "diagonal of " + q.Name, Log: true}, Lines: s.decimated(&diagonal, 0, 0), Marks: s.marks}
 	var r figure.Range
 	for _, l := range chart.Lines {
 		for _, p := range l.Points {
@@ -109,29 +109,29 @@ func (s *source) gridEllipses(q *quantity) (view, bool) {
 	if q.Space != "spd" || n < 2 || q.Grid == nil || len(q.axes) < 2 {
 		return view{}, false
 	}
-	sh := q.sheet()
-	i, j := sh.x.index, sh.y.index
+	sec := q.section()
+	i, j := sec.x.index, sec.y.index
 	if j >= n {
 		i, j = 0, 1
 	}
 	const most = 20
 	each := func(values []float64, visit func(figure.Ellipse)) {
-		sh.sample(most, func(at figure.Point, site, spacing int) {
-			m := root(q.block(values, site, i, j))
+		sec.sample(most, func(at figure.Point, site, spacing int) {
+			m := cholesky2(q.block(values, site, i, j))
 			visit(figure.Ellipse{Centre: at, Matrix: scaled(m, 0.48*float64(spacing)), Shade: longAxis(m), Filled: true})
 		})
 	}
 	shading := figure.Shading{Label: "longest radius"}
 	s.eachRow(q, 0, func(_ int, values []float64) { each(values, func(e figure.Ellipse) { shading.Range.Add(e.Shade) }) })
 
-	// These points have no place, but hold the axes still from frame to frame.
-	x, y, nan := counted(sh.x.label, sh.x.count), counted(sh.y.label, sh.y.count), math.NaN()
+	// These points are not drawn, but give all frames the same axes.
+	x, y, nan := numberedCells(sec.x.label, sec.x.count), numberedCells(sec.y.label, sec.y.count), math.NaN()
 	bounds := figure.Line{Points: []figure.Point{{X: x.First, Y: nan}, {X: x.Last, Y: nan}, {X: nan, Y: y.First}, {X: nan, Y: y.Last}}}
 	note := fmt.Sprintf("Each ellipse has the shape of xᵀ %s⁻¹ x = 1 in rows and columns %d and %d. Its colour gives its size.", q.Name, i, j)
-	if max(sh.x.count, sh.y.count) > most {
+	if max(sec.x.count, sec.y.count) > most {
 		note += " Not every site is drawn."
 	}
-	return s.film(q.Name+" as ellipses"+sh.note, note, func(_ int, values []float64) figure.Figure {
+	return s.animation(q.Name+" as ellipses"+sec.note, note, func(_ int, values []float64) figure.Figure {
 		chart := &figure.Chart{X: x.Axis, Y: y.Axis, Plane: true, Shading: shading, Lines: []figure.Line{bounds}}
 		each(values, func(e figure.Ellipse) { chart.Ellipses = append(chart.Ellipses, e) })
 		return chart

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -9,24 +10,24 @@ import (
 	"github.com/cartan/cartan/internal/store/result"
 )
 
-// A dial is a direction in a sweep: a swept name, or the combinations of several.
-type dial struct {
+// A sweepAxis is a direction in a sweep: a swept name, or the combinations of several.
+type sweepAxis struct {
 	label string
 	count int
 	// value is nil unless each position is one finite real number.
 	value func(i int) float64
 }
 
-// dials returns one or two directions. A member's number is its position on the
+// sweepAxes returns one or two directions. A member's number is its position on the
 // first, times the count of the second, plus its position on that.
-func (s *source) dials() []dial {
-	var dials []dial
+func (s *source) sweepAxes() []sweepAxis {
+	var sweepAxes []sweepAxis
 	var names []string
 	for _, axis := range s.Sweep {
 		if axis.Count == 1 {
 			continue
 		}
-		d := dial{label: clip(axis.Name, 40), count: axis.Count}
+		d := sweepAxis{label: clip(axis.Name, 40), count: axis.Count}
 		names = append(names, d.label)
 		finite := axis.SiteFloats() == 1
 		for _, x := range axis.Values {
@@ -37,29 +38,29 @@ func (s *source) dials() []dial {
 		} else {
 			d.label += " (number in its list)"
 		}
-		if len(dials) == 2 {
+		if len(sweepAxes) == 2 {
 			label := strings.Join(names[:len(names)-1], ", ") + " (number of the combination)"
-			dials = []dial{{label: label, count: dials[0].count * dials[1].count}}
+			sweepAxes = []sweepAxis{{label: label, count: sweepAxes[0].count * sweepAxes[1].count}}
 		}
-		dials = append(dials, d)
+		sweepAxes = append(sweepAxes, d)
 	}
-	if dials == nil {
-		return []dial{{label: "member", count: 1}}
+	if sweepAxes == nil {
+		return []sweepAxis{{label: "member", count: 1}}
 	}
-	return dials
+	return sweepAxes
 }
 
-func (d *dial) cells() figure.Cells {
+func (d *sweepAxis) cells() figure.Cells {
 	if d.value == nil {
-		return counted(d.label, d.count)
+		return numberedCells(d.label, d.count)
 	}
-	return valued(d.label, d.count, d.value)
+	return valuedCells(d.label, d.count, d.value)
 }
 
-// axis returns the dial as an axis of a chart, and says whether its values are in order.
-func (d *dial) axis() (axis figure.Axis, at func(i int) float64, ordered bool) {
+// axis returns the direction as an axis of a chart, and says whether its values are in order.
+func (d *sweepAxis) axis() (axis figure.Axis, at func(i int) float64, ordered bool) {
 	if d.value == nil {
-		return counted(d.label, d.count).Axis, func(i int) float64 { return float64(i) }, true
+		return numberedCells(d.label, d.count).Axis, func(i int) float64 { return float64(i) }, true
 	}
 	rising, falling := true, true
 	for i := 1; i < d.count; i++ {
@@ -70,8 +71,8 @@ func (d *dial) axis() (axis figure.Axis, at func(i int) float64, ordered bool) {
 	return figure.Axis{Label: d.label, Log: geometric}, d.value, rising || falling
 }
 
-// copyLabel names one place of one member.
-func (s *source) copyLabel(q *quantity, member, place int) string {
+// instanceLabel names one place of one member.
+func (s *source) instanceLabel(q *quantity, member, place int) string {
 	var parts []string
 	for i, axis := range s.Sweep {
 		if axis.Count > 1 {
@@ -84,9 +85,8 @@ func (s *source) copyLabel(q *quantity, member, place int) string {
 	return strings.Join(parts, ", ")
 }
 
-// byMember shows some numbers of each member: as curves for one swept name, and
-// as maps for more. Each of the lines gives a number its label and its style, and
-// measure fills in a member's, where it has them.
+// byMember plots numbers of each member: as curves over one swept name, or as maps over more.
+// Each of the lines labels and styles one number. measure fills in those that a member has.
 func (s *source) byMember(y figure.Axis, lines []figure.Line, measure func(member int, numbers []float64)) figure.Figure {
 	numbers := make([]float64, len(lines))
 	each := func(visit memberVisitor) {
@@ -98,9 +98,9 @@ func (s *source) byMember(y figure.Axis, lines []figure.Line, measure func(membe
 			visit(s.Shard.Member(member), numbers)
 		}
 	}
-	dials := s.dials()
-	if len(dials) == 1 {
-		x, at, ordered := dials[0].axis()
+	sweepAxes := s.sweepAxes()
+	if len(sweepAxes) == 1 {
+		x, at, ordered := sweepAxes[0].axis()
 		if ordered || s.Members() <= 2*s.bins {
 			s.curves(lines, at, each)
 		} else {
@@ -115,20 +115,16 @@ func (s *source) byMember(y figure.Axis, lines []figure.Line, measure func(membe
 
 	rasters := make([]*raster, min(len(lines), mostPanels))
 	for i := range rasters {
-		rasters[i] = newRaster(dials[0].count, dials[1].count, mostPixels)
+		rasters[i] = newRaster(sweepAxes[0].count, sweepAxes[1].count, mostPixels)
 	}
 	each(func(member int, numbers []float64) {
 		for i, r := range rasters {
-			r.add(member/dials[1].count, member%dials[1].count, numbers[i])
+			r.add(member/sweepAxes[1].count, member%sweepAxes[1].count, numbers[i])
 		}
 	})
 	var maps []figure.Figure
 	for i, r := range rasters {
-		label := y.Label
-		if lines[i].Label != "" {
-			label = lines[i].Label
-		}
-		maps = append(maps, r.toMap(dials[0].cells(), dials[1].cells(), label))
+		maps = append(maps, r.toMap(sweepAxes[0].cells(), sweepAxes[1].cells(), cmp.Or(lines[i].Label, y.Label)))
 	}
 	return panels(maps)
 }
@@ -137,37 +133,37 @@ func (s *source) byMember(y figure.Axis, lines []figure.Line, measure func(membe
 type memberVisitor func(member int, numbers []float64)
 
 func (s *source) curves(lines []figure.Line, x func(member int) float64, each func(memberVisitor)) {
-	thinners := make([]*thinner, len(lines))
-	for i := range thinners {
-		thinners[i] = newThinner(s.Members(), s.bins)
+	decimators := make([]*decimator, len(lines))
+	for i := range decimators {
+		decimators[i] = newDecimator(s.Members(), s.bins)
 	}
 	each(func(member int, numbers []float64) {
-		for i, th := range thinners {
+		for i, th := range decimators {
 			th.add(x(member), numbers[i])
 		}
 	})
-	for i, th := range thinners {
+	for i, th := range decimators {
 		lines[i].Points = th.line()
 	}
 }
 
-// envelopes is for many members in no order. It gives the mean and the range in each stretch of x.
+// envelopes plots many members whose x is in no order, by their mean and range in each bin of x.
 func (s *source) envelopes(lines []figure.Line, x func(member int) float64, each func(memberVisitor)) {
 	var span figure.Range
 	for member := range s.AllMembers() {
 		span.Add(x(member))
 	}
 	bins := s.bins / 4
-	places, tallies := make([]tally, bins), make([]tally, len(lines)*bins)
+	places, summaries := make([]summary, bins), make([]summary, len(lines)*bins)
 	each(func(member int, numbers []float64) {
 		share := (x(member)/2 - span.Min/2) / max(span.Max/2-span.Min/2, math.SmallestNonzeroFloat64)
 		b := min(int(share*float64(bins)), bins-1)
 		places[b].add(x(member))
 		for i, number := range numbers {
-			tallies[i*bins+b].add(number)
+			summaries[i*bins+b].add(number)
 		}
 	})
 	for i := range lines {
-		setBand(&lines[i], tallies[i*bins:][:bins], func(b int) float64 { return places[b].mean() })
+		setBand(&lines[i], summaries[i*bins:][:bins], func(b int) float64 { return places[b].mean() })
 	}
 }

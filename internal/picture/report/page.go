@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"crypto/sha256"
 	_ "embed"
 	"encoding/base64"
@@ -97,12 +98,9 @@ func (p *picture) bytes() int {
 
 // NewPage returns a page about a problem, without pictures.
 func NewPage(title, problem string, settings []string) *Page {
-	p := &Page{Title: clip(title, 300), Problem: clip(problem, 50_000), left: pictureBytes}
+	p := &Page{Title: cmp.Or(clip(title, 300), "Untitled problem"), Problem: clip(problem, 50_000), left: pictureBytes}
 	for _, setting := range settings[:min(len(settings), 50)] {
 		p.Settings = append(p.Settings, clip(setting, 300))
-	}
-	if p.Title == "" {
-		p.Title = "Untitled problem"
 	}
 	return p
 }
@@ -160,7 +158,7 @@ func HTML(w io.Writer, r *result.Result) error {
 	parts := s.parts()
 	p.left -= accuracyBytes
 	for i, part := range parts {
-		// A film may take a share of what is left, and the later names get theirs.
+		// An animation gets only a share of the bytes that are left, so that later names have room.
 		if !s.show(p, part, p.left/(1+min(len(parts)-i, 4))) {
 			p.Notices = append(p.Notices, "Some pictures are left out, to keep the page small. Save fewer names to see them.")
 			break
@@ -175,21 +173,21 @@ func HTML(w io.Writer, r *result.Result) error {
 }
 
 // show adds views to a page, and reports whether all fitted.
-func (s *source) show(p *Page, all views, filmBytes int) bool {
+func (s *source) show(p *Page, all views, animationBytes int) bool {
 	for v := range all {
-		if !p.add(s.picture(v, filmBytes)) {
+		if !p.add(s.picture(v, animationBytes)) {
 			return false
 		}
 	}
 	return true
 }
 
-func (s *source) picture(v view, filmBytes int) picture {
+func (s *source) picture(v view, animationBytes int) picture {
 	pic := picture{Heading: v.Heading, Note: strings.TrimSpace(v.Note)}
 	if scene, ok := v.figure.(*figure.Scene); ok {
-		pic.Scene, pic.Rows = scene, spaced(s.Rows, 501)
+		pic.Scene, pic.Rows = scene, evenIndices(s.Rows, 501)
 	} else if pic.Frames = []template.HTML{inline(v.figure)}; v.frame != nil {
-		pic.Rows, pic.Frames = s.frames(v, pic.Frames[0], filmBytes)
+		pic.Rows, pic.Frames = s.frames(v, pic.Frames[0], animationBytes)
 		if len(pic.Rows) < s.Rows {
 			pic.Note += " The slider has " + figure.Number(float64(len(pic.Rows)), 9) + " of the " + figure.Number(float64(s.Rows), 12) + " output times."
 		}
@@ -200,10 +198,10 @@ func (s *source) picture(v view, filmBytes int) picture {
 	return pic
 }
 
-// frames draws as many rows of a film as fit into some bytes, and at least the first and the last.
+// frames draws as many frames of an animation as fit the budget in bytes, and at least the first and the last.
 func (s *source) frames(v view, last template.HTML, budget int) (rows []int, frames []template.HTML) {
 	typical := max(len(last), len(inline(v.frame(s.Rows/2))))
-	rows = spaced(s.Rows, min(max(budget/typical, 2), mostFrames))
+	rows = evenIndices(s.Rows, min(max(budget/typical, 2), mostFrames))
 	size := 0
 	for _, row := range rows[:len(rows)-1] {
 		frames = append(frames, inline(v.frame(row)))

@@ -20,7 +20,7 @@ const (
 
 // fewPaths draws a state's path in its space, or those of all its sites or members.
 func (s *source) fewPaths(q *quantity) (view, bool) {
-	if len(q.axes) > 1 && q.Grid != nil || s.Members()*q.Sites() > mostPaths {
+	if s.Members()*q.Sites() > mostPaths {
 		return view{}, false
 	}
 	return s.paths(q)
@@ -28,57 +28,57 @@ func (s *source) fewPaths(q *quantity) (view, bool) {
 
 // manyPaths draws the paths of a few of many sites or members.
 func (s *source) manyPaths(q *quantity) (view, bool) {
-	if len(q.axes) > 1 && q.Grid != nil || s.Members()*q.Sites() <= mostPaths {
+	if s.Members()*q.Sites() <= mostPaths {
 		return view{}, false
 	}
 	v, ok := s.paths(q)
-	v.Note += fmt.Sprintf(" These are %d of the %d %s, evenly spread.", mostPaths, s.Members()*q.Sites(), s.copiesName(q))
+	v.Note += fmt.Sprintf(" These are %d of the %d %s, evenly spread.", mostPaths, s.Members()*q.Sites(), s.instancesName(q))
 	return v, ok
 }
 
 func (s *source) paths(q *quantity) (view, bool) {
 	o, ok := q.outlook()
-	if !ok {
+	if !ok || len(q.axes) > 1 && q.Grid != nil {
 		return view{}, false
 	}
 	sites := q.Sites()
-	copies, strands := spaced(s.Members()*sites, mostPaths), o.strands
-	if strands == nil || len(copies) > 1 {
+	instances, strands := evenIndices(s.Members()*sites, mostPaths), o.strands
+	if strands == nil || len(instances) > 1 {
 		if strands != nil {
 			o.heading, o.note = strands[0], ""
 		}
 		strands = []string{""}
 	}
-	trails := make([]trail, len(copies)*len(strands))
-	for i := range trails {
-		trails[i] = trail{rows: s.Rows, bins: min(s.Rows, mostStops/2/len(trails)), label: strands[i%len(strands)]}
-		if which := copies[i/len(strands)]; len(copies) > 1 && len(copies) <= figure.Colours {
-			trails[i].label = s.copyLabel(q, which/sites, which%sites)
+	decimators := make([]pathDecimator, len(instances)*len(strands))
+	for i := range decimators {
+		decimators[i] = pathDecimator{rows: s.Rows, bins: min(s.Rows, mostStops/2/len(decimators)), label: strands[i%len(strands)]}
+		if which := instances[i/len(strands)]; len(instances) > 1 && len(instances) <= figure.Colours {
+			decimators[i].label = s.instanceLabel(q, which/sites, which%sites)
 		}
-		if s.Rows <= mostStops/len(trails) {
-			trails[i].bins = s.Rows
+		if s.Rows <= mostStops/len(decimators) {
+			decimators[i].bins = s.Rows
 		}
 	}
 	var values []float64
 	var site int
 	x := func(entry int) complex128 { return q.entry(values, site, entry) }
-	for from, to := 0, 0; from < len(copies); from = to {
-		member := copies[from] / sites
-		for to < len(copies) && copies[to]/sites == member {
+	for from, to := 0, 0; from < len(instances); from = to {
+		member := instances[from] / sites
+		for to < len(instances) && instances[to]/sites == member {
 			to++
 		}
 		s.eachRow(q, member, func(row int, floats []float64) {
 			for i := from * len(strands); i < to*len(strands); i++ {
-				values, site = floats, copies[i/len(strands)]%sites
-				trails[i].add(row, o.place(x, i%len(strands)))
+				values, site = floats, instances[i/len(strands)]%sites
+				decimators[i].add(row, o.place(x, i%len(strands)))
 			}
 		})
 	}
 
 	v := view{Heading: o.heading, Note: o.note}
-	paths, broken := make([]figure.Path, len(trails)), false
-	for i := range trails {
-		paths[i] = trails[i].path(o.stage == onGlobe || o.stage == inDisc)
+	paths, broken := make([]figure.Path, len(decimators)), false
+	for i := range decimators {
+		paths[i] = decimators[i].path(o.stage == onGlobe || o.stage == inDisc)
 		broken = broken || slices.ContainsFunc(paths[i].Stops, func(stop figure.Stop) bool { return stop.Apart })
 	}
 	if broken {
@@ -109,18 +109,18 @@ func (o *outlook) draw(paths []figure.Path) figure.Figure {
 	return chart
 }
 
-// A trail shortens a path. It keeps the first point of each stretch of rows, the
+// A pathDecimator reduces a path to a few points. It keeps the first point of each bin of rows, the
 // point that lies furthest from that, and the end.
-type trail struct {
+type pathDecimator struct {
 	label      string
 	rows, bins int
 	stops      []figure.Stop
 
 	current int
 	// kept is the last of the stops. far is the furthest point from it in this
-	// stretch, at the distance reach, and latest the last point added.
+	// bin, at the distance farDistance, and latest the last point added.
 	kept, far, latest measured
-	reach             float64
+	farDistance       float64
 	gap               bool
 }
 
@@ -130,7 +130,7 @@ type measured struct {
 	length float64
 }
 
-func (t *trail) add(row int, at figure.Place) {
+func (t *pathDecimator) add(row int, at figure.Place) {
 	if !figure.Finite(at[0]) || !figure.Finite(at[1]) || !figure.Finite(at[2]) {
 		t.gap = true
 		return
@@ -144,15 +144,15 @@ func (t *trail) add(row int, at figure.Place) {
 	if b != t.current {
 		t.keep(t.far)
 		t.keep(next)
-		t.current, t.reach = b, 0
-	} else if d := at.Distance(t.kept.At); d > t.reach {
-		t.far, t.reach = next, d
+		t.current, t.farDistance = b, 0
+	} else if d := at.Distance(t.kept.At); d > t.farDistance {
+		t.far, t.farDistance = next, d
 	}
 	t.latest = next
 }
 
 // keep adds a stop unless it is there. No line leads to it if the path is much longer than that line.
-func (t *trail) keep(m measured) {
+func (t *pathDecimator) keep(m measured) {
 	if m.Row <= t.kept.Row {
 		return
 	}
@@ -161,8 +161,8 @@ func (t *trail) keep(m measured) {
 	t.stops, t.kept = append(t.stops, m.Stop), m
 }
 
-// path ends the trail. On a bounded stage, long chords are left out.
-func (t *trail) path(bounded bool) figure.Path {
+// path returns the shortened path. On a bounded stage, long chords are left out.
+func (t *pathDecimator) path(bounded bool) figure.Path {
 	t.keep(t.far)
 	t.keep(t.latest)
 	for i := 1; bounded && i < len(t.stops); i++ {

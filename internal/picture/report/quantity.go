@@ -117,7 +117,7 @@ func (q *quantity) chooseEntries(entries int) (chosen []int) {
 	return chosen[:min(len(chosen), mostChannels)]
 }
 
-// addEntry adds the channels of one of some entries.
+// addEntry adds the channels of an entry. With many complex entries, each gets only its modulus.
 func (q *quantity) addEntry(c channel, entries int) {
 	add := func(p part, format string) {
 		with := c

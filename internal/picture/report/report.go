@@ -17,7 +17,7 @@ import (
 type view struct {
 	// Heading says what is shown, and Note how to read it.
 	Heading, Note string
-	// figure is the whole view, or a film's last frame.
+	// figure is the whole view, or an animation's last frame.
 	figure figure.Figure
 	// frame, if set, returns the picture of a row.
 	frame func(row int) figure.Figure
@@ -30,7 +30,7 @@ type views = iter.Seq[view]
 type source struct {
 	*result.Result
 	reader *result.Reader
-	// bins is the most stretches into which a line is cut.
+	// bins is the most bins into which a line's points are gathered.
 	bins  int
 	marks []figure.Marks
 }
@@ -50,10 +50,10 @@ func SVG(w io.Writer, r *result.Result) error { return mainPlot(w, r, figure.SVG
 func mainPlot(w io.Writer, r *result.Result, write func(io.Writer, string, figure.Figure) error) error {
 	s := newSource(r, mostBins)
 	main := view{Heading: "nothing was saved", figure: &figure.Chart{X: timeAxis}}
+search:
 	for _, part := range s.parts() {
-		if v, ok := first(part); ok {
-			main = v
-			break
+		for main = range part {
+			break search
 		}
 	}
 	title := main.Heading
@@ -70,13 +70,6 @@ func mainPlot(w io.Writer, r *result.Result, write func(io.Writer, string, figur
 		return err
 	}
 	return write(w, title, main.figure)
-}
-
-func first(all views) (view, bool) {
-	for v := range all {
-		return v, true
-	}
-	return view{}, false
 }
 
 // parts lists the pictures of the saved names. In a sweep in which members stop
@@ -96,7 +89,7 @@ func (s *source) parts() (parts []views) {
 
 func (s *source) viewsOf(q *quantity) views {
 	return func(yield func(view) bool) {
-		makers := []func(*quantity) (view, bool){s.fewPaths, s.gridEllipses, s.gridMap, s.spaceTime, s.profile, s.manyPaths, s.spread, s.ellipses, s.overTime}
+		makers := []func(*quantity) (view, bool){s.fewPaths, s.gridEllipses, s.gridMap, s.spaceTime, s.profile, s.manyPaths, s.diagonalOverTime, s.ellipses, s.overTime}
 		if s.IsSweep() {
 			makers = []func(*quantity) (view, bool){s.sweepTime, s.lastValues, s.fewPaths, s.manyPaths, s.overTime}
 		}

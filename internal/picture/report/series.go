@@ -21,19 +21,19 @@ func (q *quantity) line(c *channel) figure.Line {
 func (s *source) overTime(q *quantity) (view, bool) {
 	chart := &figure.Chart{X: timeAxis, Y: figure.Axis{Label: q.Name}, Marks: s.marks}
 	v := view{Heading: q.Name + " over time", figure: chart}
-	switch copies := s.Members() * q.places; {
-	case copies == 1:
-		chart.Lines = s.thinned(q, 0, 0)
-	case copies <= figure.Colours && len(q.channels) == 1:
-		for i := range copies {
-			l := s.thinned(q, i/q.places, i%q.places)[0]
-			l.Colour, l.Label = i, s.copyLabel(q, i/q.places, i%q.places)
+	switch instances := s.Members() * q.places; {
+	case instances == 1:
+		chart.Lines = s.decimated(q, 0, 0)
+	case instances <= figure.Colours && len(q.channels) == 1:
+		for i := range instances {
+			l := s.decimated(q, i/q.places, i%q.places)[0]
+			l.Colour, l.Label = i, s.instanceLabel(q, i/q.places, i%q.places)
 			chart.Lines = append(chart.Lines, l)
 		}
 	default:
 		chart.Lines = s.bands(q)
 		v.Heading = "mean of " + v.Heading
-		v.Note = "Each line is the mean over all " + s.copiesName(q) + ". Its band reaches from the least to the greatest."
+		v.Note = "Each line is the mean over all " + s.instancesName(q) + ". Its band reaches from the least to the greatest."
 	}
 	if q.omitted {
 		v.Note += " Only the first entries are shown."
@@ -42,19 +42,19 @@ func (s *source) overTime(q *quantity) (view, bool) {
 	return v, true
 }
 
-func (s *source) thinned(q *quantity, member, place int) []figure.Line {
-	thinners := make([]*thinner, len(q.channels))
-	for i := range thinners {
-		thinners[i] = newThinner(s.Rows, s.bins)
+func (s *source) decimated(q *quantity, member, place int) []figure.Line {
+	decimators := make([]*decimator, len(q.channels))
+	for i := range decimators {
+		decimators[i] = newDecimator(s.Rows, s.bins)
 	}
 	s.eachRow(q, member, func(row int, values []float64) {
 		t := s.Time(row)
-		for i, th := range thinners {
+		for i, th := range decimators {
 			th.add(t, q.channels[i].at(values, place))
 		}
 	})
-	lines := make([]figure.Line, len(thinners))
-	for i, th := range thinners {
+	lines := make([]figure.Line, len(decimators))
+	for i, th := range decimators {
 		lines[i] = q.line(&q.channels[i])
 		lines[i].Points, lines[i].Dots = th.line(), s.Rows <= fewPoints
 	}
@@ -66,29 +66,29 @@ const fewPoints = 24
 
 func (s *source) bands(q *quantity) (lines []figure.Line) {
 	bins := min(s.Rows, s.bins/2)
-	tallies := make([]tally, len(q.channels)*bins)
+	summaries := make([]summary, len(q.channels)*bins)
 	for member := range s.Members() {
 		s.eachRow(q, member, func(row int, values []float64) {
 			b := bin(row, s.Rows, bins)
 			for i := range q.channels {
-				c, t := &q.channels[i], &tallies[i*bins+b]
+				c, t := &q.channels[i], &summaries[i*bins+b]
 				for place := range q.places {
 					t.add(c.at(values, place))
 				}
 			}
 		})
 	}
-	rows := spaced(s.Rows, bins)
+	rows := evenIndices(s.Rows, bins)
 	for i := range q.channels {
 		l := q.line(&q.channels[i])
-		setBand(&l, tallies[i*bins:][:bins], func(b int) float64 { return s.Time(rows[b]) })
+		setBand(&l, summaries[i*bins:][:bins], func(b int) float64 { return s.Time(rows[b]) })
 		l.Dots = s.Rows <= fewPoints
 		lines = append(lines, l)
 	}
 	return lines
 }
 
-func (s *source) copiesName(q *quantity) string {
+func (s *source) instancesName(q *quantity) string {
 	places := "sites"
 	if q.Grid == nil {
 		places = "entries"
@@ -123,7 +123,7 @@ func (s *source) eventMarks() (marks []figure.Marks) {
 		return nil
 	}
 	var span figure.Range
-	for _, row := range spaced(s.Rows, 2) {
+	for _, row := range evenIndices(s.Rows, 2) {
 		span.Add(s.Time(row))
 	}
 	for e := range s.reader.Events(0) {
@@ -153,7 +153,7 @@ func (s *source) accuracy(yield func(view) bool) {
 	}
 	drift := &figure.Chart{X: timeAxis, Y: figure.Axis{Label: "largest change so far", Log: true}}
 	for i, name := range s.Conserved[:min(len(s.Conserved), figure.Colours)] {
-		th := newThinner(len(s.Trace), s.bins/2)
+		th := newDecimator(len(s.Trace), s.bins/2)
 		for _, span := range s.Trace {
 			if i < len(span.Drift) {
 				th.add(span.T, span.Drift[i])
@@ -166,7 +166,7 @@ func (s *source) accuracy(yield func(view) bool) {
 		return
 	}
 
-	th := newThinner(2*len(s.Trace), s.bins)
+	th := newDecimator(2*len(s.Trace), s.bins)
 	for _, span := range s.Trace {
 		th.add(span.T, span.Longest)
 		th.add(span.T, span.Shortest)

@@ -34,7 +34,7 @@ func (s *source) lastValues(q *quantity) (view, bool) {
 			return
 		}
 		for i := range numbers {
-			var t tally
+			var t summary
 			for place := range q.places {
 				t.add(q.channels[i].at(values, place))
 			}
@@ -50,7 +50,7 @@ func (s *source) lastValues(q *quantity) (view, bool) {
 	if lacking {
 		v.Note = greyNote
 	}
-	if _, note := q.panelChannels(); len(s.dials()) > 1 {
+	if _, note := q.panelChannels(); len(s.sweepAxes()) > 1 {
 		v.Note += " " + note
 	}
 	return v, true
@@ -59,23 +59,14 @@ func (s *source) lastValues(q *quantity) (view, bool) {
 // sweepTime shows a fine sweep of one name, with many rows, as maps against time.
 func (s *source) sweepTime(q *quantity) (view, bool) {
 	const fewest = 32
-	dials := s.dials()
-	if len(dials) > 1 || s.AllMembers() < fewest || s.Rows < fewest || q.places > 1 {
+	sweepAxes := s.sweepAxes()
+	if len(sweepAxes) > 1 || s.AllMembers() < fewest || s.Rows < fewest || q.places > 1 {
 		return view{}, false
 	}
-	if _, _, ordered := dials[0].axis(); !ordered {
+	if _, _, ordered := sweepAxes[0].axis(); !ordered {
 		return view{}, false
 	}
-	channels, note := q.panelChannels()
-	var maps []figure.Figure
-	for i := range channels {
-		r := newRaster(s.Members(), s.Rows, mostPixels)
-		for member := range s.Members() {
-			s.eachRow(q, member, func(row int, values []float64) { r.add(member, row, channels[i].at(values, 0)) })
-		}
-		maps = append(maps, r.toMap(dials[0].cells(), valued(timeAxis.Label, s.Rows, s.Time), channels[i].label))
-	}
-	return view{Heading: q.Name + " by " + dials[0].label + " and time", Note: note, figure: panels(maps)}, true
+	return s.againstTime(q, sweepAxes[0].cells()), true
 }
 
 func (s *source) anyStopped() bool {
@@ -92,10 +83,7 @@ func (s *source) eventTimes(yield func(view) bool) {
 	if s.EventCount == 0 {
 		return
 	}
-	lines := make([]figure.Line, min(len(s.Events), figure.Colours))
-	for i := range lines {
-		lines[i] = figure.Line{Label: "time of " + clip(s.Events[i], 40), Colour: i}
-	}
+	lines := namedLines("time of ", s.Events)
 	v := view{Heading: "time of each event", Note: "Only the first of each member counts. " + greyNote}
 	y := timeAxis
 	if len(lines) == 1 {
@@ -115,10 +103,7 @@ func (s *source) memberAccuracy(yield func(view) bool) {
 	if s.Ended == 0 {
 		return
 	}
-	lines := make([]figure.Line, min(len(s.Conserved), figure.Colours))
-	for i := range lines {
-		lines[i] = figure.Line{Label: "drift of " + clip(s.Conserved[i], 40), Colour: i}
-	}
+	lines := namedLines("drift of ", s.Conserved)
 	if len(lines) > 0 {
 		drift := s.byMember(figure.Axis{Label: "largest change", Log: true}, lines, func(member int, drift []float64) {
 			copy(drift, s.reader.Member(member).Drift)
@@ -133,4 +118,12 @@ func (s *source) memberAccuracy(yield func(view) bool) {
 		}
 	})
 	yield(view{Heading: "Steps", Note: "The accepted steps of each member. Each member chooses its own step sizes.", figure: steps})
+}
+
+// namedLines returns an empty line for each name, as far as the colours last.
+func namedLines(prefix string, names []string) (lines []figure.Line) {
+	for i, name := range names[:min(len(names), figure.Colours)] {
+		lines = append(lines, figure.Line{Label: prefix + clip(name, 40), Colour: i})
+	}
+	return lines
 }

@@ -49,8 +49,7 @@ type Options struct {
 // over its state: the file is written while it goes on.
 type Keeper struct {
 	options Options
-	// old is the file that the command found, and earlier are its solves that
-	// have not been asked for yet.
+	// old is the checkpoint that was there at the start. logs and earlier hold its solves until they are asked for.
 	old     *os.File
 	logs    map[string][]io.Reader
 	earlier map[string]solve
@@ -99,10 +98,10 @@ func (k *Keeper) load() error {
 		return err
 	}
 	k.old = file
-	return k.take(file)
+	return k.decode(file)
 }
 
-func (k *Keeper) take(file io.ReaderAt) error {
+func (k *Keeper) decode(file io.ReaderAt) error {
 	c, err := read(file, k.writer.head.Fingerprint)
 	if err != nil {
 		return err
@@ -136,20 +135,20 @@ func (k *Keeper) Try(ctx context.Context, key string, runner Runner, store *resu
 	return k.solve(ctx, key, runner, store, false)
 }
 
-// Remember replaces a trial by its number, and lets go of its store.
+// Remember keeps only the number that a finished trial gave, so that the trial's store may be closed.
 func (k *Keeper) Remember(key string, value float64) {
 	<-k.idle
 	k.solves = slices.DeleteFunc(k.solves, func(s solve) bool { return s.key == key })
-	k.solves = append(k.solves, solve{key: key, stage: remembered, value: value})
+	k.solves = append(k.solves, solve{key: key, status: remembered, value: value})
 }
 
 // Recall returns the number of a trial that an earlier command remembered.
 func (k *Keeper) Recall(key string) (float64, bool) {
 	s := k.earlier[key]
-	if s.stage == remembered {
+	if s.status == remembered {
 		k.Remember(key, s.value)
 	}
-	return s.value, s.stage == remembered
+	return s.value, s.status == remembered
 }
 
 func (k *Keeper) solve(ctx context.Context, key string, runner Runner, store *result.Store, saveEnd bool) (*result.Result, error) {
@@ -158,17 +157,17 @@ func (k *Keeper) solve(ctx context.Context, key string, runner Runner, store *re
 		return nil, k.refuse(err)
 	}
 	k.solves = append(slices.DeleteFunc(k.solves, func(s solve) bool { return s.key == key }), s)
-	for s.stage != finished {
+	for s.status != finished {
 		start := time.Now()
 		pause, err := k.runUntilDue(ctx, runner)
 		s.seconds += time.Since(start).Seconds()
 		switch {
 		case err == nil:
-			s.stage = finished
+			s.status = finished
 			if saveEnd || time.Now().After(k.due) {
 				err = k.save(s, outcome.Progress{}, store)
 			} else {
-				err = k.note(s, store)
+				err = k.recordLatest(s, store)
 			}
 		case !pause:
 			return nil, err
@@ -179,7 +178,7 @@ func (k *Keeper) solve(ctx context.Context, key string, runner Runner, store *re
 			}
 			return store.Finish(result.Ending{Seconds: s.seconds, Paused: &progress})
 		case k.saving():
-			k.due, err = time.Now().Add(k.options.Every), nil // the disk is slower than the interval
+			k.due, err = time.Now().Add(k.options.Every), nil // The last save is still under way, so this one is skipped.
 		default:
 			err = k.save(s, runner.Progress(), store)
 		}
@@ -190,7 +189,7 @@ func (k *Keeper) solve(ctx context.Context, key string, runner Runner, store *re
 	return store.Finish(result.Ending{Seconds: s.seconds})
 }
 
-// runUntilDue runs, and says whether an error stands for a pause.
+// runUntilDue runs until the next checkpoint is due or ctx ends. It reports whether err means only that.
 func (k *Keeper) runUntilDue(ctx context.Context, runner Runner) (pause bool, err error) {
 	if k.options.Path != "" {
 		var cancel context.CancelFunc
@@ -204,7 +203,7 @@ func (k *Keeper) runUntilDue(ctx context.Context, runner Runner) (pause bool, er
 // restore gives the runner and the store what the old file has of a solve.
 func (k *Keeper) restore(key string, runner Runner, store *result.Store) (solve, error) {
 	s, found := k.earlier[key]
-	if !found || s.stage == remembered {
+	if !found || s.status == remembered {
 		return solve{key: key}, nil
 	}
 	delete(k.earlier, key)
@@ -219,7 +218,7 @@ func (k *Keeper) restore(key string, runner Runner, store *result.Store) (solve,
 	if store.SetTrace(result.DecodeTrace(&trace, store.Header())); trace.Err() != nil || s.log.Size() != s.logBytes {
 		return s, ErrDamaged
 	}
-	if s.stage == finished {
+	if s.status == finished {
 		k.options.Notify(fmt.Sprintf("the checkpoint %s holds a finished run, which is not computed again", k.options.Path))
 		return s, nil
 	}
@@ -244,8 +243,8 @@ func (k *Keeper) saving() bool {
 	}
 }
 
-// note makes s, with all that its store has, the latest solve.
-func (k *Keeper) note(s solve, store *result.Store) (err error) {
+// recordLatest replaces the latest solve by s, with the log and the trace that its store has now.
+func (k *Keeper) recordLatest(s solve, store *result.Store) (err error) {
 	if s.log, err = store.Log(); err != nil {
 		return err
 	}
@@ -260,7 +259,7 @@ func (k *Keeper) save(s solve, progress outcome.Progress, store *result.Store) e
 	if k.options.Path == "" {
 		return nil
 	}
-	if err := k.note(s, store); err != nil {
+	if err := k.recordLatest(s, store); err != nil {
 		return err
 	}
 	solves := slices.Clone(k.solves)
@@ -273,7 +272,7 @@ func (k *Keeper) save(s solve, progress outcome.Progress, store *result.Store) e
 	go func() {
 		defer close(done)
 		failedBefore := k.err != nil
-		if k.err = k.writer.save(solves); k.err != nil && !failedBefore && s.stage == paused {
+		if k.err = k.writer.save(solves); k.err != nil && !failedBefore && s.status == paused {
 			k.options.Notify(fmt.Sprintf("a checkpoint was skipped: %v", k.err))
 		}
 	}()

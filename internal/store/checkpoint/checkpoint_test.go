@@ -256,7 +256,7 @@ func FuzzResume(f *testing.F) {
 		start := head{Length: int64(len(body)), BodySum: crc32.Checksum(body, castagnoli)}
 		file := bytes.NewReader(append(start.encode(), body...))
 		k, err := Open(Options{})
-		if must(t, err); k.take(file) != nil {
+		if must(t, err); k.decode(file) != nil {
 			return
 		}
 		runner := resulttest.NewRunner(t, headers[sweep])

@@ -168,7 +168,7 @@ func (w *writer) save(solves []solve) error {
 		live += w.logged[s.key]
 	}
 	var err error
-	if w.file == nil || w.head.Length > 2*live || !w.file.HasItsName() {
+	if w.file == nil || w.head.Length > 2*live || !w.file.StillAtPath() {
 		err = w.replace(solves, state)
 	} else if err = w.append(solves, state); err == nil {
 		err = w.commit()
@@ -179,7 +179,7 @@ func (w *writer) save(solves []solve) error {
 	return safefile.Explain(w.path, err)
 }
 
-func (w *writer) replace(solves []solve, state pieces) (err error) {
+func (w *writer) replace(solves []solve, state chunks) (err error) {
 	if err := w.close(); err != nil {
 		return err
 	}
@@ -207,7 +207,7 @@ func (w *writer) commit() error {
 	return w.file.Sync()
 }
 
-func (w *writer) append(solves []solve, state pieces) error {
+func (w *writer) append(solves []solve, state chunks) error {
 	out := bufio.NewWriterSize(w, 256<<10)
 	begin := func(key string, size int64) {
 		// A buffered writer keeps its error for the flush.
@@ -226,13 +226,13 @@ func (w *writer) append(solves []solve, state pieces) error {
 		w.logged[s.key] = s.log.Size()
 	}
 	begin("", state.size())
-	for _, piece := range state {
-		_, _ = out.Write(piece)
+	for _, chunk := range state {
+		_, _ = out.Write(chunk)
 	}
 	return out.Flush()
 }
 
-// Write extends the body, and the head in memory.
+// Write appends to the records, and updates their length and checksum in the head, which is written later.
 func (w *writer) Write(b []byte) (int, error) {
 	n, err := w.file.WriteAt(b, headBytes+w.head.Length)
 	w.head.Length += int64(n)

@@ -11,8 +11,8 @@ import (
 
 // A solve is one of a command's runs, as it stood at a pause.
 type solve struct {
-	key   string
-	stage stage
+	key    string
+	status status
 	// value is all that is kept of a trial that has ended.
 	value    float64
 	seconds  float64
@@ -23,34 +23,34 @@ type solve struct {
 	log *io.SectionReader
 }
 
-// A stage says how far a solve has come. The file stores these numbers.
-type stage int
+// A status says how far a solve has come. The file stores these numbers.
+type status int
 
 const (
-	paused stage = iota
+	paused status = iota
 	finished
 	remembered
 )
 
-// pieces are bytes that need not be joined, so a large state is not copied.
-type pieces [][]byte
+// chunks are bytes that need not be joined, so a large state is not copied.
+type chunks [][]byte
 
-func (p pieces) size() (n int64) {
+func (p chunks) size() (n int64) {
 	for _, b := range p {
 		n += int64(len(b))
 	}
 	return n
 }
 
-func encodeState(solves []solve) pieces {
-	var all pieces
+func encodeState(solves []solve) chunks {
+	var all chunks
 	b := wire.AppendCount(nil, len(solves))
 	floats := func(x []float64) {
 		all = append(all, wire.AppendCount(b, len(x)), wire.Canonical(x))
 		b = nil
 	}
 	for _, s := range solves {
-		b = wire.AppendCount(wire.AppendBlob(b, s.key), int(s.stage))
+		b = wire.AppendCount(wire.AppendBlob(b, s.key), int(s.status))
 		b = wire.AppendFloat(wire.AppendFloat(b, s.value), s.seconds)
 		b = wire.AppendCount(wire.AppendBlob(b, s.trace), s.logBytes)
 		b = wire.AppendCount(wire.AppendCount(b, s.progress.Next), len(s.progress.Running))
@@ -69,7 +69,7 @@ func decodeState(b []byte) (map[string]solve, error) {
 	d := wire.NewDecoder(b)
 	solves := map[string]solve{}
 	for range d.Length(leastSolveBytes) {
-		s := solve{key: string(d.Blob()), stage: stage(d.Count(int(remembered))), value: d.Float(), seconds: d.Float()}
+		s := solve{key: string(d.Blob()), status: status(d.Count(int(remembered))), value: d.Float(), seconds: d.Float()}
 		s.trace, s.logBytes = append([]byte(nil), d.Blob()...), d.Int64()
 		s.progress.Next = d.Count(math.MaxInt)
 		for range d.Length(leastSnapshotBytes) {

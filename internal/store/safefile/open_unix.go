@@ -21,8 +21,8 @@ func openStream(path string) (*os.File, error) {
 	return os.OpenFile(path, os.O_WRONLY, 0)
 }
 
-// createDoomed creates a file that lasts only while it is open.
-func createDoomed(name string) (*os.File, error) {
+// createDeleteOnClose creates a file that lasts only while it is open.
+func createDeleteOnClose(name string) (*os.File, error) {
 	f, err := os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
 	if err != nil {
 		return nil, err

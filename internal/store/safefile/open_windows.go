@@ -9,8 +9,8 @@ import (
 
 func openStream(path string) (*os.File, error) { return os.OpenFile(path, os.O_WRONLY, 0) }
 
-// createDoomed creates a file that lasts only while it is open.
-func createDoomed(name string) (*os.File, error) {
+// createDeleteOnClose creates a file that lasts only while it is open.
+func createDeleteOnClose(name string) (*os.File, error) {
 	return os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL|windows.O_FILE_FLAG_DELETE_ON_CLOSE, 0o600)
 }
 

@@ -13,13 +13,13 @@ func IsStream(path string) bool {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return !info.IsDir()
 	}
-	target, err := follow(path)
+	target, err := followLinks(path)
 	return err == nil && isDescriptor(target)
 }
 
 // IsStdout reports whether path stands for the standard output, as /dev/stdout does.
 func IsStdout(path string) bool {
-	target, err := follow(path)
+	target, err := followLinks(path)
 	return err == nil && isDescriptor(target) && filepath.Base(target) == "1"
 }
 
@@ -30,7 +30,7 @@ func isDescriptor(path string) bool {
 
 // Folder returns the folder that will hold the file at path, or "" for a stream.
 func Folder(path string) string {
-	target, err := follow(path)
+	target, err := followLinks(path)
 	if err != nil || IsStream(path) {
 		return ""
 	}
@@ -39,8 +39,8 @@ func Folder(path string) string {
 
 // Same reports whether two paths name one file, which need not exist.
 func Same(a, b string) bool {
-	a, errA := follow(a)
-	b, errB := follow(b)
+	a, errA := followLinks(a)
+	b, errB := followLinks(b)
 	if errA != nil || errB != nil {
 		return false
 	}
@@ -52,8 +52,8 @@ func Same(a, b string) bool {
 	return same(a, b) || filepath.Base(a) == filepath.Base(b) && same(filepath.Dir(a), filepath.Dir(b))
 }
 
-// follow returns where a chain of symbolic links ends, even if nothing is there yet.
-func follow(path string) (string, error) {
+// followLinks returns where a chain of symbolic links ends, even if nothing is there yet.
+func followLinks(path string) (string, error) {
 	const mostLinks = 40
 	for range mostLinks {
 		dir, name := filepath.Split(path)

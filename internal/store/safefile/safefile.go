@@ -51,8 +51,8 @@ func (f *File) Finish(err error) error {
 // HasTemporaryName reports whether the unfinished file is visible in its folder, where a kill would leave it.
 func (f *File) HasTemporaryName() bool { return f.temporary != "" }
 
-// HasItsName reports whether a published file has been neither deleted nor replaced.
-func (f *File) HasItsName() bool {
+// StillAtPath reports whether a published file has been neither deleted nor replaced.
+func (f *File) StillAtPath() bool {
 	own, err := f.Stat()
 	named, errNamed := os.Stat(f.target)
 	return err == nil && errNamed == nil && os.SameFile(own, named)
@@ -78,7 +78,7 @@ func Create(path string) (*File, error) {
 }
 
 func create(path string) (*File, error) {
-	target, err := follow(path)
+	target, err := followLinks(path)
 	if err != nil {
 		return nil, err
 	}

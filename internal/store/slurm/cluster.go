@@ -20,7 +20,7 @@ import (
 type Cluster struct {
 	// Command runs one of them and returns its standard output.
 	Command func(ctx context.Context, name string, arguments ...string) (string, error)
-	// Poll is the shortest time between two looks at the queue. Other waits are multiples of it.
+	// Poll is the shortest time between two polls of the queue. Other waits are multiples of it.
 	Poll time.Duration
 	// Notify hears what is being done.
 	Notify func(message string)
@@ -34,7 +34,7 @@ func Local(notify func(string)) (*Cluster, bool) {
 
 func command(ctx context.Context, name string, arguments ...string) (string, error) {
 	cmd := exec.CommandContext(ctx, name, arguments...)
-	// These would hide jobs from us, or change what is submitted.
+	// These variables would hide jobs from squeue and scancel, or change what sbatch submits.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool {
 		return slices.ContainsFunc([]string{"SQUEUE_", "SCANCEL_", "SBATCH_ARRAY_INX=", "SBATCH_WAIT=", "SLURM_ARRAY_"},
 			func(prefix string) bool { return strings.HasPrefix(setting, prefix) })
@@ -76,8 +76,7 @@ func (j job) on(arguments ...string) []string {
 // limits bound a job array: its indices stay below size, and it has at most tasks.
 type limits struct{ size, tasks int }
 
-// defaultLimits has Slurm's default size. Its tasks keep a list of indices short
-// enough for a command line.
+// defaultLimits has Slurm's default MaxArraySize, and few enough tasks for their indices to fit a command line.
 var defaultLimits = limits{size: 1001, tasks: 10000}
 
 var (
@@ -133,9 +132,9 @@ type task struct {
 
 var (
 	endStates = []string{"BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "REVOKED", "TIMEOUT"}
-	// deadEnd matches the reasons for waiting that do not pass by themselves: the job
+	// permanentReason matches the reasons for waiting that do not pass by themselves: the job
 	// asks for what no node has, or for what its partition, account or QOS never gives one job.
-	deadEnd = regexp.MustCompile(`^(BadConstraints|DependencyNeverSatisfied|JobHoldMaxRequeue|launch failed requeued held|MaxMemPerLimit|` +
+	permanentReason = regexp.MustCompile(`^(BadConstraints|DependencyNeverSatisfied|JobHoldMaxRequeue|launch failed requeued held|MaxMemPerLimit|` +
 		`Partition(Config|NodeLimit|TimeLimit)|Invalid(Account|QOS)|(Account|QOS)NotAllowed|QOSMin\w+|\w+Per(Job|JobLimit|Node))$`)
 )
 
@@ -143,13 +142,13 @@ func (t task) queued() bool { return t.state != "" && !slices.Contains(endStates
 
 // stuck reports whether the task is queued, but will never start.
 func (t task) stuck() bool {
-	return t.state == "SPECIAL_EXIT" || t.state == "PENDING" && deadEnd.MatchString(t.reason)
+	return t.state == "SPECIAL_EXIT" || t.state == "PENDING" && permanentReason.MatchString(t.reason)
 }
 
 func (t task) alive() bool { return t.queued() && !t.stuck() }
 
-// tasks returns what Slurm still knows of the jobs. It uses the numbers of jobs
-// again, so only those that work in the folder count, under any of its names.
+// tasks returns what Slurm still knows of the jobs. Slurm reuses the numbers of jobs,
+// so a job counts only if its working directory is the folder, by whatever path.
 func (c *Cluster) tasks(ctx context.Context, jobs []job, folder string) (tasks []task, err error) {
 	byCluster := map[string][]string{}
 	for _, j := range jobs {
@@ -158,7 +157,7 @@ func (c *Cluster) tasks(ctx context.Context, jobs []job, folder string) (tasks [
 	for cluster, ids := range byCluster {
 		out, err := c.Command(ctx, "squeue", job{Cluster: cluster}.on(
 			"--noheader", "--array", "--states=all", "--format=%F|%K|%T|%r|%Z", "--jobs="+strings.Join(ids, ","))...)
-		if err != nil && !strings.Contains(err.Error(), "Invalid job id") { // one that Slurm has forgotten
+		if err != nil && !strings.Contains(err.Error(), "Invalid job id") { // That error only means that Slurm has forgotten the job.
 			return nil, err
 		}
 		for line := range strings.Lines(out) {

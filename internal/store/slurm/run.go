@@ -24,7 +24,7 @@ import (
 type Run struct {
 	Fingerprint string
 	Shards      int
-	// Verify says that the parts have errors, which sets them apart from others.
+	// Verify says that the shards run with --verify. Their parts then get a folder of their own.
 	Verify bool
 	// Outputs are absolute paths. There is at least one.
 	Outputs []string
@@ -84,7 +84,7 @@ func (r *Run) Check() error {
 	return nil
 }
 
-// stage fills the folder. While jobs are queued they keep the program they have.
+// stage copies the problem, its data and the program to the folder. While jobs are queued it leaves their copies alone.
 func (r *Run) stage(queued bool) error {
 	for _, sub := range []string{"parts", "checkpoints", "logs"} {
 		if err := os.MkdirAll(r.path("%s", sub), 0o777); err != nil {

@@ -92,11 +92,15 @@ func (r *Run) shardScript() string {
 }
 
 func (r *Run) mergeScript(attempt int) string {
-	var outputs []string
-	for _, path := range r.Outputs {
-		outputs = append(outputs, "-o", path)
+	return fmt.Sprintf(mergeTemplate, Quote(r.Folder()), attempt, OutputFlags(r.Outputs))
+}
+
+// OutputFlags returns a quoted -o for each path.
+func OutputFlags(paths []string) (flags string) {
+	for _, path := range paths {
+		flags += " -o " + Quote(path)
 	}
-	return fmt.Sprintf(mergeTemplate, Quote(r.Folder()), attempt, Quote(outputs...))
+	return strings.TrimSpace(flags)
 }
 
 // sbatchArguments puts the user's options after our defaults and before what the

@@ -27,8 +27,8 @@ func must(t *testing.T, err error) {
 	}
 }
 
-// A pretence answers for Slurm's commands. Its jobs are numbered from 1.
-type pretence struct {
+// A fakeSlurm answers for Slurm's commands. Its jobs are numbered from 1.
+type fakeSlurm struct {
 	*Cluster
 	run    *Run
 	config string
@@ -40,12 +40,12 @@ type pretence struct {
 	calls  []string
 }
 
-func pretend(t *testing.T, shards int) *pretence {
+func newFakeSlurm(t *testing.T, shards int) *fakeSlurm {
 	dir := filepath.Join(t.TempDir(), `it's "$HOME" 100%`)
 	must(t, os.Mkdir(dir, 0o777))
 	program := filepath.Join(dir, "program")
 	must(t, os.WriteFile(program, []byte("#!/bin/sh\n"), 0o777))
-	p := &pretence{run: &Run{
+	p := &fakeSlurm{run: &Run{
 		Fingerprint: "test", Shards: shards, Outputs: []string{filepath.Join(dir, "all.npz")}, Executable: program,
 		Files: map[string]Source{"problem.toml": {Text: "time"}, "data/1/x": {Path: program}}, Arguments: []string{"problem.toml"},
 	}}
@@ -54,7 +54,7 @@ func pretend(t *testing.T, shards int) *pretence {
 	return p
 }
 
-func (p *pretence) answer(_ context.Context, name string, arguments ...string) (out string, err error) {
+func (p *fakeSlurm) answer(_ context.Context, name string, arguments ...string) (out string, err error) {
 	switch name {
 	case "scontrol":
 		return p.config, nil
@@ -76,7 +76,7 @@ func (p *pretence) answer(_ context.Context, name string, arguments ...string) (
 	return out, nil
 }
 
-func (p *pretence) submit(t *testing.T, want ...string) {
+func (p *fakeSlurm) submit(t *testing.T, want ...string) {
 	t.Helper()
 	p.calls = nil
 	must(t, p.Submit(t.Context(), p.run))
@@ -85,7 +85,7 @@ func (p *pretence) submit(t *testing.T, want ...string) {
 	}
 }
 
-func (p *pretence) finish(t *testing.T, shards ...int) {
+func (p *fakeSlurm) finish(t *testing.T, shards ...int) {
 	for _, k := range shards {
 		h := resulttest.Header(10, 2)
 		h.Shard = result.Shard{K: k, N: p.run.Shards}
@@ -100,7 +100,7 @@ func TestArraysKeepToTheClustersLimits(t *testing.T) {
 		"MaxArraySize       = 600": {"--array=0-599 shard.sh 1", "--array=0-399 shard.sh 601"},
 		"SchedulerParameters = a=1,max_array_tasks=700": {"--array=1-700 shard.sh 0", "--array=701-1000 shard.sh 0"},
 	} {
-		p := pretend(t, 1000)
+		p := newFakeSlurm(t, 1000)
 		p.config = config
 		var after string
 		for i := range want {
@@ -108,13 +108,13 @@ func TestArraysKeepToTheClustersLimits(t *testing.T) {
 		}
 		p.submit(t, append(want, "sbatch --dependency=afterany"+after+" merge.sh")...)
 	}
-	p := pretend(t, 2)
+	p := newFakeSlurm(t, 2)
 	p.config = "MaxArraySize = 0"
 	p.submit(t, "sbatch shard.sh 1", "sbatch shard.sh 2", "sbatch --dependency=afterany:1:2 merge.sh")
 }
 
 func TestSubmittingAgainRunsOnlyWhatIsMissing(t *testing.T) {
-	p := pretend(t, 5)
+	p := newFakeSlurm(t, 5)
 	p.submit(t, "sbatch --array=1-5 shard.sh 0", "sbatch --dependency=afterany:1 merge.sh")
 	p.finish(t, 1, 4)
 	must(t, os.Truncate(p.run.partPath(4), 100))
@@ -138,7 +138,7 @@ func TestSubmittingAgainRunsOnlyWhatIsMissing(t *testing.T) {
 }
 
 func TestJobsAreFoundUnderAnotherNameOfTheirFolder(t *testing.T) {
-	p := pretend(t, 1)
+	p := newFakeSlurm(t, 1)
 	p.submit(t, "sbatch --array=1 shard.sh 0", "sbatch --dependency=afterany:1 merge.sh")
 	p.folder, p.queue = filepath.Join(t.TempDir(), "link"), []string{"1|1|RUNNING|None", "2|N/A|PENDING|Dependency"}
 	must(t, os.Symlink(p.run.Folder(), p.folder))
@@ -146,7 +146,7 @@ func TestJobsAreFoundUnderAnotherNameOfTheirFolder(t *testing.T) {
 }
 
 func TestARefusedJobLosesNoOther(t *testing.T) {
-	p := pretend(t, 2)
+	p := newFakeSlurm(t, 2)
 	p.refuse = 2
 	if err := p.Submit(t.Context(), p.run); err == nil || !strings.Contains(err.Error(), "too many jobs") {
 		t.Fatal(err)
@@ -160,7 +160,7 @@ func TestARefusedJobLosesNoOther(t *testing.T) {
 }
 
 func TestAChangedProblemDoesNotRaceTheOldOne(t *testing.T) {
-	p := pretend(t, 1)
+	p := newFakeSlurm(t, 1)
 	p.submit(t, "sbatch --array=1 shard.sh 0", "sbatch --dependency=afterany:1 merge.sh")
 	p.finish(t, 1)
 	p.run.Fingerprint, p.queue = "changed", []string{"2|N/A|PENDING|Priority"}
@@ -181,7 +181,7 @@ func TestWaitEndsWhenSomethingIsLost(t *testing.T) {
 		"9|N/A|RUNNING|None":                      "has left the queue",
 		"2|N/A|TIMEOUT|TimeLimit":                 "the merge did not finish (job 2 ended as TIMEOUT)",
 	} {
-		p := pretend(t, 2)
+		p := newFakeSlurm(t, 2)
 		must(t, p.Submit(t.Context(), p.run))
 		if p.finish(t, 1); strings.Contains(says, "merge") {
 			p.finish(t, 2)
@@ -194,7 +194,7 @@ func TestWaitEndsWhenSomethingIsLost(t *testing.T) {
 }
 
 func TestWaitOutlastsARequeue(t *testing.T) {
-	p := pretend(t, 1)
+	p := newFakeSlurm(t, 1)
 	must(t, p.Submit(t.Context(), p.run))
 	states := []string{"RUNNING", "PREEMPTED", "PENDING", "NODE_FAIL", "REQUEUED", "RUNNING", "COMPLETING"}
 	p.Command = func(ctx context.Context, name string, arguments ...string) (string, error) {
@@ -221,7 +221,7 @@ func TestOptionsThatWouldBreakThePlanAreRefused(t *testing.T) {
 }
 
 // script stages a run whose cartan is the given shell code, and returns its shard 2.
-func script(t *testing.T, p *pretence, cartan string) *exec.Cmd {
+func script(t *testing.T, p *fakeSlurm, cartan string) *exec.Cmd {
 	must(t, os.WriteFile(p.run.Executable, []byte("#!/bin/sh\nfor last; do :; done\n"+cartan), 0o777))
 	must(t, p.Submit(t.Context(), p.run))
 	must(t, os.WriteFile(p.run.path("scontrol"), []byte("#!/bin/sh\necho \"$@\" >requeued\n"), 0o777))
@@ -231,7 +231,7 @@ func script(t *testing.T, p *pretence, cartan string) *exec.Cmd {
 }
 
 func TestTheScriptPassesTextAsItIs(t *testing.T) {
-	p := pretend(t, 3)
+	p := newFakeSlurm(t, 3)
 	p.run.Arguments = []string{"a b", `title="it's $HOME"`, "`id`; $(id) \\ * %s ~\nnext", ""}
 	must(t, script(t, p, `printf '<%s>' "$@" >"$last"; exit 1`).Run())
 	got, err := os.ReadFile(p.run.partPath(2))
@@ -246,7 +246,7 @@ func TestTheScriptRequeuesOnlyBeforeTheLimitAndAfterProgress(t *testing.T) {
 		signal        syscall.Signal
 		save, requeue string
 	}{{syscall.SIGUSR1, "checkpoints/2", "requeue 7_1\n"}, {syscall.SIGUSR1, "/dev/null", ""}, {syscall.SIGTERM, "checkpoints/2", ""}} {
-		p := pretend(t, 3)
+		p := newFakeSlurm(t, 3)
 		cmd := script(t, p, `trap 'sleep 0.05; echo state >`+c.save+`; : >"$last"; exit 130' TERM; echo started; while :; do sleep 0.01; done`)
 		must(t, cmd.Start())
 		for deadline := time.Now().Add(time.Minute); !strings.Contains(logTail(p.run.path("logs/2.log")), "started") && time.Now().Before(deadline); {

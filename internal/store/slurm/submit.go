@@ -34,16 +34,16 @@ func (c *Cluster) Submit(ctx context.Context, r *Run) error {
 	if err := c.checkOtherVersions(ctx, r); err != nil {
 		return err
 	}
-	l, err := readLedger(r.Folder())
+	l, err := readJobList(r.Folder())
 	if err != nil {
 		return err
 	}
-	// The queue comes before the parts: a shard may finish between the two looks.
+	// The queue is read before the parts, or a shard that finishes in between would seem to be missing.
 	q, err := c.settledQueue(ctx, &l, r.Folder())
 	if err != nil {
 		return err
 	}
-	missing, queued, err := r.survey(q)
+	missing, queued, err := r.missingShards(q)
 	if err != nil {
 		return err
 	}
@@ -60,19 +60,16 @@ func (c *Cluster) Submit(ctx context.Context, r *Run) error {
 	if err := r.stage(q.has(task.alive)); err != nil {
 		return err
 	}
-	if err := c.withdraw(ctx, &l, q); err != nil {
+	if err := c.cancelStale(ctx, &l, q); err != nil {
 		return err
 	}
 	if len(missing) < r.Shards {
 		c.Notify(fmt.Sprintf("of %d shards, %d are done and %d are in the queue", r.Shards, r.Shards-queued-len(missing), queued))
 	}
-	if err := c.enqueue(ctx, r, &l, missing); err != nil {
-		if len(l.Arrays) > 0 {
-			return fmt.Errorf("%w\nSome shards are in the queue. The same command again submits only the rest", err)
-		}
-		return err
+	if err = c.enqueue(ctx, r, &l, missing); err != nil && len(l.Arrays) > 0 {
+		return fmt.Errorf("%w\nSome shards are in the queue. The same command again submits only the rest", err)
 	}
-	return nil
+	return err
 }
 
 // checkOtherVersions refuses to race with jobs that will write the same output.
@@ -83,11 +80,11 @@ func (c *Cluster) checkOtherVersions(ctx context.Context, r *Run) error {
 		if !entry.IsDir() || folder == r.Folder() {
 			continue
 		}
-		l, err := readLedger(folder)
+		l, err := readJobList(folder)
 		if err != nil {
 			return err
 		}
-		q, err := c.look(ctx, &l, folder)
+		q, err := c.readQueue(ctx, &l, folder)
 		if err != nil {
 			return err
 		}
@@ -105,15 +102,15 @@ func (c *Cluster) checkOtherVersions(ctx context.Context, r *Run) error {
 }
 
 // settledQueue waits for jobs that are ending, which may be done, lost or requeued.
-func (c *Cluster) settledQueue(ctx context.Context, l *ledger, folder string) (queue, error) {
-	const mostLooks = 90
+func (c *Cluster) settledQueue(ctx context.Context, l *jobList, folder string) (queue, error) {
+	const mostPolls = 90
 	ending := func(t task) bool { return t.state == "COMPLETING" }
-	for looks := 1; ; looks++ {
-		q, err := c.look(ctx, l, folder)
-		if err != nil || !q.has(ending) || looks == mostLooks {
+	for polls := 1; ; polls++ {
+		q, err := c.readQueue(ctx, l, folder)
+		if err != nil || !q.has(ending) || polls == mostPolls {
 			return q, err
 		}
-		if looks == 3 {
+		if polls == 3 {
 			c.Notify("waiting for jobs that are ending")
 		}
 		if err := sleep(ctx, c.Poll); err != nil {
@@ -122,9 +119,9 @@ func (c *Cluster) settledQueue(ctx context.Context, l *ledger, folder string) (q
 	}
 }
 
-// survey lists the shards to submit, and counts those in the queue. It deletes a
-// part that is not sound, which its script would take for done.
-func (r *Run) survey(q queue) (missing []int, queued int, err error) {
+// missingShards lists the shards to submit, and counts those in the queue. It deletes a
+// damaged part, which the shard's script would take for finished work.
+func (r *Run) missingShards(q queue) (missing []int, queued int, err error) {
 	for shard := 1; shard <= r.Shards; shard++ {
 		switch {
 		case q.shards[shard].alive():
@@ -140,14 +137,14 @@ func (r *Run) survey(q queue) (missing []int, queued int, err error) {
 }
 
 // mergeStatus returns the exit status of the latest merge, once it has ended.
-func (r *Run) mergeStatus(l *ledger) (status int, ended bool) {
+func (r *Run) mergeStatus(l *jobList) (status int, ended bool) {
 	text, _ := os.ReadFile(r.path("logs/merge-%d.status", l.Attempt))
 	status, err := strconv.Atoi(strings.TrimSpace(string(text)))
 	return status, err == nil
 }
 
 // merged reports whether the outputs are still those that the latest merge wrote.
-func (r *Run) merged(l *ledger) bool {
+func (r *Run) merged(l *jobList) bool {
 	start, errStart := os.Stat(r.path("merge.sh"))
 	end, errEnd := os.Stat(r.path("logs/merge-%d.status", l.Attempt))
 	if status, _ := r.mergeStatus(l); errStart != nil || errEnd != nil || status > 1 {
@@ -159,9 +156,9 @@ func (r *Run) merged(l *ledger) bool {
 	})
 }
 
-// withdraw cancels the old merge and the shards that will never start, and keeps
-// in the ledger only the arrays that still have work.
-func (c *Cluster) withdraw(ctx context.Context, l *ledger, q queue) error {
+// cancelStale cancels the old merge and the shards that will never start, and keeps
+// in the list only the arrays that still have work.
+func (c *Cluster) cancelStale(ctx context.Context, l *jobList, q queue) error {
 	working, stuck := map[string]bool{}, map[string][]string{}
 	for _, t := range q.shards {
 		if t.alive() {
@@ -190,7 +187,7 @@ func (c *Cluster) withdraw(ctx context.Context, l *ledger, q queue) error {
 }
 
 // enqueue notes each job as soon as it exists, so that a failure loses none.
-func (c *Cluster) enqueue(ctx context.Context, r *Run, l *ledger, shards []int) (err error) {
+func (c *Cluster) enqueue(ctx context.Context, r *Run, l *jobList, shards []int) (err error) {
 	l.Attempt++
 	if err := errors.Join(
 		copyFile(r.path("shard.sh"), Source{Text: r.shardScript()}, 0o755),

@@ -19,7 +19,7 @@ const (
 	longestOutage = 300
 )
 
-// Merged is what the merge job said.
+// Merged is what the merge job printed, with its exit status.
 type Merged struct {
 	Status          int
 	Output, Notices string
@@ -28,15 +28,15 @@ type Merged struct {
 // Wait follows a submitted run until it is merged. It returns an error as soon
 // as a shard or the merge is lost, and leaves the other jobs alone.
 func (c *Cluster) Wait(ctx context.Context, r *Run) (*Merged, error) {
-	w := &watch{Cluster: c, run: r, overdue: map[int]time.Time{}}
+	w := &watcher{Cluster: c, run: r, overdue: map[int]time.Time{}}
 	answered, start := time.Now(), time.Now()
 	for {
 		// Another submit may have replaced jobs.
-		l, err := readLedger(r.Folder())
+		l, err := readJobList(r.Folder())
 		if err != nil {
 			return nil, err
 		}
-		q, err := c.look(ctx, &l, r.Folder())
+		q, err := c.readQueue(ctx, &l, r.Folder())
 		done := r.partsPresent()
 		if status, ended := r.mergeStatus(&l); ended && len(done) == r.Shards {
 			output, _ := os.ReadFile(r.path("logs/merge-%d.out", l.Attempt)) // the status matters more
@@ -45,7 +45,7 @@ func (c *Cluster) Wait(ctx context.Context, r *Run) (*Merged, error) {
 		}
 		if err == nil {
 			answered = time.Now()
-			if err := w.judge(&l, q, done); err != nil {
+			if err := w.report(&l, q, done); err != nil {
 				return nil, err
 			}
 		} else if ctx.Err() == nil && time.Since(answered) > longestOutage*c.Poll {
@@ -68,16 +68,16 @@ func (r *Run) partsPresent() map[int]bool {
 	return done
 }
 
-type watch struct {
+type watcher struct {
 	*Cluster
 	run *Run
 	// overdue says since when a shard, or as 0 the merge, has had no job and no file.
-	overdue map[int]time.Time
-	said    string
+	overdue      map[int]time.Time
+	lastProgress string
 }
 
 // lost reports whether a task whose file is not there will never write it.
-func (w *watch) lost(shard int, t task) bool {
+func (w *watcher) lost(shard int, t task) bool {
 	if t.alive() {
 		delete(w.overdue, shard)
 		return false
@@ -85,14 +85,14 @@ func (w *watch) lost(shard int, t task) bool {
 	since, seen := w.overdue[shard]
 	if !seen {
 		w.overdue[shard] = time.Now()
-		return false // between its end and a requeue, a job may look lost once
+		return false // A job that is being requeued may look lost for one poll.
 	}
 	// A merge exits with 1 when members failed, which Slurm calls FAILED.
 	mayHaveWritten := t.state == "" || t.state == "COMPLETED" || shard == 0 && t.state == "FAILED"
 	return !mayHaveWritten || time.Since(since) > fileLag*w.Poll
 }
 
-func (t task) fate() string {
+func (t task) describeEnd() string {
 	switch {
 	case t.stuck():
 		return fmt.Sprintf("job %s cannot start: %s", t.name, t.reason)
@@ -102,8 +102,8 @@ func (t task) fate() string {
 	return fmt.Sprintf("job %s ended as %s", t.name, t.state)
 }
 
-// judge reports progress, or returns an error about what is lost.
-func (w *watch) judge(l *ledger, q queue, done map[int]bool) error {
+// report tells the user of any progress, or returns an error if a shard or the merge is lost.
+func (w *watcher) report(l *jobList, q queue, done map[int]bool) error {
 	r := w.run
 	var lost []int
 	running, waiting, reason, unsure := 0, 0, "", false
@@ -127,17 +127,17 @@ func (w *watch) judge(l *ledger, q queue, done map[int]bool) error {
 		if first.stuck() {
 			remedy = "Change the options after --, and submit again. That replaces the jobs that cannot start"
 		}
-		return fmt.Errorf("%s of %d did not finish (%s).%s\n%s", nameShards(lost), r.Shards, first.fate(), logTail(r.path("logs/%d.log", lost[0])), remedy)
+		return fmt.Errorf("%s of %d did not finish (%s).%s\n%s", nameShards(lost), r.Shards, first.describeEnd(), logTail(r.path("logs/%d.log", lost[0])), remedy)
 	}
 	progress := fmt.Sprintf("%d of %d shards done, %d running, %d waiting%s", len(done), r.Shards, running, waiting, reason)
 	if len(done) == r.Shards {
 		if w.lost(0, q.merge) {
-			return fmt.Errorf("the merge did not finish (%s).%s\nThe same command again only merges", q.merge.fate(), logTail(r.path("logs/merge-%d.log", l.Attempt)))
+			return fmt.Errorf("the merge did not finish (%s).%s\nThe same command again only merges", q.merge.describeEnd(), logTail(r.path("logs/merge-%d.log", l.Attempt)))
 		}
 		progress = fmt.Sprintf("%d of %[1]d shards done, merging", r.Shards)
 	}
-	if progress != w.said && !unsure {
-		w.said = progress
+	if progress != w.lastProgress && !unsure {
+		w.lastProgress = progress
 		w.Notify(progress)
 	}
 	return nil

@@ -13,11 +13,11 @@ import (
 // Detect reports whether a file that starts with head is an OVF file.
 func Detect(head []byte) bool {
 	first, _, _ := bytes.Cut(head[:min(len(head), 128)], []byte("\n"))
-	return signature.MatchString(squeeze(string(first)))
+	return signature.MatchString(normalize(string(first)))
 }
 
-// squeeze drops what the format ignores in keys: case and white space.
-func squeeze(s string) string {
+// normalize drops what the format ignores in keys: case and white space.
+func normalize(s string) string {
 	return strings.ToLower(strings.Join(strings.Fields(strings.ReplaceAll(s, "\ufeff", "")), ""))
 }
 
@@ -61,7 +61,7 @@ func readHeader(s *scanner) (header, error) {
 			return h, damaged(s.line, "the header's line %s does not start with #", array.Quote(line))
 		}
 		key, value, _ := strings.Cut(line, ":")
-		if err := h.set(squeeze(key), squeeze(value), s.line); err != nil {
+		if err := h.set(normalize(key), normalize(value), s.line); err != nil {
 			return h, err
 		}
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/cartan/cartan/internal/file/format/array"
 )
 
-// signature matches the first line of either version, once squeezed.
+// signature matches the first line of either version, once normalized.
 var signature = regexp.MustCompile(`^#oommf(ovf[12]|:(rectangular|irregular)meshv)`)
 
 // Binary data starts with one of these numbers, which shows its byte order.
@@ -79,7 +79,7 @@ func sites(nodes [3]int) func(yield func(inFile, inArray int) bool) {
 type source func(i int) float64
 
 func endsData(line []byte) bool {
-	return bytes.HasPrefix([]byte(squeeze(string(line[:min(len(line), 64)]))), []byte("#end:data"))
+	return bytes.HasPrefix([]byte(normalize(string(line[:min(len(line), 64)]))), []byte("#end:data"))
 }
 
 func textValues(s *scanner, count int) (source, error) {

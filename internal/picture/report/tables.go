@@ -82,7 +82,7 @@ func (s *source) lastRow() (t Table) {
 	return t.of(len(s.Saved))
 }
 
-// of notes how many rows a table would have in full.
+// of adds a note if the table shows fewer than all its rows.
 func (t Table) of(all int) Table {
 	if all > len(t.Rows) {
 		t.Note = fmt.Sprintf("These are the first %d of %d. A .json output has all.", len(t.Rows), all)

@@ -7,14 +7,16 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/cartan/cartan/internal/store/safefile"
 )
 
-// A ledger lists the jobs that were submitted for a folder.
-type ledger struct {
+// A jobList records the jobs that were submitted for a folder. It is stored there as jobs.json.
+type jobList struct {
 	Arrays []array
 	// Merge is the latest merge job, Attempt its number, and Outputs what it writes.
 	Merge   job
@@ -22,10 +24,10 @@ type ledger struct {
 	Outputs []string
 }
 
-func ledgerPath(folder string) string { return filepath.Join(folder, "jobs.json") }
+func jobListPath(folder string) string { return filepath.Join(folder, "jobs.json") }
 
-func readLedger(folder string) (l ledger, err error) {
-	text, err := os.ReadFile(ledgerPath(folder))
+func readJobList(folder string) (l jobList, err error) {
+	text, err := os.ReadFile(jobListPath(folder))
 	if errors.Is(err, fs.ErrNotExist) {
 		return l, nil
 	}
@@ -33,23 +35,23 @@ func readLedger(folder string) (l ledger, err error) {
 		err = json.Unmarshal(text, &l)
 	}
 	if err != nil {
-		return l, fmt.Errorf("cannot read the list of jobs in %s: %w. Once squeue shows none of them, delete that file", ledgerPath(folder), err)
+		return l, fmt.Errorf("cannot read the list of jobs in %s: %w. Once squeue shows none of them, delete that file", jobListPath(folder), err)
 	}
 	return l, nil
 }
 
-func (l *ledger) write(folder string) error {
-	return safefile.Write(ledgerPath(folder), func(w io.Writer) error { return json.NewEncoder(w).Encode(l) })
+func (l *jobList) write(folder string) error {
+	return safefile.Write(jobListPath(folder), func(w io.Writer) error { return json.NewEncoder(w).Encode(l) })
 }
 
-// A queue is what Slurm knows of a ledger's jobs.
+// A queue is what Slurm knows of a list's jobs.
 type queue struct {
 	// shards has each shard's latest task.
 	shards map[int]task
 	merge  task
 }
 
-func (c *Cluster) look(ctx context.Context, l *ledger, folder string) (queue, error) {
+func (c *Cluster) readQueue(ctx context.Context, l *jobList, folder string) (queue, error) {
 	var jobs []job
 	for _, a := range l.Arrays {
 		jobs = append(jobs, a.job)
@@ -76,10 +78,5 @@ func (c *Cluster) look(ctx context.Context, l *ledger, folder string) (queue, er
 
 // has reports whether any task passes the test.
 func (q queue) has(test func(task) bool) bool {
-	for _, t := range q.shards {
-		if test(t) {
-			return true
-		}
-	}
-	return test(q.merge)
+	return test(q.merge) || slices.ContainsFunc(slices.Collect(maps.Values(q.shards)), test)
 }
