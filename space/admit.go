@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/cartan/cartan/internal/geometry/traits"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 const admitLimit = traits.AdmitLimit
@@ -67,7 +68,7 @@ func admitFactor(s Space, count int, y []float64) (float64, *PointError) {
 
 // explain prefers the space's own words, then its chart's, then general ones.
 func explain(s Space, refusal *traits.Refusal) *PointError {
-	if !allFinite(refusal.Point) {
+	if !linalg.Finite(refusal.Point) {
 		return errNotFinite
 	}
 	if s, ok := traits.Unwrap(s).(explainer); ok {

@@ -41,7 +41,7 @@ func (d *differential[T]) of(dst, theta []T) {
 		return
 	}
 	norm := linalg.NormInf(theta, d.n)
-	if norm < 1e-300 || !isFinite(norm) {
+	if norm < 1e-300 || !linalg.IsFinite(norm) {
 		linalg.Scale(dst, 0, theta)
 		return
 	}

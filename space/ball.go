@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/cartan/cartan/internal/geometry/lanes"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // PoincareBall returns Hⁿ as the open unit ball of ℝⁿ, with the metric
@@ -114,7 +115,7 @@ func (*ballChart) Project(y []float64) error {
 	switch {
 	case 1-dot(y, y) > leastMargin:
 		return nil
-	case !allFinite(y):
+	case !linalg.Finite(y):
 		return errNotFinite
 	}
 	return errEdgeOfBall

@@ -103,7 +103,7 @@ type customChart struct {
 
 func (c *customChart) Center(y []float64) error {
 	c.y, c.theta = y, nil
-	c.centered = allFinite(y)
+	c.centered = linalg.Finite(y)
 	if c.sound = c.centered; !c.centered {
 		return errNotFinite
 	}
@@ -117,14 +117,14 @@ func (c *customChart) Center(y []float64) error {
 
 func (c *customChart) Exp(dst, theta []float64) float64 {
 	c.theta = theta
-	if c.sound = c.centered && allFinite(theta); !c.sound {
-		fillNaN(dst)
+	if c.sound = c.centered && linalg.Finite(theta); !c.sound {
+		linalg.FillNaN(dst)
 		return math.NaN()
 	}
 	c.define.Exp(c.end, c.y, theta)
 	c.define.Transport(c.back, c.y, theta, theta)
 	rescale(c.back, -1, c.back)
-	c.sound = allFinite(c.end) && allFinite(c.back)
+	c.sound = linalg.Finite(c.end) && linalg.Finite(c.back)
 	copy(dst, c.end)
 	return math.Sqrt(c.spectralRadius()) / math.Pi
 }
@@ -134,7 +134,7 @@ func (c *customChart) spectralRadius() float64 {
 	const iterations = 4
 	copy(c.a, c.probe)
 	size := length(c.a)
-	for i := 0; i < iterations && size > 1e-300 && isFinite(size); i++ {
+	for i := 0; i < iterations && size > 1e-300 && linalg.IsFinite(size); i++ {
 		rescale(c.b, 1/size, c.a)
 		c.curvature(c.a, c.b)
 		size = length(c.a)
@@ -144,14 +144,14 @@ func (c *customChart) spectralRadius() float64 {
 
 func (c *customChart) Pull(dst, v []float64) {
 	switch {
-	case !c.sound || !allFinite(v):
-		fillNaN(dst)
+	case !c.sound || !linalg.Finite(v):
+		linalg.FillNaN(dst)
 	case c.theta == nil:
 		c.define.Tangent(dst, c.y, v)
 	default:
 		c.define.Tangent(c.a, c.end, v)
 		c.define.Transport(dst, c.end, c.back, c.a)
-		if allFinite(dst) {
+		if linalg.Finite(dst) {
 			sumDExpInv(dst, c.terms, c.curvature, c.a, c.b)
 		}
 	}
@@ -159,8 +159,8 @@ func (c *customChart) Pull(dst, v []float64) {
 
 func (c *customChart) Push(dst, k []float64) {
 	switch {
-	case !c.sound || !allFinite(k):
-		fillNaN(dst)
+	case !c.sound || !linalg.Finite(k):
+		linalg.FillNaN(dst)
 	case c.theta == nil:
 		copy(dst, k)
 	default:
@@ -169,8 +169,8 @@ func (c *customChart) Push(dst, k []float64) {
 }
 
 func (c *customChart) Tangent(theta []float64) {
-	if !c.centered || !allFinite(theta) {
-		fillNaN(theta)
+	if !c.centered || !linalg.Finite(theta) {
+		linalg.FillNaN(theta)
 		return
 	}
 	copy(c.a, theta)
@@ -178,7 +178,7 @@ func (c *customChart) Tangent(theta []float64) {
 }
 
 func (c *customChart) Norm(theta []float64) float64 {
-	if !c.centered || !allFinite(theta) {
+	if !c.centered || !linalg.Finite(theta) {
 		return math.NaN()
 	}
 	return c.define.Norm(c.y, theta)
@@ -195,7 +195,7 @@ func (c *customChart) Normal(v []float64) (normal, whole float64) {
 }
 
 func (c *customChart) Project(y []float64) error {
-	if !allFinite(y) {
+	if !linalg.Finite(y) {
 		return errNotFinite
 	}
 	return c.define.Project(y)

@@ -3,6 +3,7 @@ package space
 import (
 	"github.com/cartan/cartan/internal/geometry/lanes"
 	"github.com/cartan/cartan/internal/geometry/traits"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // Embedded returns s with projection coordinates in place of normal ones: a
@@ -118,7 +119,7 @@ func (c *embeddedChart) Pull(dst, v []float64) {
 	default:
 		combine2(c.nearest, 1, c.y, 1, c.theta)
 		if c.cursor.Project(c.nearest) != nil || c.cursor.Center(c.nearest) != nil {
-			fillNaN(dst)
+			linalg.FillNaN(dst)
 			return
 		}
 		tangentPart(c.cursor, dst, v, c.k)

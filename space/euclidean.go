@@ -41,7 +41,7 @@ func (s euclidean) Traits() spaceTraits {
 	t := spaceTraits{
 		Unit: s.scale, Extent: s.extent, Flat: true,
 		WithUnit: func(scale float64) Space { return euclidean{s.size, s.complex, scale} },
-		Snap:     func(y []float64, _ int, _ float64) bool { return allFinite(y) },
+		Snap:     func(y []float64, _ int, _ float64) bool { return linalg.Finite(y) },
 	}
 	floatsPerEntry := 2
 	if !s.complex {
@@ -55,7 +55,7 @@ func (s euclidean) Traits() spaceTraits {
 
 func (s euclidean) extent(y []float64) float64 {
 	if !s.complex {
-		return largestEntry(y)
+		return linalg.MaxAbs(y)
 	}
 	var peak float64
 	for _, z := range Complex(y) {
@@ -137,7 +137,7 @@ func (c *euclideanChart) Normal(v []float64) (normal, whole float64) {
 }
 
 func (*euclideanChart) Project(y []float64) error {
-	if !allFinite(y) {
+	if !linalg.Finite(y) {
 		return errNotFinite
 	}
 	return nil

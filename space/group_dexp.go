@@ -138,7 +138,7 @@ func (d *dExpInverter[T]) exact(a []T) {
 	}
 	far := &d.far
 	radius := far.radius(d.t)
-	if !isFinite(radius) {
+	if !linalg.IsFinite(radius) {
 		linalg.FillNaN(a)
 		return
 	}

@@ -119,7 +119,7 @@ func rotationLog(a []float64, n int) {
 	copy(z, a)
 	impl.Dorghr(n, 0, n-1, z, n, tau, work, len(work))
 	if impl.Dhseqr(lapack.EigenvaluesAndSchur, lapack.SchurOrig, n, 0, n-1, a, n, cos, sin, z, n, work, len(work)) != 0 {
-		fillNaN(a)
+		linalg.FillNaN(a)
 		return
 	}
 	angles, unpaired := s.matrix(), -1

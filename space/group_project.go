@@ -112,7 +112,7 @@ func (r *restorer[T]) logDeterminant(y []T) (log T, condition float64, ok bool) 
 		condition += linalg.Abs(x * r.basis[i])
 	}
 	log = linalg.Of[T](size, math.Atan2(linalg.Im(sign), linalg.Re(sign)))
-	return log, condition, isFinite(condition) && (linalg.IsComplex[T]() || sign == 1)
+	return log, condition, linalg.IsFinite(condition) && (linalg.IsComplex[T]() || sign == 1)
 }
 
 func (r *restorer[T]) toUnitDeterminant(y []T) error {
@@ -164,7 +164,7 @@ func (r *restorer[T]) toForm(y []T) error {
 	for range maxCorrections {
 		off, explained := r.measure(y)
 		switch size := linalg.Norm(y); {
-		case !isFinite(off):
+		case !linalg.IsFinite(off):
 			return errIllConditioned
 		case explained:
 			return nil

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/cartan/cartan/internal/geometry/lanes"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // HalfSpace returns Hⁿ as the points of ℝⁿ whose last entry, the height, is
@@ -116,7 +117,7 @@ func (c *halfSpaceChart) Normal(v []float64) (normal, whole float64) {
 
 func (c *halfSpaceChart) Project(y []float64) error {
 	switch {
-	case !allFinite(y):
+	case !linalg.Finite(y):
 		return errNotFinite
 	case y[c.last] < leastHeight:
 		return errEdgeOfHalfSpace

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/cartan/cartan/internal/geometry/lanes"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // Hyperbolic returns Hⁿ as the hyperboloid of the points (x, x₀) in ℝⁿ⁺¹ with
@@ -78,7 +79,7 @@ func (c *hyperboloidChart) Center(y []float64) error {
 	} else {
 		rescale(c.axis, 1/c.r, c.x)
 	}
-	if !isFinite(c.r) || !isFinite(y[n]) {
+	if !linalg.IsFinite(c.r) || !linalg.IsFinite(y[n]) {
 		return errNotFinite
 	}
 	return nil
@@ -142,7 +143,7 @@ func (c *hyperboloidChart) Normal(v []float64) (normal, whole float64) {
 func (c *hyperboloidChart) Project(y []float64) error {
 	n := len(c.axis)
 	time := timeOf(y[:n])
-	if !isFinite(time) || !isFinite(y[n]) {
+	if !linalg.IsFinite(time) || !linalg.IsFinite(y[n]) {
 		return errNotFinite
 	}
 	y[n] = time

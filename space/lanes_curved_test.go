@@ -10,6 +10,7 @@ import (
 	"github.com/cartan/cartan/internal/geometry/lanes"
 	"github.com/cartan/cartan/internal/geometry/traits"
 	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // compileLane returns f as a function of one lane's vectors, which are as long as y.
@@ -197,7 +198,7 @@ func TestLaneChartsProjectLikePlainOnes(t *testing.T) {
 				y[len(y)-1] = math.Inf(1)
 			}
 			got := project(y)[0]
-			if err := c.space.NewChart(Exact).Project(y); err != nil && allFinite(got) {
+			if err := c.space.NewChart(Exact).Project(y); err != nil && linalg.Finite(got) {
 				t.Fatalf("%v: projected to %v, but %v", c.space, got, err)
 			} else if err == nil && !(relativeGap(got, y) < 1e-13) {
 				t.Fatalf("%v: projected to %v, want %v", c.space, got, y)

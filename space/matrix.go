@@ -148,7 +148,7 @@ func (o *orthonormalizer[T]) project(y []T) error {
 	for range 12 {
 		off := o.measure(y)
 		switch {
-		case !isFinite(off):
+		case !linalg.IsFinite(off):
 			return errNotFinite
 		case off < 0.5:
 			linalg.Scale(o.defect, -0.5, o.defect)

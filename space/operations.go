@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/cartan/cartan/internal/geometry/traits"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // A geometry is a space that supplies the canonical operations which do not
@@ -123,7 +124,7 @@ func Distance(s Space, x, y []float64) (float64, error) {
 		return 0, err
 	}
 	distance, err := geometryOf(s).distance(points[0], points[1])
-	if err == nil && !isFinite(distance) {
+	if err == nil && !linalg.IsFinite(distance) {
 		err = errOverflow
 	}
 	if err != nil {
@@ -168,7 +169,7 @@ func deliver(dst []float64, s Space, operation string, compute func(result []flo
 	}
 	result := make([]float64, len(dst))
 	err := compute(result)
-	if !allFinite(result) && (err == nil || errors.Is(err, errNotFinite)) {
+	if !linalg.Finite(result) && (err == nil || errors.Is(err, errNotFinite)) {
 		err = errOverflow
 	}
 	if err != nil {
@@ -199,7 +200,7 @@ func newTangentSpace(s Space, x []float64, rates ...[]float64) (*tangentSpace, e
 		if err := checkLength(s, "a tangent vector", v); err != nil {
 			return nil, err
 		}
-		if !allFinite(v) {
+		if !linalg.Finite(v) {
 			return nil, errors.New("space: a tangent vector has an entry that is not a finite number")
 		}
 		at.vectors = append(at.vectors, coordinates(s, at.chart, v))

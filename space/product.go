@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/cartan/cartan/internal/geometry/traits"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // Product returns the product of spaces. A point is a point of each, one after
@@ -198,8 +199,8 @@ func (o *offSpace) consider(normal, whole float64) {
 	const aboveRounding = 1e-6
 	was, is := o.normal > aboveRounding*o.whole, normal > aboveRounding*whole
 	switch {
-	case !isFinite(o.normal + o.whole):
-	case !isFinite(normal + whole), is && !was, is && normal > o.normal:
+	case !linalg.IsFinite(o.normal + o.whole):
+	case !linalg.IsFinite(normal + whole), is && !was, is && normal > o.normal:
 		*o = offSpace{normal, whole}
 	case !was:
 		*o = offSpace{max(o.normal, normal), max(o.whole, whole)}

@@ -1,6 +1,10 @@
 package space
 
-import "math"
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
 
 // The functions of this file take an eigenvalue x of the operator [·, θ, θ]:
 // −φ² across a geodesic of length φ on a sphere, and φ² in hyperbolic space.
@@ -103,18 +107,18 @@ func sumDExpInv(k []float64, terms int, x func(dst, src []float64), power, next 
 	if terms >= 0 {
 		last = min(last, terms)
 	}
-	negligible := 0x1p-55 * largestEntry(k)
+	negligible := 0x1p-55 * linalg.MaxAbs(k)
 	copy(power, k)
 	for n := 1; n <= last; n++ {
 		x(next, power)
 		power, next = next, power
 		combine2(k, 1, k, dExpInvSeries[n], power)
-		term := math.Abs(dExpInvSeries[n]) * largestEntry(power)
-		if term <= negligible || !isFinite(term) {
+		term := math.Abs(dExpInvSeries[n]) * linalg.MaxAbs(power)
+		if term <= negligible || !linalg.IsFinite(term) {
 			return
 		}
 	}
 	if terms < 0 {
-		fillNaN(k)
+		linalg.FillNaN(k)
 	}
 }

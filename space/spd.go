@@ -196,7 +196,7 @@ func (c *definiteChart[T]) Normal(v []float64) (normal, whole float64) {
 }
 
 func (c *definiteChart[T]) Project(y []float64) error {
-	if !allFinite(y) {
+	if !linalg.Finite(y) {
 		return errNotFinite
 	}
 	c.Tangent(y)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/cartan/cartan/internal/geometry/lanes"
 	"github.com/cartan/cartan/internal/geometry/traits"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // Sphere returns Sⁿ, the unit vectors of ℝⁿ⁺¹, with x·y = 2x xᵀy − y. A step costs
@@ -177,7 +178,7 @@ type sphereChart struct {
 
 func (c *sphereChart) Center(y []float64) error {
 	c.y, c.theta, c.arc = y, nil, noArc
-	if !allFinite(y) {
+	if !linalg.Finite(y) {
 		return errNotFinite
 	}
 	return nil
@@ -248,9 +249,9 @@ func (c *sphereChart) radial(v []float64) float64 {
 func normalize(y []float64, radius float64) error {
 	size := length(y)
 	switch factor := radius / size; {
-	case !isFinite(size):
+	case !linalg.IsFinite(size):
 		return errNotFinite
-	case !isFinite(factor):
+	case !linalg.IsFinite(factor):
 		return errZeroVector
 	case factor != 1:
 		rescale(y, factor, y)

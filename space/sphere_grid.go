@@ -1,6 +1,10 @@
 package space
 
-import "math"
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
 
 // A sphereGridChart is a sphereChart for every site of a grid. It reads the
 // sites where they lie, and keeps nothing per site.
@@ -35,7 +39,7 @@ func (c *sphereGridChart) relativeLength(site int, v []float64) float64 {
 
 func (c *sphereGridChart) Center(y []float64) error {
 	c.y, c.theta = y, nil
-	if !allFinite(y) {
+	if !linalg.Finite(y) {
 		return errNotFinite
 	}
 	return nil
@@ -115,7 +119,7 @@ func (c *sphereGridChart) Project(y []float64) error {
 		switch {
 		case size == 0:
 			return errZeroVector
-		case !isFinite(size):
+		case !linalg.IsFinite(size):
 			return errNotFinite
 		}
 		factor := 1 / size

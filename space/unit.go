@@ -1,6 +1,9 @@
 package space
 
-import "github.com/cartan/cartan/internal/geometry/traits"
+import (
+	"github.com/cartan/cartan/internal/geometry/traits"
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
 
 // WithRadius returns the sphere s with another radius. In a product or grid it
 // changes every sphere. A step's error is still measured in radians.
@@ -19,7 +22,7 @@ func withUnit(s Space, name string, unit float64, owners string, isScale bool) S
 	if err := Validate(s); err != nil {
 		return invalid{err}
 	}
-	if !(unit > 0 && isFinite(unit) && isFinite(1/unit)) {
+	if !(unit > 0 && linalg.IsFinite(unit) && linalg.IsFinite(1/unit)) {
 		return invalidf("the %s must be a positive, finite number, not %g", name, unit)
 	}
 	found := false

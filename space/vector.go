@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // Complex returns y as complex numbers, without a copy: writing to one changes
@@ -80,42 +81,5 @@ func length(x []float64) float64 {
 	if square := dot(x, x); square > 1e-280 && square < 1e280 {
 		return math.Sqrt(square)
 	}
-	peak := largestEntry(x)
-	if peak == 0 || !isFinite(peak) {
-		return peak
-	}
-	var square float64
-	for _, xi := range x {
-		square += (xi / peak) * (xi / peak)
-	}
-	return peak * math.Sqrt(square)
-}
-
-// largestEntry returns max |xᵢ|, or NaN if an entry is.
-func largestEntry(x []float64) float64 {
-	var peak float64
-	for _, xi := range x {
-		peak = max(peak, math.Abs(xi))
-	}
-	return peak
-}
-
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
-func allFinite(x []float64) bool {
-	if len(x) >= longVector && isFinite(kernel.DotVec(x, x)) {
-		return true
-	}
-	for _, xi := range x {
-		if !isFinite(xi) {
-			return false
-		}
-	}
-	return true
-}
-
-func fillNaN(dst []float64) {
-	for i := range dst {
-		dst[i] = math.NaN()
-	}
+	return linalg.Norm(x)
 }

@@ -8,6 +8,8 @@ import (
 	"github.com/cartan/cartan/internal/file/source"
 	"github.com/cartan/cartan/internal/file/spec"
 	"github.com/cartan/cartan/internal/formula"
+	"github.com/cartan/cartan/internal/geometry/catalog"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // A builder fills a model, and remembers where each formula came from.
@@ -15,7 +17,7 @@ type builder struct {
 	*Model
 	origins []*spec.Value
 	// kinds has each state's space.
-	kinds []*spaceKind
+	kinds []*catalog.Kind
 }
 
 func (b *builder) origin(v *spec.Value) formula.Origin {
@@ -77,7 +79,7 @@ func (b *builder) readNames() error {
 			return err
 		}
 		b.kinds = append(b.kinds, kind)
-		state := formula.State{Binding: b.binding(s.Name, s.At), Gridded: s.Grid != nil, Complex: kind.real == nil, Flat: kind.name == "euclidean"}
+		state := formula.State{Binding: b.binding(s.Name, s.At), Gridded: s.Grid != nil, Complex: kind.Real == nil, Flat: kind.Flat}
 		if state.Initial, err = b.expr(s.Initial); err != nil {
 			return err
 		}
@@ -138,7 +140,7 @@ func (b *builder) reals(v *spec.Value, what string, check func(n int) error) ([]
 		return nil, err
 	}
 	for i, x := range value.Data {
-		if !isFinite(x) {
+		if !linalg.IsFinite(x) {
 			return nil, itemOf(v, i).Mistake(fmt.Sprintf("%s holds %v", what, x), "Give a finite number.")
 		}
 	}
@@ -173,7 +175,7 @@ func (b *builder) interval(v *spec.Value, what, remedy string) ([2]float64, erro
 	switch {
 	case err != nil:
 		return [2]float64{}, err
-	case !isFinite(xs[1] - xs[0]):
+	case !linalg.IsFinite(xs[1] - xs[0]):
 		return [2]float64{}, v.Mistake(what+" is longer than the largest number", "Choose other units.")
 	}
 	return [2]float64(xs), nil
@@ -201,8 +203,6 @@ func itemOf(v *spec.Value, i int) *spec.Value {
 	}
 	return v
 }
-
-func isFinite(x float64) bool { return x-x == 0 }
 
 // scalar returns the expression of a value that must be one real number.
 func (b *builder) scalar(v *spec.Value, what string) (*formula.Expr, error) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cartan/cartan/internal/file/spec"
 	"github.com/cartan/cartan/internal/formula"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/drive"
 	"github.com/cartan/cartan/rk"
 	"github.com/cartan/cartan/space"
@@ -150,7 +151,7 @@ func (s *setting) apply(m *drive.Member, x float64) error {
 	if s.signed {
 		x = math.Abs(x)
 	}
-	if !(x > 0) || !isFinite(1/x) || math.IsInf(x, 1) && !s.unbounded {
+	if !(x > 0) || !linalg.IsFinite(1/x) || math.IsInf(x, 1) && !s.unbounded {
 		return &settingError{s, x}
 	}
 	s.store(m, x)

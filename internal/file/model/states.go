@@ -96,7 +96,7 @@ func (b *builder) settleStates() error {
 		return err
 	}
 	for i, s := range b.File.States {
-		built, err := b.kinds[i].build(s, slots[i].Shape)
+		built, err := siteSpace(b.kinds[i], s, slots[i].Shape)
 		if mistake, ok := errors.AsType[*source.Error](err); ok && b.spansGrid(s, slots[i].Shape) {
 			mistake.Remedy = perSiteRemedy
 		}
@@ -111,7 +111,7 @@ func (b *builder) settleStates() error {
 		if s.Grid != nil {
 			built = space.Grid(built, b.Grid...)
 		}
-		b.States = append(b.States, State{Quantity{s.Name, slots[i]}, b.kinds[i].name})
+		b.States = append(b.States, State{Quantity{s.Name, slots[i]}, b.kinds[i].Name})
 		b.job.States = append(b.job.States, drive.State{Name: s.Name, Space: built, Project: s.Project, UnitGiven: s.Radius != nil || s.Scale != nil})
 	}
 	if b.programs.initial, err = b.scope.Initial(); err != nil {

@@ -1,11 +1,22 @@
 package linalg
 
-import "math"
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/kernel"
+)
+
+// IsFinite reports whether x is neither NaN nor infinite.
+func IsFinite(x float64) bool { return x-x == 0 }
 
 // Finite reports whether every entry of a is finite.
 func Finite[T Scalar](a []T) bool {
+	floats := Floats(a)
+	if len(floats) >= 32 && IsFinite(kernel.DotVec(floats, floats)) {
+		return true
+	}
 	var poison float64
-	for _, x := range Floats(a) {
+	for _, x := range floats {
 		poison += x - x
 	}
 	return poison == 0

@@ -3,8 +3,8 @@ package report
 import (
 	"fmt"
 	"math"
-	"slices"
 
+	"github.com/cartan/cartan/internal/geometry/catalog"
 	"github.com/cartan/cartan/internal/picture/figure"
 )
 
@@ -39,8 +39,8 @@ func scaled(m [4]float64, length float64) [4]float64 {
 
 // ellipses shows a matrix at several times as the image of the unit circle under it.
 func (s *source) ellipses(q *quantity) (view, bool) {
-	definite := q.Space == "spd"
-	stretches := slices.Contains([]string{"sl", "gl", "sp", "euclidean"}, q.Space) && !q.Complex && q.order() <= 4
+	definite := q.is(catalog.Ellipsoid)
+	stretches := q.is(catalog.LinearMap, catalog.Entries) && !q.Complex && q.order() <= 4
 	if q.order() < 2 || q.Sites() > 1 || !definite && !stretches {
 		return view{}, false
 	}
@@ -84,7 +84,7 @@ const farApart = 30
 // diagonalOverTime plots the diagonal of a positive definite matrix on a logarithmic axis, if it needs one.
 func (s *source) diagonalOverTime(q *quantity) (view, bool) {
 	n := q.order()
-	if q.Space != "spd" || n < 2 || q.Sites() > 1 {
+	if !q.is(catalog.Ellipsoid) || n < 2 || q.Sites() > 1 {
 		return view{}, false
 	}
 	diagonal := *q
@@ -106,7 +106,7 @@ func (s *source) diagonalOverTime(q *quantity) (view, bool) {
 // gridEllipses shows a field of positive definite matrices.
 func (s *source) gridEllipses(q *quantity) (view, bool) {
 	n := q.order()
-	if q.Space != "spd" || n < 2 || q.Grid == nil || len(q.axes) < 2 {
+	if !q.is(catalog.Ellipsoid) || n < 2 || q.Grid == nil || len(q.axes) < 2 {
 		return view{}, false
 	}
 	sec := q.section()

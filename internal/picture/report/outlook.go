@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/cartan/cartan/internal/geometry/catalog"
 	"github.com/cartan/cartan/internal/picture/figure"
 )
 
@@ -48,27 +49,31 @@ func (q *quantity) labels(count, first, stride int) (labels [3]string) {
 	return labels
 }
 
+// is reports whether the quantity's space has one of the given kinds of picture.
+func (q *quantity) is(pictures ...catalog.Picture) bool {
+	return slices.Contains(pictures, catalog.Named(q.Space).Picture)
+}
+
 // outlook returns the way to draw a state, if its space has one.
 func (q *quantity) outlook() (outlook, bool) {
-	is := func(spaces ...string) bool { return slices.Contains(spaces, q.Space) }
 	n, size := q.order(), q.SiteFloats()
-	line := is("sphere", "projective") || is("grassmann") && len(q.Shape) == 2 && q.Shape[1] == 1
+	line := q.is(catalog.Direction) || q.is(catalog.Subspace) && len(q.Shape) == 2 && q.Shape[1] == 1
 	switch {
-	case is("hyperbolic") && size >= 3:
+	case q.is(catalog.Hyperboloid) && size >= 3:
 		return q.hyperboloid(size, 0, 1), true
-	case is("lorentz") && n >= 3:
+	case q.is(catalog.Boost) && n >= 3:
 		o := q.hyperboloid(n, n-1, n)
 		o.heading = "last column of " + o.heading
 		return o, true
-	case is("poincare-ball", "half-space") && size >= 2:
+	case q.is(catalog.Ball, catalog.HalfSpace) && size >= 2:
 		return q.conformal(size), true
 	case q.Complex && line && size == 4:
 		return q.bloch(1), true
-	case q.Complex && is("su", "u") && n == 2:
+	case q.Complex && q.is(catalog.Gate) && n == 2:
 		o := q.bloch(2)
 		o.heading = "first column of " + o.heading
 		return o, true
-	case q.Complex && is("spd") && n == 2:
+	case q.Complex && q.is(catalog.Ellipsoid) && n == 2:
 		return q.blochBall(), true
 	case q.Complex && size == 2 && q.Space != "":
 		return outlook{
@@ -82,19 +87,19 @@ func (q *quantity) outlook() (outlook, bool) {
 			heading: q.Name + " on its sphere", axes: q.labels(3, 0, 1),
 			place: func(x entries, _ int) figure.Place { return unit(x.take(3, 0, 1)) },
 		}, true
-	case is("grassmann") && slices.Equal(q.Shape, []int{3, 2}):
+	case q.is(catalog.Subspace) && slices.Equal(q.Shape, []int{3, 2}):
 		return outlook{heading: "normal of the plane " + q.Name, axes: spaceAxes, place: planeNormal}, true
-	case is("so") && n == 3:
+	case q.is(catalog.Axes) && n == 3:
 		return outlook{
 			heading: "columns of " + q.Name, note: "The columns of a rotation are the body's three axes.", axes: spaceAxes,
 			strands: []string{q.Name + "[:, 0]", q.Name + "[:, 1]", q.Name + "[:, 2]"},
 			place:   func(x entries, column int) figure.Place { return unit(x.take(3, column, 3)) },
 		}, true
-	case is("so") && n == 2:
+	case q.is(catalog.Axes) && n == 2:
 		return q.flat("first column of "+q.Name, 2, 0, 2), true
-	case is("se") && (n == 3 || n == 4):
+	case q.is(catalog.Pose) && (n == 3 || n == 4):
 		return q.flat("position of "+q.Name, n-1, n-1, n), true
-	case (line || is("euclidean")) && (size == 2 || size == 3):
+	case (line || q.is(catalog.Entries)) && (size == 2 || size == 3):
 		return q.flat("path of "+q.Name, size, 0, 1), true
 	}
 	return outlook{}, false
@@ -156,7 +161,7 @@ func (q *quantity) conformal(dimension int) outlook {
 		}
 		return imag(x(i / 2))
 	}
-	if q.Space == "poincare-ball" {
+	if q.is(catalog.Ball) {
 		if o.axes = q.labels(2, 0, 1); q.Complex {
 			o.axes = [3]string{"Re " + q.Name, "Im " + q.Name}
 		}

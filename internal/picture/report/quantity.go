@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cartan/cartan/internal/geometry/catalog"
 	"github.com/cartan/cartan/internal/store/result"
 )
 
@@ -102,7 +103,7 @@ func (q *quantity) setPlaces(counts []int, label func(axis int) string) {
 
 // chooseEntries takes, of a symmetric matrix, the diagonal and then what lies above it.
 func (q *quantity) chooseEntries(entries int) (chosen []int) {
-	if n := q.order(); q.Space == "spd" && n > 0 {
+	if n := q.order(); q.is(catalog.Ellipsoid) && n > 0 {
 		for diagonal := range n {
 			for i := range n - diagonal {
 				chosen = append(chosen, i*n+i+diagonal)

@@ -48,5 +48,3 @@ func (t *text) float(x float64) {
 	}
 	t.b = strconv.AppendFloat(t.b, x, format, -1, 64)
 }
-
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

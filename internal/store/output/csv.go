@@ -6,6 +6,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/store/result"
 )
 
@@ -116,7 +117,7 @@ func (c *csvWriter) cells(x []float64, sites int) {
 
 func (c *csvWriter) number(x float64) {
 	switch {
-	case isFinite(x):
+	case linalg.IsFinite(x):
 		c.float(x)
 	case math.IsNaN(x):
 		c.b = append(c.b, "nan"...)

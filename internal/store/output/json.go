@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"io"
 
+	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/outcome"
 	"github.com/cartan/cartan/internal/store/result"
 )
@@ -87,7 +88,7 @@ func (j *jsonWriter) list(n int, item func(i int))   { j.sequence("[", "]", n, i
 func (j *jsonWriter) object(n int, item func(i int)) { j.sequence("{", "}", n, item) }
 
 func (j *jsonWriter) number(x float64) {
-	if isFinite(x) {
+	if linalg.IsFinite(x) {
 		j.float(x)
 	} else {
 		j.string("null")

@@ -3,16 +3,18 @@ package result
 import (
 	"math/cmplx"
 	"slices"
+
+	"github.com/cartan/cartan/internal/geometry/catalog"
 )
 
 // HasBasis reports whether a point of the variable has a phase or a basis that
 // is no part of it, and that depends on the steps that led there.
 func (v Variable) HasBasis() bool {
-	return (v.Space == "projective" || v.Space == "grassmann") && (v.Complex || v.columns() > 1)
+	return catalog.Named(v.Space).Quotient && (v.Complex || v.columns() > 1)
 }
 
 func (v Variable) columns() int {
-	if v.Space == "grassmann" && len(v.Shape) == 2 {
+	if len(v.Shape) == 2 {
 		return v.Shape[1]
 	}
 	return 1

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/cartan/cartan/internal/file/model"
+	"github.com/cartan/cartan/internal/geometry/catalog"
 	"github.com/cartan/cartan/internal/solver/drive"
 	"github.com/cartan/cartan/internal/solver/outcome"
 	"github.com/cartan/cartan/internal/store/result"
@@ -151,7 +152,7 @@ func (c *Comparison) setups(m *model.Model, b *testbed) []setup {
 	// The likely winners go first, in case time runs out.
 	slices.SortStableFunc(methods, func(a, b *rk.Tableau) int { return cmp.Or(b.ErrorOrder-a.ErrorOrder, b.Order-a.Order) })
 	coordinates := []bool{false, true}
-	if !slices.ContainsFunc(m.States, func(s model.State) bool { return s.Space != "euclidean" }) {
+	if !slices.ContainsFunc(m.States, func(s model.State) bool { return !catalog.Named(s.Space).Flat }) {
 		coordinates = coordinates[:1]
 		c.note("All states are Euclidean, so normal and projection coordinates are the same.")
 	}

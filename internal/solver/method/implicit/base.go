@@ -78,7 +78,7 @@ func (b *startBase) gauge(k []float64) {
 	}
 	b.rounding = epsilon
 	scale := min(10*b.worstRounding, 1e-5) / b.Norm(k)
-	if !finite(scale) {
+	if !linalg.IsFinite(scale) {
 		return
 	}
 	for _, end := range [...]struct {

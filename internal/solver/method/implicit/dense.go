@@ -71,7 +71,7 @@ func (d *dense) linearize(x, fx []float64) error {
 		d.basis.add(d.direction, 1, j)
 		unit := 1 / d.start.Norm(d.direction)
 		// In projection coordinates, Norm does not see what points off the space.
-		if first := d.basis.vector(j)[0].index; d.isFlat(first) || !finite(unit) {
+		if first := d.basis.vector(j)[0].index; d.isFlat(first) || !linalg.IsFinite(unit) {
 			unit = min(unit, d.units[first])
 		}
 		for block := range d.blocks {

@@ -49,7 +49,7 @@ func (s *gmres) solve(b []float64, complex bool, target float64, limit int) ([]f
 	if first < 1e-280 {
 		return x, nil
 	}
-	for used, residual := restart, first; finite(residual); used += restart {
+	for used, residual := restart, first; linalg.IsFinite(residual); used += restart {
 		if done, err := s.cycle(x, residual, target); done || err != nil {
 			return x, err
 		}
@@ -117,7 +117,7 @@ func (s *gmres) rotate(k int, below float64) bool {
 	s.cos[k], s.sin[k] = column[k]/complex(r, 0), complex(below/r, 0)
 	column[k] = complex(r, 0)
 	s.g[k], s.g[k+1] = cmplx.Conj(s.cos[k])*s.g[k], -s.sin[k]*s.g[k]
-	return r > 0 && finite(r)
+	return r > 0 && linalg.IsFinite(r)
 }
 
 // dot returns vᴴw.

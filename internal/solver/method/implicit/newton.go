@@ -28,7 +28,7 @@ func (s *solver) newton() error {
 	renew := !s.linear.reusable()
 	if !renew {
 		d, err = s.correct(s.delta, s.x, s.fx)
-		renew = err != nil || !finite(d)
+		renew = err != nil || !linalg.IsFinite(d)
 	}
 	for range newtonSteps {
 		fresh := renew
@@ -83,7 +83,7 @@ func (s *solver) renew() (float64, error) {
 		return 0, err
 	}
 	d, err := s.correct(s.delta, s.x, s.fx)
-	if errors.Is(err, errStale) || err == nil && !finite(d) {
+	if errors.Is(err, errStale) || err == nil && !linalg.IsFinite(d) {
 		return 0, ErrNoConvergence
 	}
 	return d, err

@@ -129,7 +129,7 @@ func (r *radau) measureError() (float64, error) {
 		}
 		worst = max(worst, at.weight*r.norm(defect))
 	}
-	if !finite(worst) {
+	if !linalg.IsFinite(worst) {
 		return 0, errOverflow
 	}
 	return worst / r.allowed(), nil

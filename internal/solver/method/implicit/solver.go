@@ -158,7 +158,7 @@ func (s *solver) iterate() error {
 			size = s.norm(s.x)
 		}
 		switch {
-		case !finite(d):
+		case !linalg.IsFinite(d):
 			return ErrNoConvergence
 		case d == 0, k > 0 && exact(d, d/last, size), d > last/2 && s.quiet(d, first, size):
 			return nil

@@ -131,7 +131,7 @@ func (r *radau) improve(goal float64) (float64, error) {
 		d = max(d, r.norm(r.work))
 		add(z, z, 1, r.work)
 	}
-	if !finite(d) {
+	if !linalg.IsFinite(d) {
 		return 0, ErrNoConvergence
 	}
 	return d, nil

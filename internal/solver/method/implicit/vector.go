@@ -43,8 +43,6 @@ func length(x []float64) float64 {
 	return linalg.Norm(x)
 }
 
-func finite(x float64) bool { return x-x == 0 }
-
 // vectors returns count new vectors of one size.
 func vectors(count, size int) [][]float64 {
 	all := make([][]float64, count)
