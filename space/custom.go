@@ -68,7 +68,7 @@ func (s custom) ChartSize() int { return s.define.Size }
 
 func (s custom) NewChart(terms int) Chart {
 	c := &customChart{define: s.define, terms: terms}
-	for _, array := range []*[]float64{&c.end, &c.back, &c.probe, &c.a, &c.b} {
+	for _, array := range []*[]float64{&c.end, &c.back, &c.generic, &c.a, &c.b} {
 		*array = make([]float64, s.Size())
 	}
 	c.curvature = func(dst, k []float64) { c.define.Bracket(dst, c.y, k, c.theta, c.theta) }
@@ -94,10 +94,10 @@ type customChart struct {
 	terms     int
 	y, theta  []float64
 	end, back []float64 // the cursor's point, and the geodesic from there to y
-	probe     []float64 // a tangent vector at y in no special direction
+	generic   []float64 // a tangent vector at y in no special direction
 	a, b      []float64
 	curvature func(dst, k []float64) // [k, θ, θ]
-	// Whether the centre, and the cursor, are finite.
+	// centered says that the centre is finite, and sound that the cursor is too.
 	centered, sound bool
 }
 
@@ -111,7 +111,7 @@ func (c *customChart) Center(y []float64) error {
 		_, fraction := math.Modf(float64((i+1)*(i+1)) * math.Phi)
 		c.a[i] = fraction - 0.5
 	}
-	c.define.Tangent(c.probe, y, c.a)
+	c.define.Tangent(c.generic, y, c.a)
 	return nil
 }
 
@@ -132,7 +132,7 @@ func (c *customChart) Exp(dst, theta []float64) float64 {
 // spectralRadius estimates the largest |eigenvalue| of [·, θ, θ] by power iteration.
 func (c *customChart) spectralRadius() float64 {
 	const iterations = 4
-	copy(c.a, c.probe)
+	copy(c.a, c.generic)
 	size := length(c.a)
 	for i := 0; i < iterations && size > 1e-300 && linalg.IsFinite(size); i++ {
 		rescale(c.b, 1/size, c.a)

@@ -181,8 +181,8 @@ func (c *grassmannChart[T]) Pull(dst, v []float64) {
 
 // curve adds to z what dExp⁻¹ does within θ's span beyond g(sⱼ), given b = θᴴK.
 func (c *grassmannChart[T]) curve(z, b []T) {
-	// The quotients below are smooth, and a result holds them times the angles.
-	// So angles may be raised to this, which changes it by their cube.
+	// The quotients below are smooth in the angles, and multiply terms of their order. So raising
+	// an angle to this avoids 0/0, and changes the result by its cube.
 	const least = 1e-6
 	p := c.p
 	g := func(s float64) float64 { return dExpInv(-s*s, c.terms) }

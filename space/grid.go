@@ -33,7 +33,7 @@ func Grid(s Space, counts ...int) Space {
 	return newProduct(factors)
 }
 
-// A griddable space has a chart of its own for many copies.
+// A griddable space has a chart of its own for all the sites of a grid at once.
 type griddable interface {
 	newGridChart(count, terms int) builtinChart
 }

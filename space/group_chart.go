@@ -6,9 +6,8 @@ import (
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
-// A groupChart is Algorithm 4 by left translation: Exp = y·exp(θ), with θ a
-// matrix of the Lie algebra. It needs no square root, so half turns are points
-// like any other.
+// A groupChart is the paper's Algorithm 4 by left translation: Exp = y·exp(θ), with θ a matrix
+// of the Lie algebra. It needs no square root, so half turns are points like any other.
 type groupChart[T scalar] struct {
 	origin
 	group[T]

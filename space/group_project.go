@@ -14,12 +14,10 @@ var errOffGroup = &PointError{
 	Remedy: "Take shorter steps.",
 }
 
-// A restorer moves matrices back onto a group.
-//
-// In a group that is not compact, rounding an element of size γ leaves a defect
-// of εγ² in its equations, and the usual corrections, y(3I − J⁻¹yᵀJy)/2 and
-// y/ⁿ√det y, answer with a change of εγ³. So there it takes the least change that
-// removes the defect, and leaves alone what rounding explains.
+// A restorer moves matrices back onto a group. If that is not compact, rounding an element of
+// size γ leaves a defect of εγ² in its equations, and the usual corrections, y(3I − J⁻¹yᵀJy)/2
+// and y/ⁿ√det y, would change it by εγ³. So there it takes the least change that removes the
+// defect, and leaves alone what rounding explains.
 type restorer[T scalar] struct {
 	group[T]
 	defect, basis, work []T

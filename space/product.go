@@ -191,8 +191,8 @@ func (c *productChart) Rounding() (worst float64) {
 	return worst
 }
 
-// offSpace keeps the most telling of several results of Normal, so that the
-// rounding of a fast factor does not hide a slow one that points off its space.
+// An offSpace combines the results of Normal on several factors. It prefers one that is above
+// rounding, so that a fast factor does not hide a slow one that points off its space.
 type offSpace struct{ normal, whole float64 }
 
 func (o *offSpace) consider(normal, whole float64) {

@@ -98,7 +98,7 @@ func (f *cholesky[T]) factor(y []T) error {
 	return errNotFinite
 }
 
-// A definiteChart is Algorithm 4 from Cholesky's factor: Exp = L·exp(θ)·Lᴴ.
+// A definiteChart is the paper's Algorithm 4 with y = L·Lᴴ: Exp = L·exp(θ)·Lᴴ.
 type definiteChart[T scalar] struct {
 	origin
 	square[T]

@@ -35,7 +35,7 @@ func hyperbolicArc(x kernel.Expr) arc {
 	}
 }
 
-// recallArc is the arc of a memo that remember began, and the rest of the memo.
+// recallArc takes apart a memo that remember made.
 func recallArc(memo Vec) (arc, Vec) { return arc{memo[0], memo[1], memo[2]}, memo[3:] }
 
 func (a arc) remember(rest Vec) Vec { return append(Vec{a.x, a.cosTail, a.sinTail}, rest...) }
@@ -61,7 +61,8 @@ func (a arc) dExpInv(terms int) (g, tail kernel.Expr) {
 
 func exceeds(x kernel.Expr, limit float64) kernel.Expr { return x.Graph().Const(limit).Less(x) }
 
-// rarely is long where the condition holds, and usual elsewhere.
+// rarely is long where the condition holds, and usual elsewhere. A kernel skips the work of
+// long for the lanes that do not need it.
 func rarely(condition kernel.Expr, long, usual Vec) Vec {
 	chosen := make(Vec, len(usual))
 	for i := range chosen {

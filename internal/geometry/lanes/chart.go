@@ -11,8 +11,9 @@ type Vec = []kernel.Expr
 // that chart's layout; the coordinates are its own. A point that it cannot
 // handle gives NaN.
 //
-// The stepper stores a frame for a step and a memo for a stage, so both should
-// be short. Entries that are constants or the point's own cost nothing.
+// It returns its state instead: a frame for the centre, and a memo for the θ of a stage. The
+// stepper stores both, so they should be short. Entries that are constants or the point's own
+// cost nothing.
 type Chart interface {
 	// Key identifies the formulas, for the cache of compiled kernels.
 	Key() string
@@ -21,8 +22,8 @@ type Chart interface {
 	Center(y Vec, unit kernel.Expr) (frame Vec)
 	// Lift returns the coordinates of the tangent part of v at the centre.
 	Lift(frame, v Vec) Vec
-	// Exp returns the end of the geodesic θ, what Pull needs to know of θ, and
-	// the square of the reach toward the pole.
+	// Exp returns the end of the geodesic θ, the memo that Pull needs of θ, and the square of how
+	// far θ lies toward the first pole of dExp⁻¹.
 	Exp(frame, theta Vec) (point, memo Vec, reach2 kernel.Expr)
 	// Pull returns dExp⁻¹ Γ⁻¹ v at the θ of the memo.
 	Pull(frame, memo, v Vec) Vec

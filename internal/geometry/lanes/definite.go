@@ -11,7 +11,7 @@ import (
 // MaxDefinite is the largest n of [Definite].
 const MaxDefinite = 3
 
-// Definite returns the chart of Algorithm 4 on symmetric positive definite n×n
+// Definite returns the chart of the symmetric positive definite n×n
 // matrices: Exp = L·exp(θ)·Lᵀ with Cholesky's y = L·Lᵀ. The coordinates are θ's
 // lower triangle, and the frame is those of y, L and L⁻¹.
 //

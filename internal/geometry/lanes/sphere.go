@@ -8,8 +8,8 @@ import (
 	"github.com/cartan/cartan/internal/kernel"
 )
 
-// Sphere returns the chart of Algorithm 5, whose unit is the radius R. Its
-// coordinates are lengths in the embedding, and its frame is y and then 1/R².
+// Sphere returns the chart of a sphere, whose unit is the radius R. Its coordinates are
+// lengths in the embedding, and its frame is y and then 1/R².
 func Sphere(terms int) Chart { return sphere{terms} }
 
 type sphere struct{ terms int }

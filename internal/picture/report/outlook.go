@@ -10,25 +10,26 @@ import (
 	"github.com/cartan/cartan/internal/picture/figure"
 )
 
-// A stage is what a path is drawn on.
-type stage int
+// A backdrop is what a path is drawn on.
+type backdrop int
 
 const (
-	onGlobe stage = iota
+	onGlobe backdrop = iota
 	inBox
 	inDisc
 	inPlane
 )
 
-// An outlook turns each point of a space into one or a few places on a stage.
+// An outlook is a way to draw a space. It turns each point into one or a few places on a
+// backdrop.
 type outlook struct {
-	stage         stage
+	backdrop      backdrop
 	heading, note string
 	// axes name the coordinates, and opposite the far ends of a globe's axes.
 	axes, opposite [3]string
-	// strands names the places of a point that has several.
-	strands []string
-	place   func(x entries, strand int) figure.Place
+	// curves names the places of a point that has several, such as the axes of a rotation.
+	curves []string
+	place  func(x entries, curve int) figure.Place
 }
 
 // entries gives a value's entries, counted row by row.
@@ -77,7 +78,7 @@ func (q *quantity) outlook() (outlook, bool) {
 		return q.blochBall(), true
 	case q.Complex && size == 2 && q.Space != "":
 		return outlook{
-			stage: inPlane, heading: q.Name + " in the complex plane", axes: [3]string{"Re " + q.Name, "Im " + q.Name},
+			backdrop: inPlane, heading: q.Name + " in the complex plane", axes: [3]string{"Re " + q.Name, "Im " + q.Name},
 			place: func(x entries, _ int) figure.Place { return figure.Place{real(x(0)), imag(x(0))} },
 		}, true
 	case q.Complex:
@@ -92,8 +93,8 @@ func (q *quantity) outlook() (outlook, bool) {
 	case q.is(catalog.Axes) && n == 3:
 		return outlook{
 			heading: "columns of " + q.Name, note: "The columns of a rotation are the body's three axes.", axes: spaceAxes,
-			strands: []string{q.Name + "[:, 0]", q.Name + "[:, 1]", q.Name + "[:, 2]"},
-			place:   func(x entries, column int) figure.Place { return unit(x.take(3, column, 3)) },
+			curves: []string{q.Name + "[:, 0]", q.Name + "[:, 1]", q.Name + "[:, 2]"},
+			place:  func(x entries, column int) figure.Place { return unit(x.take(3, column, 3)) },
 		}, true
 	case q.is(catalog.Axes) && n == 2:
 		return q.flat("first column of "+q.Name, 2, 0, 2), true
@@ -119,16 +120,16 @@ func planeNormal(x entries, _ int) figure.Place {
 
 // flat draws two or three entries as they are.
 func (q *quantity) flat(heading string, count, first, stride int) outlook {
-	o := outlook{stage: inBox, heading: heading, axes: q.labels(count, first, stride)}
+	o := outlook{backdrop: inBox, heading: heading, axes: q.labels(count, first, stride)}
 	if count == 2 {
-		o.stage = inPlane
+		o.backdrop = inPlane
 	}
 	o.place = func(x entries, _ int) figure.Place { return x.take(count, first, stride) }
 	return o
 }
 
 func (q *quantity) disc(dimension int) outlook {
-	o := outlook{stage: inDisc, heading: q.Name + " in the Poincaré disc", note: "The circle lies at infinity."}
+	o := outlook{backdrop: inDisc, heading: q.Name + " in the Poincaré disc", note: "The circle lies at infinity."}
 	if dimension > 2 {
 		o.note += fmt.Sprintf(" The disc shows two of the ball's %d coordinates.", dimension)
 	}

@@ -42,17 +42,17 @@ func (s *source) paths(q *quantity) (view, bool) {
 		return view{}, false
 	}
 	sites := q.Sites()
-	instances, strands := evenIndices(s.Members()*sites, mostPaths), o.strands
-	if strands == nil || len(instances) > 1 {
-		if strands != nil {
-			o.heading, o.note = strands[0], ""
+	instances, curves := evenIndices(s.Members()*sites, mostPaths), o.curves
+	if curves == nil || len(instances) > 1 {
+		if curves != nil {
+			o.heading, o.note = curves[0], ""
 		}
-		strands = []string{""}
+		curves = []string{""}
 	}
-	decimators := make([]pathDecimator, len(instances)*len(strands))
+	decimators := make([]pathDecimator, len(instances)*len(curves))
 	for i := range decimators {
-		decimators[i] = pathDecimator{rows: s.Rows, bins: min(s.Rows, mostStops/2/len(decimators)), label: strands[i%len(strands)]}
-		if which := instances[i/len(strands)]; len(instances) > 1 && len(instances) <= figure.Colours {
+		decimators[i] = pathDecimator{rows: s.Rows, bins: min(s.Rows, mostStops/2/len(decimators)), label: curves[i%len(curves)]}
+		if which := instances[i/len(curves)]; len(instances) > 1 && len(instances) <= figure.Colours {
 			decimators[i].label = s.instanceLabel(q, which/sites, which%sites)
 		}
 		if s.Rows <= mostStops/len(decimators) {
@@ -68,9 +68,9 @@ func (s *source) paths(q *quantity) (view, bool) {
 			to++
 		}
 		s.eachRow(q, member, func(row int, floats []float64) {
-			for i := from * len(strands); i < to*len(strands); i++ {
-				values, site = floats, instances[i/len(strands)]%sites
-				decimators[i].add(row, o.place(x, i%len(strands)))
+			for i := from * len(curves); i < to*len(curves); i++ {
+				values, site = floats, instances[i/len(curves)]%sites
+				decimators[i].add(row, o.place(x, i%len(curves)))
 			}
 		})
 	}
@@ -78,7 +78,7 @@ func (s *source) paths(q *quantity) (view, bool) {
 	v := view{Heading: o.heading, Note: o.note}
 	paths, broken := make([]figure.Path, len(decimators)), false
 	for i := range decimators {
-		paths[i] = decimators[i].path(o.stage == onGlobe || o.stage == inDisc)
+		paths[i] = decimators[i].path(o.backdrop == onGlobe || o.backdrop == inDisc)
 		broken = broken || slices.ContainsFunc(paths[i].Stops, func(stop figure.Stop) bool { return stop.Apart })
 	}
 	if broken {
@@ -89,13 +89,13 @@ func (s *source) paths(q *quantity) (view, bool) {
 }
 
 func (o *outlook) draw(paths []figure.Path) figure.Figure {
-	switch o.stage {
+	switch o.backdrop {
 	case onGlobe:
 		return figure.NewGlobe(paths, o.axes, o.opposite)
 	case inBox:
 		return figure.NewBox(paths, o.axes)
 	}
-	chart := &figure.Chart{X: figure.Axis{Label: o.axes[0]}, Y: figure.Axis{Label: o.axes[1]}, Plane: true, Disc: o.stage == inDisc}
+	chart := &figure.Chart{X: figure.Axis{Label: o.axes[0]}, Y: figure.Axis{Label: o.axes[1]}, Plane: true, Disc: o.backdrop == inDisc}
 	for i, p := range paths {
 		l := figure.Line{Label: p.Label, Colour: i, Ends: true}
 		for _, stop := range p.Stops {
@@ -161,7 +161,7 @@ func (t *pathDecimator) keep(m measured) {
 	t.stops, t.kept = append(t.stops, m.Stop), m
 }
 
-// path returns the shortened path. On a bounded stage, long chords are left out.
+// path returns the shortened path. On a bounded backdrop, long chords are left out.
 func (t *pathDecimator) path(bounded bool) figure.Path {
 	t.keep(t.far)
 	t.keep(t.latest)

@@ -21,7 +21,7 @@ type banded struct {
 
 func newBanded(sites, width int) banded {
 	return banded{
-		sites: sites, width: width, offsets: make([]int, 0, mostOffsets), lu: linalg.NewLU[float64](width),
+		sites: sites, width: width, offsets: make([]int, 0, maxOffsets), lu: linalg.NewLU[float64](width),
 		product: make([]float64, width*width), work: make([]float64, width),
 	}
 }
@@ -62,7 +62,7 @@ func (m *banded) subtract(dst []float64, i, from, to int, x []float64) {
 
 // factor replaces J by the incomplete LU factors of shift − J, with the inverse
 // pivots on the diagonal, and reports whether they exist. On a chain they are
-// exact. Elsewhere, fill that has no place goes to the pivot (Gustafsson's
+// converged. Elsewhere, fill that has no place goes to the pivot (Gustafsson's
 // modification), which keeps the smooth modes right.
 func (m *banded) factor(shift float64) bool {
 	w, middle := m.width, m.diagonal()

@@ -13,8 +13,8 @@ import (
 type base interface {
 	// center moves the step's start to y.
 	center(y []float64) error
-	// aim names the increment Θ of the whole step, for the calls that follow.
-	aim(end []float64)
+	// setIncrement gives the increment Θ of the whole step, which fixes its midpoint.
+	setIncrement(end []float64)
 	// point sets dst to the point that z stands for.
 	point(dst, z []float64)
 	// rate sets dst to K at that point.
@@ -30,7 +30,7 @@ func newBase(c Config) (*startBase, base) {
 	}
 	size, n := c.Space.Size(), c.Space.ChartSize()
 	return start, &midpointBase{
-		start: start, moving: newStartBase(c, c.Terms), along: c.Space.NewChart(0), still: c.Space.NewChart(0),
+		start: start, stages: newStartBase(c, c.Terms), transport: c.Space.NewChart(0), atMidpoint: c.Space.NewChart(0),
 		middle: make([]float64, size), v: make([]float64, size),
 		half: make([]float64, n), theta: make([]float64, n), k: make([]float64, n),
 	}
@@ -67,11 +67,11 @@ func (b *startBase) center(y []float64) error {
 	return nil
 }
 
-// gauge sets rounding for motion along the rate k. A chart's Rounding holds for
-// the worst direction, and can be far too large: a point deep in the half-space
-// moves up and down exactly. So where it matters, gauge measures how well two
-// nearby points give back the short step between them.
-func (b *startBase) gauge(k []float64) {
+// measureRounding finds how precise a point is along the rate k. The rounding that a chart
+// reports holds for its worst direction, and can be far too large: a point deep in the
+// half-space moves up and down exactly. So where it matters, this takes a short step each way,
+// and sees how well the two points give that step back.
+func (b *startBase) measureRounding(k []float64) {
 	b.worstRounding = max(epsilon, geometry.Rounding(b.Chart))
 	if b.rounding = b.worstRounding; b.rounding < 1e-14 {
 		return
@@ -98,7 +98,7 @@ func (b *startBase) gauge(k []float64) {
 	}
 }
 
-func (*startBase) aim([]float64) {}
+func (*startBase) setIncrement([]float64) {}
 
 func (b *startBase) point(dst, z []float64) { b.reach = max(b.reach, b.Exp(dst, z)) }
 
@@ -123,11 +123,11 @@ func (b *startBase) finish(next, end []float64) error {
 // transport from the start to m, z stands for Exp_m(P(z − Θ/2)), and K comes
 // back by P⁻¹. Push and a Pull without dExp⁻¹ make up both.
 type midpointBase struct {
-	start  *startBase
-	along  space.Chart // at the start, with its cursor at m
-	still  space.Chart // at m, with its cursor there too
-	moving *startBase  // at m
-	lost   bool        // m is no point of the space
+	start      *startBase
+	transport  space.Chart // at the start, with its cursor at m
+	atMidpoint space.Chart // at m, with its cursor there too
+	stages     *startBase  // at m
+	noMidpoint bool        // m is no point of the space
 
 	middle, v      []float64
 	half, theta, k []float64
@@ -137,40 +137,40 @@ func (b *midpointBase) center(y []float64) error {
 	if err := b.start.center(y); err != nil {
 		return err
 	}
-	return b.along.Center(y)
+	return b.transport.Center(y)
 }
 
-func (b *midpointBase) aim(end []float64) {
+func (b *midpointBase) setIncrement(end []float64) {
 	linalg.Scale(b.half, 0.5, end)
-	b.along.Exp(b.middle, b.half)
-	b.lost = b.still.Center(b.middle) != nil || b.moving.Center(b.middle) != nil
+	b.transport.Exp(b.middle, b.half)
+	b.noMidpoint = b.atMidpoint.Center(b.middle) != nil || b.stages.Center(b.middle) != nil
 }
 
 // carry sets theta to P(z − Θ/2).
 func (b *midpointBase) carry(z []float64) {
 	add(b.k, z, -1, b.half)
-	b.along.Push(b.v, b.k)
-	b.still.Pull(b.theta, b.v)
+	b.transport.Push(b.v, b.k)
+	b.atMidpoint.Pull(b.theta, b.v)
 }
 
 func (b *midpointBase) point(dst, z []float64) {
-	if b.lost {
+	if b.noMidpoint {
 		linalg.FillNaN(dst)
 		return
 	}
 	b.carry(z)
-	b.moving.Exp(dst, b.theta)
+	b.stages.Exp(dst, b.theta)
 }
 
 func (b *midpointBase) rate(dst []float64, t float64, z []float64) {
-	if b.lost {
+	if b.noMidpoint {
 		linalg.FillNaN(dst)
 		return
 	}
 	b.carry(z)
-	b.moving.reach = b.start.reach
-	b.moving.rate(b.k, t, b.theta)
-	b.start.reach = b.moving.reach
-	b.still.Push(b.v, b.k)
-	b.along.Pull(dst, b.v)
+	b.stages.reach = b.start.reach
+	b.stages.rate(b.k, t, b.theta)
+	b.start.reach = b.stages.reach
+	b.atMidpoint.Push(b.v, b.k)
+	b.transport.Pull(dst, b.v)
 }

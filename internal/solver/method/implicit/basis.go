@@ -39,11 +39,11 @@ func (b *basis) span(tangent func([]float64), work []float64) {
 		work[i] = 1
 		tangent(work)
 		b.remove(work)
-		if !(length(work) > shortest) {
+		if !(linalg.Norm(work) > shortest) {
 			continue
 		}
 		b.remove(work)
-		linalg.Scale(work, 1/length(work), work)
+		linalg.Scale(work, 1/linalg.Norm(work), work)
 		for k, x := range work {
 			if math.Abs(x) > epsilon {
 				b.entries = append(b.entries, entry{k, x})

@@ -6,10 +6,10 @@ import (
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
-// mostCareful is the largest dimension whose differences are of second order.
-// They are exact for mass action, where a concentration can lie far below the
-// probe and a first difference then has no correct digit.
-const mostCareful = 32
+// maxSecondOrder is the largest dimension whose Jacobian comes from differences of second
+// order. Those are exact for quadratic rates such as chemical kinetics, where a concentration
+// far below the difference step leaves first order no correct digit.
+const maxSecondOrder = 32
 
 // A dense holds a system's Jacobian in a basis of the tangent space.
 //
@@ -36,20 +36,20 @@ func newDense(s *system) *dense {
 		system: s, units: make([]float64, s.n), direction: make([]float64, s.n), reduced: make([]float64, 2*s.size),
 		probe: make([]float64, s.size), near: make([]float64, s.size), far: make([]float64, s.size),
 	}
-	if s.size <= mostDirect {
+	if s.size <= maxAlwaysDense {
 		d.basis.entries = make([]entry, 0, s.n*s.n)
 	}
 	return d
 }
 
 func (d *dense) cost() int {
-	if d.m <= mostCareful {
+	if d.m <= maxSecondOrder {
 		return 2 * d.m
 	}
 	return d.m
 }
 
-// resize follows a change of basis.
+// resize fits the Jacobian to a new basis, and forgets its factors and eigenvalues.
 func (d *dense) resize() {
 	if d.m = d.blocks * d.basis.dimension(); len(d.jacobian) != d.m*d.m {
 		d.jacobian = make([]float64, d.m*d.m)
@@ -61,7 +61,7 @@ func (d *dense) resize() {
 func (d *dense) linearize(x, fx []float64) error {
 	d.basis.span(d.start.Tangent, d.direction)
 	d.resize()
-	d.measure(d.units)
+	d.typicalChanges(d.units)
 	dimension := d.basis.dimension()
 	for j := range dimension {
 		if d.cancelled() {
@@ -112,7 +112,7 @@ func (d *dense) difference(x, fx []float64, at int, step float64) bool {
 		}
 	}
 	slope(d.near, step)
-	if d.m <= mostCareful {
+	if d.m <= maxSecondOrder {
 		slope(d.far, 2*step)
 		linalg.Sum(d.near, 2, d.near, -1, d.far)
 	}
@@ -122,7 +122,7 @@ func (d *dense) difference(x, fx []float64, at int, step float64) bool {
 func (d *dense) solve(b []float64, shift complex128) error {
 	reduced := d.reduced[:len(b)/d.size*d.m]
 	d.basis.reduce(reduced, b, d.n)
-	if length(reduced) < 0.7*length(b) {
+	if linalg.Norm(reduced) < 0.7*linalg.Norm(b) {
 		return errStale
 	}
 	if imag(shift) == 0 {

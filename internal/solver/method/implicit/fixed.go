@@ -22,7 +22,8 @@ type scheme interface {
 type fixed struct {
 	solver    *solver
 	fractions []float64
-	// Side steps have a memory of their own, which they lose every time.
+	// At takes a shorter step from the same start, a side step. Those have a memory of their own,
+	// which starts afresh each time, so that output cannot change the run.
 	main, side memory
 
 	t, h           float64
@@ -137,7 +138,7 @@ func newTableau(c Config) *fixed {
 }
 
 func (s *tableau) apply(dst, x []float64, t, h float64) {
-	s.aim(s.increment(x))
+	s.setIncrement(s.increment(x))
 	n := len(s.z)
 	for i, row := range s.a {
 		combine(s.z, row, s.w)

@@ -182,7 +182,7 @@ func TestBackwardEulerPrefersTheAttractingRoot(t *testing.T) {
 
 // Beside a point that repels in an even number of directions, det(I − J) is positive.
 func TestLongStepsLeaveARepellingPoint(t *testing.T) {
-	for _, n := range []int{2, 2 * mostDirect} {
+	for _, n := range []int{2, 2 * maxAlwaysDense} {
 		p := problem{space.Euclidean(n), func(dst []float64, _ float64, y []float64) {
 			for i, x := range y {
 				dst[i] = x - x*x*x
@@ -233,7 +233,7 @@ func TestTinySolutionsKeepTheirDigits(t *testing.T) {
 
 func TestANoisyRateIsSolvedToItsNoise(t *testing.T) {
 	p := problem{space.Euclidean(1), func(dst []float64, _ float64, y []float64) {
-		dst[0] = -y[0] + 1e-11*scatter(int(math.Float64bits(y[0])>>1))
+		dst[0] = -y[0] + 1e-11*pseudoRandom(int(math.Float64bits(y[0])>>1))
 	}, []float64{1}}
 	got := newRun(t, p.config(rk.BackwardEuler()), p.start, 0.25).take(40)[0]
 	below(t, "the error", math.Abs(got-math.Pow(1.25, -40)), 1e-10)
@@ -282,7 +282,7 @@ func TestLongStepsEndAtNoSaddle(t *testing.T) {
 			for i := first; i < n; i++ {
 				p.start[i] = random.NormFloat64()
 			}
-			linalg.Scale(p.start, 1/length(p.start), p.start)
+			linalg.Scale(p.start, 1/linalg.Norm(p.start), p.start)
 			end := newRun(t, p.config(rk.BackwardEuler()), p.start, 20).take(2)
 			above(t, fmt.Sprintf("entry %d of %d", first, n), math.Abs(end[first]), 0.999)
 		}

@@ -45,7 +45,7 @@ func (s *gmres) solve(b []float64, complex bool, target float64, limit int) ([]f
 	x, r := s.vector(0), s.vector(1)
 	clear(x)
 	copy(r, b)
-	first := length(b)
+	first := linalg.Norm(b)
 	if first < 1e-280 {
 		return x, nil
 	}
@@ -56,7 +56,7 @@ func (s *gmres) solve(b []float64, complex bool, target float64, limit int) ([]f
 		s.apply(r, x)
 		add(r, b, -1, r)
 		last := residual
-		if residual = length(r); residual <= target {
+		if residual = linalg.Norm(r); residual <= target {
 			return x, nil
 		}
 		cycles := math.Log(target/residual) / math.Log(residual/last)
@@ -87,7 +87,7 @@ func (s *gmres) cycle(x []float64, residual, target float64) (done bool, err err
 			column[i] = s.dot(s.vector(i+1), w)
 			s.add(w, -column[i], s.vector(i+1))
 		}
-		rest := length(w)
+		rest := linalg.Norm(w)
 		if !s.rotate(k, rest) {
 			return false, errKrylov
 		}

@@ -9,7 +9,7 @@ import (
 )
 
 // A krylov solves a system's linear equations by GMRES, with a finite difference
-// for each product by J. It works in the units of system.measure.
+// for each product by J. It works in the units of system.typicalChanges.
 //
 // If J is a stencil, its incomplete factors precondition from the left, so that
 // the residual stands for the error. One real shift serves for complex ones too:
@@ -21,7 +21,7 @@ type krylov struct {
 	step  float64 // of a difference, in those units
 
 	stencil *stencil
-	// probed says that the stencil was tried at this x, and fits that it passed.
+	// probed says that the stencil was tried at this x, and fits that it matched J.
 	probed, fits bool
 
 	gmres      gmres
@@ -43,7 +43,7 @@ func (k *krylov) linearize(x, fx []float64) {
 	}
 	copy(k.x, x)
 	copy(k.fx, fx)
-	k.measure(k.units[:k.n])
+	k.typicalChanges(k.units[:k.n])
 	for at := k.n; at < k.size; at += k.n {
 		copy(k.units[at:], k.units[:k.n])
 	}
@@ -101,7 +101,7 @@ func (k *krylov) precondition(v []float64) {
 	}
 }
 
-// solve is that of linear. After an error b is as it was.
+// solve does what linear.solve does. After an error b is as it was.
 func (k *krylov) solve(b []float64, shift complex128, harmless float64) error {
 	k.shift = shift
 	if !k.probed {
@@ -131,13 +131,13 @@ func (k *krylov) iterate(b []float64, harmless float64) error {
 	}
 	k.precondition(rhs)
 	// GMRES sums squares over the sites, while an error counts at the worst one.
-	size := length(rhs)
+	size := linalg.Norm(rhs)
 	target := min(max(harmless*math.Sqrt(1+float64(k.size)/100), 1e-6*size), 0.03*size)
 	if k.fits {
-		target /= k.stencil.doubt
+		target /= k.stencil.overstatement
 	}
 	limit := 100 * restart
-	if k.size <= mostDense {
+	if k.size <= maxEverDense {
 		limit = 2 * restart
 	}
 	x, err := k.gmres.solve(rhs, len(b) > k.size, target, limit)

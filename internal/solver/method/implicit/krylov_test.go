@@ -18,7 +18,7 @@ func wave(n int) func(int) float64 {
 func reactions(n int) (problem, func(float64) []float64) {
 	rates := make([]float64, n)
 	for i := range rates {
-		rates[i] = math.Pow(1e8, scatter(i))
+		rates[i] = math.Pow(1e8, pseudoRandom(i))
 	}
 	return forced(n, wave(n), func(dst, u []float64) {
 		for i := range u {
@@ -58,7 +58,7 @@ func pinned(n int) (problem, func(float64) []float64) {
 func network(n int) (problem, func(float64) []float64) {
 	return forced(n, wave(n), func(dst, u []float64) {
 		for i := range u {
-			dst[i] = math.Exp(15*scatter(i)) * (0.9*u[int(scatter(n+i)*float64(n))] - u[i])
+			dst[i] = math.Exp(15*pseudoRandom(i)) * (0.9*u[int(pseudoRandom(n+i)*float64(n))] - u[i])
 		}
 	})
 }

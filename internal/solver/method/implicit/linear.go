@@ -3,10 +3,10 @@ package implicit
 import "errors"
 
 const (
-	// mostDirect is the largest system that always gets a dense Jacobian.
-	mostDirect = 200
-	// mostDense is the largest that turns to one when its Krylov solves are slow.
-	mostDense = 1000
+	// maxAlwaysDense is the largest system that always gets a dense Jacobian.
+	maxAlwaysDense = 200
+	// maxEverDense is the largest that turns to one when its Krylov solves are slow.
+	maxEverDense = 1000
 )
 
 var (
@@ -29,7 +29,7 @@ type linear struct {
 }
 
 func newLinear(s *system) *linear {
-	if s.size <= mostDirect {
+	if s.size <= maxAlwaysDense {
 		l := &linear{system: s, dense: newDense(s), direct: true}
 		l.backup = make([]float64, 0, 4+2*s.n*s.n+s.n+s.size*s.size)
 		return l
@@ -37,7 +37,8 @@ func newLinear(s *system) *linear {
 	return &linear{system: s, krylov: newKrylov(s)}
 }
 
-// sibling returns another solver for the system, for use between l's steps.
+// sibling returns another solver for the system, for use between l's steps. They share the
+// Krylov solver, which keeps nothing from step to step.
 func (l *linear) sibling() *linear {
 	if l.krylov == nil {
 		return newLinear(l.system)
@@ -60,17 +61,17 @@ func (l *linear) linearize(x, fx []float64) error {
 	return err
 }
 
-// solve replaces b by (shift − J)⁻¹b. With a complex shift, b is a real part and
-// then an imaginary part. An error of the given size in the result is harmless.
+// solve replaces b by (shift − J)⁻¹b. With a complex shift, b is a real part and then an
+// imaginary part. An iterative solve stops once its error is below harmless.
 func (l *linear) solve(b []float64, shift complex128, harmless float64) error {
 	l.tangent(b)
 	if !l.direct {
 		err := l.krylov.solve(b, shift, harmless)
-		if !errors.Is(err, errKrylov) || l.size > mostDense {
+		if !errors.Is(err, errKrylov) || l.size > maxEverDense {
 			l.tangent(b)
 			return err
 		}
-		l.keep()
+		l.backUp()
 		l.direct = true
 		if err := l.linearize(l.krylov.x, l.krylov.fx); err != nil {
 			return err
@@ -81,9 +82,9 @@ func (l *linear) solve(b []float64, shift complex128, harmless float64) error {
 	return err
 }
 
-// inverts reports whether the last real solve is known to have had a matrix
+// hasNegativeDeterminant reports whether the last real solve is known to have had a matrix
 // with a negative determinant.
-func (l *linear) inverts() bool {
+func (l *linear) hasNegativeDeterminant() bool {
 	if !l.ready || l.dense.real.shift == 0 {
 		return false
 	}
@@ -104,7 +105,7 @@ func (l *linear) cost() int {
 
 // discard drops the Jacobian.
 func (l *linear) discard() {
-	l.keep()
+	l.backUp()
 	l.ready = false
 }
 
@@ -114,8 +115,8 @@ func (l *linear) forget() { l.ready, l.direct = false, l.krylov == nil }
 // mark names the state that rollBack returns to.
 func (l *linear) mark() { l.backup = l.backup[:0] }
 
-// keep comes before any change of state.
-func (l *linear) keep() {
+// backUp saves the state for rollBack, and must come before any change of it.
+func (l *linear) backUp() {
 	if len(l.backup) == 0 {
 		l.backup = l.save(l.backup)
 	}
@@ -137,7 +138,7 @@ func (l *linear) save(dst []float64) []float64 {
 
 func (l *linear) load(r *reader) {
 	l.direct, l.ready = r.flag(), r.flag()
-	if l.direct && l.size > mostDense || !l.direct && (l.ready || l.krylov == nil) {
+	if l.direct && l.size > maxEverDense || !l.direct && (l.ready || l.krylov == nil) {
 		r.broken = true
 		return
 	}

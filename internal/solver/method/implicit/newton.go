@@ -8,11 +8,11 @@ import (
 )
 
 const (
-	// loudestNoise is the largest correction that counts as the rate's rounding
+	// maxNoise is the largest correction that counts as the rate's rounding
 	// when Newton's method with a fresh Jacobian cannot shrink it.
-	loudestNoise = 1e-10
-	newtonSteps  = 100
-	leastDamping = 1e-4
+	maxNoise    = 1e-10
+	newtonSteps = 100
+	minDamping  = 1e-4
 )
 
 // newton improves s.x, at which Φ is s.fx, by Newton's method. It keeps an old
@@ -48,11 +48,11 @@ func (s *solver) newton() error {
 		}
 		if damping == 0 {
 			switch {
-			case fresh && d <= s.loudest(size):
+			case fresh && d <= s.noiseLimit(size):
 				s.noise = d
 			case fresh:
 				return ErrNoConvergence
-			case !s.quiet(d, first, size):
+			case !s.isRounding(d, first, size):
 				renew = true
 				continue
 			}
@@ -64,7 +64,7 @@ func (s *solver) newton() error {
 		d = next
 		// The iterations that this Jacobian still needs, against the cost of a new one.
 		renew = damping < 1 || math.Log(epsilon*size/d)/math.Log(rate) > float64(s.linear.cost()+4)
-		if damping == 1 && (exact(d, rate, size) || (renew || rate > 0.1) && s.quiet(d, first, size)) {
+		if damping == 1 && (converged(d, rate, size) || (renew || rate > 0.1) && s.isRounding(d, first, size)) {
 			add(s.x, s.x, 1, s.delta)
 			return nil
 		}
@@ -72,9 +72,9 @@ func (s *solver) newton() error {
 	return ErrNoConvergence
 }
 
-// loudest is loudestNoise for an x of that size, or more where points have fewer digits.
-func (s *solver) loudest(size float64) float64 {
-	return max(loudestNoise, min(64*s.start.worstRounding, 1e-4)) * (1 + size)
+// noiseLimit is maxNoise for an x of that size, or more where points have fewer digits.
+func (s *solver) noiseLimit(size float64) float64 {
+	return max(maxNoise, min(64*s.start.worstRounding, 1e-4)) * (1 + size)
 }
 
 // renew takes the Jacobian at s.x, and returns the size of the correction there.
@@ -92,7 +92,7 @@ func (s *solver) renew() (float64, error) {
 // search looks along s.delta, of size d, for a trial whose own correction is
 // shorter. It returns the share of s.delta taken, or 0, and that correction's size.
 func (s *solver) search(d, size float64, fresh bool) (damping, next float64, err error) {
-	for damping = 1; damping >= leastDamping; damping /= 2 {
+	for damping = 1; damping >= minDamping; damping /= 2 {
 		if s.cancelled() {
 			return 0, 0, ErrCancelled
 		}
@@ -108,7 +108,7 @@ func (s *solver) search(d, size float64, fresh bool) (damping, next float64, err
 				return damping, next, nil
 			}
 		}
-		if !fresh || d <= s.loudest(size) {
+		if !fresh || d <= s.noiseLimit(size) {
 			break
 		}
 	}

@@ -54,7 +54,7 @@ func everySpace() []problem {
 // customSphere is the 2-sphere as a user would define it.
 func customSphere() space.Space {
 	exp := func(dst, y, v []float64) {
-		phi := max(length(v), 1e-100)
+		phi := max(linalg.Norm(v), 1e-100)
 		linalg.Sum(dst, math.Cos(phi), y, math.Sin(phi)/phi, v)
 	}
 	dot := kernel.DotVec
@@ -66,10 +66,10 @@ func customSphere() space.Space {
 			add(dst, w, -2*dot(dst, w)/dot(dst, dst), dst)
 		},
 		Bracket: func(dst, _, u, v, w []float64) { linalg.Sum(dst, dot(u, w), v, -dot(v, w), u) },
-		Norm:    func(_, v []float64) float64 { return length(v) },
+		Norm:    func(_, v []float64) float64 { return linalg.Norm(v) },
 		Tangent: func(dst, y, a []float64) { add(dst, a, -dot(y, a), y) },
 		Project: func(y []float64) error {
-			linalg.Scale(y, 1/length(y), y)
+			linalg.Scale(y, 1/linalg.Norm(y), y)
 			return nil
 		},
 	})
@@ -80,7 +80,7 @@ func nearby(s space.Space, y []float64, distance float64, seed int) []float64 {
 	chart := s.NewChart(space.Exact)
 	theta, p := make([]float64, s.ChartSize()), make([]float64, s.Size())
 	for i := range theta {
-		theta[i] = scatter(1000*seed+i) - 0.5
+		theta[i] = pseudoRandom(1000*seed+i) - 0.5
 	}
 	_ = chart.Center(y)
 	chart.Tangent(theta)
@@ -105,7 +105,7 @@ func chase(s space.Space, origin []float64) problem {
 func stir(s space.Space, origin []float64) problem {
 	return problem{s, func(dst []float64, t float64, y []float64) {
 		for i := range dst {
-			dst[i] = math.Sin(2*t+7*scatter(i)+y[(i+1)%len(y)]) / 2
+			dst[i] = math.Sin(2*t+7*pseudoRandom(i)+y[(i+1)%len(y)]) / 2
 		}
 	}, nearby(s, origin, 0.4, 1)}
 }

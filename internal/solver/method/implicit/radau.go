@@ -16,13 +16,13 @@ type radau struct {
 	tolerance float64
 	flat      bool // increments mean the same at every centre
 	history
-	// behind holds the last step's stages, carried to its end as rates there.
-	behind [][]float64
+	// lastStages holds the last step's stages, carried to its end as rates there.
+	lastStages [][]float64
 
 	t, h float64
-	// The verdict on the attempt, for Accept.
-	estimate float64
-	passes   int
+	// The error estimate of the attempt and its Newton iterations, kept for Accept.
+	estimate   float64
+	iterations int
 
 	z [][]float64 // the stages' increments
 	// The stages' residuals in the last two iterations.
@@ -34,7 +34,7 @@ type radau struct {
 
 func newRadau(c Config) *radau {
 	start, base := newBase(c)
-	r := &radau{base: base, tolerance: c.Tolerance, flat: allFlat(c.Space), behind: vectors(3, c.Space.Size())}
+	r := &radau{base: base, tolerance: c.Tolerance, flat: allFlat(c.Space), lastStages: vectors(3, c.Space.Size())}
 	r.system = newSystem(c, start, 1, func(dst, x []float64) { start.rate(dst, r.t, x) })
 	r.linear = newLinear(r.system)
 	n := r.n
@@ -56,13 +56,13 @@ func (r *radau) Attempt(next []float64, t, h float64, y []float64) (Trial, error
 		r.linear.rollBack()
 	case errors.Is(err, errOverflow):
 		copy(next, y)
-		return Trial{Error: math.Inf(1), Factor: leastFactor}, nil
+		return Trial{Error: math.Inf(1), Factor: minFactor}, nil
 	case errors.Is(err, errGrowth):
 		copy(next, y)
-		return Trial{Error: 10, Factor: 1 / r.overreach()}, nil
+		return Trial{Error: 10, Factor: 1 / r.stepOverGrowthLimit()}, nil
 	case unsolved(err):
 		copy(next, y)
-		return Trial{Error: 10, Factor: r.retreat(h)}, nil
+		return Trial{Error: 10, Factor: r.shrinkAfterFailure(h)}, nil
 	}
 	return trial, err
 }
@@ -87,9 +87,9 @@ func (r *radau) attempt(next, y []float64) (Trial, error) {
 	if r.f(r.k0, r.zero); !linalg.Finite(r.k0) {
 		return Trial{}, ErrNotFinite
 	}
-	r.start.gauge(r.k0)
+	r.start.measureRounding(r.k0)
 	r.attempts++
-	err := r.solve(!r.linear.reusable() || r.worn(r.h, r.linear.cost()))
+	err := r.solve(!r.linear.reusable() || r.jacobianIsDue(r.h, r.linear.cost()))
 	if unsolved(err) && !r.fresh {
 		err = r.solve(true)
 	}
@@ -103,11 +103,11 @@ func (r *radau) attempt(next, y []float64) (Trial, error) {
 	if r.estimate, err = r.measureError(); err != nil {
 		return Trial{}, err
 	}
-	factor := min(r.control(r.h, r.estimate, r.passes, r.linear.reusable()), 1/r.overreach())
+	factor := min(r.control(r.h, r.estimate, r.iterations, r.linear.reusable()), 1/r.stepOverGrowthLimit())
 	return Trial{Error: r.estimate, Factor: factor, Reach: reach}, nil
 }
 
-// allowed is the tolerance, unless the point itself is less precise.
+// allowed returns the error allowed: the tolerance, unless the point itself is less precise.
 func (r *radau) allowed() float64 { return max(r.tolerance, 8*r.start.rounding) }
 
 // measureError returns the step's error over the tolerance, from the filtered
@@ -115,7 +115,7 @@ func (r *radau) allowed() float64 { return max(r.tolerance, 8*r.start.rounding) 
 // stiffness is four times the polynomial's largest error. In a stiff direction
 // only a point between the nodes shows that error: at 0.4, 4/5 of its peak.
 func (r *radau) measureError() (float64, error) {
-	r.base.aim(r.z[2])
+	r.base.setIncrement(r.z[2])
 	var worst float64
 	for _, at := range [...]struct{ s, weight float64 }{{0, 0.5}, {0.4, 1.25}} {
 		value, _ := collocate(at.s)
@@ -152,10 +152,10 @@ func (r *radau) At(dst []float64, s float64) error {
 func (r *radau) Accept() {
 	r.start.Exp(r.start.p, r.z[2])
 	for j, z := range r.z {
-		r.start.Push(r.behind[j], z)
+		r.start.Push(r.lastStages[j], z)
 	}
-	r.follow()
-	r.accepted(r.h, r.estimate, r.passes)
+	r.countModeGrowth()
+	r.accepted(r.h, r.estimate, r.iterations)
 }
 
 func (r *radau) Reset() {
@@ -165,11 +165,11 @@ func (r *radau) Reset() {
 
 func (r *radau) Save() []float64 {
 	saved := r.saveHistory()
-	for i := 0; r.lastStep != 0 && i < len(r.behind); i++ {
-		saved = append(saved, r.behind[i]...)
+	for i := 0; r.lastStep != 0 && i < len(r.lastStages); i++ {
+		saved = append(saved, r.lastStages[i]...)
 	}
-	if saved = r.linear.save(saved); r.folds > 0 {
-		saved = append(saved, r.folds)
+	if saved = r.linear.save(saved); r.modeGrowth > 0 {
+		saved = append(saved, r.modeGrowth)
 	}
 	return saved
 }
@@ -177,13 +177,13 @@ func (r *radau) Save() []float64 {
 func (r *radau) Load(saved []float64) error {
 	in := reader{rest: saved}
 	r.loadHistory(&in)
-	for i := 0; r.lastStep != 0 && i < len(r.behind); i++ {
-		in.floats(r.behind[i])
+	for i := 0; r.lastStep != 0 && i < len(r.lastStages); i++ {
+		in.floats(r.lastStages[i])
 	}
 	r.linear.load(&in)
-	if r.folds = 0; len(in.rest) > 0 {
-		r.folds = in.float()
-		in.broken = in.broken || !(r.folds > 0)
+	if r.modeGrowth = 0; len(in.rest) > 0 {
+		r.modeGrowth = in.float()
+		in.broken = in.broken || !(r.modeGrowth > 0)
 	}
 	return in.close(r)
 }

@@ -122,7 +122,7 @@ func TestRadauLetsSmallModesGrow(t *testing.T) {
 		fork.start[1] = 0
 		r := newRun(t, fork.adaptive(1e-9), fork.start, 10*direction)
 		below(t, "a mode that is absent", math.Abs(r.until(1e12 * direction)[1]), 0)
-		below(t, "the steps that it costs", float64(r.steps), 2*mostFolds)
+		below(t, "the steps that it costs", float64(r.steps), 2*maxModeGrowth)
 	}
 }
 

@@ -4,7 +4,7 @@ import "errors"
 
 var errSaved = errors.New("the saved state is not of this method on this space")
 
-// A reader takes apart what Save returned. Past a fault it reads zeros.
+// A reader takes apart what Save returned. Once that proves malformed it reads zeros.
 type reader struct {
 	rest   []float64
 	broken bool

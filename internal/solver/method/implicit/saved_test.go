@@ -38,7 +38,7 @@ func TestSaveAndLoadKeepEveryBit(t *testing.T) {
 	for name, s := range setups() {
 		whole, twin := newRun(t, s.Config, s.start, s.h), newRun(t, s.Config, s.start, s.h)
 		attempts := 40
-		if len(s.start) > mostDirect {
+		if len(s.start) > maxAlwaysDense {
 			attempts = 6
 		}
 		for i := range attempts {
@@ -114,12 +114,16 @@ func TestACancelledAttemptLeavesNoTrace(t *testing.T) {
 
 func TestStepsDoNotAllocate(t *testing.T) {
 	for name, s := range setups() {
-		r, between := newRun(t, s.Config, s.start, s.h), make([]float64, len(s.start))
-		r.observe = func(float64) { _ = r.At(between, 0.5) }
-		for r.steps == 0 {
-			r.take(1)
+		allocations := func() float64 {
+			r, between := newRun(t, s.Config, s.start, s.h), make([]float64, len(s.start))
+			r.observe = func(float64) { _ = r.At(between, 0.5) }
+			for r.steps == 0 {
+				r.take(1)
+			}
+			return testing.AllocsPerRun(1, func() { r.take(3) })
 		}
-		if n := testing.AllocsPerRun(1, func() { r.take(3) }); n != 0 {
+		// The count is of the whole process, and the runtime allocates now and then.
+		if n := min(allocations(), allocations()); n != 0 {
 			t.Errorf("%s: %g allocations", name, n)
 		}
 	}

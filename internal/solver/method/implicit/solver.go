@@ -17,9 +17,9 @@ const (
 	continuationSteps = 80
 )
 
-// A memory is what one solve leaves for the next.
+// A memory is what one solve of the stage equations leaves for the next.
 type memory struct {
-	stiffFor int
+	stiffFor int // solves for which Newton's method still goes first
 	// noise is the size at which corrections last stopped shrinking.
 	noise  float64
 	linear *linear
@@ -32,9 +32,9 @@ type solver struct {
 	scheme scheme
 	t, h   float64
 
-	x, fx, delta              []float64
-	trial, fTrial, trialDelta []float64
-	solved, heading, spare    []float64
+	x, fx, delta               []float64
+	trial, fTrial, trialDelta  []float64
+	solved, initialRate, spare []float64
 }
 
 func newSolver(c Config, start *startBase, sc scheme, blocks int) *solver {
@@ -45,7 +45,7 @@ func newSolver(c Config, start *startBase, sc scheme, blocks int) *solver {
 	})
 	v := vectors(9, s.size)
 	s.x, s.fx, s.delta, s.trial, s.fTrial, s.trialDelta = v[0], v[1], v[2], v[3], v[4], v[5]
-	s.solved, s.heading, s.spare = v[6], v[7], v[8]
+	s.solved, s.initialRate, s.spare = v[6], v[7], v[8]
 	return s
 }
 
@@ -70,29 +70,30 @@ func (s *solver) solve(t, h float64, m *memory) error {
 	return err
 }
 
-// solveStiff tries Newton's method from 0, and then continuation.
+// solveStiff tries Newton's method from 0, and then continuation. The equations of a long step
+// have several roots, and the right one is that which shorter steps lead to.
 func (s *solver) solveStiff() error {
 	clear(s.x)
 	s.f(s.fx, s.x)
-	s.start.gauge(s.fx[:s.n])
-	copy(s.heading, s.fx)
+	s.start.measureRounding(s.fx[:s.n])
+	copy(s.initialRate, s.fx)
 	err := s.newtonOnBranch()
 	if err != nil && !errors.Is(err, ErrNoConvergence) {
 		return err
 	}
 	// Newton's method finds a repelling point or a saddle as readily as an attracting one.
-	plausible := err == nil && !s.opposes(s.heading)
+	plausible := err == nil && !s.movesAgainst(s.initialRate)
 	if plausible && !s.pastPole() {
 		return nil
 	}
 	h := s.h
 	copy(s.spare, s.x)
-	if err := s.lengthen(true); !errors.Is(err, ErrNoConvergence) {
+	if err := s.continuation(true); !errors.Is(err, ErrNoConvergence) {
 		return err
 	}
 	// The solution may keep clear of the growing mode, as a symmetric one does.
 	if s.h = h; !plausible {
-		return s.lengthen(false)
+		return s.continuation(false)
 	}
 	copy(s.x, s.spare)
 	s.f(s.fx, s.x)
@@ -106,33 +107,32 @@ func (s *solver) pastPole() bool {
 	return s.norm(s.x) > longMove && s.linear.exceedsOne()
 }
 
-// opposes reports whether s.x is a move against v, and far above rounding.
-func (s *solver) opposes(v []float64) bool {
-	return kernel.DotVec(s.x, v) < 0 && s.norm(s.x) > 100*s.loudest(0)
+// movesAgainst reports whether s.x is a move against v, and far above rounding.
+func (s *solver) movesAgainst(v []float64) bool {
+	return kernel.DotVec(s.x, v) < 0 && s.norm(s.x) > 100*s.noiseLimit(0)
 }
 
-// newtonOnBranch refuses a root that no series of shorter steps leads to. Along
-// such a series det(I − J) stays positive, unless the solution keeps clear of a
-// growing mode, and then it still moves with its rate.
+// newtonOnBranch is newton, but refuses a root that no series of shorter steps leads to. Such
+// a root moves against the rate, and has a negative det(I − J).
 func (s *solver) newtonOnBranch() error {
 	err := s.newton()
-	if err == nil && s.opposes(s.heading) && s.linear.inverts() {
+	if err == nil && s.movesAgainst(s.initialRate) && s.linear.hasNegativeDeterminant() {
 		return ErrNoConvergence
 	}
 	return err
 }
 
-// exact reports whether a correction d, which shrank by rate, leaves nothing to
+// converged reports whether a correction d, which shrank by rate, leaves nothing to
 // correct in an x of that size. The rate is trusted for two digits only, since
 // a part that converges fast can hide one that does not.
-func exact(d, rate, size float64) bool {
+func converged(d, rate, size float64) bool {
 	return d*max(rate, 0.01) <= epsilon/4*size
 }
 
-// quiet reports whether a correction d that has stopped shrinking is rounding.
+// isRounding reports whether a correction d that has stopped shrinking is rounding.
 // It must have shrunk before, or a tiny solution would pass for noise.
-func (s *solver) quiet(d, first, size float64) bool {
-	return d <= 1e-3*first && d <= max(16*s.start.rounding*(1+size), min(4*s.noise, s.loudest(size)))
+func (s *solver) isRounding(d, first, size float64) bool {
+	return d <= 1e-3*first && d <= max(16*s.start.rounding*(1+size), min(4*s.noise, s.noiseLimit(size)))
 }
 
 // iterate repeats x ← Φ(x) from 0, for as long as that gains a bit each time.
@@ -153,28 +153,28 @@ func (s *solver) iterate() error {
 			if first, size = d, d; !linalg.Finite(s.x) {
 				return ErrNotFinite
 			}
-			s.start.gauge(s.x[:s.n])
+			s.start.measureRounding(s.x[:s.n])
 		case 2: // by now x has its size to a digit
 			size = s.norm(s.x)
 		}
 		switch {
 		case !linalg.IsFinite(d):
 			return ErrNoConvergence
-		case d == 0, k > 0 && exact(d, d/last, size), d > last/2 && s.quiet(d, first, size):
+		case d == 0, k > 0 && converged(d, d/last, size), d > last/2 && s.isRounding(d, first, size):
 			return nil
 		case d > beforeLast/4:
 			return ErrNoConvergence
-		case s.size > mostDirect && s.cancelled():
+		case s.size > maxAlwaysDense && s.cancelled():
 			return ErrCancelled
 		}
 		last, beforeLast = d, last
 	}
 }
 
-// lengthen reaches the step's length through shorter steps, each the first
+// continuation reaches the step's length through shorter steps, each the first
 // guess for the next. That follows the root that starts from x = 0 at h = 0.
 // If strict, it takes no root that is past a pole.
-func (s *solver) lengthen(strict bool) error {
+func (s *solver) continuation(strict bool) error {
 	h := s.h
 	clear(s.solved)
 	done, try, longest := 0.0, 0.125, 0.0
@@ -184,10 +184,10 @@ func (s *solver) lengthen(strict bool) error {
 		s.f(s.fx, s.x)
 		s.linear.discard()
 		err := s.newtonOnBranch()
-		// A root that turns back has leapt over a pole of the series, onto another
-		// branch, unless the roots were already on their way back to zero.
-		growing := length(s.solved) > 0.9*longest
-		if err == nil && (done == 0 && s.opposes(s.heading) || growing && s.opposes(s.solved) || strict && s.pastPole()) {
+		// A root that points against the last one belongs to another branch, unless the roots were
+		// already shrinking toward zero.
+		growing := linalg.Norm(s.solved) > 0.9*longest
+		if err == nil && (done == 0 && s.movesAgainst(s.initialRate) || growing && s.movesAgainst(s.solved) || strict && s.pastPole()) {
 			err = ErrNoConvergence
 		}
 		switch {
@@ -195,7 +195,7 @@ func (s *solver) lengthen(strict bool) error {
 			return nil
 		case err == nil:
 			copy(s.solved, s.x)
-			longest = max(longest, length(s.x))
+			longest = max(longest, linalg.Norm(s.x))
 			growth := 4.0
 			if done > 0 {
 				growth = min(try/done*try/done, 100)

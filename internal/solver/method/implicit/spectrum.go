@@ -20,25 +20,25 @@ type spectrum struct {
 	gap []float64
 }
 
-// renew forgets them, ahead of a Jacobian of order m.
+// renew forgets the eigenvalues, ahead of a new Jacobian of order m.
 func (s *spectrum) renew(m int) {
-	if s.known = false; m <= mostDirect && cap(s.values) != m {
+	if s.known = false; m <= maxAlwaysDense && cap(s.values) != m {
 		s.schur, s.values = linalg.NewSchur(m), make([]complex128, 0, m)
 		s.gap = make([]float64, m*m)
 	}
 }
 
 // small reports whether there is a Jacobian whose eigenvalues cost little beside its steps.
-func (l *linear) small() bool { return l.ready && l.dense.m <= mostCareful }
+func (l *linear) small() bool { return l.ready && l.dense.m <= maxSecondOrder }
 
 // exceedsOne reports whether J is known to have a real eigenvalue above 1.
 func (l *linear) exceedsOne() bool {
 	const nearlyReal = 0.01
-	if l.inverts() {
+	if l.hasNegativeDeterminant() {
 		return true
 	}
 	// For one stage a cheap test usually spares the eigenvalues, so J may be larger.
-	if !l.small() && (!l.ready || l.blocks > 1 || l.dense.m > mostDirect || l.dense.contracts()) {
+	if !l.small() && (!l.ready || l.blocks > 1 || l.dense.m > maxAlwaysDense || l.dense.contracts()) {
 		return false
 	}
 	return slices.ContainsFunc(l.unstable(1), func(z complex128) bool { return math.Abs(imag(z)) < nearlyReal*(real(z)-1) })

@@ -14,7 +14,7 @@ func (r *radau) solve(renew bool) error {
 		}
 		r.renewed(r.h)
 	}
-	if r.overreach() > 2 {
+	if r.stepOverGrowthLimit() > 2 {
 		return errGrowth
 	}
 	// Rounding in t changes h a little, which is no reason to factor again.
@@ -27,31 +27,32 @@ func (r *radau) solve(renew bool) error {
 	// it can make the whole system unstable by turning negative.
 	goal := max(min(0.01*r.allowed(), 1e-7), noise)
 	var last float64
-	for r.passes = 1; r.passes <= mostPasses; r.passes++ {
+	for r.iterations = 1; r.iterations <= maxIterations; r.iterations++ {
 		d, err := r.improve(goal)
 		if err != nil || d == 0 {
 			return err
 		}
-		// A Jacobian that is too stiff makes every correction small, so the first
-		// proves nothing, and a later one only if the residual has answered.
-		if r.passes > 1 {
+		// A Jacobian that is too stiff makes every correction small. So the first proves nothing, and
+		// a later one counts only if the residual has changed with it.
+		if r.iterations > 1 {
 			rate := max(d/last, 0.01)
 			left := d * rate / (1 - rate)
 			switch {
 			case d <= noise, (rate < 1 && left <= goal || r.fresh && d <= goal/4) && !r.stuck(goal):
 				return nil
-			case rate >= 1, left*math.Pow(rate, float64(mostPasses-r.passes)) > goal:
+			case rate >= 1, left*math.Pow(rate, float64(maxIterations-r.iterations)) > goal:
 				return r.giveUp(d)
 			}
 		}
 		last = d
 	}
-	r.passes = mostPasses
+	r.iterations = maxIterations
 	return r.giveUp(last)
 }
 
-// giveUp ends an iteration whose last correction was d. A step that can hardly be
-// shorter stands if its raw residual is harmless: its stages flip across a switch of the rate.
+// giveUp ends an iteration that has not converged, and whose last correction was d. Across a
+// jump of the rate the stages flip from side to side at any step. So a step near the rounding
+// of t is accepted if its residual is within the tolerance.
 func (r *radau) giveUp(d float64) error {
 	if math.Abs(r.h) > 1000*epsilon*math.Abs(r.t) {
 		return ErrNoConvergence
@@ -68,18 +69,18 @@ func (r *radau) giveUp(d float64) error {
 // predict continues the last step's polynomial, where that is not too far.
 func (r *radau) predict() {
 	ratio := r.h / r.lastStep
-	if !(ratio > 0 && ratio <= 2*mostFactor) {
+	if !(ratio > 0 && ratio <= 2*maxFactor) {
 		for _, z := range r.z {
 			clear(z)
 		}
 		return
 	}
-	old := r.behind
-	// In projection coordinates Pull may drop the bend toward the space.
+	old := r.lastStages
+	// Flat increments are used as they are, since Pull might drop their part toward the space.
 	if !r.flat {
 		old = r.modes
 		r.start.Exp(r.start.p, r.zero)
-		for j, v := range r.behind {
+		for j, v := range r.lastStages {
 			r.start.Pull(old[j], v)
 		}
 	}
@@ -104,11 +105,12 @@ func (r *radau) defect(dst []float64, s float64, u []float64) {
 	add(dst, dst, -1/r.h, r.work)
 }
 
-// improve makes one iteration toward no defect at the nodes, and returns the
-// size of its correction. The last two modes are one complex vector.
+// improve makes one Newton iteration toward a zero defect at the nodes, and returns the size
+// of its correction. It works in the eigenbasis of Radau's matrix, where the first mode is a
+// real system, and the other two are one complex system.
 func (r *radau) improve(goal float64) (float64, error) {
 	r.start.reach = 0
-	r.base.aim(r.z[2])
+	r.base.setIncrement(r.z[2])
 	r.now, r.before = r.before, r.now
 	for i, c := range radauNodes {
 		r.defect(r.now[i], c, r.z[i])
@@ -149,7 +151,7 @@ func (r *radau) stuck(goal float64) bool {
 	return false
 }
 
-// filter replaces v by (γ/h − J)⁻¹v.
+// filter replaces v by (γ/h − J)⁻¹v, which damps its stiff parts. γ is realShift.
 func (r *radau) filter(v []float64, harmless float64) error {
 	return r.linear.solve(v, complex(realShift/r.factoredStep, 0), harmless)
 }

@@ -9,13 +9,13 @@ import (
 
 // These keep a stencil's memory and cost in proportion to the state.
 const (
-	mostFields  = 32  // values at one site
-	mostOffsets = 33  // sites that one site reads
-	mostEntries = 128 // in a row of the matrix
+	maxFields     = 32  // values at one site
+	maxOffsets    = 33  // sites that one site reads
+	maxRowEntries = 128 // in a row of the matrix
 )
 
-// mostDoubt bounds a stencil's doubt: the Krylov solve must make up for it.
-const mostDoubt = 1e4
+// maxOverstatement bounds how much more accurate a Krylov solve is made to be.
+const maxOverstatement = 1e4
 
 // A stencil is a preconditioner for a Jacobian in which each site reads only a
 // few others, at the same flat offsets everywhere. It learns the offsets and the
@@ -28,26 +28,26 @@ type stencil struct {
 	fields []int
 	shift  float64
 	matrix banded
-	// doubt is about how much stiffer than in J the matrix may make a mode, and so
+	// overstatement is about how much stiffer than in J the matrix may make a mode, and so
 	// by how much a preconditioned residual may understate an error.
-	doubt float64
+	overstatement float64
 
-	v, jv, packed []float64
-	owner         []int // the offset, by its remainder modulo the colours
+	v, jv, packed  []float64
+	offsetOfColour []int // the offset, by its remainder modulo the colours
 }
 
 func newStencil(s *system, multiply func(dst, v []float64)) *stencil {
 	sites := 0
 	for _, f := range s.factors {
-		sites = max(sites, f.run())
+		sites = max(sites, f.fieldLength())
 	}
 	var fields []int
 	for _, f := range s.factors {
-		for at := 0; f.run() == sites && at < f.Count*f.Space.ChartSize(); at += sites {
+		for at := 0; f.fieldLength() == sites && at < f.Count*f.Space.ChartSize(); at += sites {
 			fields = append(fields, f.at+at)
 		}
 	}
-	if len(fields)*s.blocks > mostFields || 2*len(fields)*sites < s.n {
+	if len(fields)*s.blocks > maxFields || 2*len(fields)*sites < s.n {
 		sites, fields = s.n, []int{0}
 	}
 	p := &stencil{multiply: multiply, cancelled: s.cancelled, v: make([]float64, s.size), jv: make([]float64, s.size)}
@@ -64,7 +64,7 @@ func newStencil(s *system, multiply func(dst, v []float64)) *stencil {
 // factor prepares solve for shift − J, and reports whether J is a stencil.
 func (p *stencil) factor(shift float64) (fits bool, err error) {
 	p.shift = shift
-	if len(p.fields) > mostFields || !p.findOffsets() {
+	if len(p.fields) > maxFields || !p.findOffsets() {
 		return false, nil
 	}
 	if err := p.fill(); err != nil {
@@ -73,75 +73,75 @@ func (p *stencil) factor(shift float64) (fits bool, err error) {
 	return p.agrees() && p.matrix.factor(shift), nil
 }
 
-// scatter is a sequence in [0, 1) that never repeats and has no smooth part.
-func scatter(i int) float64 {
+// pseudoRandom is a sequence in [0, 1) that never repeats and has no smooth part.
+func pseudoRandom(i int) float64 {
 	x := uint64(i+1) * 0x9e3779b97f4a7c15
 	x = (x ^ x>>31) * 0xbf58476d1ce4e5b9
 	return float64(x>>11) * 0x1p-53
 }
 
-// findOffsets disturbs a few sites in turn, and keeps as many of the strongest
-// answers as there is room for. What it leaves out sets the doubt.
+// findOffsets learns which sites a site reads. It disturbs three sites in turn, and keeps the
+// offsets at which the rate responds most. The rest sets the overstatement.
 func (p *stencil) findOffsets() bool {
 	m, shift := &p.matrix, math.Abs(p.shift)
-	m.offsets, p.doubt = append(m.offsets[:0], -1, 0, 1), 1
+	m.offsets, p.overstatement = append(m.offsets[:0], -1, 0, 1), 1
 	for _, where := range [...]float64{0.2137, 0.5309, 0.7853} {
 		source := int(where * float64(m.sites))
 		clear(p.v)
 		for c, at := range p.fields {
-			p.v[at+source] = 0.5 + scatter(c)/2
+			p.v[at+source] = 0.5 + pseudoRandom(c)/2
 		}
 		if p.multiply(p.jv, p.v); !linalg.Finite(p.jv) {
 			return false
 		}
-		answers := p.packed[:m.sites]
-		clear(answers)
+		responses := p.packed[:m.sites]
+		clear(responses)
 		for _, at := range p.fields {
 			for i, x := range p.jv[at : at+m.sites] {
-				answers[i] = max(answers[i], math.Abs(x))
+				responses[i] = max(responses[i], math.Abs(x))
 			}
 		}
-		for weak := shift / 10; !p.admit(answers, source, weak); {
+		for weak := shift / 10; !p.addOffsets(responses, source, weak); {
 			weak *= 4
 		}
 	}
 	slices.Sort(m.offsets)
-	return p.doubt <= mostDoubt
+	return p.overstatement <= maxOverstatement
 }
 
-// admit adds the offsets of all answers that are more than weak, if there is room.
-func (p *stencil) admit(answers []float64, source int, weak float64) bool {
+// addOffsets adds the offsets of all responses that are more than weak, if there is room.
+func (p *stencil) addOffsets(responses []float64, source int, weak float64) bool {
 	offsets := p.matrix.offsets
 	var ignored float64
-	for i, answer := range answers {
+	for i, response := range responses {
 		switch {
-		case answer == 0, slices.Contains(offsets, source-i):
-		case answer <= weak:
-			ignored += answer
-		case len(offsets) >= mostOffsets || (len(offsets)+2)*p.matrix.width > mostEntries:
+		case response == 0, slices.Contains(offsets, source-i):
+		case response <= weak:
+			ignored += response
+		case len(offsets) >= maxOffsets || (len(offsets)+2)*p.matrix.width > maxRowEntries:
 			return false
 		default:
 			offsets = append(offsets, source-i, i-source)
 		}
 	}
-	p.matrix.offsets, p.doubt = offsets, max(p.doubt, ignored/math.Abs(p.shift))
+	p.matrix.offsets, p.overstatement = offsets, max(p.overstatement, ignored/math.Abs(p.shift))
 	return true
 }
 
-// colour fills owner for the fewest colours, i modulo their number, that give no
-// two neighbours of a site the same one. A remainder that no offset has goes to
-// the diagonal, so that rows keep their sums where a periodic grid wraps around.
+// colour gives site i the colour i modulo the fewest colours at which no two neighbours of a
+// site share one, so that one product by J reads a whole colour. A remainder that no offset
+// has goes to the diagonal, so that rows keep their sums on a periodic grid.
 func (p *stencil) colour() {
 	m := &p.matrix
 	for colours, clash := len(m.offsets), true; clash; colours++ {
-		p.owner, clash = slices.Grow(p.owner[:0], colours)[:colours], false
-		for r := range p.owner {
-			p.owner[r] = m.diagonal()
+		p.offsetOfColour, clash = slices.Grow(p.offsetOfColour[:0], colours)[:colours], false
+		for r := range p.offsetOfColour {
+			p.offsetOfColour[r] = m.diagonal()
 		}
 		for k, offset := range m.offsets {
 			r := (offset%colours + colours) % colours
-			clash = clash || offset != 0 && (r == 0 || p.owner[r] != m.diagonal())
-			p.owner[r] = k
+			clash = clash || offset != 0 && (r == 0 || p.offsetOfColour[r] != m.diagonal())
+			p.offsetOfColour[r] = k
 		}
 	}
 }
@@ -151,7 +151,7 @@ func (p *stencil) fill() error {
 	m := &p.matrix
 	m.reset()
 	p.colour()
-	colours := len(p.owner)
+	colours := len(p.offsetOfColour)
 	for colour := range colours {
 		for column, source := range p.fields {
 			if p.cancelled() {
@@ -163,7 +163,7 @@ func (p *stencil) fill() error {
 			}
 			p.multiply(p.jv, p.v)
 			for i, r := 0, colour; i < m.sites; i++ {
-				k := p.owner[r]
+				k := p.offsetOfColour[r]
 				if !m.within(i, k) {
 					k = m.diagonal()
 				}
@@ -186,19 +186,19 @@ func (p *stencil) agrees() bool {
 	clear(p.v)
 	for _, at := range p.fields {
 		for i := range m.sites {
-			p.v[at+i] = scatter(at+i) - 0.5
+			p.v[at+i] = pseudoRandom(at+i) - 0.5
 		}
 	}
 	p.multiply(p.jv, p.v)
 	p.pack(p.packed, p.v)
-	allowed := math.Abs(p.shift) * length(p.packed)
+	allowed := math.Abs(p.shift) * linalg.Norm(p.packed)
 	misfit := p.v[:len(p.packed)]
 	p.pack(misfit, p.jv)
-	allowed += 0.3 * length(misfit)
+	allowed += 0.3 * linalg.Norm(misfit)
 	for i := range m.sites {
 		m.subtract(misfit[i*m.width:][:m.width], i, 0, len(m.offsets), p.packed)
 	}
-	return length(misfit) <= allowed
+	return linalg.Norm(misfit) <= allowed
 }
 
 // pack copies the fields of v into dst site by site.

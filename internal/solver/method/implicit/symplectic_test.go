@@ -37,7 +37,7 @@ func TestSymplectic2IsTheSphericalMidpointMethod(t *testing.T) {
 			m, want := make([]float64, 3), make([]float64, 3)
 			add(m, p.start, 1, next)
 			if geometry.Of(p.space).Curvature > 0 {
-				linalg.Scale(m, length(p.start)/length(m), m)
+				linalg.Scale(m, linalg.Norm(p.start)/linalg.Norm(m), m)
 			} else {
 				linalg.Scale(m, 1/math.Sqrt(m[2]*m[2]-m[0]*m[0]-m[1]*m[1]), m)
 			}

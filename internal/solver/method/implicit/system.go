@@ -8,13 +8,13 @@ import (
 	"github.com/cartan/cartan/space"
 )
 
-// A system is a map f between stacks of vectors in a chart's coordinates, whose
-// Jacobian J Newton's method needs.
+// A system is the map f whose Jacobian J Newton's method needs. Its argument and value are a
+// few blocks, each a vector in the chart at the step's start.
 type system struct {
 	f         func(dst, x []float64)
 	start     *startBase
 	cancelled func() bool
-	// A stack has size = blocks·n floats.
+	// An argument has size = blocks·n floats.
 	n, blocks, size int
 	factors         []factor
 }
@@ -36,14 +36,14 @@ func newSystem(c Config, start *startBase, blocks int, f func(dst, x []float64))
 	return s
 }
 
-// tangent takes any number of blocks.
+// tangent makes each block of x tangent at the step's start.
 func (s *system) tangent(x []float64) {
 	for ; len(x) > 0; x = x[s.n:] {
 		s.start.Tangent(x[:s.n])
 	}
 }
 
-// norm is that of the longest block.
+// norm returns the length of the longest block of x.
 func (s *system) norm(x []float64) (longest float64) {
 	for ; len(x) > 0; x = x[s.n:] {
 		longest = max(longest, s.start.Norm(x[:s.n]))
@@ -54,10 +54,10 @@ func (s *system) norm(x []float64) (longest float64) {
 // probeSize is the relative step of a finite difference.
 func (s *system) probeSize() float64 { return min(4*math.Sqrt(s.start.worstRounding), 1e-2) }
 
-// measure sets each of n units to the change in that coordinate which counts as
+// typicalChanges sets each of n units to the change in that coordinate which counts as
 // large. Normal coordinates are lengths already. Flat ones take the size of the
 // point, one value for all sites, so that a smooth field stays smooth.
-func (s *system) measure(units []float64) {
+func (s *system) typicalChanges(units []float64) {
 	for _, f := range s.factors {
 		own := units[f.at:][:f.Count*f.Space.ChartSize()]
 		if !f.traits.Flat {
@@ -72,16 +72,16 @@ func (s *system) measure(units []float64) {
 		if scale == 0 {
 			scale = 1
 		}
-		run := f.run()
+		run := f.fieldLength()
 		for i := 0; i < len(own); i += run {
 			fill(own[i:i+run], scale+linalg.MaxAbs(y[i:i+run]))
 		}
 	}
 }
 
-// run is the number of consecutive coordinates that are one field's values:
+// fieldLength is the number of consecutive coordinates that are one field's values:
 // a component of a grid, or all of a single point.
-func (f factor) run() int {
+func (f factor) fieldLength() int {
 	if f.Count > 1 {
 		return f.Count
 	}

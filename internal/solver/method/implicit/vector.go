@@ -1,8 +1,6 @@
 package implicit
 
 import (
-	"math"
-
 	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
@@ -33,14 +31,6 @@ func add(dst, x []float64, a float64, y []float64) {
 	for i := range dst {
 		dst[i] = x[i] + a*y[i]
 	}
-}
-
-// length is the Euclidean norm.
-func length(x []float64) float64 {
-	if square := kernel.DotVec(x, x); square > 1e-280 && square < 1e280 {
-		return math.Sqrt(square)
-	}
-	return linalg.Norm(x)
 }
 
 // vectors returns count new vectors of one size.

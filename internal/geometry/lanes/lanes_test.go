@@ -1,4 +1,4 @@
-package space
+package lanes_test
 
 import (
 	"fmt"
@@ -7,22 +7,27 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/geometry/lanes"
-	"github.com/cartan/cartan/internal/geometry/traits"
 	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/numeric/linalg"
+	"github.com/cartan/cartan/space"
 )
 
 // compileLane returns f as a function of one lane's vectors, which are as long as y.
-func compileLane(size, inputs int, f func(in []lanes.Vec, unit kernel.Expr) []lanes.Vec) func(...[]float64) [][]float64 {
+func compileLane(s space.Space, inputs int, f func(in []lanes.Vec, unit kernel.Expr) []lanes.Vec) func(...[]float64) [][]float64 {
 	g := kernel.NewGraph()
 	in := make([]lanes.Vec, inputs)
 	for arg := range in {
-		for i := range size {
+		for i := range s.Size() {
 			in[arg] = append(in[arg], g.Load(kernel.Ref{Arg: arg, Offset: i}))
 		}
 	}
-	results := f(in, g.Const(math.NaN())) // these spaces have no unit
+	unit := math.NaN() // A space without a unit must not read it.
+	if traits := geometry.Of(s); traits.HasUnit {
+		unit = traits.Unit
+	}
+	results := f(in, g.Const(unit))
 	var outputs []kernel.Output
 	for arg, result := range results {
 		for i, e := range result {
@@ -41,8 +46,9 @@ func compileLane(size, inputs int, f func(in []lanes.Vec, unit kernel.Expr) []la
 
 // twoStages goes from y along the rate u, pulls v back from there, and goes from
 // y along the result. It returns both points, and what the chart measures.
-func twoStages(c lanes.Chart, size int) func(...[]float64) [][]float64 {
-	return compileLane(size, 3, func(in []lanes.Vec, unit kernel.Expr) []lanes.Vec {
+func twoStages(s space.Space, terms int) func(...[]float64) [][]float64 {
+	c := geometry.Of(s).LaneChart(terms)
+	return compileLane(s, 3, func(in []lanes.Vec, unit kernel.Expr) []lanes.Vec {
 		frame := c.Center(in[0], unit)
 		first, memo, reach2 := c.Exp(frame, c.Lift(frame, in[1]))
 		k := c.Pull(frame, memo, in[2])
@@ -54,7 +60,7 @@ func twoStages(c lanes.Chart, size int) func(...[]float64) [][]float64 {
 
 // drawTwoStages returns rates u and v for twoStages at y, the first of a given
 // length, and the plain chart's results.
-func drawTwoStages(t *testing.T, s Space, terms int, y []float64, reach float64, r *rand.Rand) (u, v []float64, want [][]float64) {
+func drawTwoStages(t *testing.T, s space.Space, terms int, y []float64, reach float64, r *rand.Rand) (u, v []float64, want [][]float64) {
 	c := s.NewChart(terms)
 	if err := c.Center(y); err != nil {
 		t.Fatal(err)
@@ -67,10 +73,10 @@ func drawTwoStages(t *testing.T, s Space, terms int, y []float64, reach float64,
 		c.Tangent(k)
 		c.Push(rate, k)
 		for i := range noise {
-			noise[i] = rate[i] * (1 + 0.1*r.NormFloat64()/(1+length(y)))
+			noise[i] = rate[i] * (1 + 0.1*r.NormFloat64()/(1+linalg.Norm(y)))
 		}
 		c.Pull(k, noise)
-		rescale(noise, size/c.Norm(k), noise)
+		linalg.Scale(noise, size/c.Norm(k), noise)
 		c.Pull(k, noise)
 		return noise
 	}
@@ -81,17 +87,22 @@ func drawTwoStages(t *testing.T, s Space, terms int, y []float64, reach float64,
 	v = draw(k, 0.5)
 	c.Exp(second, k)
 	normal, whole := c.Normal(v)
+	if traits := geometry.Of(s); traits.Intrinsic != nil {
+		_ = c.Project(first) // It is near the space.
+	} else if traits.Flat {
+		whole = 0 // Nothing points off a Euclidean space, so its lanes skip this measure.
+	}
 	return u, v, [][]float64{first, second, {c.Norm(k)}, {normal, whole}, {toPole}}
 }
 
 func relativeGap(got, want []float64) float64 {
 	gap := slices.Clone(got)
-	combine2(gap, 1, got, -1, want)
-	return length(gap) / max(length(want), 1e-300)
+	linalg.Sum(gap, 1, got, -1, want)
+	return linalg.Norm(gap) / max(linalg.Norm(want), 1e-300)
 }
 
 type laneCase struct {
-	space   Space
+	space   space.Space
 	origin  []float64
 	longest float64
 }
@@ -99,21 +110,24 @@ type laneCase struct {
 func laneCases() []laneCase {
 	eye := []float64{1, 0, 0, 0, 1, 0, 0, 0, 1}
 	return []laneCase{
-		{Projective(2), eye[:3], 2.8}, {ComplexProjective(1), eye[:4], 1.4}, {ComplexProjective(2), eye[3:], 1.4},
-		{Hyperbolic(1), []float64{0, 1}, 2.5}, {Hyperbolic(3), []float64{0, 0, 0, 1}, 4},
-		{PoincareBall(1), []float64{0}, 3}, {PoincareBall(3), []float64{0, 0, 0}, 3},
-		{HalfSpace(1), []float64{1}, 8}, {HalfSpace(3), []float64{0, 0, 1}, 4},
-		{SPD(1), eye[:1], 30}, {SPD(2), []float64{1, 0, 0, 1}, 4}, {SPD(3), eye, 4},
-		{SO(3), eye, 8}, {SU(2), []float64{1, 0, 0, 0, 0, 0, 1, 0}, 4},
+		{space.Sphere(1), eye[:2], 2.8}, {space.WithRadius(space.Sphere(3), 7), []float64{0, 7, 0, 0}, 2.8},
+		{space.WithScale(space.Euclidean(2), 3), eye[:2], 5}, {space.WithScale(space.ComplexEuclidean(2), 0.1), eye[:4], 5},
+		{space.Embedded(space.Sphere(2)), eye[:3], 0.3},
+		{space.Projective(2), eye[:3], 2.8}, {space.ComplexProjective(1), eye[:4], 1.4}, {space.ComplexProjective(2), eye[3:], 1.4},
+		{space.Hyperbolic(1), []float64{0, 1}, 2.5}, {space.Hyperbolic(3), []float64{0, 0, 0, 1}, 4},
+		{space.PoincareBall(1), []float64{0}, 3}, {space.PoincareBall(3), []float64{0, 0, 0}, 3},
+		{space.HalfSpace(1), []float64{1}, 8}, {space.HalfSpace(3), []float64{0, 0, 1}, 4},
+		{space.SPD(1), eye[:1], 30}, {space.SPD(2), []float64{1, 0, 0, 1}, 4}, {space.SPD(3), eye, 4},
+		{space.SO(3), eye, 8}, {space.SU(2), []float64{1, 0, 0, 0, 0, 0, 1, 0}, 4},
 	}
 }
 
 func TestLaneChartsStepLikePlainOnes(t *testing.T) {
 	for _, c := range laneCases() {
-		for _, terms := range []int{Exact, 0, 1, 3} {
+		for _, terms := range []int{space.Exact, 0, 1, 3} {
 			t.Run(fmt.Sprint(c.space, " terms ", terms), func(t *testing.T) {
 				r := rand.New(rand.NewPCG(1, 2))
-				run := twoStages(traits.Of(c.space).LaneChart(terms), c.space.Size())
+				run := twoStages(c.space, terms)
 				origin := slices.Clone(c.origin)
 				if err := c.space.NewChart(terms).Project(origin); err != nil {
 					t.Fatal(err)
@@ -137,16 +151,16 @@ func TestLaneChartsStepLikePlainOnes(t *testing.T) {
 
 func TestLaneChartsStepLikePlainOnesFarOut(t *testing.T) {
 	for _, c := range []laneCase{
-		{Hyperbolic(2), []float64{1e15, 0, 1e15}, 1}, {Hyperbolic(2), []float64{0, -1e200, 1e200}, 1},
-		{Hyperbolic(2), []float64{1e-170, 0, 1}, 1},
-		{HalfSpace(2), []float64{0, 1e-200}, 3}, {HalfSpace(2), []float64{0, 1}, 300},
-		{SPD(2), []float64{1e-150, 0.5, 0.5, 1e150}, 1}, {SPD(2), []float64{2e250, 1e250, 1e250, 1e250}, 3},
-		{SPD(3), []float64{1e-12, 0, 0, 0, 1, 0.5, 0, 0.5, 1e9}, 3},
+		{space.Hyperbolic(2), []float64{1e15, 0, 1e15}, 1}, {space.Hyperbolic(2), []float64{0, -1e200, 1e200}, 1},
+		{space.Hyperbolic(2), []float64{1e-170, 0, 1}, 1},
+		{space.HalfSpace(2), []float64{0, 1e-200}, 3}, {space.HalfSpace(2), []float64{0, 1}, 300},
+		{space.SPD(2), []float64{1e-150, 0.5, 0.5, 1e150}, 1}, {space.SPD(2), []float64{2e250, 1e250, 1e250, 1e250}, 3},
+		{space.SPD(3), []float64{1e-12, 0, 0, 0, 1, 0.5, 0, 0.5, 1e9}, 3},
 	} {
 		r := rand.New(rand.NewPCG(3, 4))
-		run := twoStages(traits.Of(c.space).LaneChart(Exact), c.space.Size())
+		run := twoStages(c.space, space.Exact)
 		for range 50 {
-			u, v, want := drawTwoStages(t, c.space, Exact, c.origin, c.longest, r)
+			u, v, want := drawTwoStages(t, c.space, space.Exact, c.origin, c.longest, r)
 			for i, got := range run(c.origin, u, v)[:2] {
 				if gap := relativeGap(got, want[i]); !(gap < 1e-12) {
 					t.Fatalf("%v: point %d from %v is %v, want %v", c.space, i, c.origin, got, want[i])
@@ -159,15 +173,15 @@ func TestLaneChartsStepLikePlainOnesFarOut(t *testing.T) {
 // Exp of a diagonal θ in a turned basis is known, whatever its size and gaps.
 func TestDefiniteLanesTakeAnyStep(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
-	s, eye := SPD(3), []float64{1, 0, 0, 0, 1, 0, 0, 0, 1}
-	chart := traits.Of(s).LaneChart(Exact)
-	run := compileLane(9, 2, func(in []lanes.Vec, unit kernel.Expr) []lanes.Vec {
+	s, eye := space.SPD(3), []float64{1, 0, 0, 0, 1, 0, 0, 0, 1}
+	chart := geometry.Of(s).LaneChart(space.Exact)
+	run := compileLane(s, 2, func(in []lanes.Vec, unit kernel.Expr) []lanes.Vec {
 		frame := chart.Center(in[0], unit)
 		point, _, _ := chart.Exp(frame, chart.Lift(frame, in[1]))
 		return []lanes.Vec{point}
 	})
 	for range 3000 {
-		_, _, turns := drawTwoStages(t, SO(3), Exact, eye, 4*r.Float64(), r)
+		_, _, turns := drawTwoStages(t, space.SO(3), space.Exact, eye, 4*r.Float64(), r)
 		first, theta, want := 40*r.NormFloat64()*r.Float64(), make([]float64, 9), make([]float64, 9)
 		for axis := range slices.Chunk(turns[0], 3) {
 			value := first + float64(r.IntN(3)-1)*math.Pow(10, 1.5-16*math.Pow(r.Float64(), 4))
@@ -176,7 +190,7 @@ func TestDefiniteLanesTakeAnyStep(t *testing.T) {
 				want[i] += math.Exp(value) * axis[i/3] * axis[i%3]
 			}
 		}
-		if got := run(eye, theta)[0]; !(relativeGap(got, want) < 4e-15*(1+length(theta))) {
+		if got := run(eye, theta)[0]; !(relativeGap(got, want) < 4e-15*(1+linalg.Norm(theta))) {
 			t.Fatalf("exp %v = %v, want %v", theta, got, want)
 		}
 	}
@@ -185,8 +199,8 @@ func TestDefiniteLanesTakeAnyStep(t *testing.T) {
 func TestLaneChartsProjectLikePlainOnes(t *testing.T) {
 	r := rand.New(rand.NewPCG(7, 8))
 	for _, c := range laneCases() {
-		chart := traits.Of(c.space).LaneChart(Exact)
-		project := compileLane(c.space.Size(), 1, func(in []lanes.Vec, unit kernel.Expr) []lanes.Vec {
+		chart := geometry.Of(c.space).LaneChart(space.Exact)
+		project := compileLane(c.space, 1, func(in []lanes.Vec, unit kernel.Expr) []lanes.Vec {
 			return []lanes.Vec{chart.Project(in[0], unit)}
 		})
 		for trial := range 400 {
@@ -198,7 +212,7 @@ func TestLaneChartsProjectLikePlainOnes(t *testing.T) {
 				y[len(y)-1] = math.Inf(1)
 			}
 			got := project(y)[0]
-			if err := c.space.NewChart(Exact).Project(y); err != nil && linalg.Finite(got) {
+			if err := c.space.NewChart(space.Exact).Project(y); err != nil && linalg.Finite(got) {
 				t.Fatalf("%v: projected to %v, but %v", c.space, got, err)
 			} else if err == nil && !(relativeGap(got, y) < 1e-13) {
 				t.Fatalf("%v: projected to %v, want %v", c.space, got, y)
@@ -208,8 +222,8 @@ func TestLaneChartsProjectLikePlainOnes(t *testing.T) {
 }
 
 func TestOnlySmallSpacesHaveLanes(t *testing.T) {
-	for _, s := range []Space{SPD(4), HPD(2), SO(4), SU(3), SL(3), SE(2), Hyperbolic(100), Projective(100)} {
-		if traits.Of(s).LaneChart(Exact) != nil {
+	for _, s := range []space.Space{space.SPD(4), space.HPD(2), space.SO(4), space.SU(3), space.SL(3), space.SE(2), space.Hyperbolic(100), space.Projective(100)} {
+		if geometry.Of(s).LaneChart(space.Exact) != nil {
 			t.Errorf("the %v has a lane chart", s)
 		}
 	}
@@ -219,7 +233,7 @@ func TestOnlySmallSpacesHaveLanes(t *testing.T) {
 func BenchmarkLaneStage(b *testing.B) {
 	const width = 64
 	for _, c := range laneCases() {
-		chart, g := traits.Of(c.space).LaneChart(Exact), kernel.NewGraph()
+		chart, g := geometry.Of(c.space).LaneChart(space.Exact), kernel.NewGraph()
 		f := kernel.Frame{Args: make([][]float64, 6)}
 		for arg := range f.Args {
 			f.Args[arg] = slices.Repeat([]float64{0.1}, 32*width)
