@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/drive/events"
+	"github.com/cartan/cartan/internal/solver/equation"
 	"github.com/cartan/cartan/space"
 )
 
@@ -93,7 +95,7 @@ func (e *Ensemble) job(o *Options) (*drive.Job, error) {
 	job.NewSystem = func(width, _ int) (*drive.System, error) {
 		size := e.Space.Size()
 		b := &block{Ensemble: e, options: o, members: make([]int, width), y: make([]float64, size), dst: make([]float64, size)}
-		return &drive.System{Load: b.load, Rate: b.rate, When: b.when, Jump: b.jump}, nil
+		return &drive.System{Load: b.load, Equation: equation.Equation{Rate: b.rate}, Functions: events.Functions{When: b.when, Jump: b.jump}}, nil
 	}
 	return job, nil
 }

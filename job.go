@@ -3,11 +3,13 @@ package cartan
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
+	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/drive"
-	"github.com/cartan/cartan/internal/solver/step"
+	"github.com/cartan/cartan/internal/solver/drive/events"
+	"github.com/cartan/cartan/internal/solver/equation"
+	"github.com/cartan/cartan/internal/solver/methods"
 	"github.com/cartan/cartan/space"
 )
 
@@ -20,8 +22,14 @@ func newJob(s space.Space, span [2]float64, project bool, breaks []float64, o *O
 		return nil, badArgument(span[0], err.Error())
 	}
 	job := &drive.Job{
-		Span: span, Method: o.Method, Terms: space.Exact, Projection: o.Projection, MidpointBase: o.MidpointBase,
+		Span: span, Method: methods.Default(), Terms: space.Exact, Projection: o.Projection, MidpointBase: o.MidpointBase,
 		Fixed: o.Step != 0, Breaks: breaks, Members: 1, Threads: o.Threads,
+	}
+	if o.Method != nil {
+		if err := o.Method.Validate(); err != nil {
+			return nil, badArgument(span[0], err.Error()+". Mend the tableau, or choose a built-in method.")
+		}
+		job.Method = methods.OfTableau(o.Method)
 	}
 	if o.Series.cut {
 		if job.Terms = o.Series.terms; job.Terms < 0 {
@@ -30,7 +38,7 @@ func newJob(s space.Space, span [2]float64, project bool, breaks []float64, o *O
 	}
 	factors := space.Factors(s)
 	for i, f := range factors {
-		state := drive.State{Name: "y", Space: step.Factor{Factor: f}.WithUnit(step.Unit(f.Space)), Project: project}
+		state := drive.State{Name: "y", Space: space.Grid(f.Space, f.Count), Project: project}
 		if len(factors) > 1 {
 			state.Name = fmt.Sprint("factor ", i)
 		}
@@ -72,7 +80,7 @@ func addEvent(job *drive.Job, name string, direction Direction, stop, jumps, has
 	if !hasWhen {
 		return badArgument(job.Span[0], fmt.Sprintf("the event %s has no When. Give the function whose zero it is.", name))
 	}
-	job.Events = append(job.Events, drive.Event{Name: name, Direction: int(direction), Stop: stop, Jumps: jumps})
+	job.Events = append(job.Events, events.Event{Name: name, Direction: int(direction), Stop: stop, Jumps: jumps})
 	return nil
 }
 
@@ -83,12 +91,10 @@ func (o *Options) tune(m *drive.Member) {
 // finite guards a caller's function from a failed trial stage. If y is not
 // finite it fills dst with NaN.
 func finite(dst, y []float64) bool {
-	if step.Finite(y) {
+	if linalg.Finite(y) {
 		return true
 	}
-	for i := range dst {
-		dst[i] = math.NaN()
-	}
+	linalg.FillNaN(dst)
 	return false
 }
 
@@ -122,24 +128,24 @@ func (p *Problem) system(o *Options) *drive.System {
 			o.tune(m)
 			return nil
 		},
-		Rate: func(dst, t, y []float64, _, _ int) {
-			if finite(dst, y) {
-				rate(dst, t[0], y)
-			}
-		},
-		Point: rate,
-		When: func(dst, t, y []float64, _, _ int) {
-			for i := 0; i < len(p.Events) && finite(dst, y); i++ {
-				dst[i] = p.Events[i].When(t[0], y)
-			}
-		},
-		Jump: func(event int, dst, t, y []float64, _ int) {
-			copy(dst, y)
-			p.Events[event].Jump(dst, t[0], y)
-		},
+	}
+	system.Point = rate
+	system.Rate = func(dst, t, y []float64, _, _ int) {
+		if finite(dst, y) {
+			rate(dst, t[0], y)
+		}
+	}
+	system.When = func(dst, t, y []float64, _, _ int) {
+		for i := 0; i < len(p.Events) && finite(dst, y); i++ {
+			dst[i] = p.Events[i].When(t[0], y)
+		}
+	}
+	system.Jump = func(event int, dst, t, y []float64, _ int) {
+		copy(dst, y)
+		p.Events[event].Jump(dst, t[0], y)
 	}
 	if s := p.Stencil; s != nil {
-		system.Stencil = &drive.Stencil{Reach: s.Reach, New: func(stride int) func([]float64, float64, []float64, int, int, int) {
+		system.Stencil = &equation.Stencil{Radius: s.Reach, New: func(stride int) equation.WindowRate {
 			return func(dst []float64, t float64, y []float64, at, site, n int) {
 				s.Rate(dst, t, y, Window{Site: site, Count: n, Offset: at, Stride: stride})
 			}

@@ -13,6 +13,7 @@ import (
 	"github.com/cartan/cartan/internal/file/source"
 	"github.com/cartan/cartan/internal/file/spec"
 	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/drive/events"
 	"github.com/cartan/cartan/internal/store/result"
 	"github.com/cartan/cartan/internal/study/run"
 	"github.com/cartan/cartan/space"
@@ -104,7 +105,7 @@ func given(prefix string, v *spec.Value) string {
 }
 
 func describeSolver(s spec.Solver, job *drive.Job) string {
-	text := fmt.Sprintf("%s (order %d)", job.Method.Name, job.Method.Order)
+	text := fmt.Sprintf("%s (order %d)", job.Method.Properties().Name, job.Method.Properties().Order)
 	text += cmp.Or(given(", step ", s.Step), given(", tolerance ", s.Tolerance), fmt.Sprintf(", tolerance %v", drive.DefaultTolerance))
 	text += given(", max_step ", s.MaxStep) + given(", max_steps ", s.MaxSteps) + given(", series ", s.Series)
 	if job.MidpointBase {
@@ -113,7 +114,7 @@ func describeSolver(s spec.Solver, job *drive.Job) string {
 	return text + ", " + coordinates[job.Projection] + " coordinates"
 }
 
-func describeEvent(e drive.Event) string {
+func describeEvent(e events.Event) string {
 	text := e.Name + ", on crossings " + [...]string{"downward", "either way", "upward"}[e.Direction+1]
 	switch {
 	case e.Stop:

@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cartan/cartan/internal/solver/methods"
 	"github.com/cartan/cartan/internal/study/compare"
-	"github.com/cartan/cartan/rk"
 )
 
 type compareCommand struct {
@@ -123,7 +123,7 @@ func recommend(out io.Writer, c *compare.Comparison) {
 	}
 	fmt.Fprintf(out, "Recommended: %s in %s coordinates.\n\n", winner.Method, coordinates[winner.Projection])
 	fmt.Fprintln(out, "  [solver]")
-	if _, builtIn := rk.Named(winner.Method); builtIn {
+	if _, builtIn := methods.Named(winner.Method); builtIn {
 		fmt.Fprintf(out, "  method = %q\n", winner.Method)
 	}
 	if !winner.Fixed && best.Setting > 101*c.Target {

@@ -3,7 +3,7 @@ package model
 import (
 	"github.com/cartan/cartan/internal/file/spec"
 	"github.com/cartan/cartan/internal/formula"
-	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/drive/events"
 )
 
 func (b *builder) compileEvents() (err error) {
@@ -28,7 +28,7 @@ func (b *builder) compileEvents() (err error) {
 			return err
 		}
 		whens, b.programs.jumps = append(whens, when), append(b.programs.jumps, jump)
-		b.job.Events = append(b.job.Events, drive.Event{Name: event.Name, Direction: event.Direction, Stop: event.Stop, Jumps: jump.Program != nil})
+		b.job.Events = append(b.job.Events, events.Event{Name: event.Name, Direction: event.Direction, Stop: event.Stop, Jumps: jump.Program != nil})
 	}
 	if whens != nil {
 		if b.programs.when, err = b.scope.Compile(whens...); err != nil {

@@ -2,10 +2,10 @@ package model
 
 import (
 	"errors"
-	"strings"
 
 	"github.com/cartan/cartan/internal/formula"
 	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/equation"
 	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
@@ -58,16 +58,13 @@ func (m *Model) newSystem(width, threads int, parameters []float64, fill func([]
 	machine := m.scope.NewMachine(width, threads)
 	p := &m.programs
 	system := &drive.System{
-		Rate:      bind(machine, p.rates),
-		Timeless:  !p.rates.Timed,
-		Combined:  machine.Combined(p.rates),
-		Saved:     bind(machine, p.saved),
-		Conserved: bind(machine, p.conserved),
-		When:      bind(machine, p.when),
-		Horizon:   machine.Horizon(p.probe),
+		Equation: equation.Equation{
+			Rate: bind(machine, p.rates), Timeless: !p.rates.Timed, Combined: machine.Combined(p.rates), Horizon: machine.Horizon(p.probe),
+		},
+		Saved: bind(machine, p.saved), Conserved: bind(machine, p.conserved),
 	}
 	if p.when != nil {
-		system.Jump = bindJumps(machine, p.jumps, width)
+		system.When, system.Jump = machine.Bind(p.when), bindJumps(machine, p.jumps, width)
 	}
 
 	// A start is contiguous, so it comes from a machine of one lane.
@@ -75,7 +72,7 @@ func (m *Model) newSystem(width, threads int, parameters []float64, fill func([]
 	if width > 1 {
 		starter = m.scope.NewMachine(1, 1)
 	} else if reach, windows := machine.Stencil(p.rates); windows != nil {
-		system.Stencil = &drive.Stencil{Reach: reach, New: windows}
+		system.Stencil = &equation.Stencil{Radius: reach, New: windows}
 	}
 	initial, settings := bind(starter, p.initial), bind(starter, p.settings)
 	values := make([]float64, len(m.settings))
@@ -126,7 +123,7 @@ func (m *Model) Blame(err error) error {
 	at := m.File.Solver.At
 	switch {
 	case errors.Is(f, outcome.ErrBadSetting):
-		at = m.File.Solver.Key(m.keyNamedIn(f.What))
+		at = m.File.Solver.Key(f.Key)
 	case f.Event >= 0:
 		at = m.File.Events[f.Event].When.At
 	case f.State >= 0 && errors.Is(f, outcome.ErrBadStart):
@@ -135,17 +132,4 @@ func (m *Model) Blame(err error) error {
 		at = m.File.States[f.State].Rate.At
 	}
 	return at.Mistake(f.What, f.Remedy)
-}
-
-// keyNamedIn returns the key of [solver] that the driver's words are about.
-func (m *Model) keyNamedIn(what string) string {
-	switch {
-	case strings.Contains(what, "tolerance"):
-		return "tolerance"
-	case !strings.Contains(what, "step"):
-		return "method"
-	case m.job.Fixed:
-		return "step"
-	}
-	return "max_step"
 }

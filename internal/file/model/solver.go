@@ -9,6 +9,8 @@ import (
 	"github.com/cartan/cartan/internal/formula"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/method"
+	"github.com/cartan/cartan/internal/solver/methods"
 	"github.com/cartan/cartan/rk"
 	"github.com/cartan/cartan/space"
 )
@@ -24,7 +26,7 @@ func (b *builder) readMethod() (err error) {
 	b.job.Projection, b.job.MidpointBase, b.job.Fixed = s.Projection, s.MidpointBase, s.Step != nil
 	switch {
 	case s.Method == nil:
-		b.job.Method = rk.DOP853()
+		b.job.Method = methods.Default()
 	case s.Method.Kind == spec.Table:
 		b.job.Method, err = b.tableau(s)
 	default:
@@ -45,24 +47,24 @@ func (b *builder) readMethod() (err error) {
 	return err
 }
 
-func namedMethod(v *spec.Value) (*rk.Tableau, error) {
+func namedMethod(v *spec.Value) (method.Method, error) {
 	name := strings.TrimSpace(v.Text)
-	if method, ok := rk.Named(name); ok {
-		return method, nil
+	if named, ok := methods.Named(name); ok {
+		return named, nil
 	}
 	if near := otherSolvers[strings.ToLower(name)]; near != "" {
 		return nil, v.Mistake(fmt.Sprintf("there is no method %s here", name), fmt.Sprintf("The nearest is %s.", near))
 	}
-	i, err := v.Choice("method", rk.Names())
+	i, err := v.Choice("method", methods.Names())
 	if err != nil {
 		return nil, err
 	}
-	method, _ := rk.Named(rk.Names()[i])
-	return method, nil
+	named, _ := methods.Named(methods.Names()[i])
+	return named, nil
 }
 
-func (b *builder) tableau(s spec.Solver) (t *rk.Tableau, err error) {
-	t = &rk.Tableau{Name: "the file's tableau"}
+func (b *builder) tableau(s spec.Solver) (_ method.Method, err error) {
+	t := &rk.Tableau{Name: "the file's tableau"}
 	if t.A, err = b.tableauRows(s.A); err != nil {
 		return nil, err
 	}
@@ -75,11 +77,10 @@ func (b *builder) tableau(s spec.Solver) (t *rk.Tableau, err error) {
 		}
 	}
 	if err := t.Validate(); err != nil {
-		what, remedy, _ := strings.Cut(err.Error(), ": ")
-		return nil, s.Method.Mistake(what, sentence(remedy))
+		return nil, s.Method.Mistake(err.Error(), "")
 	}
 	t.Order = t.FindOrder()
-	return t, nil
+	return methods.OfTableau(t), nil
 }
 
 // stages evaluates a list with an entry for each stage.
@@ -126,13 +127,6 @@ func (b *builder) tableauRows(v *spec.Value) ([][]float64, error) {
 		rows = append(rows, a.Data[i*p:(i+1)*p])
 	}
 	return rows, nil
-}
-
-func sentence(clause string) string {
-	if clause == "" {
-		return ""
-	}
-	return strings.ToUpper(clause[:1]) + clause[1:] + "."
 }
 
 // A setting is a positive number that may differ from member to member.

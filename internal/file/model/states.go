@@ -86,10 +86,8 @@ func periodicAxes(v *spec.Value, axes int) ([]bool, error) {
 
 // settleStates gives each state its shape and its space, and compiles the start and the rates.
 func (b *builder) settleStates() error {
-	// A step holds about one copy of the state for each stage, and a few more.
-	const spareCopies = 4
 	if bytes := memory.TotalMemory(); bytes > 0 {
-		b.scope.SetRoom(int(bytes / 8 / uint64(len(b.job.Method.B)+spareCopies)))
+		b.scope.SetRoom(int(bytes / 8 / uint64(b.job.Method.Properties().Copies)))
 	}
 	slots, err := b.scope.Settle()
 	if err != nil {

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/equation"
+	"github.com/cartan/cartan/internal/solver/methods"
 	"github.com/cartan/cartan/internal/solver/outcome"
 	"github.com/cartan/cartan/space"
 )
@@ -20,7 +22,7 @@ func TestSweepsAndGridsRefuseTheStartsThatASingleRunDoes(t *testing.T) {
 		}{{1, 1, false}, {2, 1, false}, {2, 1, true}, {1, 3, false}, {1, 3, true}} {
 			job := &drive.Job{
 				States: []drive.State{{Name: "x", Space: space.Grid(s, way.sites)}}, Span: [2]float64{0, 1},
-				Terms: space.Exact, Projection: way.projection, Members: way.members, Lanes: way.members > 1,
+				Method: methods.Default(), Terms: space.Exact, Projection: way.projection, Members: way.members, Lanes: way.members > 1,
 				NewSystem: func(int, int) (*drive.System, error) {
 					load := func(_, _ int, m *drive.Member) error {
 						for c, x := range start {
@@ -28,7 +30,7 @@ func TestSweepsAndGridsRefuseTheStartsThatASingleRunDoes(t *testing.T) {
 						}
 						return nil
 					}
-					return &drive.System{Load: load, Rate: func(dst, _, _ []float64, _, _ int) { clear(dst) }}, nil
+					return &drive.System{Load: load, Equation: equation.Equation{Rate: func(dst, _, _ []float64, _, _ int) { clear(dst) }}}, nil
 				},
 			}
 			r, err := drive.NewRunner(job, &transcript{})

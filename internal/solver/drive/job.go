@@ -1,19 +1,17 @@
-// Package drive is the one loop that joins a stepper, the step control, events
-// and output. It moves a block of lanes at a time, each lane a member of an
-// ensemble with its own time and step. A single run is a block of one lane.
+// Package drive is the one loop that joins a stepper, the step control, events and
+// output. Each goroutine moves a batch of lanes, every lane a member of an ensemble
+// with its own time and step. A single run is a batch of one lane.
+//
+// The loop's parts are the packages below this one, each with its own state.
 package drive
 
 import (
+	"github.com/cartan/cartan/internal/solver/drive/events"
+	"github.com/cartan/cartan/internal/solver/equation"
+	"github.com/cartan/cartan/internal/solver/method"
 	"github.com/cartan/cartan/internal/solver/outcome"
-	"github.com/cartan/cartan/internal/solver/step"
-	"github.com/cartan/cartan/rk"
 	"github.com/cartan/cartan/space"
 )
-
-// A Block computes dst from t and y for lanes lo to hi−1. In a system of width
-// w, entry c of lane l is at c·w + l in dst and in y, and its time is t[l]. It
-// writes all entries of those lanes and no other lane's.
-type Block = func(dst, t, y []float64, lo, hi int)
 
 // A Job is one problem, or an ensemble of them, with all its settings.
 type Job struct {
@@ -21,8 +19,7 @@ type Job struct {
 	States []State
 	Span   [2]float64
 
-	// Method is nil for DOP853.
-	Method *rk.Tableau
+	Method method.Method
 	// Terms cuts dExp⁻¹, or is space.Exact.
 	Terms        int
 	Projection   bool
@@ -38,7 +35,7 @@ type Job struct {
 	Saved int
 	// Conserved is the number of floats in each of System.Conserved's values.
 	Conserved []int
-	Events    []Event
+	Events    []events.Event
 	// Breaks are times at which the rate jumps, in any order.
 	Breaks []float64
 	// Trace asks for Sink.Step.
@@ -67,17 +64,6 @@ type State struct {
 	UnitGiven bool
 }
 
-// An Event says what a zero crossing of an event function does.
-type Event struct {
-	Name string
-	// Direction is +1 for crossings upward, −1 for downward and 0 for both. Up
-	// is from negative to positive in the order of the run.
-	Direction int
-	Stop      bool
-	// Jumps says that System.Jump has work to do for this event.
-	Jumps bool
-}
-
 // A Member is the start and the settings of one run. Zero stands for a default.
 type Member struct {
 	// Start is the whole state, contiguous. The driver moves it onto the space.
@@ -88,48 +74,17 @@ type Member struct {
 	MaxSteps                 int64
 }
 
-// A System is a job's functions. All but Load and Rate may be nil.
+// A System is a job's functions, for one goroutine.
 type System struct {
 	// Load gives a lane to a member and fills in m, which arrives zeroed with
 	// its slices made. An error fails that member alone.
 	Load func(lane, member int, m *Member) error
-	Rate Block
-	// Timeless says that Rate does not read t.
-	Timeless bool
-	// Point is a quicker form of Rate for a system of width one, at a finite y.
-	Point func(dst []float64, t float64, y []float64)
-	// Saved computes a row of output. Without it a row is the state.
-	Saved     Block
-	Conserved Block
-	// When computes one value for each of the job's events.
-	When Block
-	// Jump sets a lane of dst to the whole state after an event. It has a
-	// Block's layout.
-	Jump func(event int, dst, t, y []float64, lane int)
-	// Horizon looks at the rate and the events from t[l], excluded, to end[l], included, and
-	// moves end[l] nearer if a step must not go so far. It sets jump[l] if the
-	// rate jumps or has a corner there: end[l] is then the first float of the
-	// new piece. With smooth, it also stops short of steps that could pass over
-	// a smooth pulse. Its answer depends on the member and the arguments alone, of
-	// which y is the state at t.
-	Horizon func(t, y, end []float64, jump []bool, smooth bool, lo, hi int)
-	// Combined is a form of Rate for one long state.
-	Combined step.Combined
-	// Stencil is a second form of Rate, for states that all lie on one grid.
-	Stencil *Stencil
-}
-
-// A Stencil is a rate that reads only nearby sites, which lets a step keep a
-// window of the grid in cache. Sites are numbered flat, and beyond the last
-// comes the first again, whether the grid is periodic or not.
-type Stencil struct {
-	// Reach is the farthest flat distance at which a site's rate reads.
-	Reach int
-	// New returns the rate for one goroutine's windows, with the bits of
-	// System.Rate. That function handles the n sites from site on, which lie
-	// within the grid. Component c of the first is at c·stride + at, in dst and
-	// in y, and y also holds Reach sites on either side.
-	New func(stride int) func(dst []float64, t float64, y []float64, at, site, n int)
+	equation.Equation
+	events.Functions
+	// Saved computes a row of output. If it is nil, a row is the state.
+	Saved equation.Func
+	// Conserved computes the values whose drift is reported, if there are any.
+	Conserved equation.Func
 }
 
 // Describe words a notice about one of the job's members.

@@ -8,29 +8,20 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/cartan/cartan/internal/solver/drive/batch"
 	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
 // A Runner works through a job, and can be paused between any two steps.
 type Runner struct {
 	*setup
-	sink    outcome.Sink
 	workers []*worker
-
-	// next is the first member that no worker has claimed, and ended counts
-	// those that are over.
-	next, ended atomic.Int64
-	// resumed holds the members of a Progress that are yet to be taken up.
-	resumed struct {
-		sync.Mutex
-		snapshots []outcome.Snapshot
-		any       atomic.Bool
-	}
+	queue   queue
+	// ended counts the members that are over.
+	ended atomic.Int64
 	// ctx is that of the latest Run, and broken says that the sink has failed.
 	ctx    context.Context
 	broken atomic.Bool
-	// partial holds the bits of each worker's progress on its running members.
-	partial []atomic.Uint64
 }
 
 // NewRunner checks a job's settings. Its error is a [*SettingError], or that of
@@ -42,10 +33,9 @@ func newRunner(job *Job, sink outcome.Sink, keeps bool) (*Runner, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.keeps = keeps
-	r := &Runner{setup: s, sink: sink, ctx: context.Background(), partial: make([]atomic.Uint64, s.workers)}
-	for i := range s.workers {
-		w, err := newWorker(r, i)
+	r := &Runner{setup: s, queue: queue{members: job.Members}, ctx: context.Background()}
+	for range s.workers {
+		w, err := newWorker(r, sink, keeps)
 		if err != nil {
 			return nil, err
 		}
@@ -54,15 +44,18 @@ func newRunner(job *Job, sink outcome.Sink, keeps bool) (*Runner, error) {
 	return r, nil
 }
 
+// Path names the way in which the job's steps are computed.
+func (r *Runner) Path() string { return r.workers[0].b.Stepper.Path() }
+
 // Check tries a member's start before any Run: it must lie on the space, with a
 // rate that is finite, tangent, and the same for every representative.
 func (r *Runner) Check(member int) *outcome.Failure {
 	w := r.workers[0]
-	if failure := w.load(0, member); failure != nil || r.length() == 0 {
+	if failure := w.load(0, member); failure != nil || r.span.Length() == 0 {
 		return failure
 	}
-	w.stepper.Gauge(0, 1)
-	return w.checkStart(0)
+	w.b.Stepper.Measure(0, 1)
+	return w.inspector.CheckStart(0)
 }
 
 // Run returns nil once all members have ended, failed ones too. If the context
@@ -77,8 +70,8 @@ func (r *Runner) Run(ctx context.Context) error {
 	r.workers[0].work()
 	others.Wait()
 	for _, w := range r.workers {
-		if w.err != nil {
-			return w.err
+		if w.recorder.Err != nil {
+			return w.recorder.Err
 		}
 	}
 	if r.ended.Load() < int64(r.Members) {
@@ -97,47 +90,18 @@ func (r *Runner) cancelled() bool { return errors.Is(r.ctx.Err(), context.Cancel
 // Fraction is the share of the job that is done. It may be called during Run.
 func (r *Runner) Fraction() float64 {
 	done := float64(r.ended.Load())
-	for i := range r.partial {
-		done += math.Float64frombits(r.partial[i].Load())
+	for _, w := range r.workers {
+		done += math.Float64frombits(w.progress.Load())
 	}
 	return min(1, done/float64(max(r.Members, 1)))
 }
 
-// claim hands out up to n new members.
-func (r *Runner) claim(n int) (first, end int) {
-	for {
-		next := r.next.Load()
-		after := min(next+int64(n), int64(r.Members))
-		if after == next || r.next.CompareAndSwap(next, after) {
-			return int(next), int(after)
-		}
-	}
-}
-
-// claimResumed hands out a member that an earlier run left unfinished.
-func (r *Runner) claimResumed() (outcome.Snapshot, bool) {
-	if !r.resumed.any.Load() {
-		return outcome.Snapshot{}, false
-	}
-	r.resumed.Lock()
-	defer r.resumed.Unlock()
-	if len(r.resumed.snapshots) == 0 {
-		r.resumed.any.Store(false)
-		return outcome.Snapshot{}, false
-	}
-	first := r.resumed.snapshots[0]
-	r.resumed.snapshots = r.resumed.snapshots[1:]
-	return first, true
-}
-
 // Progress describes a paused job.
 func (r *Runner) Progress() outcome.Progress {
-	p := outcome.Progress{Next: int(r.next.Load()), Running: slices.Clone(r.resumed.snapshots)}
+	p := outcome.Progress{Next: int(r.queue.next.Load()), Running: slices.Clone(r.queue.resumed)}
 	for _, w := range r.workers {
-		for l := range w.lanes {
-			if w.live[l] != 0 {
-				p.Running = append(p.Running, w.snapshot(l))
-			}
+		for _, l := range batch.Flagged(nil, w.b.Live) {
+			p.Running = append(p.Running, w.snapshot(l))
 		}
 	}
 	slices.SortFunc(p.Running, func(a, b outcome.Snapshot) int { return a.Member - b.Member })
@@ -150,14 +114,14 @@ var ErrForeignProgress = errors.New("the saved progress belongs to another probl
 // Resume makes the first Run go on from a Progress of the same job.
 func (r *Runner) Resume(p outcome.Progress) error {
 	foreign := func(s outcome.Snapshot) bool {
-		return s.Member < 0 || s.Member >= p.Next || len(s.State) != r.size || len(s.Drift) != len(r.Conserved)
+		return s.Member < 0 || s.Member >= p.Next || len(s.State) != r.factors.Size() || len(s.Drift) != len(r.Conserved)
 	}
 	if p.Next > r.Members || len(p.Running) > p.Next || slices.ContainsFunc(p.Running, foreign) {
 		return ErrForeignProgress
 	}
-	r.next.Store(int64(p.Next))
+	r.queue.next.Store(int64(p.Next))
 	r.ended.Store(int64(p.Next - len(p.Running)))
-	r.resumed.snapshots = p.Running
-	r.resumed.any.Store(true)
+	r.queue.resumed = p.Running
+	r.queue.anyResumed.Store(true)
 	return nil
 }

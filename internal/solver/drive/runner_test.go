@@ -6,11 +6,17 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"sync"
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/drive/events"
+	"github.com/cartan/cartan/internal/solver/equation"
+	"github.com/cartan/cartan/internal/solver/methods"
 	"github.com/cartan/cartan/internal/solver/outcome"
 	"github.com/cartan/cartan/rk"
 	"github.com/cartan/cartan/space"
@@ -49,11 +55,11 @@ func (s *transcript) End(member int, o *outcome.Outcome) error {
 func kicked(method *rk.Tableau, step float64, members, threads int) *drive.Job {
 	return &drive.Job{
 		States: []drive.State{{Name: "m", Space: space.Sphere(2)}}, Span: [2]float64{0, 9},
-		Method: method, Terms: space.Exact, Fixed: step != 0, Rows: 7, Time: func(row int) float64 { return 1.5 * float64(row) },
-		Conserved: []int{1}, Events: []drive.Event{{Name: "kick", Jumps: true}}, Breaks: []float64{2.2}, Trace: true,
+		Method: methods.OfTableau(method), Terms: space.Exact, Fixed: step != 0, Rows: 7, Time: func(row int) float64 { return 1.5 * float64(row) },
+		Conserved: []int{1}, Events: []events.Event{{Name: "kick", Jumps: true}}, Breaks: []float64{2.2}, Trace: true,
 		Members: members, Lanes: members > 1, Threads: threads,
 		NewSystem: func(w, _ int) (*drive.System, error) {
-			each := func(f func(dst []float64, t, x, y, z float64)) drive.Block {
+			each := func(f func(dst []float64, t, x, y, z float64)) equation.Func {
 				return func(dst, t, m []float64, lo, hi int) {
 					for l := lo; l < hi; l++ {
 						f(dst[l:], t[l], m[l], m[w+l], m[2*w+l])
@@ -67,7 +73,7 @@ func kicked(method *rk.Tableau, step float64, members, threads int) *drive.Job {
 					m.Step, m.Tolerance = step, 1e-6
 					return nil
 				},
-				Rate: each(func(dst []float64, t, x, y, z float64) {
+				Equation: equation.Equation{Rate: each(func(dst []float64, t, x, y, z float64) {
 					if t > 2.2 {
 						z *= 2
 					}
@@ -75,10 +81,12 @@ func kicked(method *rk.Tableau, step float64, members, threads int) *drive.Job {
 					if t > 2.2 {
 						dst[2*w] *= 2
 					}
-				}),
+				})},
 				Conserved: each(func(dst []float64, _, x, _, z float64) { dst[0] = z*z - x*x }),
-				When:      each(func(dst []float64, _, x, _, _ float64) { dst[0] = x }),
-				Jump:      func(_ int, dst, t, y []float64, lane int) { jump(dst, t, y, lane, lane+1) },
+				Functions: events.Functions{
+					When: each(func(dst []float64, _, x, _, _ float64) { dst[0] = x }),
+					Jump: func(_ int, dst, t, y []float64, lane int) { jump(dst, t, y, lane, lane+1) },
+				},
 			}, nil
 		},
 	}
@@ -156,7 +164,7 @@ func TestForeignProgressIsRefused(t *testing.T) {
 		"another size": {Next: 1, Running: []outcome.Snapshot{{}}},
 		"no memory":    {Next: 1, Running: []outcome.Snapshot{member}},
 	} {
-		r, err := drive.NewRunner(kicked(nil, 0, 1, 1), &transcript{})
+		r, err := drive.NewRunner(kicked(rk.DOP853(), 0, 1, 1), &transcript{})
 		if err == nil {
 			err = r.Resume(progress)
 		}
@@ -166,5 +174,23 @@ func TestForeignProgressIsRefused(t *testing.T) {
 		if !errors.Is(err, drive.ErrForeignProgress) {
 			t.Errorf("%s: got %v", name, err)
 		}
+	}
+}
+
+// Stored checkpoints hold a lane's memory in this order. A mix-up of two fields
+// can leave a resumed run within its tolerance, where the samples would miss it.
+func TestALanesMemoryKeepsTheOrderOfFormat1(t *testing.T) {
+	expired, cancel := context.WithDeadline(t.Context(), time.Time{})
+	defer cancel()
+	r, _ := drive.NewRunner(kicked(rk.RK4(), 0.25, 1, 1), &transcript{calls: map[int][]string{}})
+	for range 2 {
+		_ = r.Run(expired)
+	}
+	lane := r.Progress().Running[0]
+	z, x := math.Sincos(0.9)
+	step, scales, watch := []float64{0.25, 0.5, 0}, []float64{0, 0}, []float64{lane.State[0], 1, 0, 0, 0, 0, 0, 0}
+	want := slices.Concat(step, []float64{0, 2, 1}, scales, []float64{z*z - x*x}, watch, []float64{0, 1})
+	if !floats.EqualApprox(lane.Memory, want, 1e-15) {
+		t.Errorf("got %v\nwant %v", lane.Memory, want)
 	}
 }

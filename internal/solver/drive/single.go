@@ -6,8 +6,8 @@ import (
 	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
-// A Single runs the one member of a job a step at a time, and leaves each step
-// open for a look within.
+// A Single runs the one member of a job a step at a time. A step stays open,
+// so that the caller can look within it, until the next one begins.
 type Single struct {
 	runner *Runner
 	w      *worker
@@ -19,20 +19,20 @@ type Single struct {
 }
 
 // NewSingle starts a job of one member, whose sink hears at once of a bad start.
-// With keeps, steps may be kept.
+// With keeps, [Single.Keep] may be called.
 func NewSingle(job *Job, sink outcome.Sink, keeps bool) (*Single, error) {
 	r, err := newRunner(job, sink, keeps)
 	if err != nil {
 		return nil, err
 	}
 	s := &Single{runner: r, w: r.workers[0], from: job.Span[0]}
-	r.inspected = true
+	s.w.alwaysDense = true
 	s.w.refill()
-	return s, s.w.err
+	return s, s.w.recorder.Err
 }
 
 // Ended reports whether the sink has had the outcome.
-func (s *Single) Ended() bool { return s.w.running == 0 }
+func (s *Single) Ended() bool { return s.w.b.Running == 0 }
 
 // Step takes attempts until one stands or the run ends. Its error is the context's or the sink's.
 func (s *Single) Step(ctx context.Context) error {
@@ -44,17 +44,17 @@ func (s *Single) Step(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	w.stepper.Commit()
+	w.b.Stepper.Commit()
 	s.open, s.from = false, w.b.T[0]
 	w.b.Accepted[0] = 0
-	for !s.open && !s.Ended() && w.err == nil {
+	for !s.open && !s.Ended() && w.recorder.Err == nil {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		w.advance()
 		s.open = w.b.Accepted[0] != 0
 	}
-	return w.err
+	return w.recorder.Err
 }
 
 // T returns the time reached.
@@ -72,7 +72,7 @@ func (s *Single) Y() []float64 {
 }
 
 // Stats returns the work so far.
-func (s *Single) Stats() outcome.Stats { return s.w.stats(0) }
+func (s *Single) Stats() outcome.Stats { return s.w.pacer.Stats(0) }
 
 // At returns the state at a time of the open step, until the next call.
 func (s *Single) At(t float64) []float64 {
@@ -83,14 +83,14 @@ func (s *Single) At(t float64) []float64 {
 	s.prepare()
 	end := b.T[0]
 	b.T[0], b.Fraction[0] = s.from, (t-s.from)/b.H[0]
-	s.w.stepper.At(0, 1)
+	s.w.b.Stepper.At(0, 1)
 	b.T[0] = end
 	return b.Out
 }
 
 func (s *Single) prepare() {
 	if !s.w.prepared {
-		s.w.stepper.Prepare(0, 1)
+		s.w.b.Stepper.Prepare(0, 1)
 		s.w.prepared = true
 	}
 }
@@ -106,7 +106,7 @@ type Piece struct {
 func (s *Single) Keep() Piece {
 	b := s.w.b
 	s.prepare()
-	return Piece{From: s.from, To: b.T[0], h: b.H[0], end: b.End[0], low: b.Low[0], high: b.High[0], kept: s.w.stepper.Keep()}
+	return Piece{From: s.from, To: b.T[0], h: b.H[0], end: b.End[0], low: b.Low[0], high: b.High[0], kept: s.w.b.Stepper.Keep()}
 }
 
 // Replay returns the state at a time within a piece, until the next call. The
@@ -115,10 +115,10 @@ func (s *Single) Replay(p *Piece, t float64) []float64 {
 	b := s.w.b
 	if s.replayed != p {
 		b.T[0], b.H[0], b.End[0], b.Low[0], b.High[0] = p.From, p.h, p.end, p.low, p.high
-		s.w.stepper.Recall(p.kept)
+		s.w.b.Stepper.Recall(p.kept)
 		s.replayed = p
 	}
 	b.Fraction[0] = (t - p.From) / p.h
-	s.w.stepper.At(0, 1)
+	s.w.b.Stepper.At(0, 1)
 	return b.Out
 }

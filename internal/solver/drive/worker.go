@@ -1,154 +1,174 @@
 package drive
 
 import (
+	"errors"
 	"math"
+	"slices"
+	"sync/atomic"
 
+	"github.com/cartan/cartan/internal/solver/drive/batch"
+	"github.com/cartan/cartan/internal/solver/drive/diagnose"
+	"github.com/cartan/cartan/internal/solver/drive/events"
+	"github.com/cartan/cartan/internal/solver/drive/pace"
+	"github.com/cartan/cartan/internal/solver/drive/record"
+	"github.com/cartan/cartan/internal/solver/method"
 	"github.com/cartan/cartan/internal/solver/outcome"
-	"github.com/cartan/cartan/internal/solver/step"
 )
 
-// A lane is what the driver knows of one member beside its pace and the stepper's Block.
-type lane struct {
-	// jumps says that the rate or the state jumps at the step's end, and nextEarly
-	// is then the first time at which the next step's rate may be evaluated.
-	jumps     bool
-	nextEarly float64
-	// stopped says that an event ends the run there.
-	stopped bool
-	// anyQuiet says that some factor has stayed below its scale so far.
-	anyQuiet bool
-	// row is the number of the next row.
-	row      int
-	maxSteps int64
-	member   int
-
-	units   []float64
-	quiet   []quietness
-	drift   []float64
-	watches []watch
-	notices []outcome.Notice
-}
-
-// A worker is one goroutine's block of lanes.
+// A worker is one goroutine's batch, with the parts that serve it.
 type worker struct {
-	*setup
-	runner  *Runner
-	index   int
-	sink    outcome.Sink
-	system  *System
-	stepper step.Stepper
-	b       *step.Block
-	lanes   []lane
-	// running counts the live lanes.
-	running int
-	// picked lists in order the lanes for the next operation on several of them.
-	picked []int
-	// times holds each lane's time for the system's functions.
-	times []float64
-	// err is the sink's first error.
-	err error
+	runner    *Runner
+	b         *batch.Batch
+	loader    *loader
+	pacer     *pace.Pacer
+	inspector *diagnose.Inspector
+	scales    *diagnose.Scales
+	recorder  *record.Recorder
+	// watcher is nil for a job without events.
+	watcher *events.Watcher
 
-	pace
-	starter
-	horizon
-	outputs
-	watcher
-	probe *probe
+	// alwaysDense says that the solution within any step may be needed, and prepared
+	// that this round has readied it.
+	alwaysDense, prepared bool
+	// exhausted says that no member is left to claim.
+	exhausted bool
+	// lanes is the memory of the list of lanes at hand.
+	lanes []int
+	// progress holds the bits of the share of their spans that the running members have covered.
+	progress atomic.Uint64
 }
 
-func newWorker(r *Runner, index int) (*worker, error) {
+func newWorker(r *Runner, sink outcome.Sink, keeps bool) (*worker, error) {
 	system, err := r.NewSystem(r.width, r.threads)
 	if err != nil {
 		return nil, err
 	}
-	config := step.Config{
-		Factors: r.factors, Method: r.method, Terms: r.Terms, Adaptive: !r.Fixed, MidpointBase: r.MidpointBase,
-		Width: r.width, Threads: r.threads, Rate: system.Rate, Point: system.Point, Timeless: system.Timeless,
-		Combined: system.Combined, Keeps: r.keeps, Cancelled: r.cancelled,
+	b, err := batch.New(r.Method, method.Config{
+		Equation: &system.Equation, Factors: r.factors, Terms: r.Terms, Adaptive: !r.Fixed, MidpointBase: r.MidpointBase,
+		Threads: r.threads, Keeps: keeps, Cancelled: r.cancelled,
+	}, r.span, r.width)
+	if err != nil {
+		return nil, &SettingError{"method", err.Error(), "Choose another method, such as gauss4."}
 	}
-	if system.Stencil != nil {
-		config.NewStencil, config.Reach = system.Stencil.New, system.Stencil.Reach
-	}
-	w := &worker{setup: r.setup, runner: r, index: index, sink: r.sink, system: system, lanes: make([]lane, r.width)}
-	w.stepper, w.b = step.New(config)
-	w.pace = newPace(r.setup, w.b)
-	w.picked, w.times = make([]int, 0, r.width), make([]float64, r.width)
-	w.starter, w.horizon, w.outputs, w.watcher = newStarter(r.setup), newHorizon(r.width), newOutputs(r.setup, system), newWatcher(r.setup)
-	for l := range w.lanes {
-		ln := &w.lanes[l]
-		ln.units, ln.quiet = make([]float64, len(r.factors)), make([]quietness, len(r.factors))
-		ln.drift, ln.watches = make([]float64, len(r.Conserved)), make([]watch, len(r.Events))
-	}
-	return w, w.checkMethod()
-}
-
-// checkMethod asks an implicit method whether it works on the space.
-func (w *worker) checkMethod() error {
-	if w.method.Explicit() {
-		return nil
-	}
-	units := w.lanes[0].units
-	for i := range units {
-		units[i] = 1
-	}
-	w.b.Tolerance[0] = DefaultTolerance
-	if err := w.stepper.Start(0, units); err != nil {
-		return &SettingError{"method", err.Error(), "Choose another method, such as gauss4."}
-	}
-	return nil
+	w := &worker{runner: r, b: b, pacer: pace.New(b, r.Breaks), scales: diagnose.NewScales(b), lanes: make([]int, 0, r.width)}
+	w.inspector = diagnose.New(b, w.pacer)
+	w.loader = &loader{b: b, pacer: w.pacer, scales: w.scales, load: system.Load, member: Member{Units: make([]float64, len(r.States))}}
+	w.recorder = record.New(b, record.Config{
+		Sink: sink, Rows: r.Rows, Time: r.Time, Saved: system.Saved, SavedFloats: r.Saved,
+		Drift: record.NewDrift(b, system.Conserved, r.Conserved), Ended: &r.ended,
+		Pacer: w.pacer, Inspector: w.inspector, Scales: w.scales,
+	})
+	w.watcher = events.New(b, w.recorder, r.Events, system.Functions)
+	w.alwaysDense = w.watcher != nil
+	return w, nil
 }
 
 // work is the driver's loop.
 func (w *worker) work() {
 	for round := 0; w.refill(); round++ {
 		w.advance()
-		w.stepper.Commit()
-		if round%64 == 0 || w.size > 1000 {
+		w.b.Stepper.Commit()
+		if round%64 == 0 || w.b.Size > 1000 {
 			w.reportProgress()
 		}
 		if w.runner.pausing() {
 			break
 		}
 	}
-	w.reportProgress()
+	if w.reportProgress(); w.recorder.Err != nil {
+		w.runner.broken.Store(true)
+	}
 }
 
 func (w *worker) reportProgress() {
-	done := 0.0
-	for l, live := range w.live {
-		if live != 0 {
-			done += math.Abs(w.b.T[l]-w.Span[0]) / w.length()
-		}
+	b, done := w.b, 0.0
+	for _, l := range batch.Flagged(w.lanes, b.Live) {
+		done += math.Abs(b.T[l]-b.Span.From) / b.Span.Length()
 	}
-	w.runner.partial[w.index].Store(math.Float64bits(done))
+	w.progress.Store(math.Float64bits(done))
 }
 
 // advance attempts one step in every running lane, and does all that follows
 // from it but the commit.
 func (w *worker) advance() {
-	dense := w.propose()
-	if w.running == w.width {
-		w.stepper.Attempt(0, w.width, dense)
+	b := w.b
+	dense, evaluations := w.pacer.Propose() || w.alwaysDense, b.Evaluations[0]
+	if w.prepared = false; b.Running == b.Width {
+		b.Stepper.Attempt(0, b.Width, dense)
 	} else {
-		w.pickFlagged(w.live)
-		for lo, hi := range w.runs(0) {
-			w.stepper.Attempt(lo, hi, dense)
+		for lo, hi := range b.Ranges(batch.Flagged(w.lanes, b.Live), 0) {
+			b.Stepper.Attempt(lo, hi, dense)
 		}
 	}
-	w.judge()
+	if b.Err != nil && errors.Is(b.Err, method.ErrCancelled) {
+		b.Evaluations[0], b.Accepted[0] = evaluations, 0
+		return
+	}
+	for _, l := range w.pacer.Judge() {
+		w.recorder.Passes(l, w.inspector.CheckAttempt(l))
+	}
 	if dense {
 		w.lookWithin()
 	}
-	w.arrive()
+	if len(w.runner.Conserved) > 0 {
+		w.recorder.Drift.Track(batch.Flagged(w.lanes, w.pacer.Stands))
+	}
+	if marked := w.pacer.Arrive(); marked != nil {
+		w.recorder.RowsAt(b.Next, marked)
+		for _, l := range marked {
+			w.visit(l)
+		}
+	}
 }
 
-// fail ends a lane's member at the start of its step.
-func (w *worker) fail(l int, failure *outcome.Failure) { w.end(l, outcome.Failed, w.b.Y, failure) }
+// lookWithin finds the events and sends the rows within the accepted steps.
+func (w *worker) lookWithin() {
+	lanes := batch.Flagged(w.lanes, w.pacer.Stands)
+	if w.watcher == nil {
+		lanes = slices.DeleteFunc(lanes, func(l int) bool { return !w.pacer.RowWithin(l, w.b.End[l]) })
+	}
+	for lo, hi := range w.b.Ranges(lanes, batch.VectorLanes) {
+		w.b.Stepper.Prepare(lo, hi)
+		w.prepared = true
+	}
+	if w.watcher != nil {
+		w.watcher.Find(lanes)
+	}
+	w.recorder.RowsWithin(lanes)
+}
 
-// note keeps the sink's error, which ends the job.
-func (w *worker) note(err error) {
-	if err != nil && w.err == nil {
-		w.err = err
-		w.runner.broken.Store(true)
+// visit does the rarer work at the end of a lane's step.
+func (w *worker) visit(l int) {
+	b, steps := w.b, int64(w.pacer.Steps[l])
+	if w.pacer.PassJump(l); w.scales.Watching[l] {
+		w.scales.Track(l)
+	}
+	if w.runner.Trace {
+		w.recorder.Step(l)
+	}
+	w.planVisit(l)
+	switch {
+	case w.watcher != nil && w.watcher.Stopped[l]:
+		w.recorder.End(l, outcome.Stopped, b.Next, nil)
+	case b.T[l] == b.Span.To:
+		w.recorder.End(l, outcome.Done, b.Next, nil)
+	case steps >= b.Members[l].MaxSteps:
+		w.recorder.End(l, outcome.Failed, b.Next, w.inspector.TooManySteps(l))
+	case steps%diagnose.CheckupSteps == 0:
+		if moved := w.inspector.PastSwitch(l); moved != nil {
+			b.SetLane(b.Next, l, moved)
+			b.Fresh[l] = true
+		}
+		if failure := w.inspector.Checkup(l); failure != nil {
+			w.recorder.End(l, outcome.Failed, b.Next, failure)
+		}
+	}
+}
+
+// planVisit names the step at which a lane is next visited, unless it meets a row or a jump before.
+func (w *worker) planVisit(l int) {
+	checkup := (int64(w.pacer.Steps[l])/diagnose.CheckupSteps + 1) * diagnose.CheckupSteps
+	if w.pacer.NextVisit[l] = 0; !w.scales.Watching[l] && !w.runner.Trace {
+		w.pacer.NextVisit[l] = float64(min(w.b.Members[l].MaxSteps, checkup))
 	}
 }

@@ -94,7 +94,9 @@ type Failure struct {
 	State, Event int
 	// AtStart says that the input is at fault: no step was tried.
 	AtStart bool
-	Cause   error
+	// Key names the setting at fault, as a problem file does, for [ErrBadSetting].
+	Key   string
+	Cause error
 	// What is a clause that names the state and the time. Remedy is a sentence
 	// in the words of a problem file.
 	What, Remedy string

@@ -14,10 +14,11 @@ import (
 	"github.com/cartan/cartan/internal/file/model"
 	"github.com/cartan/cartan/internal/geometry/catalog"
 	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/method"
+	"github.com/cartan/cartan/internal/solver/methods"
 	"github.com/cartan/cartan/internal/solver/outcome"
 	"github.com/cartan/cartan/internal/store/result"
 	"github.com/cartan/cartan/internal/study/run"
-	"github.com/cartan/cartan/rk"
 )
 
 // Options say what to aim for, and for how long.
@@ -141,27 +142,29 @@ func (c *Comparison) note(format string, args ...any) {
 
 // setups lists the methods that apply to the problem, in both coordinates.
 func (c *Comparison) setups(m *model.Model, b *testbed) []setup {
-	var methods []*rk.Tableau
-	for _, name := range rk.Names() {
-		method, _ := rk.Named(name)
-		methods = append(methods, method)
+	var candidates []method.Method
+	for _, name := range methods.Names() {
+		named, _ := methods.Named(name)
+		candidates = append(candidates, named)
 	}
 	if m.File.Solver.A != nil {
-		methods = append(methods, m.Job().Method)
+		candidates = append(candidates, m.Job().Method)
 	}
 	// The likely winners go first, in case time runs out.
-	slices.SortStableFunc(methods, func(a, b *rk.Tableau) int { return cmp.Or(b.ErrorOrder-a.ErrorOrder, b.Order-a.Order) })
+	slices.SortStableFunc(candidates, func(a, b method.Method) int {
+		p, q := a.Properties(), b.Properties()
+		return cmp.Or(q.ErrorOrder-p.ErrorOrder, q.Order-p.Order)
+	})
 	coordinates := []bool{false, true}
 	if !slices.ContainsFunc(m.States, func(s model.State) bool { return !catalog.Named(s.Space).Flat }) {
 		coordinates = coordinates[:1]
 		c.note("All states are Euclidean, so normal and projection coordinates are the same.")
 	}
 	var setups []setup
-	for _, method := range methods {
+	for _, method := range candidates {
 		for _, projection := range coordinates {
 			s := setup{method, projection}
-			// A symplectic method has coordinates of its own.
-			if _, err := drive.NewRunner(b.job(s, 1, new(atomic.Bool)), &record{}); err == nil && (!projection || method.Composition == nil) {
+			if _, err := drive.NewRunner(b.job(s, 1, new(atomic.Bool)), &record{}); err == nil {
 				setups = append(setups, s)
 			}
 		}
@@ -171,9 +174,9 @@ func (c *Comparison) setups(m *model.Model, b *testbed) []setup {
 
 // refine runs a method ever more accurately, until it meets the target or has used its time.
 func (c *Comparison) refine(ctx context.Context, b *testbed, s setup, reference *record, share time.Duration) (Series, error) {
-	series := Series{Method: s.method.Name, Projection: s.projection, Fixed: !s.method.Adaptive(), Why: "stalls"}
+	series := Series{Method: s.method.Properties().Name, Projection: s.projection, Fixed: !s.method.Properties().Adaptive(), Why: "stalls"}
 	deadline := time.Now().Add(share)
-	for _, setting := range settingsFor(s.method, math.Abs(b.span[1]-b.span[0])) {
+	for _, setting := range settingsFor(s.method.Properties(), math.Abs(b.span[1]-b.span[0])) {
 		if time.Until(deadline) <= 0 {
 			series.Why = errOutOfTime.Error()
 			break
@@ -209,7 +212,7 @@ func (c *Comparison) refine(ctx context.Context, b *testbed, s setup, reference 
 }
 
 // settingsFor lists round tolerances, or round steps, from coarse to fine.
-func settingsFor(method *rk.Tableau, span float64) (settings []float64) {
+func settingsFor(method method.Properties, span float64) (settings []float64) {
 	round := func(digit float64, exponent int) float64 {
 		if exponent < 0 {
 			return digit / math.Pow10(-exponent)

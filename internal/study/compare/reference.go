@@ -7,6 +7,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/cartan/cartan/internal/solver/methods"
 	"github.com/cartan/cartan/internal/solver/outcome"
 	"github.com/cartan/cartan/rk"
 )
@@ -62,7 +63,7 @@ func (c *Comparison) reference(ctx context.Context, b *testbed, limit time.Durat
 func (b *testbed) chooseReference(ctx context.Context, limit time.Duration) (best setup, err error) {
 	var farthest float64
 	var failure error
-	for _, s := range []setup{{rk.DOP853(), false}, {rk.DOP853(), true}, {rk.Radau5(), false}} {
+	for _, s := range []setup{{methods.Default(), false}, {methods.Default(), true}, {methods.OfTableau(rk.Radau5()), false}} {
 		r, err := b.try(ctx, s, referenceTolerance, limit)
 		if errors.Is(err, errOutOfTime) && r.fraction == 0 && r.seconds < 4*limit.Seconds() {
 			r, err = b.try(ctx, s, referenceTolerance, 4*limit)

@@ -11,10 +11,10 @@ import (
 
 	"github.com/cartan/cartan/internal/file/model"
 	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/method"
 	"github.com/cartan/cartan/internal/solver/outcome"
 	"github.com/cartan/cartan/internal/store/result"
 	"github.com/cartan/cartan/internal/study/run"
-	"github.com/cartan/cartan/rk"
 	"github.com/cartan/cartan/space"
 )
 
@@ -40,7 +40,7 @@ type testbed struct {
 
 // A setup is a method in one kind of coordinates.
 type setup struct {
-	method     *rk.Tableau
+	method     method.Method
 	projection bool
 }
 
@@ -83,12 +83,12 @@ func (b *testbed) job(s setup, setting float64, late *atomic.Bool) *drive.Job {
 	all, maxStep := job.Members, math.Abs(job.Span[1]-job.Span[0])/10
 	run.Select(job, b.members, func(i int) int { return (2*i + 1) * all / (2 * b.members) })
 	job.Span, job.Threads = b.span, 1
-	job.Method, job.Projection, job.Fixed = s.method, s.projection, !s.method.Adaptive()
+	job.Method, job.Projection, job.Fixed = s.method, s.projection, !s.method.Properties().Adaptive()
 	job.Terms, job.MidpointBase = space.Exact, false
 	run.Adjust(job, func(m *drive.Member) {
 		// A shortened span keeps the whole one's longest step.
 		m.Tolerance, m.Step, m.MaxStep, m.MaxSteps = setting, 0, cmp.Or(m.MaxStep, maxStep), 0
-		if !s.method.Adaptive() {
+		if !s.method.Properties().Adaptive() {
 			m.Tolerance, m.Step, m.MaxStep = 0, setting, 0
 		}
 	})

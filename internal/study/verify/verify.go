@@ -82,7 +82,7 @@ func refine(job *drive.Job, capped *atomic.Bool) {
 	job.Terms = space.Exact
 	// The error is proportional to step^order. MaxStep shrinks too, since a tighter
 	// tolerance changes nothing in a run whose steps are limited by MaxStep.
-	split := math.Ceil(math.Pow(gain, 1/float64(max(job.Method.Order, 1))) - 1e-9)
+	split := math.Ceil(math.Pow(gain, 1/float64(max(job.Method.Properties().Order, 1))) - 1e-9)
 	span, fixed := math.Abs(job.Span[1]-job.Span[0]), job.Fixed
 	run.Adjust(job, func(m *drive.Member) {
 		m.MaxSteps = int64(min(float64(cmp.Or(m.MaxSteps, drive.DefaultMaxSteps))*split*2, 1<<62))

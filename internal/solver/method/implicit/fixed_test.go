@@ -263,7 +263,7 @@ func TestFailuresAreToldApart(t *testing.T) {
 	}
 	c := rigidBody().config(rk.Gauss4())
 	c.Tolerance = 1e-6
-	if _, err := New(c); !errors.Is(err, ErrNeedsStep) {
+	if _, err := newStageSolver(c); !errors.Is(err, ErrNeedsStep) {
 		t.Errorf("gauss4 with a tolerance: got %v", err)
 	}
 }

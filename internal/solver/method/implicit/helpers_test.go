@@ -31,7 +31,7 @@ func (p problem) adaptive(tolerance float64) Config {
 
 // A run is the least driver that a stepper needs.
 type run struct {
-	Stepper
+	stageSolver
 	tb                     testing.TB
 	t, h                   float64
 	y, next                []float64
@@ -49,7 +49,7 @@ func newRun(tb testing.TB, c Config, start []float64, h float64) *run {
 		rate(dst, t, y)
 	}
 	var err error
-	if r.Stepper, err = New(c); err != nil {
+	if r.stageSolver, err = newStageSolver(c); err != nil {
 		tb.Fatal(err)
 	}
 	return r
@@ -108,13 +108,13 @@ func (r *run) insideError(p problem, h, s float64) float64 {
 		r.tb.Fatal(err)
 	}
 	from := problem{p.space, func(dst []float64, t float64, y []float64) { p.rate(dst, r.t+t, y) }, r.y}
-	return distance(r.tb, p.space, got, explicit(from, rk.DOP853(), s*h, 1, nil))
+	return distance(r.tb, p.space, got, explicitSteps(from, rk.DOP853(), s*h, 1, nil))
 }
 
 // quarters returns the solution at t = 1/4, 1/2, 3/4 and 1.
 func quarters(p problem) (points [][]float64) {
 	i := 0
-	explicit(p, rk.DOP853(), 1.0/16, 16, func(y []float64) {
+	explicitSteps(p, rk.DOP853(), 1.0/16, 16, func(y []float64) {
 		if i++; i%4 == 0 {
 			points = append(points, slices.Clone(y))
 		}
@@ -122,8 +122,8 @@ func quarters(p problem) (points [][]float64) {
 	return points
 }
 
-// explicit takes n steps of an explicit method from t = 0, and shows each to observe.
-func explicit(p problem, m *rk.Tableau, h float64, n int, observe func(y []float64)) []float64 {
+// explicitSteps takes n steps of an explicit method from t = 0, and shows each to observe.
+func explicitSteps(p problem, m *rk.Tableau, h float64, n int, observe func(y []float64)) []float64 {
 	start := newStartBase(p.config(m), space.Exact)
 	k, z := vectors(len(m.B), p.space.ChartSize()), make([]float64, p.space.ChartSize())
 	y, next := slices.Clone(p.start), make([]float64, len(p.start))

@@ -6,18 +6,19 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/cartan/cartan/internal/solver/method"
+	"github.com/cartan/cartan/internal/solver/outcome"
 	"github.com/cartan/cartan/rk"
 	"github.com/cartan/cartan/space"
 )
 
 var (
 	// ErrNoConvergence reports stage equations that no iteration could solve.
-	ErrNoConvergence = errors.New("the implicit stages did not converge")
+	ErrNoConvergence = outcome.ErrNoConvergence
 	// ErrNotFinite reports a rate that is not finite at the step's starting point.
 	ErrNotFinite = errors.New("the rate is not finite")
-	// ErrCancelled ends a solve once Config.Cancelled has said so. The stepper
-	// is then as it was before the attempt.
-	ErrCancelled = errors.New("the step was cancelled")
+	// ErrCancelled ends a solve once Config.Cancelled has said so.
+	ErrCancelled = method.ErrCancelled
 	// ErrNotSymplectic reports a symplectic method on a space that has none.
 	ErrNotSymplectic = errors.New("the symplectic methods exist only on 2-spheres and hyperbolic planes, " +
 		"and on products and grids of them")
@@ -25,7 +26,7 @@ var (
 	ErrNeedsStep = errors.New("of the implicit methods only radau5 chooses its own steps")
 )
 
-// A Config describes one run's stepper.
+// A Config describes one run's stage solver.
 type Config struct {
 	Space  space.Space
 	Method *rk.Tableau
@@ -51,10 +52,11 @@ type Trial struct {
 	Reach float64
 }
 
-// A Stepper takes the steps of one run.
-type Stepper interface {
+// A stageSolver solves for the stages of each step in its own way: by Radau IIA's
+// transformed Newton iteration, or by that of a fixed step.
+type stageSolver interface {
 	// Attempt sets next to the point that a step of h from y reaches. An attempt
-	// that no Accept follows was rejected. The stepper may keep y until then.
+	// that no Accept follows was rejected. The solver may keep y until then.
 	Attempt(next []float64, t, h float64, y []float64) (Trial, error)
 	// At sets dst to the solution at the fraction s of the attempted step, as
 	// accurate as the step. It changes nothing in later steps.
@@ -64,14 +66,14 @@ type Stepper interface {
 	// Reset forgets earlier steps, because the state or the rate has jumped.
 	Reset()
 	// Save returns all that later steps depend on, between two attempts. After
-	// Load a new stepper takes the same steps to the bit, with as many calls of
+	// Load a new solver takes the same steps to the bit, with as many calls of
 	// the rate; those of Load itself are not counted.
 	Save() []float64
 	Load(saved []float64) error
 }
 
-// New returns the stepper for c.Method: an adaptive one if c has a tolerance.
-func New(c Config) (Stepper, error) {
+// newStageSolver returns the solver for c.Method: an adaptive one if c has a tolerance.
+func newStageSolver(c Config) (stageSolver, error) {
 	if err := errors.Join(space.Validate(c.Space), c.Method.Validate()); err != nil {
 		return nil, err
 	}

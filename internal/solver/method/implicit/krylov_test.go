@@ -91,7 +91,7 @@ func TestLargeStiffSystems(t *testing.T) {
 
 func TestKrylovAgreesWithAnExplicitMethodOnSpins(t *testing.T) {
 	p := spinChain(80, 400)
-	want := explicit(p, rk.DOP853(), 1.0/1024, 256, nil)
+	want := explicitSteps(p, rk.DOP853(), 1.0/1024, 256, nil)
 	for _, s := range []space.Space{p.space, space.Embedded(p.space)} {
 		c := p.adaptive(1e-8)
 		c.Space = s

@@ -37,7 +37,7 @@ func (r *reader) count(most int) int {
 func (r *reader) flag() bool { return r.count(1) == 1 }
 
 // close reports any fault, and then resets the stepper that was being loaded.
-func (r *reader) close(s Stepper) error {
+func (r *reader) close(s stageSolver) error {
 	if r.broken || len(r.rest) > 0 {
 		s.Reset()
 		return errSaved

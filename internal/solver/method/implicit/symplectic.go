@@ -29,7 +29,7 @@ type surface struct {
 	curvature           float64
 }
 
-func newSymplectic(c Config) (Stepper, error) {
+func newSymplectic(c Config) (stageSolver, error) {
 	s := &chord{}
 	offset := 0
 	for _, f := range space.Factors(c.Space) {

@@ -139,7 +139,7 @@ func TestEnergyStaysBoundedWhileRK4Drifts(t *testing.T) {
 			r.observe = func(float64) { observe(r.next) }
 			r.take(steps)
 		}), 1.01)
-		above(t, "rk4's growth of error", growth(func(observe func([]float64)) { explicit(p, rk.RK4(), h, steps, observe) }), 10)
+		above(t, "rk4's growth of error", growth(func(observe func([]float64)) { explicitSteps(p, rk.RK4(), h, steps, observe) }), 10)
 	}
 }
 
@@ -160,7 +160,7 @@ func TestOtherSpacesHaveNoSymplecticMethod(t *testing.T) {
 		space.Sphere(3), space.Euclidean(2), space.Hyperbolic(1), space.PoincareBall(3), space.Projective(2), space.SPD(2),
 		space.Product(space.Sphere(2), space.Euclidean(1)), space.Embedded(space.Sphere(2)),
 	} {
-		if _, err := New(Config{Space: s, Method: rk.Symplectic2()}); !errors.Is(err, ErrNotSymplectic) {
+		if _, err := newStageSolver(Config{Space: s, Method: rk.Symplectic2()}); !errors.Is(err, ErrNotSymplectic) {
 			t.Errorf("%v: got %v", s, err)
 		}
 	}

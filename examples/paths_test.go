@@ -1,0 +1,98 @@
+package examples_test
+
+import (
+	"context"
+	"os"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/cartan/cartan/examples"
+	"github.com/cartan/cartan/internal/file/model"
+	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/outcome"
+)
+
+// A fast path gives the results of a slow one, so only this test notices when it is lost.
+func TestExamplesAndBenchmarksKeepTheirPaths(t *testing.T) {
+	want := map[string]string{}
+	for path, names := range map[string]string{
+		"kernels": `covariance crossed-fields free-top kalman-bucy landau-zener lorenz oscillator plane-wave qubit rigid-body
+			rocket rotation bench/top`,
+		"lanes": `fibres pendulum-chain rabi-chevron spin-wave standard-problem-4 switching tensor-smoothing tracers vortex-ring
+			bench/tops bench/filters bench/film`,
+		"point by point":                   "aircraft cavity evans kdv-solitons lindblad oja pose schrodinger-soliton subspace thomas-precession toeplitz",
+		"kernels and point by point":       "bolza",
+		"implicit":                         "hyperbolic-top spherical-midpoint",
+		"tiles":                            "bench/chain",
+		"long vector, fused with the rate": "bench/sphere",
+	} {
+		for _, name := range strings.Fields(names) {
+			want[name] = path
+		}
+	}
+	sources := map[string]model.Source{}
+	for _, name := range examples.Names() {
+		text, _ := examples.Text(name)
+		sources[name] = model.Source{Name: name, Raw: []byte(text)}
+	}
+	for name, settings := range map[string][]string{
+		"top": nil, "tops": nil, "filters": nil, "sphere": {"n=5000"}, "chain": {"n=65536"}, "film": {"state.m.initial=[1, 0, 0]"},
+	} {
+		text, err := os.ReadFile("../bench/jobs/" + name + ".toml")
+		if err != nil {
+			t.Fatal(err)
+		}
+		sources["bench/"+name] = model.Source{Name: name, Raw: text, Settings: settings}
+	}
+	for name, source := range sources {
+		m, err := model.Compile(source)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r, err := drive.NewRunner(m.Job(), nil); err != nil {
+			t.Error(name, err)
+		} else if r.Path() != want[name] {
+			t.Errorf("%s takes the path %q, not %q", name, r.Path(), want[name])
+		}
+	}
+}
+
+// discard is a sink that keeps nothing.
+type discard struct{}
+
+func (discard) Row(int, int, float64, []float64) error      { return nil }
+func (discard) Event(int, int, float64, []float64) error    { return nil }
+func (discard) Step(int, float64, float64, []float64) error { return nil }
+func (discard) End(int, *outcome.Outcome) error             { return nil }
+
+// A few steps of each example are enough, since a difference shows in the last bit.
+func TestTheKernelLevelChangesNoResult(t *testing.T) {
+	expired, cancel := context.WithDeadline(t.Context(), time.Time{})
+	defer cancel()
+	for _, name := range examples.Names() {
+		text, _ := examples.Text(name)
+		var want []outcome.Snapshot
+		for i, level := range kernel.Levels() {
+			restore := kernel.Force(level)
+			m, err := model.Compile(model.Source{Name: name, Raw: []byte(text)})
+			if err != nil {
+				t.Fatal(err)
+			}
+			job := m.Job()
+			job.Threads = 1
+			r, _ := drive.NewRunner(job, discard{})
+			for range 4 {
+				_ = r.Run(expired)
+			}
+			restore()
+			if got := r.Progress().Running; i == 0 {
+				want = got
+			} else if len(got) == 0 || !reflect.DeepEqual(got, want) {
+				t.Errorf("%s differs between the levels %v and %v", name, kernel.Levels()[0], level)
+			}
+		}
+	}
+}

@@ -1,0 +1,116 @@
+// Package batch holds what the parts of the driver share: the members that one
+// goroutine moves side by side, each in a lane of a stepper's block.
+package batch
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/cartan/cartan/internal/geometry"
+	"github.com/cartan/cartan/internal/solver/equation"
+	"github.com/cartan/cartan/internal/solver/method"
+	"github.com/cartan/cartan/internal/solver/outcome"
+	"github.com/cartan/cartan/space"
+)
+
+// A Batch is a block of lanes, with the stepper that moves it and the member in each lane.
+type Batch struct {
+	*method.Block
+	Stepper  method.Stepper
+	Method   method.Properties
+	Equation *equation.Equation
+	Factors  equation.Factors
+	Span     Span
+	// Fixed says that steps have a given length and no error control.
+	Fixed bool
+
+	Members []Member
+	// Live is 1 in the lanes that are running, and Running counts them.
+	Live    []float64
+	Running int
+	// Times holds each lane's time for a call of one of the job's functions.
+	Times []float64
+
+	point     []float64
+	admitters []*geometry.Admitter
+}
+
+// A Member is the run that a lane holds.
+type Member struct {
+	Number int
+	// Units has the radius or error scale of each factor.
+	Units    []float64
+	MaxSteps int64
+	Notices  []outcome.Notice
+}
+
+// New returns a batch of idle lanes. Its error is that of the method.
+func New(m method.Method, c method.Config, span Span, width int) (b *Batch, err error) {
+	b = &Batch{
+		Block: method.NewBlock(width, c.Factors.Size()), Method: m.Properties(), Equation: c.Equation, Factors: c.Factors,
+		Span: span, Fixed: !c.Adaptive, Members: make([]Member, width), Live: method.Aligned(width), Times: make([]float64, width),
+	}
+	if width > 1 {
+		b.point = make([]float64, b.Size)
+	}
+	for l := range b.Members {
+		b.Members[l].Units = make([]float64, len(c.Factors))
+	}
+	for _, f := range c.Factors {
+		b.admitters = append(b.admitters, geometry.NewAdmitter(f.Factor))
+	}
+	b.Stepper, err = m.NewStepper(c, b.Block)
+	return b, err
+}
+
+// Point returns a lane's state in one of the block's buffers, contiguous, until the
+// next call. In a block of one lane that is the buffer itself.
+func (b *Batch) Point(buffer []float64, l int) []float64 { return b.Lane(b.point, buffer, l) }
+
+// roundingMove is the most that a point is moved onto its space without a notice.
+const roundingMove = 1e-12
+
+// Admit moves a lane's whole state y onto the space, or returns the factor that is
+// too far off. A move above rounding earns a notice of the given kind.
+func (b *Batch) Admit(l int, y []float64, kind outcome.NoticeKind) (factor int, err error) {
+	for i, f := range b.Factors {
+		moved, err := b.admitters[i].Admit(f.Floats(y), b.Members[l].Units[i])
+		if err != nil {
+			return i, err
+		}
+		if moved > roundingMove {
+			b.Notice(l, outcome.Notice{Kind: kind, State: f.State, Value: moved})
+		}
+	}
+	return -1, nil
+}
+
+// Notice records a lane's first notice of its kind about a state.
+func (b *Batch) Notice(l int, n outcome.Notice) {
+	if !b.Noticed(l, n.Kind, n.State) {
+		b.Members[l].Notices = append(b.Members[l].Notices, n)
+	}
+}
+
+// Noticed reports whether a lane has such a notice already.
+func (b *Batch) Noticed(l int, kind outcome.NoticeKind, state int) bool {
+	return slices.ContainsFunc(b.Members[l].Notices, func(n outcome.Notice) bool { return n.Kind == kind && n.State == state })
+}
+
+// Failure describes the failure of a lane at its time T. The factor may be −1.
+func (b *Batch) Failure(l, factor int, cause error, what, remedy string) *outcome.Failure {
+	f := &outcome.Failure{T: b.T[l], State: -1, Event: -1, Cause: cause, What: what, Remedy: remedy}
+	if factor >= 0 {
+		f.State = b.Factors[factor].State
+	}
+	return f
+}
+
+// Refused describes a point that [Batch.Admit] has refused. The lead says whose it is.
+func (b *Batch) Refused(l, factor int, cause error, lead string, refusal error) *outcome.Failure {
+	reason, remedy := refusal.Error(), "Give a point of the space."
+	if off, ok := errors.AsType[*space.PointError](refusal); ok {
+		reason, remedy = off.Reason, off.Remedy
+	}
+	return b.Failure(l, factor, cause, lead+": "+reason, remedy)
+}

@@ -1,0 +1,50 @@
+package batch
+
+import (
+	"iter"
+	"math"
+	"slices"
+)
+
+// VectorLanes is the number of lanes that a kernel takes at a time.
+const VectorLanes = 16
+
+// Flagged lists in dst, in order, the lanes whose flag is not 0.
+func Flagged(dst []int, flags []float64) []int {
+	dst = dst[:0]
+	for l, flag := range flags {
+		if math.Float64bits(flag) != 0 {
+			dst = append(dst, l)
+		}
+	}
+	return dst
+}
+
+// Ranges yields ranges of lanes, from lo to hi−1, that cover a sorted list. A range
+// may bridge a gap of up to so many running lanes, since one long kernel costs less
+// than two short ones. Those lanes are marked as bystanders meanwhile.
+func (b *Batch) Ranges(list []int, gap int) iter.Seq2[int, int] {
+	return func(yield func(lo, hi int) bool) {
+		for len(list) > 0 {
+			lo, hi := list[0], list[0]+1
+			for list = list[1:]; len(list) > 0 && list[0]-hi <= gap && b.bridge(hi, list[0]); list = list[1:] {
+				hi = list[0] + 1
+			}
+			more := yield(lo, hi)
+			if clear(b.Bystander[lo:hi]); !more {
+				return
+			}
+		}
+	}
+}
+
+// bridge makes lanes lo to hi−1 bystanders, if all of them are running.
+func (b *Batch) bridge(lo, hi int) bool {
+	if slices.Contains(b.Live[lo:hi], 0) {
+		return false
+	}
+	for l := lo; l < hi; l++ {
+		b.Bystander[l] = true
+	}
+	return true
+}

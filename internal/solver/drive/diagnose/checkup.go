@@ -1,0 +1,109 @@
+package diagnose
+
+import (
+	"fmt"
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/solver/outcome"
+)
+
+const (
+	// CheckupSteps is the number of steps between looks at what holds a run back.
+	CheckupSteps = 256
+	// longRun is the number of steps from which that is worth a message.
+	longRun = 10_000
+	// A stiff run that is on course for hopeless times its limit of steps is given
+	// patience, in steps times floats, to get faster.
+	patience, hopeless = 1 << 21, 100
+)
+
+// Checkup asks why an adaptive run needs so many steps. Rounding is a failure,
+// since no shorter step cures it. So are a switch and stiffness that would use
+// up the steps. Other stiffness earns a notice, and so do many rejections. The
+// costly questions are asked only now and then, as when the steps have doubled.
+func (in *Inspector) Checkup(l int) *outcome.Failure {
+	b, h, steps := in.b, in.pacer.Step[l], in.pacer.Steps[l]
+	if 3*in.pacer.Rejected[l] > steps {
+		b.Notice(l, outcome.Notice{Kind: outcome.Rough, State: -1, Value: b.T[l]})
+	}
+	needed, left := math.Abs(b.Span.To-b.T[l])/h, float64(b.Members[l].MaxSteps)-steps
+	if b.Fixed || needed+steps < longRun || h >= in.pacer.MaxStep[l] {
+		return nil
+	}
+	checkups := uint64(steps) / CheckupSteps
+	doubled := bits.OnesCount64(checkups) == 1
+	if needed > longRun && (doubled || checkups%16 == 0) {
+		p := in.probeAt(l, b.Next)
+		for i := range b.Factors {
+			if p.rounding(i) > 100*b.Tolerance[l] && h*p.noise(i) > b.Tolerance[l]/10 {
+				return in.atEdge(l, i)
+			}
+		}
+	}
+	if checkups%64 == 0 && needed > left && in.sliding(l) {
+		i := b.Stepper.Culprit(l)
+		what := fmt.Sprintf("at t = %s, %s is caught where its rate switches back and forth, as sign(x) does at x = 0, and would need more than max_steps", in.now(l), in.name(i))
+		return b.Failure(l, i, outcome.ErrMaxSteps, what, `Smooth the switch, as in tanh(x / 1e-6) with method = "radau5", or stop at it with an event.`)
+	}
+	waited := checkups >= 16 && steps*float64(b.Size) >= patience
+	if doubled && waited && needed > hopeless*left && in.stiff(l) {
+		what := fmt.Sprintf("at t = %s the run still needs about %.0e steps, far more than max_steps", in.now(l), needed)
+		return b.Failure(l, -1, outcome.ErrMaxSteps, what, stiffRemedy)
+	}
+	if doubled && !b.Noticed(l, outcome.Stiff, -1) && in.stiff(l) {
+		b.Notice(l, outcome.Notice{Kind: outcome.Stiff, State: -1, Value: b.T[l]})
+	}
+	return nil
+}
+
+// noise returns how much a factor's rate changes, in its metric, when the state
+// is rounded anew. That also turns the chart against the rate.
+func (p *probe) noise(factor int) float64 {
+	rounding := p.rounding(factor)
+	if math.IsInf(rounding, 1) {
+		return rounding
+	}
+	nudged := slices.Clone(p.y)
+	for i := range nudged {
+		nudged[i] *= 1 + 0x3p-52
+	}
+	return max(rounding*p.speed(factor, p.evaluate()), p.speed(factor, p.rateChange(nudged)))
+}
+
+// stiff reports whether a lane's adaptive step is near the largest that is stable.
+func (in *Inspector) stiff(l int) bool {
+	limit := in.b.Method.StabilityLimit
+	return limit != nil && in.pacer.Step[l]*in.probeAt(l, in.b.Next).spectralRadius() > 0.6*limit()
+}
+
+// spectralRadius estimates that of the rate's Jacobian, by power iteration on
+// differences in the chart.
+func (p *probe) spectralRadius() float64 {
+	const warmUp, measured, nudge = 4, 8, 1e-7
+	f := p.field()
+	if f == nil {
+		return 0
+	}
+	theta, k := make([]float64, len(f.centre)), make([]float64, len(f.centre))
+	for i := range k {
+		k[i] = math.Sin(float64(1 + i*i))
+	}
+	logGrowth := 0.0
+	for round := range warmUp + measured {
+		f.Tangent(k)
+		kernel.Combine(theta, []float64{nudge / f.Norm(k)}, [][]float64{k})
+		if !f.at(k, theta) {
+			return 0
+		}
+		for i := range k {
+			k[i] -= f.centre[i]
+		}
+		if round >= warmUp {
+			logGrowth += math.Log(f.Norm(k) / nudge)
+		}
+	}
+	return math.Exp(logGrowth / measured)
+}

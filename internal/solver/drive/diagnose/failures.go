@@ -1,0 +1,156 @@
+package diagnose
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/cartan/cartan/internal/numeric/linalg"
+	"github.com/cartan/cartan/internal/solver/drive/pace"
+	"github.com/cartan/cartan/internal/solver/method"
+	"github.com/cartan/cartan/internal/solver/outcome"
+)
+
+const (
+	stiffRemedy  = `The problem is stiff: set method = "radau5".`
+	edgeRemedy   = `If it is meant to reach the edge of its space, as a matrix that becomes singular does, set space = "euclidean".`
+	domainRemedy = "Look in it for a root or logarithm of a negative number, a division by zero, or an overflow."
+)
+
+// mostRounding is the rounding, in a space's metric, from which it is blamed for a failed step.
+const mostRounding = 1e-3
+
+func (in *Inspector) now(l int) string       { return outcome.TimeText(in.b.T[l]) }
+func (in *Inspector) name(factor int) string { return in.b.Factors.Name(factor) }
+
+// offSpace blames the factor whose rate has the largest normal part beyond rounding.
+func (in *Inspector) offSpace(l int) *outcome.Failure {
+	p := in.probeAt(l, in.b.Y)
+	p.evaluate()
+	shares := make([]float64, len(in.b.Factors))
+	i := p.largest(func(i int) float64 {
+		chart, err := p.chart(i)
+		if f := in.b.Factors[i]; err == nil && !f.Project {
+			normal, whole := chart.Normal(f.Floats(p.rate))
+			if shares[i] = normal / whole; shares[i] > method.NormalShare {
+				return normal
+			}
+		}
+		return 0
+	})
+	what := fmt.Sprintf("the rate of %s points off the %s at t = %s (its normal part is %.3g%% of it)", in.name(i), in.b.Factors[i].Space, in.now(l), 100*shares[i])
+	return in.b.Failure(l, i, outcome.ErrOffSpace, what, "Check the formula, or add project = true to keep only its tangent part.")
+}
+
+// checkRate blames a rate that is not finite at the step's start, or a start that has no
+// chart. It leaves the probe there, with its rate.
+func (in *Inspector) checkRate(l int) (*probe, *outcome.Failure) {
+	p := in.probeAt(l, in.b.Y)
+	if i := in.b.Factors.NotFinite(p.evaluate()); i >= 0 {
+		return p, in.b.Failure(l, i, outcome.ErrNotFinite, fmt.Sprintf("the rate of %s is not a finite number at t = %s", in.name(i), in.now(l)), domainRemedy)
+	}
+	for i := range in.b.Factors {
+		if _, err := p.chart(i); err != nil {
+			return p, in.atEdge(l, i)
+		}
+	}
+	return p, nil
+}
+
+func (in *Inspector) atEdge(l, factor int) *outcome.Failure {
+	what := fmt.Sprintf("at t = %s, %s is so near the edge of the %s that rounding sets the step", in.now(l), in.name(factor), in.b.Factors[factor].Space)
+	remedy := edgeRemedy
+	if !in.b.Fixed {
+		remedy += " Otherwise loosen the tolerance."
+	}
+	return in.b.Failure(l, factor, outcome.ErrLeftSpace, what, remedy)
+}
+
+// withEdge adds to a remedy, for a factor whose space has an edge.
+func (p *probe) withEdge(factor int, remedy string) string {
+	if factor >= 0 && p.rounding(factor) > 0 {
+		return remedy + " " + edgeRemedy
+	}
+	return remedy
+}
+
+func (in *Inspector) noConvergence(l int) *outcome.Failure {
+	p := in.probeAt(l, in.b.Y)
+	for i := range in.b.Factors {
+		if p.rounding(i) > mostRounding {
+			return in.atEdge(l, i)
+		}
+	}
+	what := fmt.Sprintf("the equations for the stages of the step from t = %s did not converge", in.now(l))
+	return in.b.Failure(l, -1, outcome.ErrNoConvergence, what, `Take a shorter step, or set method = "radau5" without one.`)
+}
+
+func (in *Inspector) fixedStepFailure(l int) *outcome.Failure {
+	i := in.b.Stepper.Culprit(l)
+	p, failure := in.checkRate(l)
+	switch {
+	case failure != nil:
+		return failure
+	case math.Sqrt(in.b.Reach2[l]) > pace.PoleReach2:
+		what := fmt.Sprintf("the step from t = %s takes %s to the far side of its space, where a step has no meaning", in.now(l), in.name(i))
+		return in.b.Failure(l, i, outcome.ErrStepTooLong, what, "Take a much shorter step, or leave it to an adaptive method.")
+	case errors.Is(in.b.Err, outcome.ErrNoConvergence):
+		return in.noConvergence(l)
+	}
+	what := fmt.Sprintf("%s or its rate stops being a finite number in the step from t = %s", in.name(i), in.now(l))
+	return in.b.Failure(l, i, outcome.ErrNotFinite, what, p.withEdge(i, "Take a shorter step, or leave it to an adaptive method. If that fails too, the fault is the rate's."))
+}
+
+func (in *Inspector) vanishedStep(l int) *outcome.Failure {
+	i := in.b.Stepper.Culprit(l)
+	p, failure := in.checkRate(l)
+	if failure != nil {
+		return failure
+	}
+	if i < 0 {
+		i = p.largest(func(i int) float64 { return p.speed(i, p.rate) })
+	}
+	if math.IsNaN(in.b.Error2[l]) {
+		if p.rounding(i) > mostRounding {
+			return in.atEdge(l, i)
+		}
+		what := fmt.Sprintf("%s or its rate stops being a finite number just after t = %s", in.name(i), in.now(l))
+		return in.b.Failure(l, i, outcome.ErrNotFinite, what, p.withEdge(i, "End the run before that time, or mend the rate. "+domainRemedy))
+	}
+	what := fmt.Sprintf("at t = %s the step that %s needs has shrunk to nothing", in.now(l), in.name(i))
+	return in.b.Failure(l, i, outcome.ErrStepTooSmall, what, p.withEdge(i, "The solution probably blows up there: end the run before that time, or check the rate. A large jump of the rate with the state needs an event."))
+}
+
+// TooManySteps describes a lane that has used up its steps.
+func (in *Inspector) TooManySteps(l int) *outcome.Failure {
+	remedy := "Raise max_steps, or loosen the tolerance. A rate that switches back and forth, as sign(x) does at x = 0, needs smoothing."
+	if in.b.Fixed {
+		remedy = "Raise max_steps, or take a longer step."
+	} else if in.stiff(l) {
+		remedy = stiffRemedy
+	}
+	what := fmt.Sprintf("the run has used its %d steps at t = %s", in.b.Members[l].MaxSteps, in.now(l))
+	return in.b.Failure(l, -1, outcome.ErrMaxSteps, what, remedy)
+}
+
+// CheckOutput returns nil if a lane's dense output is finite.
+func (in *Inspector) CheckOutput(l int) *outcome.Failure {
+	out := in.b.Point(in.b.Out, l)
+	switch {
+	case linalg.Finite(out):
+		return nil
+	case errors.Is(in.b.Err, outcome.ErrNoConvergence):
+		return in.noConvergence(l)
+	}
+	i := in.b.Factors.NotFinite(out)
+	what := fmt.Sprintf("%s or its rate is not a finite number within the step from t = %s", in.name(i), in.now(l))
+	return in.b.Failure(l, i, outcome.ErrNotFinite, what, "Take shorter steps, or mend the rate. "+domainRemedy)
+}
+
+// EventNotFinite describes a lane in which an event's function has no value.
+func (in *Inspector) EventNotFinite(l, event int, name string) *outcome.Failure {
+	what := fmt.Sprintf("the function of the event %s is not a number within the step from t = %s", name, in.now(l))
+	failure := in.b.Failure(l, -1, outcome.ErrNotFinite, what, domainRemedy)
+	failure.Event = event
+	return failure
+}

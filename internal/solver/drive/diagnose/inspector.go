@@ -1,0 +1,90 @@
+// Package diagnose finds out why a run cannot start, fails or crawls, and words
+// the failure or the notice with its remedy. It never changes the solution.
+package diagnose
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/numeric/linalg"
+	"github.com/cartan/cartan/internal/solver/drive/batch"
+	"github.com/cartan/cartan/internal/solver/drive/pace"
+	"github.com/cartan/cartan/internal/solver/outcome"
+)
+
+// An Inspector examines the lanes of one batch.
+type Inspector struct {
+	b     *batch.Batch
+	pacer *pace.Pacer
+	probe *probe
+}
+
+// New returns the inspector of a batch.
+func New(b *batch.Batch, pacer *pace.Pacer) *Inspector { return &Inspector{b: b, pacer: pacer} }
+
+// harmlessMove is how far, over the whole span, a wrong part of a rate may push a point.
+const harmlessMove = 1e-6
+
+func (in *Inspector) pointsOffSpace(l int) bool {
+	return math.Sqrt(in.b.Normal2[l])*in.b.Span.Length() > harmlessMove
+}
+
+// CheckStart judges the rate at the start of a lane that the stepper has measured. It
+// must be finite, tangent, and the same for every array that stands for the point.
+func (in *Inspector) CheckStart(l int) (failure *outcome.Failure) {
+	if !(in.b.Speed2[l] <= math.MaxFloat64) {
+		_, failure = in.checkRate(l)
+	}
+	if failure == nil && in.pointsOffSpace(l) {
+		failure = in.offSpace(l)
+	}
+	for i := 0; failure == nil && i < len(in.b.Factors); i++ {
+		if in.b.Factors[i].Traits.Represent != nil {
+			failure = in.checkRepresentative(l, i)
+		}
+	}
+	if failure != nil {
+		failure.AtStart = true
+	}
+	return failure
+}
+
+// CheckAttempt returns the failure, if it is one, of a lane that the pacer has marked in judging.
+func (in *Inspector) CheckAttempt(l int) *outcome.Failure {
+	switch {
+	case in.pointsOffSpace(l):
+		return in.offSpace(l)
+	case in.b.Fixed && (in.pacer.Stands[l] == 0 || in.b.Reach2[l] > pace.PoleReach2):
+		return in.fixedStepFailure(l)
+	case in.pacer.Vanished(l):
+		return in.vanishedStep(l)
+	}
+	return nil
+}
+
+// checkRepresentative tries a second vector or basis for a point that has many.
+// The rate must follow it, up to a part that moves nothing.
+func (in *Inspector) checkRepresentative(l, factor int) *outcome.Failure {
+	f, p := in.b.Factors[factor], in.probeAt(l, in.b.Y)
+	difference := slices.Clone(p.evaluate())
+	point, other := make([]float64, f.Space.Size()), make([]float64, f.Space.Size())
+	for _, y := range [][]float64{f.Floats(difference), f.Floats(p.y)} {
+		for site := range f.Count {
+			kernel.Collect(point, y[site:], f.Count)
+			f.Traits.Represent(other, point)
+			kernel.Scatter(y[site:], other, f.Count)
+		}
+	}
+	size := linalg.MaxAbs(f.Floats(difference))
+	linalg.Sum(difference, 1, p.evaluate(), -1, difference)
+	if _, err := p.chart(factor); err != nil {
+		return nil
+	}
+	if change := p.speed(factor, difference); change <= 1e-6*size || change*in.b.Span.Length() <= harmlessMove {
+		return nil
+	}
+	what := fmt.Sprintf("the rate of %s depends on the sign, phase or basis that stands for the point, so it is no flow on %s", f.Name, f.Space)
+	return in.b.Failure(l, factor, outcome.ErrRepresentative, what, `Write a rate that a change of basis carries along, such as A @ Y, or choose a space that keeps the vectors, such as "sphere".`)
+}

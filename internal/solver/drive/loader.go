@@ -1,0 +1,93 @@
+package drive
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/cartan/cartan/internal/solver/drive/batch"
+	"github.com/cartan/cartan/internal/solver/drive/diagnose"
+	"github.com/cartan/cartan/internal/solver/drive/pace"
+	"github.com/cartan/cartan/internal/solver/outcome"
+)
+
+// A loader asks the system for a member's start and settings, checks them, and gives them to a lane.
+type loader struct {
+	b      *batch.Batch
+	pacer  *pace.Pacer
+	scales *diagnose.Scales
+	load   func(lane, member int, m *Member) error
+	member Member
+}
+
+func (ld *loader) take(l, member int) *outcome.Failure {
+	b, m := ld.b, &ld.member
+	b.Members[l].Number, b.Members[l].Notices = member, b.Members[l].Notices[:0]
+	b.Evaluations[l], b.Err = 0, nil
+	start := b.Point(b.Y, l)
+	*m = Member{Start: start, Units: m.Units}
+	clear(start)
+	clear(m.Units)
+	if err := ld.load(l, member, m); err != nil {
+		return b.Failure(l, -1, fmt.Errorf("%w: %w", outcome.ErrBadStart, err), err.Error(), "Check this member's values.")
+	}
+	failure := cmp.Or(ld.takeSettings(l), ld.takeStart(l))
+	if b.SetLane(b.Y, l, start); failure != nil {
+		return failure
+	}
+	if err := b.Stepper.Start(l, b.Members[l].Units); err != nil {
+		return ld.badSetting(l, "method", err.Error(), "Choose another method.")
+	}
+	return nil
+}
+
+func (ld *loader) badSetting(l int, key, what, remedy string) *outcome.Failure {
+	failure := ld.b.Failure(l, -1, outcome.ErrBadSetting, what, remedy)
+	failure.Key = key
+	return failure
+}
+
+func (ld *loader) takeSettings(l int) *outcome.Failure {
+	b, m := ld.b, &ld.member
+	tolerance, maxSteps := cmp.Or(m.Tolerance, DefaultTolerance), cmp.Or(m.MaxSteps, DefaultMaxSteps)
+	shortest := pace.MinStep(max(math.Abs(b.Span.From), math.Abs(b.Span.To)))
+	longest, key := cmp.Or(m.MaxStep, max(b.Span.Length()/10, shortest)), "max_step"
+	if b.Fixed {
+		ld.pacer.Step[l], longest, key = m.Step, m.Step, "step"
+	}
+	b.Tolerance[l], b.Members[l].MaxSteps, ld.pacer.MaxStep[l] = tolerance, maxSteps, longest
+	switch {
+	case !(tolerance >= MinTolerance && tolerance <= math.MaxFloat64):
+		return ld.badSetting(l, "tolerance", fmt.Sprintf("the tolerance is %g", tolerance), fmt.Sprintf("Give a number of at least %g, such as 1e-9.", MinTolerance))
+	case !(longest > 0) || b.Fixed && math.IsInf(longest, 0):
+		return ld.badSetting(l, key, fmt.Sprintf("a step of %g is not possible", longest), "Give step and max_step as positive numbers, also when time runs backward.")
+	case longest < shortest:
+		return ld.badSetting(l, key, fmt.Sprintf("a step of %g is lost in the rounding of the time", longest), "Take a longer step, or count time from the start of the run.")
+	case maxSteps < 0:
+		return ld.badSetting(l, "max_steps", fmt.Sprintf("max_steps is %d", maxSteps), "Give a positive count.")
+	}
+	return nil
+}
+
+// takeStart sets a lane's units, and moves its start onto the space. An error scale
+// that nobody has chosen is the size of the start, if that is below 1 and not 0.
+func (ld *loader) takeStart(l int) *outcome.Failure {
+	b, m := ld.b, &ld.member
+	for i, f := range b.Factors {
+		unit, extent := cmp.Or(m.Units[f.State], f.Traits.Unit), ld.scales.Extent(i, m.Start, math.Inf(1))
+		if unit == 0 {
+			if unit = 1; extent > 0 && extent < 1 {
+				unit = extent
+			}
+		}
+		if !(unit > 0 && unit <= math.MaxFloat64) {
+			return ld.badSetting(l, "scale", fmt.Sprintf("the radius or scale of %s is %g", f.Name, unit), "Give a positive number.")
+		}
+		b.Members[l].Units[i] = unit
+		ld.scales.Start(l, i, extent)
+	}
+	if i, err := b.Admit(l, m.Start, outcome.StartMoved); err != nil {
+		return b.Refused(l, i, outcome.ErrBadStart, fmt.Sprintf("the start of %s is not on its space", b.Factors.Name(i)), err)
+	}
+	return nil
+}

@@ -1,0 +1,182 @@
+package pace
+
+import (
+	"math"
+	"sync"
+
+	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/solver/drive/batch"
+	"github.com/cartan/cartan/internal/solver/method"
+)
+
+// The arguments of the kernels: first the pacer's own rows, and then the batch's.
+const (
+	argStep = iota
+	argMaxStep
+	argEarliest
+	argStands
+	argRetrying
+	argShortened
+	argSteps
+	argRejected
+	argWholeSteps
+	argRowTime
+	argRowSlack
+	argNextVisit
+	argMarks
+	argMarked
+	argLive
+	argSpan
+	argT
+	argH
+	argEnd
+	argFirstTime
+	argLastTime
+	argError2
+	argGrowth
+	argReach2
+	argNormal2
+	argAccepted
+)
+
+// PoleReach2 is the squared reach at which a fixed step has met the chart's pole.
+// Rounding may leave a step to the very pole just short of it.
+const PoleReach2 = 1 - 1e-9
+
+func (p *Pacer) bindKernels() {
+	b, span := p.b, p.b.Span
+	if p.firstTime, p.lastTime = b.Low, b.High; span.Direction < 0 {
+		p.firstTime, p.lastTime = b.High, b.Low
+	}
+	args := [][]float64{
+		argLive: b.Live, argSpan: {span.From, span.To, batch.Slack(span.From, span.To)},
+		argT: b.T, argH: b.H, argEnd: b.End, argFirstTime: p.firstTime, argLastTime: p.lastTime,
+		argError2: b.Error2, argGrowth: b.Growth, argReach2: b.Reach2, argNormal2: b.Normal2, argAccepted: b.Accepted,
+	}
+	rows := []*[]float64{
+		argStep: &p.Step, argMaxStep: &p.MaxStep, argEarliest: &p.Earliest,
+		argStands: &p.Stands, argRetrying: &p.retrying, argShortened: &p.shortened,
+		argSteps: &p.Steps, argRejected: &p.Rejected, argWholeSteps: &p.WholeSteps,
+		argRowTime: &p.RowTime, argRowSlack: &p.rowSlack, argNextVisit: &p.NextVisit, argMarks: &p.marks, argMarked: &p.marked,
+	}
+	method.AllotRows(b.Width, rows)
+	for arg, row := range rows {
+		args[arg] = *row
+	}
+	k := programs[kind{b.Fixed, span.Direction}]()
+	p.proposal, p.verdict, p.arrival = k[0].Bind(args, b.Width), k[1].Bind(args, b.Width), k[2].Bind(args, b.Width)
+}
+
+// A kind is all that the kernels depend on.
+type kind struct {
+	fixed     bool
+	direction float64
+}
+
+// programs compiles the three kernels of each kind when they are first needed.
+var programs = map[kind]func() [3]*kernel.Program{}
+
+func init() {
+	for _, kind := range []kind{{false, 1}, {false, -1}, {true, 1}, {true, -1}} {
+		compile := func(write func(*writer)) *kernel.Program {
+			return kernel.Trace(func(g *kernel.Graph) []kernel.Output {
+				k := writer{Graph: g, kind: kind}
+				write(&k)
+				return k.out
+			})
+		}
+		programs[kind] = sync.OnceValue(func() [3]*kernel.Program {
+			return [3]*kernel.Program{compile((*writer).propose), compile((*writer).judge), compile((*writer).arrive)}
+		})
+	}
+}
+
+// A writer is one of the kernels as it is being written.
+type writer struct {
+	*kernel.Graph
+	kind
+	out []kernel.Output
+}
+
+// propose plans each lane's step as if nothing stood in its way, and marks those
+// with a row within it. A step that would leave only a sliver of the span takes all of it.
+func (k *writer) propose() {
+	start, last, slack := k.span()
+	t, h := k.get(argT), k.get(argStep).CappedAt(k.get(argMaxStep))
+	end := t.Add(h.Scale(k.direction))
+	if k.fixed {
+		// Steps count from the start, so that their rounding does not add up.
+		end = h.Scale(k.direction).MulAdd(k.get(argWholeSteps).Plus(1), start)
+	}
+	end = k.ahead(last, end).LessEq(h.Scale(1e-9).Add(slack)).Select(last, end)
+	k.set(argStep, h)
+	k.set(argEnd, end)
+	k.set(argH, end.Sub(t))
+	k.set(argFirstTime, k.get(argEarliest))
+	k.set(argLastTime, end)
+	k.set(argShortened, k.Const(0))
+	k.mark(k.get(argLive), k.get(argRowSlack).Less(k.ahead(end, k.get(argRowTime))))
+}
+
+// judge accepts or rejects each attempt, sets the length of the next one, and
+// marks the lanes that may have failed. A step does not grow just after a rejection.
+func (k *writer) judge() {
+	zero, one, live := k.Const(0), k.Const(1), k.get(argLive)
+	accepted := k.get(argError2).LessEq(one).Select(live, zero)
+	rejected, offSpace := live.Sub(accepted), k.get(argNormal2)
+	k.set(argStands, accepted)
+	if k.fixed {
+		k.mark(live, offSpace, rejected, k.Const(PoleReach2).Less(k.get(argReach2)))
+		return
+	}
+	growth := k.get(argGrowth)
+	growth = growth.CappedAt(rejected.Add(k.get(argRetrying)).Select(one, k.Const(math.Inf(1))))
+	// A step that was cut short says nothing against the longer one.
+	kept := growth.Less(one).Select(zero, accepted.Mul(k.get(argShortened)).Mul(k.get(argStep)))
+	h := k.get(argH).Scale(k.direction).Mul(growth).RaisedTo(kept)
+	k.set(argStep, h)
+	k.set(argRetrying, rejected)
+	k.set(argRejected, k.get(argRejected).Add(rejected))
+	k.mark(live, offSpace, h.Less(k.get(argT).Abs().Scale(minStepULPs*batch.ULPShare).Plus(minStepULPs*batch.LeastULP)))
+}
+
+// arrive takes the accepted lanes to the ends of their steps, and marks those
+// that are at a row, at the span's end or due for a visit.
+func (k *writer) arrive() {
+	_, last, _ := k.span()
+	accepted, end := k.get(argStands), k.get(argEnd)
+	steps := k.get(argSteps).Add(accepted)
+	k.set(argAccepted, accepted)
+	k.set(argT, accepted.Select(end, k.get(argT)))
+	k.set(argEarliest, accepted.Select(end, k.get(argEarliest)))
+	k.set(argSteps, steps)
+	if k.fixed {
+		k.set(argWholeSteps, k.get(argWholeSteps).Add(k.get(argShortened).Select(k.Const(0), accepted)))
+	}
+	k.mark(accepted, k.ahead(k.get(argRowTime), end).LessEq(k.get(argRowSlack)), end.Equal(last), k.get(argNextVisit).LessEq(steps))
+}
+
+func (k *writer) get(arg int) kernel.Expr { return k.Load(kernel.Ref{Arg: arg}) }
+
+func (k *writer) set(arg int, e kernel.Expr) {
+	k.out = append(k.out, kernel.Store(kernel.Ref{Arg: arg}, e))
+}
+
+// span returns the start, the end, and the rounding of a time that should be the end.
+func (k *writer) span() (start, last, slack kernel.Expr) {
+	entry := func(i int) kernel.Expr { return k.Uniform(kernel.Ref{Arg: argSpan, Offset: i}) }
+	return entry(0), entry(1), entry(2)
+}
+
+// ahead is how far time a lies beyond time b.
+func (k *writer) ahead(a, b kernel.Expr) kernel.Expr { return a.Sub(b).Scale(k.direction) }
+
+// mark flags those of some lanes for which any of the conditions holds.
+func (k *writer) mark(lanes kernel.Expr, conditions ...kernel.Expr) {
+	marks := k.Const(0)
+	for _, condition := range conditions {
+		marks = condition.Select(lanes, marks)
+	}
+	k.set(argMarks, marks)
+	k.out = append(k.out, kernel.Sum(kernel.Ref{Arg: argMarked}, marks))
+}

@@ -1,0 +1,195 @@
+// Package record sends a batch's rows, events and outcomes to the sink, and follows
+// the drift of the values that should be conserved.
+package record
+
+import (
+	"math"
+	"sync/atomic"
+
+	"github.com/cartan/cartan/internal/solver/drive/batch"
+	"github.com/cartan/cartan/internal/solver/drive/diagnose"
+	"github.com/cartan/cartan/internal/solver/drive/pace"
+	"github.com/cartan/cartan/internal/solver/equation"
+	"github.com/cartan/cartan/internal/solver/outcome"
+)
+
+// A Config says what to record, and where.
+type Config struct {
+	Sink outcome.Sink
+	// Rows is the number of output times, and Time gives each.
+	Rows int
+	Time func(row int) float64
+	// Saved computes the SavedFloats of a row. If it is nil, a row is the state.
+	Saved       equation.Func
+	SavedFloats int
+	Drift       *Drift
+	// Ended counts the members that have ended, in all batches.
+	Ended *atomic.Int64
+
+	Pacer     *pace.Pacer
+	Inspector *diagnose.Inspector
+	Scales    *diagnose.Scales
+}
+
+// A Recorder is the way of one batch to the sink.
+type Recorder struct {
+	Config
+	// Row has the number of each lane's next row.
+	Row []int
+	// Err is the sink's first error, which ends the job.
+	Err error
+
+	b *batch.Batch
+	// values holds the saved values of all lanes, and line those of one.
+	values, line []float64
+	due          []int
+	outcome      outcome.Outcome
+}
+
+// New returns the recorder of a batch.
+func New(b *batch.Batch, c Config) *Recorder {
+	r := &Recorder{Config: c, b: b, Row: make([]int, b.Width), due: make([]int, 0, b.Width)}
+	floats := b.Size
+	if c.Saved != nil {
+		floats, r.values = c.SavedFloats, make([]float64, c.SavedFloats*b.Width)
+	}
+	if b.Width > 1 {
+		r.line = make([]float64, floats)
+	}
+	return r
+}
+
+// Note keeps the first error.
+func (r *Recorder) Note(err error) {
+	if r.Err == nil && err != nil {
+		r.Err = err
+	}
+}
+
+// SetRow names a lane's next row.
+func (r *Recorder) SetRow(l, row int) {
+	t := math.Inf(int(r.b.Span.Direction))
+	if r.Row[l] = row; row < r.Rows {
+		t = r.Time(row)
+	}
+	r.Pacer.SetRowTime(l, t)
+}
+
+// compute finds the saved values of some lanes, at the batch's Times.
+func (r *Recorder) compute(points []float64, lo, hi int) {
+	if r.Saved != nil {
+		r.Saved(r.values, r.b.Times, points, lo, hi)
+	}
+}
+
+// computed returns one lane's part of what compute found.
+func (r *Recorder) computed(points []float64, l int) []float64 {
+	if r.Saved != nil {
+		points = r.values
+	}
+	return r.b.Lane(r.line, points, l)
+}
+
+func (r *Recorder) sendRow(points []float64, l int) {
+	r.Note(r.Sink.Row(r.b.Members[l].Number, r.Row[l], r.Pacer.RowTime[l], r.computed(points, l)))
+	r.SetRow(l, r.Row[l]+1)
+}
+
+// withRows lists those of some lanes whose next row is within their step, or else
+// at their time T, and sets their Times to it.
+func (r *Recorder) withRows(lanes []int, within bool) []int {
+	b, due := r.b, r.due[:0]
+	for _, l := range lanes {
+		if r.Err == nil && (within && b.Live[l] != 0 && r.Pacer.RowWithin(l, b.End[l]) || !within && r.Pacer.RowDue(l, b.T[l])) {
+			b.Times[l], due = r.Pacer.RowTime[l], append(due, l)
+		}
+	}
+	return due
+}
+
+// RowsAt sends the rows that some lanes have at their time T, with their states in points.
+func (r *Recorder) RowsAt(points []float64, lanes []int) {
+	for due := r.withRows(lanes, false); len(due) > 0; due = r.withRows(due, false) {
+		for lo, hi := range r.b.Ranges(due, batch.VectorLanes) {
+			r.compute(points, lo, hi)
+		}
+		for _, l := range due {
+			r.sendRow(points, l)
+		}
+	}
+}
+
+// RowsWithin sends the rows that lie within some lanes' prepared steps.
+func (r *Recorder) RowsWithin(lanes []int) {
+	for due := r.withRows(lanes, true); len(due) > 0; due = r.withRows(due, true) {
+		for lo, hi := range r.b.Ranges(due, batch.VectorLanes) {
+			r.interpolateRows(lo, hi)
+		}
+	}
+}
+
+// RowsBefore sends a lane's rows within its prepared step, as far as time t.
+func (r *Recorder) RowsBefore(l int, t float64) {
+	for r.b.Live[l] != 0 && r.Err == nil && r.Pacer.RowWithin(l, t) {
+		r.b.Times[l] = r.Pacer.RowTime[l]
+		r.interpolateRows(l, l+1)
+	}
+}
+
+// interpolateRows sends the next row of each lane in a range but its bystanders, at their Times.
+func (r *Recorder) interpolateRows(lo, hi int) {
+	b := r.b
+	for l := lo; l < hi; l++ {
+		if !b.Bystander[l] {
+			b.Fraction[l] = (b.Times[l] - b.T[l]) / b.H[l]
+		}
+	}
+	b.Stepper.At(lo, hi)
+	r.compute(b.Out, lo, hi)
+	for l := lo; l < hi; l++ {
+		if !b.Bystander[l] && r.Passes(l, r.Inspector.CheckOutput(l)) {
+			r.sendRow(b.Out, l)
+		}
+	}
+}
+
+// Event sends an occurrence of an event, with the lane's state in points and its time in Times.
+func (r *Recorder) Event(l, event int, points []float64) {
+	r.compute(points, l, l+1)
+	r.Note(r.Sink.Event(r.b.Members[l].Number, event, r.b.Times[l], r.computed(points, l)))
+}
+
+// Step sends the step that a lane has just taken.
+func (r *Recorder) Step(l int) {
+	r.Note(r.Sink.Step(r.b.Members[l].Number, r.b.T[l], r.b.H[l], r.Drift.Of(l)))
+}
+
+// Passes reports whether a check found no failure. If it found one, the lane ends at
+// the start of its step.
+func (r *Recorder) Passes(l int, failure *outcome.Failure) bool {
+	if failure != nil {
+		r.End(l, outcome.Failed, r.b.Y, failure)
+	}
+	return failure == nil
+}
+
+// End sends a lane's outcome, at its time T with its state in points, and frees the lane.
+func (r *Recorder) End(l int, status outcome.Status, points []float64, failure *outcome.Failure) {
+	b := r.b
+	r.Scales.Conclude(l)
+	r.outcome = outcome.Outcome{
+		Status: status, T: b.T[l], State: b.Point(points, l),
+		Stats: r.Pacer.Stats(l), Drift: r.Drift.Of(l), Notices: b.Members[l].Notices, Failure: failure,
+	}
+	if status == outcome.Stopped {
+		b.Times[l] = b.T[l]
+		r.compute(points, l, l+1)
+		r.outcome.Values = r.computed(points, l)
+	}
+	r.Note(r.Sink.End(b.Members[l].Number, &r.outcome))
+	if b.Live[l] != 0 {
+		b.Running--
+	}
+	b.Live[l], r.Pacer.Stands[l] = 0, 0
+	r.Ended.Add(1)
+}

@@ -1,0 +1,124 @@
+package drive
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+
+	"github.com/cartan/cartan/internal/geometry"
+	"github.com/cartan/cartan/internal/solver/drive/batch"
+	"github.com/cartan/cartan/internal/solver/equation"
+	"github.com/cartan/cartan/space"
+)
+
+// The defaults and limits of a member's settings.
+const (
+	DefaultTolerance = 1e-9
+	// MinTolerance is the size of rounding: no step can be more accurate.
+	MinTolerance    = 1e-16
+	DefaultMaxSteps = 100_000_000
+)
+
+// A SettingError reports a setting that cannot work.
+type SettingError struct {
+	// Key names the setting as a problem file does.
+	Key          string
+	What, Remedy string
+}
+
+func (e *SettingError) Error() string { return fmt.Sprintf("%s. %s", e.What, e.Remedy) }
+
+// A setup is a checked job, with what follows from it.
+type setup struct {
+	*Job
+	factors equation.Factors
+	span    batch.Span
+	// Each of workers goroutines has a batch of width lanes, and threads for a step.
+	width, workers, threads int
+}
+
+func newSetup(job *Job) (*setup, error) {
+	s := &setup{Job: job, span: batch.NewSpan(job.Span[0], job.Span[1])}
+	if err := s.check(); err != nil {
+		return nil, err
+	}
+	offset := 0
+	for i, state := range job.States {
+		whole := state.Space
+		if job.Projection {
+			whole = space.Embedded(whole)
+		}
+		for _, f := range space.Factors(whole) {
+			if state.Project {
+				f.Space = geometry.Of(f.Space).Tangential
+			}
+			f.Offset += offset
+			traits := geometry.Of(f.Space)
+			s.factors = append(s.factors, &equation.Factor{
+				Factor: f, Traits: traits, State: i, Name: state.Name, Project: state.Project, UnitVaries: state.UnitGiven || traits.Unit == 0,
+			})
+		}
+		offset += whole.Size()
+	}
+	s.spread()
+	return s, nil
+}
+
+func (s *setup) check() error {
+	if len(s.States) == 0 {
+		return &SettingError{"state", "there is no state to solve for", "Add one."}
+	}
+	for _, state := range s.States {
+		if err := space.Validate(state.Space); err != nil {
+			return &SettingError{"space", err.Error(), "Choose another space."}
+		}
+	}
+	m := s.Method.Properties()
+	name := cmp.Or(m.Name, "this tableau")
+	switch {
+	case !(s.span.Length() <= math.MaxFloat64):
+		return &SettingError{"time", "the span of time is not finite", "Give a start and an end; an event can stop the run sooner."}
+	case slices.ContainsFunc(s.Breaks, math.IsNaN):
+		return &SettingError{"time", "a break time is NaN", "Leave it out."}
+	case !s.Fixed && !m.Adaptive():
+		return &SettingError{"step", name + " has no error estimate, so it needs a fixed step", "Set step, or choose an adaptive method such as dop853."}
+	case s.MidpointBase && !m.MidpointBase:
+		return &SettingError{"base", "the midpoint base needs an implicit method, and " + name + " is explicit", `Choose midpoint, gauss4 or gauss6, or leave base at "start".`}
+	}
+	return nil
+}
+
+// The bounds on a block of lanes.
+const (
+	// blockBytes keeps a block's stages within the L2 cache. A wide block
+	// spreads the cost of fetching a step's code, which outgrows the L1 cache.
+	blockBytes         = 192 << 10
+	minWidth, maxWidth = 48, 336
+	// leastRefills keeps a block narrow for few members, since lanes idle while
+	// the last ones finish.
+	leastRefills = 16
+	// minShare is the fewest members that are worth a thread of their own.
+	minShare = 16
+)
+
+// spread chooses the width of a block, the number of blocks at work, and the
+// threads within each.
+func (s *setup) spread() {
+	threads := s.Threads
+	if threads <= 0 {
+		threads = runtime.GOMAXPROCS(0)
+	}
+	s.width, s.workers = 1, max(1, min(threads, s.Members))
+	tooLarge := func(f *equation.Factor) bool { return f.Count > 1 || f.Traits.LaneChart(space.Exact) == nil }
+	if m := s.Method.Properties(); s.Lanes && m.Lanes && !slices.ContainsFunc(s.factors, tooLarge) {
+		s.workers = max(1, min(threads, s.Members/minShare))
+		share := (max(s.Members, 1) + s.workers - 1) / s.workers
+		fitting := min(blockBytes/(8*s.factors.Size()*(m.Copies+2)), share/leastRefills)
+		// An odd multiple spreads the rows over the cache's sets.
+		vectors := min(max(fitting, minWidth), maxWidth)/batch.VectorLanes | 1
+		s.width = batch.VectorLanes * min(vectors, (share+batch.VectorLanes-1)/batch.VectorLanes)
+	}
+	s.threads = threads / s.workers
+}

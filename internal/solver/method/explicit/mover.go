@@ -1,0 +1,175 @@
+package explicit
+
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/geometry"
+	"github.com/cartan/cartan/internal/solver/method"
+)
+
+// A mover makes a plan's moves on one factor.
+type mover interface {
+	setUnit(lane int, unit float64)
+	// followBuffers is called when the buffers were swapped, or filled by Recall.
+	followBuffers()
+	run(m *move, lo, hi int)
+	// memory is the mover's own part of a prepared step.
+	memory() [][]float64
+	// path names the kind of mover.
+	path() string
+}
+
+// A mover takes these measures of a step, each a square: the error estimate, the
+// reach toward the pole, and the normal part and the length of the first rate.
+const (
+	errorRow = iota
+	reachRow
+	normalRow
+	speedRow
+	measureRows
+)
+
+// buffers holds what the movers of one stepper work on.
+type buffers struct {
+	*method.Block
+	plan *plan
+	// rates holds each stage's rate. The first is kept for a second attempt, and the
+	// one at the step's end for the next step. The others are parts of inner, where
+	// a mover may overwrite them with their K.
+	rates [][]float64
+	inner []float64
+	// measures has measureRows rows of lanes for each factor.
+	measures []float64
+	// window is zero unless the buffers are a window of a grid.
+	window placement
+}
+
+func newBuffers(b *method.Block, p *plan, factors int) *buffers {
+	n := b.Size * b.Width
+	made := &buffers{Block: b, plan: p, inner: method.Aligned((len(p.nodes) - 2) * n), measures: method.Aligned(factors * measureRows * b.Width)}
+	for stage := range p.nodes {
+		if stage == 0 || stage == p.stages {
+			made.rates = append(made.rates, method.Aligned(n))
+		} else {
+			made.rates = append(made.rates, made.inner[p.innerSlot(stage)*n:][:n])
+		}
+	}
+	return made
+}
+
+// innerSlot numbers the stages other than 0 and s.
+func (p *plan) innerSlot(stage int) int {
+	if stage > p.stages {
+		return stage - 2
+	}
+	return stage - 1
+}
+
+func (b *buffers) first() []float64 { return b.rates[0] }
+func (b *buffers) end() []float64   { return b.rates[b.plan.stages] }
+
+func (b *buffers) points(p place) []float64 {
+	if p == inOut {
+		return b.Out
+	}
+	return b.Next
+}
+
+func (b *buffers) measuresOf(factor int) []float64 {
+	return b.measures[factor*measureRows*b.Width:][:measureRows*b.Width]
+}
+
+// worst returns the factor with the largest of a measure, or the first with NaN.
+func (b *buffers) worst(row, lane int) int {
+	worst, largest := 0, 0.0
+	for f := range len(b.measures) / (measureRows * b.Width) {
+		x := b.measuresOf(f)[row*b.Width+lane]
+		if math.IsNaN(x) {
+			return f
+		}
+		if x > largest {
+			worst, largest = f, x
+		}
+	}
+	return worst
+}
+
+// raise sets each of dst to the larger of itself and src, or to NaN.
+func raise(dst, src []float64) {
+	for i, x := range src {
+		dst[i] = max(dst[i], x)
+	}
+}
+
+// blend combines the squared lengths of two estimates as DOP853 does: e₁⁴/(e₁² + 0.01 e₂²).
+func blend(high2, low2 float64) float64 {
+	if high2 == 0 {
+		return 0
+	}
+	return high2 * (high2 / (high2 + 0.01*low2))
+}
+
+// aboveRounding returns the squared size of a rate's normal part, or 0 if that is
+// mere rounding beside the whole rate.
+func aboveRounding(normal2, whole2 float64) float64 {
+	if normal2 > method.NormalShare*method.NormalShare*whole2 {
+		return normal2
+	}
+	return 0
+}
+
+// Sizes that decide which mover a factor gets.
+const (
+	// longVector is the least size at which passes over memory set the cost.
+	longVector = 1024
+	// shortVector is the most independent floats for which one kernel spells out
+	// each. More are moved as the sites of a grid.
+	shortVector = 16
+)
+
+// newMover picks the quickest way to move a factor. The choice rests on the
+// problem alone, so that neither threads nor the kernel level change a result.
+func newMover(c *method.Config, b *buffers, index int) mover {
+	f := c.Factors[index]
+	if entry := f.Traits.Entry; entry != nil && b.Width == 1 && f.Space.Size() > shortVector {
+		entries := *f
+		entries.Space, entries.Traits, entries.Count = entry, geometry.Of(entry), f.Count*f.Space.Size()
+		f = &entries
+	}
+	if chart := f.Traits.LaneChart(c.Terms); chart != nil {
+		return newFused(b, f, index, chart, c.Threads)
+	}
+	if f.Count == 1 && f.Space.Size() >= longVector {
+		if chart := f.Traits.LongChart(c.Terms, len(b.plan.nodes)+1); chart != nil {
+			return newLong(b, f, index, chart, c.Threads)
+		}
+	}
+	return newPointwise(b, f, index, c.Terms, c.Threads)
+}
+
+// moveWeights holds h times the weights of a move's point, and then those of each
+// of its estimates, in a block of one lane.
+type moveWeights [3][]float64
+
+func newMoveWeights(p *plan) (w moveWeights) {
+	for i := range w {
+		w[i] = make([]float64, len(p.nodes))
+	}
+	return w
+}
+
+func (w *moveWeights) set(b *buffers, mv *move) {
+	for i, weights := range w[:1+len(mv.errors)] {
+		switch {
+		case i > 0:
+			clear(weights[copy(weights, mv.errors[i-1]):])
+		case mv.interpolate:
+			b.plan.weightsAt(weights, b.Fraction[0])
+		default:
+			clear(weights[copy(weights, mv.weights):])
+		}
+		for j := range weights {
+			weights[j] *= b.H[0]
+		}
+	}
+}

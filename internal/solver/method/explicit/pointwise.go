@@ -1,0 +1,198 @@
+package explicit
+
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/numeric/linalg"
+	"github.com/cartan/cartan/internal/numeric/parallel"
+	"github.com/cartan/cartan/internal/solver/equation"
+	"github.com/cartan/cartan/space"
+)
+
+// chunkPoints is how many points of a grid a thread takes at a time.
+const chunkPoints = 256
+
+// pointwise makes moves through a space's own Chart, a point at a time. It serves
+// every space, in a block of one lane.
+type pointwise struct {
+	*buffers
+	factor   *equation.Factor
+	terms    int
+	unit     float64
+	measures []float64
+	// slopes holds for each point its cursor θ and then its K of each stage.
+	slopes  []float64
+	weights moveWeights
+	// charts has one for each thread.
+	charts []pointChart
+	// current is the move that chunk, the body of a parallel loop, makes.
+	current *move
+	chunk   func(worker, task int)
+}
+
+// A pointChart is one thread's chart and scratch.
+type pointChart struct {
+	chart            space.Chart
+	y, point, v, sum []float64
+	vectors          [][]float64
+	weights          []float64
+	measures         [measureRows]float64
+	// cursorLost says that the chart was centred again since its latest Exp.
+	centred, cursorLost bool
+}
+
+func newPointwise(b *buffers, f *equation.Factor, index, terms, threads int) *pointwise {
+	stages := len(b.plan.nodes)
+	m := &pointwise{buffers: b, factor: f, terms: terms, weights: newMoveWeights(b.plan), measures: b.measuresOf(index)}
+	m.slopes = make([]float64, f.Count*(stages+1)*f.Space.ChartSize())
+	m.charts = make([]pointChart, max(1, min(threads, f.Count/(2*chunkPoints))))
+	for i := range m.charts {
+		w := &m.charts[i]
+		w.sum = make([]float64, f.Space.ChartSize())
+		w.vectors, w.weights = make([][]float64, 0, stages), make([]float64, 0, stages)
+		if size := f.Space.Size(); f.Count > 1 {
+			w.y, w.point, w.v = make([]float64, size), make([]float64, size), make([]float64, size)
+		}
+	}
+	m.chunk = func(worker, task int) {
+		for i := task * chunkPoints; i < min((task+1)*chunkPoints, f.Count); i++ {
+			m.movePoint(&m.charts[worker], m.current, i)
+		}
+	}
+	return m
+}
+
+func (m *pointwise) setUnit(_ int, unit float64) {
+	if unit != m.unit {
+		m.unit = unit
+		for i := range m.charts {
+			m.charts[i].chart = m.factor.Traits.WithUnit(unit).NewChart(m.terms)
+		}
+	}
+}
+
+func (m *pointwise) followBuffers()      { m.charts[0].centred = false }
+func (m *pointwise) memory() [][]float64 { return [][]float64{m.slopes} }
+func (m *pointwise) path() string        { return "point by point" }
+
+func (m *pointwise) run(mv *move, _, _ int) {
+	m.weights.set(m.buffers, mv)
+	if mv.begin {
+		clear(m.measures)
+	}
+	if mv.checksEnd && !linalg.Finite(m.factor.Floats(m.end())) {
+		m.measures[errorRow] = math.NaN()
+	}
+	if mv.checksEnd && mv.pull == 0 {
+		return
+	}
+	if m.factor.Count == 1 {
+		m.movePoint(&m.charts[0], mv, 0)
+	} else {
+		m.current = mv
+		parallel.For(len(m.charts), (m.factor.Count+chunkPoints-1)/chunkPoints, m.chunk)
+	}
+	for i := range m.charts {
+		raise(m.measures, m.charts[i].measures[:])
+		clear(m.charts[i].measures[:])
+	}
+}
+
+// read returns point i of a buffer, by way of scratch on a grid.
+func (m *pointwise) read(scratch, buffer []float64, i int) []float64 {
+	if m.factor.Count == 1 {
+		return m.factor.Floats(buffer)
+	}
+	kernel.Collect(scratch, buffer[m.factor.Offset+i:], m.factor.Count)
+	return scratch
+}
+
+// slope returns the K of a stage at point i, or for stage −1 the cursor.
+func (m *pointwise) slope(i, stage int) []float64 {
+	dim := len(m.charts[0].sum)
+	return m.slopes[(i*(len(m.plan.nodes)+1)+stage+1)*dim:][:dim]
+}
+
+func (m *pointwise) combine(w *pointChart, dst, weights []float64, i int) {
+	vectors, nonzero := w.vectors, w.weights
+	for stage, weight := range weights {
+		if weight != 0 {
+			vectors, nonzero = append(vectors, m.slope(i, stage)), append(nonzero, weight)
+		}
+	}
+	kernel.Combine(dst, nonzero, vectors)
+}
+
+func (m *pointwise) movePoint(w *pointChart, mv *move, i int) {
+	if mv.begin || !w.centred || m.factor.Count > 1 {
+		// The points of a grid share a chart, so each must find its place again.
+		w.centred, w.cursorLost = w.chart.Center(m.read(w.y, m.Y, i)) == nil, true
+	}
+	if !w.centred {
+		w.measures[errorRow], w.measures[speedRow] = math.NaN(), math.NaN()
+		return
+	}
+	if mv.begin {
+		m.begin(w, mv, i)
+	}
+	if mv.pull != 0 {
+		if w.cursorLost {
+			w.chart.Exp(w.point, m.slope(i, -1))
+		}
+		w.chart.Pull(m.slope(i, mv.pull), m.read(w.v, m.rates[mv.pull], i))
+	}
+	if mv.to != nowhere {
+		m.exp(w, mv, i)
+	}
+	if mv.errors != nil {
+		error2 := m.length2(w, m.weights[1], i)
+		if len(mv.errors) > 1 {
+			error2 = blend(error2, m.length2(w, m.weights[2], i))
+		}
+		w.raise(errorRow, error2)
+	}
+}
+
+func (w *pointChart) raise(row int, x float64) { w.measures[row] = max(w.measures[row], x) }
+
+func (m *pointwise) begin(w *pointChart, mv *move, i int) {
+	v := m.read(w.v, m.first(), i)
+	w.chart.Pull(m.slope(i, 0), v)
+	if !m.factor.Project {
+		normal, whole := w.chart.Normal(v)
+		w.raise(normalRow, aboveRounding(normal*normal, whole*whole))
+	}
+	if mv.measuresSpeed {
+		speed := w.chart.Norm(m.slope(i, 0))
+		w.raise(speedRow, speed*speed)
+	}
+}
+
+func (m *pointwise) exp(w *pointChart, mv *move, i int) {
+	theta, point := m.slope(i, -1), w.point
+	if m.factor.Count == 1 {
+		point = m.factor.Floats(m.points(mv.to))
+	}
+	m.combine(w, theta, m.weights[0], i)
+	if m.factor.Traits.NeedsTangent(m.factor.Project) {
+		w.chart.Tangent(theta)
+	}
+	reach := w.chart.Exp(point, theta)
+	w.cursorLost = false
+	if mv.isStage() && reach > 0 {
+		w.raise(reachRow, reach*reach)
+	}
+	if (mv.last || mv.interpolate) && (w.chart.Project(point) != nil || !linalg.Finite(point)) {
+		point[0], w.measures[errorRow] = math.NaN(), math.NaN()
+	}
+	if m.factor.Count > 1 {
+		kernel.Scatter(m.points(mv.to)[m.factor.Offset+i:], point, m.factor.Count)
+	}
+}
+
+func (m *pointwise) length2(w *pointChart, weights []float64, i int) float64 {
+	m.combine(w, w.sum, weights, i)
+	length := w.chart.Norm(w.sum)
+	return length * length
+}

@@ -1,0 +1,222 @@
+package explicit
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+	"unsafe"
+
+	"github.com/cartan/cartan/internal/solver/method"
+	"github.com/cartan/cartan/rk"
+)
+
+// A stepper takes the steps of one tableau, in the workspace that suits each.
+type stepper struct {
+	*buffers
+	config  method.Config
+	movers  []mover
+	control *control
+	// long is the only mover, if that is a long one.
+	long *long
+
+	lanes laneRange
+	// bound, if not nil, takes the attempts that cover the whole block.
+	bound *boundBlock
+	// tiles, if not nil, takes the attempts without dense output.
+	tiles *tiling
+	// tiled says that the tiles took the latest attempt, and firstIsStale that they
+	// took the latest step, which leaves no rate at Y behind.
+	tiled, firstIsStale bool
+	// side reaches a time within the step anew, for a method without an interpolant.
+	side *stepper
+}
+
+func newStepper(tableau *rk.Tableau, config method.Config, b *method.Block) *stepper {
+	s := &stepper{buffers: newBuffers(b, newPlan(tableau, config.Adaptive), len(config.Factors)), config: config}
+	for i := range config.Factors {
+		s.movers = append(s.movers, newMover(&config, s.buffers, i))
+	}
+	if only, ok := s.movers[0].(*long); ok && len(s.movers) == 1 {
+		s.long, only.combined = only, config.Combined
+	}
+	s.control = newControl(s.buffers, tableau, &config)
+	s.tiles = newTiling(s)
+	return s
+}
+
+func (s *stepper) Start(lane int, units []float64) error {
+	for i, m := range s.movers {
+		m.setUnit(lane, units[i])
+	}
+	s.Fresh[lane] = true
+	s.bound = s.rebind()
+	if s.tiles != nil {
+		s.tiles.setUnits(units)
+	}
+	if s.side != nil {
+		return s.side.Start(lane, units)
+	}
+	return nil
+}
+
+// evaluateFirst fills in the rate at Y, where the last step did not leave it.
+func (s *stepper) evaluateFirst(lo, hi int) {
+	s.Fresh[lo], s.firstIsStale = s.Fresh[lo] || s.firstIsStale, false
+	for {
+		from := firstSet(s.Fresh[lo:hi])
+		if from < 0 {
+			return
+		}
+		from += lo
+		for lo = from; lo < hi && s.Fresh[lo]; lo++ {
+			s.Fresh[lo], s.control.times[0][lo] = false, s.Clamp(s.T[lo], lo)
+		}
+		s.config.Rate(s.first(), s.control.times[0], s.Y, from, lo)
+		s.Count(1, from, lo)
+	}
+}
+
+// firstSet is slices.Index for true, with the speed of a search for a byte.
+func firstSet(flags []bool) int {
+	return bytes.IndexByte(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(flags))), len(flags)), 1)
+}
+
+func (s *stepper) Measure(lo, hi int) {
+	s.evaluateFirst(lo, hi)
+	s.over(lo, hi).move(s.plan.measure)
+	s.control.run(measureKernel, s.control.traceMeasure, lo, hi)
+}
+
+func (s *stepper) Attempt(lo, hi int, dense bool) {
+	if s.bound != nil && hi-lo == s.Width {
+		s.bound.attempt()
+		return
+	}
+	s.control.run(timesKernel, s.control.traceTimes, lo, hi)
+	if s.tiled = s.tiles != nil && (!dense || s.side != nil); s.tiled {
+		s.Count(s.tiles.attempt(), lo, hi)
+	} else {
+		s.attemptWhole(lo, hi)
+	}
+	s.control.run(verdictKernel, s.control.traceVerdict, lo, hi)
+}
+
+func (s *stepper) attemptWhole(lo, hi int) {
+	s.evaluateFirst(lo, hi)
+	takeStages(s.over(lo, hi), s.plan.step)
+	s.Count(s.plan.stages, lo, hi)
+}
+
+func (s *stepper) Prepare(lo, hi int) {
+	takeStages(s.over(lo, hi), s.plan.dense)
+	s.Count(len(s.plan.nodes)-1-s.plan.stages, lo, hi)
+}
+
+func (s *stepper) At(lo, hi int) {
+	if s.side == nil {
+		s.over(lo, hi).move(s.plan.at)
+		return
+	}
+	side := s.side
+	side.Y = s.Y
+	side.followBuffers()
+	for l := lo; l < hi; l++ {
+		side.H[l] = s.Fraction[l] * s.H[l]
+		side.End[l], side.Fresh[l] = s.T[l]+side.H[l], true
+	}
+	side.Attempt(lo, hi, false)
+}
+
+func (s *stepper) Commit() {
+	switch {
+	case s.Width > 1:
+		s.control.run(commitKernel, s.control.traceCommit, 0, s.Width)
+	case s.Accepted[0] == 0:
+	case s.Size <= smallSystem:
+		// This goes entry by entry, since a wider load would wait for the stores before it.
+		y, first, end := s.Y, s.first(), s.end()
+		for i, x := range s.Next {
+			y[i], first[i] = x, end[i]
+		}
+	default:
+		s.Y, s.Next = s.Next, s.Y
+		s.rates[0], s.rates[s.plan.stages] = s.end(), s.first()
+		s.firstIsStale = s.tiled
+		s.followBuffers()
+	}
+}
+
+func (s *stepper) followBuffers() {
+	for _, m := range s.movers {
+		m.followBuffers()
+	}
+}
+
+// Culprit blames the first stage with a rate that is not finite, since from
+// there the fault spreads to every factor.
+func (s *stepper) Culprit(lane int) int {
+	if s.tiled {
+		s.tiled = false
+		s.attemptWhole(0, 1)
+	}
+	for stage := range s.plan.stages + 1 {
+		if f := s.config.Factors.NotFinite(s.Lane(make([]float64, s.Size), s.rates[stage], lane)); f >= 0 {
+			return f
+		}
+	}
+	if !s.config.Adaptive && s.Reach2[lane] > 0 {
+		return s.worst(reachRow, lane)
+	}
+	return s.worst(errorRow, lane)
+}
+
+// Path names the tiles, or else each kind of mover in use.
+func (s *stepper) Path() string {
+	if s.tiles != nil {
+		return "tiles"
+	}
+	var paths []string
+	for _, m := range s.movers {
+		paths = append(paths, m.path())
+	}
+	slices.Sort(paths)
+	return strings.Join(slices.Compact(paths), " and ")
+}
+
+// Save notes whether the next attempt has the rate at Y for free.
+func (s *stepper) Save(lane int) []float64 {
+	if !s.firstIsStale && !s.Fresh[lane] {
+		return []float64{1}
+	}
+	return nil
+}
+
+func (s *stepper) Load(lane int, saved []float64) error {
+	s.Fresh[lane] = true
+	if len(saved) > 0 {
+		s.evaluateFirst(lane, lane+1)
+		s.Evaluations[lane]--
+	}
+	return nil
+}
+
+// stepMemory lists the buffers that At reads.
+func (s *stepper) stepMemory() [][]float64 {
+	memory := [][]float64{s.Y}
+	if s.side == nil {
+		memory = append(memory, s.first(), s.end(), s.inner)
+		for _, m := range s.movers {
+			memory = append(memory, m.memory()...)
+		}
+	}
+	return memory
+}
+
+func (s *stepper) Keep() []float64 { return slices.Concat(s.stepMemory()...) }
+
+func (s *stepper) Recall(kept []float64) {
+	for _, buffer := range s.stepMemory() {
+		kept = kept[copy(buffer, kept):]
+	}
+	s.followBuffers()
+}

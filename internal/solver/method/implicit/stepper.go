@@ -1,0 +1,175 @@
+package implicit
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/cartan/cartan/internal/numeric/linalg"
+	"github.com/cartan/cartan/internal/solver/method"
+	"github.com/cartan/cartan/internal/solver/method/explicit"
+	"github.com/cartan/cartan/rk"
+)
+
+// A Method is the Runge–Kutta method of an implicit tableau.
+type Method struct{ Tableau *rk.Tableau }
+
+// Properties says that the method moves one lane at a time, and has no stability limit.
+func (m Method) Properties() method.Properties {
+	t := m.Tableau
+	return method.Properties{Name: t.Name, Order: t.Order, ErrorOrder: t.ErrorOrder, Copies: len(t.B) + 4, MidpointBase: true}
+}
+
+// NewStepper starts the stepper once on trial, to learn whether the method works on the space.
+func (m Method) NewStepper(c method.Config, b *method.Block) (method.Stepper, error) {
+	s := &stepper{Block: b, config: c, tableau: m.Tableau, meter: explicit.NewMeter(c, b), time: make([]float64, 1)}
+	b.Tolerance[0] = 1e-9
+	return s, s.Start(0, slices.Repeat([]float64{1}, len(c.Factors)))
+}
+
+// A stepper moves a block of one lane by solving for the stages of each step.
+type stepper struct {
+	*method.Block
+	config  method.Config
+	tableau *rk.Tableau
+	solver  stageSolver
+	meter   explicit.Meter
+	// units and tolerance are those that the solver was built with.
+	units     []float64
+	tolerance float64
+	time      []float64
+	// before is the solver's memory ahead of the latest attempt, for Keep.
+	before []float64
+	// notFinite is the factor whose rate was last seen not to be finite, or −1.
+	notFinite int
+	// measured says that Normal2 belongs to Y, and sampling that At is at work.
+	measured, sampling bool
+}
+
+func (s *stepper) Start(lane int, units []float64) error {
+	tolerance := 0.0
+	if s.config.Adaptive {
+		tolerance = s.Tolerance[0]
+	}
+	if s.solver == nil || tolerance != s.tolerance || !slices.Equal(units, s.units) {
+		solver, err := newStageSolver(Config{
+			Space: s.config.Factors.Space(units), Method: s.tableau, Rate: s.rate,
+			Terms: s.config.Terms, MidpointBase: s.config.MidpointBase, Tolerance: tolerance,
+			Cancelled: func() bool { return !s.sampling && s.config.Cancelled() },
+		})
+		if err != nil {
+			return err
+		}
+		s.solver, s.tolerance, s.units = solver, tolerance, slices.Clone(units)
+	}
+	s.solver.Reset()
+	s.measured = false
+	return s.meter.Start(lane, units)
+}
+
+func (s *stepper) rate(dst []float64, t float64, y []float64) {
+	s.time[0] = s.Clamp(t, 0)
+	s.config.Rate(dst, s.time, y, 0, 1)
+	s.Evaluations[0]++
+	if s.notFinite < 0 {
+		s.notFinite = s.config.Factors.NotFinite(dst)
+	}
+}
+
+func (s *stepper) Measure(lo, hi int) {
+	if s.Fresh[0] {
+		s.solver.Reset()
+	}
+	s.notFinite, s.measured = s.config.Factors.NotFinite(s.meter.Measure(lo, hi)), true
+}
+
+func (s *stepper) Attempt(lo, hi int, _ bool) {
+	unmeasured := s.Fresh[0] || !s.measured
+	if unmeasured {
+		s.Measure(lo, hi)
+	}
+	if s.config.Keeps {
+		s.before = s.solver.Save()
+	}
+	s.notFinite = -1
+	trial, err := s.solver.Attempt(s.Next, s.T[0], s.H[0], s.Y)
+	if unmeasured && errors.Is(err, method.ErrCancelled) {
+		s.measured = false // The driver takes this attempt's evaluations back.
+	}
+	s.Error2[0], s.Growth[0], s.Reach2[0], s.Err = trial.Error*trial.Error, trial.Factor, trial.Reach*trial.Reach, err
+	if trial.Reach > 0 {
+		s.Growth[0] = min(trial.Factor, max(method.MinGrowth, method.AimReach/trial.Reach))
+	}
+	if s.config.Adaptive && trial.Reach > method.MaxReach {
+		s.Error2[0] = math.MaxFloat64
+	}
+	if err != nil || s.Error2[0] <= 1 && !linalg.Finite(s.Next) || s.Error2[0] > 1 && s.notFinite >= 0 {
+		s.Error2[0], s.Growth[0] = math.NaN(), method.MinGrowth
+	}
+}
+
+func (s *stepper) Prepare(_, _ int) {}
+
+func (s *stepper) At(_, _ int) {
+	s.sampling = true
+	if s.Err = s.solver.At(s.Out, s.Fraction[0]); s.Err != nil {
+		s.Out[0] = math.NaN()
+	}
+	s.sampling = false
+}
+
+func (s *stepper) Commit() {
+	if s.Accepted[0] != 0 {
+		s.solver.Accept()
+		copy(s.Y, s.Next)
+		s.measured = false
+	}
+}
+
+func (s *stepper) Culprit(int) int {
+	if s.notFinite < 0 && len(s.config.Factors) == 1 {
+		return 0
+	}
+	return s.notFinite
+}
+
+func (s *stepper) Path() string { return "implicit" }
+
+// The first float that Save returns says what is left to do before the next attempt.
+const (
+	savedMeasured = iota
+	savedUnmeasured
+	savedFresh
+)
+
+func (s *stepper) Save(int) []float64 {
+	switch {
+	case s.Fresh[0]:
+		return []float64{savedFresh}
+	case s.measured:
+		return append([]float64{savedMeasured}, s.solver.Save()...)
+	}
+	return append([]float64{savedUnmeasured}, s.solver.Save()...)
+}
+
+func (s *stepper) Load(_ int, saved []float64) error {
+	if len(saved) == 0 || saved[0] == savedFresh {
+		return nil
+	}
+	evaluations := s.Evaluations[0]
+	s.Measure(0, 1)
+	err := s.solver.Load(saved[1:])
+	s.Evaluations[0], s.measured = evaluations, saved[0] == savedMeasured
+	return err
+}
+
+func (s *stepper) Keep() []float64 { return slices.Concat(s.Y, s.before) }
+
+// Recall takes the step again, as its stages are not kept.
+func (s *stepper) Recall(kept []float64) {
+	s.sampling = true
+	if s.Err = s.solver.Load(kept[copy(s.Y, kept):]); s.Err == nil {
+		_, s.Err = s.solver.Attempt(s.Next, s.T[0], s.H[0], s.Y)
+	}
+	s.sampling = false
+}

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package method
+
+func preferHugePages([]float64) {}

@@ -1,0 +1,47 @@
+// Package methods lists the methods that a user can name, and makes a method of a tableau.
+package methods
+
+import (
+	"strings"
+
+	"github.com/cartan/cartan/internal/solver/method"
+	"github.com/cartan/cartan/internal/solver/method/explicit"
+	"github.com/cartan/cartan/internal/solver/method/implicit"
+	"github.com/cartan/cartan/rk"
+)
+
+// others are the methods that are no tableau of package rk.
+var others = []method.Method{}
+
+// Default returns the method of a problem that names none.
+func Default() method.Method { return OfTableau(rk.DOP853()) }
+
+// OfTableau returns the Runge–Kutta method of a valid tableau.
+func OfTableau(t *rk.Tableau) method.Method {
+	if t.Explicit() {
+		return explicit.Method{Tableau: t}
+	}
+	return implicit.Method{Tableau: t}
+}
+
+// Names lists the built-in methods, as problem files spell them.
+func Names() []string {
+	names := rk.Names()
+	for _, m := range others {
+		names = append(names, m.Properties().Name)
+	}
+	return names
+}
+
+// Named returns the built-in method of that name, in any case.
+func Named(name string) (method.Method, bool) {
+	if t, ok := rk.Named(name); ok {
+		return OfTableau(t), true
+	}
+	for _, m := range others {
+		if strings.EqualFold(name, m.Properties().Name) {
+			return m, true
+		}
+	}
+	return nil, false
+}

@@ -1,5 +1,0 @@
-//go:build !linux
-
-package step
-
-func preferHugePages([]float64) {}
