@@ -11,18 +11,13 @@ import (
 const smallSystem = 64
 
 // A boundBlock is the workspace of all lanes of a block whose buffers never move.
-// Its kernels are tied to their arguments once, since the stage of a small system
-// lasts only as long as a few calls.
+// Its kernels are tied to their arguments once.
 type boundBlock struct {
-	*stepper
-	// kernels has, for each move of a step, the kernel of each factor.
-	kernels        [][]kernel.Bound
+	laneRange
+	tasks          []task
 	times, verdict kernel.Bound
 	// unitOne records which factors' kernels have a unit of 1 folded in.
 	unitOne []bool
-	// point is the equation's Point as long as the attempt has met nothing rare,
-	// such as a point that is not finite. From then on it is nil.
-	point func(dst []float64, t float64, y []float64)
 }
 
 // rebind returns the bound block for the present units, or nil if there can be none.
@@ -44,13 +39,16 @@ func (s *stepper) rebind() *boundBlock {
 	}
 	c := s.control
 	b := &boundBlock{
-		stepper: s, unitOne: unitOne, kernels: make([][]kernel.Bound, s.plan.moves),
+		laneRange: laneRange{s, 0, s.Width}, unitOne: unitOne,
 		times:   c.kernels.get(timesKernel, c.traceTimes).Bind(c.frame.Args, s.Width),
 		verdict: c.kernels.get(verdictKernel, c.traceVerdict).Bind(c.frame.Args, s.Width),
 	}
 	for _, m := range s.plan.step {
 		for _, f := range movers {
-			b.kernels[m.index] = append(b.kernels[m.index], f.program(m).Bind(f.frames[0].Args, s.Width))
+			b.tasks = append(b.tasks, task{kernel: f.program(m).Bind(f.frames[0].Args, s.Width)})
+		}
+		if last := &b.tasks[len(b.tasks)-1]; m.evaluates > 0 {
+			last.rate, last.time = s.rates[m.evaluates], c.times[m.evaluates]
 		}
 	}
 	return b
@@ -63,8 +61,7 @@ func (b *boundBlock) attempt() {
 	if b.Width > 1 || b.Fresh[0] {
 		b.evaluateFirst(0, b.Width)
 	}
-	b.point = b.config.Point
-	takeStages(b, b.plan.step)
+	b.takeStages(b, b.tasks)
 	counts, made := b.Evaluations, int64(b.plan.stages)
 	for l := range counts {
 		counts[l] += made
@@ -72,20 +69,4 @@ func (b *boundBlock) attempt() {
 	b.verdict.Run()
 }
 
-func (b *boundBlock) move(m *move) {
-	kernels := b.kernels[m.index]
-	for i := range kernels {
-		if !kernels[i].TryUsual() {
-			kernels[i].Run()
-			b.point = nil
-		}
-	}
-}
-
-func (b *boundBlock) evaluate(stage int, _ place) {
-	if rate, times := b.rates[stage], b.control.times[stage]; b.point != nil {
-		b.point(rate, times[0], b.Next)
-	} else {
-		b.config.Rate(rate, times, b.Next, 0, b.Width)
-	}
-}
+func (b *boundBlock) move(t *task) { t.kernel.Run() }

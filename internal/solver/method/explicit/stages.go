@@ -1,18 +1,52 @@
 package explicit
 
+import "github.com/cartan/cartan/internal/kernel"
+
 // A workspace is where the stages of a step are taken.
 type workspace interface {
-	// move makes a move on every factor.
-	move(m *move)
-	// evaluate computes the rate of a stage, whose point is in the given place.
-	evaluate(stage int, at place)
+	// move makes a task's move.
+	move(t *task)
+	// evaluate computes the rate that follows a task's move.
+	evaluate(t *task)
+}
+
+// A task is a move as the stage loop runs it. In a bound block it is the move of one
+// factor, and carries its kernel, and for the last factor the places of the next rate and its time.
+type task struct {
+	kernel     kernel.Bound
+	rate, time []float64
+	// evaluates is the stage whose rate the workspace computes next, or 0.
+	evaluates int
+	of        *move
+}
+
+func tasksOf(moves []*move) (tasks []task) {
+	for _, m := range moves {
+		tasks = append(tasks, task{of: m, evaluates: m.evaluates})
+	}
+	return tasks
 }
 
 // takeStages is the loop of every explicit step, and of its interpolant's extra stages.
-func takeStages(w workspace, moves []*move) {
-	for _, m := range moves {
-		if w.move(m); m.evaluates > 0 {
-			w.evaluate(m.evaluates, m.to)
+//
+// The stage of a small system lasts only as long as a few calls, so the loop runs bound
+// tasks itself. It takes the rate from the equation's Point until a kernel meets
+// something rare, such as a point that is not finite.
+func (s *stepper) takeStages(w workspace, tasks []task) {
+	point, next := s.config.Point, s.Next
+	for i := range tasks {
+		t := &tasks[i]
+		if !t.kernel.TryUsual() {
+			w.move(t)
+			point = nil
+		}
+		switch {
+		case t.rate != nil && point != nil:
+			point(t.rate, t.time[0], next)
+		case t.rate != nil:
+			s.config.Rate(t.rate, t.time, next, 0, s.Width)
+		case t.evaluates > 0:
+			w.evaluate(t)
 		}
 	}
 }
@@ -23,22 +57,25 @@ type laneRange struct {
 	lo, hi int
 }
 
-func (r *laneRange) move(m *move) {
-	for _, factor := range r.movers {
-		factor.run(m, r.lo, r.hi)
-	}
-}
+func (r *laneRange) move(t *task) { r.moveAll(t.of, r.lo, r.hi) }
 
-func (r *laneRange) evaluate(stage int, at place) {
-	if r.long != nil && r.long.combines(stage) {
+func (r *laneRange) evaluate(t *task) {
+	if stage := t.evaluates; r.long != nil && r.long.combines(stage) {
 		r.long.evaluate(stage, r.control.times[stage])
-		return
+	} else {
+		r.config.Rate(r.rates[stage], r.control.times[stage], r.points(t.of.to), r.lo, r.hi)
 	}
-	r.config.Rate(r.rates[stage], r.control.times[stage], r.points(at), r.lo, r.hi)
 }
 
-// over returns the workspace of some lanes, until the next call.
-func (s *stepper) over(lo, hi int) *laneRange {
+// moveAll makes a move on every factor.
+func (s *stepper) moveAll(m *move, lo, hi int) {
+	for _, factor := range s.movers {
+		factor.run(m, lo, hi)
+	}
+}
+
+// takeStagesIn runs the stage loop on some lanes.
+func (s *stepper) takeStagesIn(tasks []task, lo, hi int) {
 	s.lanes = laneRange{s, lo, hi}
-	return &s.lanes
+	s.takeStages(&s.lanes, tasks)
 }

@@ -19,7 +19,8 @@ type stepper struct {
 	// long is the only mover, if that is a long one.
 	long *long
 
-	lanes laneRange
+	stepTasks, denseTasks []task
+	lanes                 laneRange
 	// bound, if not nil, takes the attempts that cover the whole block.
 	bound *boundBlock
 	// tiles, if not nil, takes the attempts without dense output.
@@ -33,6 +34,7 @@ type stepper struct {
 
 func newStepper(tableau *rk.Tableau, config method.Config, b *method.Block) *stepper {
 	s := &stepper{buffers: newBuffers(b, newPlan(tableau, config.Adaptive), len(config.Factors)), config: config}
+	s.stepTasks, s.denseTasks = tasksOf(s.plan.step), tasksOf(s.plan.dense)
 	for i := range config.Factors {
 		s.movers = append(s.movers, newMover(&config, s.buffers, i))
 	}
@@ -83,7 +85,7 @@ func firstSet(flags []bool) int {
 
 func (s *stepper) Measure(lo, hi int) {
 	s.evaluateFirst(lo, hi)
-	s.over(lo, hi).move(s.plan.measure)
+	s.moveAll(s.plan.measure, lo, hi)
 	s.control.run(measureKernel, s.control.traceMeasure, lo, hi)
 }
 
@@ -103,18 +105,18 @@ func (s *stepper) Attempt(lo, hi int, dense bool) {
 
 func (s *stepper) attemptWhole(lo, hi int) {
 	s.evaluateFirst(lo, hi)
-	takeStages(s.over(lo, hi), s.plan.step)
+	s.takeStagesIn(s.stepTasks, lo, hi)
 	s.Count(s.plan.stages, lo, hi)
 }
 
 func (s *stepper) Prepare(lo, hi int) {
-	takeStages(s.over(lo, hi), s.plan.dense)
+	s.takeStagesIn(s.denseTasks, lo, hi)
 	s.Count(len(s.plan.nodes)-1-s.plan.stages, lo, hi)
 }
 
 func (s *stepper) At(lo, hi int) {
 	if s.side == nil {
-		s.over(lo, hi).move(s.plan.at)
+		s.moveAll(s.plan.at, lo, hi)
 		return
 	}
 	side := s.side

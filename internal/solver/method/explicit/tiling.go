@@ -164,25 +164,25 @@ func (w *window) step(first int) {
 		args, at := factor.frames[0].Args, whole.config.Factors[i].Offset+first
 		args[argNextTile], args[argTarget] = whole.Y[at+w.n:], whole.Next[at:]
 	}
-	w.evaluate(0, nowhere)
-	takeStages(w, w.plan.step[:t.evaluations])
+	w.evaluate(&task{})
+	whole.takeStages(w, whole.stepTasks[:t.evaluations])
 	// A last move that no evaluation follows has written to the whole grid itself.
 	if w.plan.estimatesAtEnd {
 		w.copy(t.copyOut, whole.Next[first:], w.Next[t.halo:], w.n)
 	}
 }
 
-func (w *window) move(m *move) {
+func (w *window) move(t *task) {
 	for _, factor := range w.movers {
 		for _, r := range w.valid {
-			factor.program(m).Run(&factor.frames[0], r[0], r[1])
+			factor.program(t.of).Run(&factor.frames[0], r[0], r[1])
 		}
 	}
 }
 
 // evaluate leaves out the rate at the step's end, unless the error estimate needs it.
-func (w *window) evaluate(stage int, _ place) {
-	t, points := w.tiling, w.Next
+func (w *window) evaluate(after *task) {
+	t, stage, points := w.tiling, after.evaluates, w.Next
 	if stage == t.evaluations {
 		return
 	} else if stage == 0 {
