@@ -4,6 +4,8 @@ import (
 	"maps"
 	"slices"
 	"testing"
+
+	"github.com/cartan/cartan/internal/formula/plan"
 )
 
 var workloads = map[string]sketch{
@@ -23,7 +25,7 @@ var workloads = map[string]sketch{
 func (k sketch) evaluation() (rates *Program, m *Machine, run func()) {
 	s, member := must(k.scope()), filled(len(k.parameters), 0.5)
 	rates, m = must(s.Rates()), s.NewMachine(1, 1)
-	block, look, y := m.Bind(rates), m.Horizon(must(s.Probe())), startOf(s, member...)
+	block, look, y := m.Bind(rates), m.Horizon(must(s.Lookahead())), startOf(s, member...)
 	m.Load(0, member)
 	dst, t, end, jump := make([]float64, len(y)), []float64{0}, []float64{0}, []bool{false}
 	return rates, m, func() {
@@ -46,11 +48,11 @@ func TestPlainRatesAreOneKernel(t *testing.T) {
 	for _, name := range []string{"top", "filter", "sphere", "chain", "sheet"} {
 		rates, _, _ := workloads[name].evaluation()
 		floats := 0
-		for _, a := range rates.memory {
-			floats += a.size
+		for _, a := range rates.Memory[plan.GivenArrays:] {
+			floats += a.Size
 		}
-		if len(rates.running) != 1 || floats > 1 || len(rates.loading) != len(workloads[name].parameters) {
-			t.Errorf("%s has %d steps for a call and %d for a member, and keeps %d floats", name, len(rates.running), len(rates.loading), floats)
+		if len(rates.Running) != 1 || floats > 1 || len(rates.Loading) != len(workloads[name].parameters) {
+			t.Errorf("%s has %d steps for a call and %d for a member, and keeps %d floats", name, len(rates.Running), len(rates.Loading), floats)
 		}
 	}
 }

@@ -5,23 +5,25 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/cartan/cartan/internal/formula/fault"
 )
 
 // assertRefused wants an *Error with a remedy, which has all the given phrases.
 // It returns where the error points.
-func assertRefused(t *testing.T, what string, err error, phrases string) place {
+func assertRefused(t *testing.T, what string, err error, phrases string) fault.Place {
 	t.Helper()
 	e, ok := errors.AsType[*Error](err)
 	if !ok {
 		t.Errorf("%s: got %v, want a refusal", what, err)
-		return place{}
+		return fault.Place{}
 	}
 	for phrase := range strings.SplitSeq(phrases, " … ") {
 		if !strings.Contains(e.Error(), phrase) || e.Remedy == "" {
 			t.Errorf("%s: %q lacks %q or a remedy", what, e, phrase)
 		}
 	}
-	return place{e.Origin, e.Offset}
+	return e.Place
 }
 
 // In these formulas ¶ marks the place at which the message must point.
@@ -126,8 +128,8 @@ func TestMistakes(t *testing.T) {
 	} {
 		_, err := s.Compile(must(Parse(strings.Replace(marked, "¶", "", 1), 7)))
 		e := assertRefused(t, marked, err, phrases)
-		if want := strings.Index(marked, "¶"); e != (place{7, want}) {
-			t.Errorf("%s: points at %d:%d, want 7:%d", marked, e.origin, e.offset, want)
+		if want := strings.Index(marked, "¶"); e != (fault.Place{Origin: 7, Offset: want}) {
+			t.Errorf("%s: points at %d:%d, want 7:%d", marked, e.Origin, e.Offset, want)
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cartan/cartan/internal/formula/flow"
 	"github.com/cartan/cartan/internal/kernel"
 )
 
@@ -20,13 +21,13 @@ type sketch struct {
 	periodic       []bool
 	start          float64
 	dir            string
-	limits         limits
+	limits         flow.Limits
 }
 
 // longLimits make every vector a long one.
-var longLimits = func() limits {
-	l := defaultLimits
-	l.small = 1
+var longLimits = func() flow.Limits {
+	l := flow.DefaultLimits
+	l.Small = 1
 	return l
 }()
 
@@ -40,7 +41,7 @@ func (k sketch) scope() (*Scope, error) {
 	}
 	for entry := range strings.SplitSeq(k.define, ";;") {
 		if name, text, ok := strings.Cut(entry, "="); ok {
-			names.Definitions = append(names.Definitions, Definition{Binding{Name: strings.TrimSpace(name)}, parse(text)})
+			names.Definitions = append(names.Definitions, Definition{Binding: Binding{Name: strings.TrimSpace(name)}, Value: parse(text)})
 		}
 	}
 	for entry := range strings.SplitSeq(k.states, ";;") {
@@ -56,10 +57,11 @@ func (k sketch) scope() (*Scope, error) {
 	if failure != nil {
 		return nil, failure
 	}
-	s, err := newScope(names, cmp.Or(k.limits, defaultLimits))
+	s, err := NewScope(names)
 	if err != nil {
 		return nil, err
 	}
+	s.Graph.Limits = cmp.Or(k.limits, flow.DefaultLimits)
 	if k.grid != nil {
 		periodic := make([]bool, len(k.grid))
 		copy(periodic, k.periodic)

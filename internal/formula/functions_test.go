@@ -2,11 +2,11 @@ package formula
 
 import (
 	"errors"
-	"maps"
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"testing"
+
+	"github.com/cartan/cartan/internal/formula/function"
 )
 
 // Each function gets arguments of all kinds, by position and by name.
@@ -14,16 +14,16 @@ func TestFunctionsRunOrRefuseAnyArguments(t *testing.T) {
 	const callsEach = 40
 	pool := strings.Fields("0 1 -1 2 0.5 inf 1j t a u x v w z A R S [2,3] [1] [v,v] [A,A] [] 'fro' site[0] other(u) v' (v>0) [[G,G],[G,G]]")
 	random := rand.New(rand.NewPCG(1, 2))
-	for _, name := range slices.Sorted(maps.Keys(functions)) {
-		f := functions[name]
+	for _, name := range function.Names() {
+		f, _ := function.Named(name)
 		s := must(sketch{states: operands + ";; u@ = v", parameters: []string{"a"}, grid: []int{3, 2}}.scope())
 		y := startOf(s, 1)
 		for range callsEach {
-			args := make([]string, f.least+random.IntN(min(f.most, 3)-f.least+1))
+			args := make([]string, f.Least+random.IntN(min(f.Most, 3)-f.Least+1))
 			for i := range args {
 				args[i] = pool[random.IntN(len(pool))]
 			}
-			for _, keyword := range f.keywords {
+			for _, keyword := range f.Keywords {
 				if random.IntN(4) == 0 {
 					args = append(args, keyword+"="+pool[random.IntN(len(pool)/4)])
 				}

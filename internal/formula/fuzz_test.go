@@ -5,6 +5,10 @@ import (
 	"math"
 	"strings"
 	"testing"
+
+	"github.com/cartan/cartan/internal/formula/fault"
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/formula/typed"
 )
 
 // FuzzRate compiles and runs a formula with small values and with long ones.
@@ -27,10 +31,10 @@ func FuzzRate(f *testing.F) {
 			t.Skip("a long text is slow, and load would open the machine's files")
 		}
 		shapes := map[string]bool{}
-		for _, small := range []int{defaultLimits.small, 1} {
+		for _, small := range []int{flow.DefaultLimits.Small, 1} {
 			s := must(sketch{
 				states: operands + ";; u@ = v", parameters: []string{"a"}, grid: []int{3, 2},
-				limits: limits{array: 1 << 12, state: 1 << 16, memory: 1 << 18, siteEntries: 200, terms: 1 << 14, small: small},
+				limits: flow.Limits{Array: 1 << 12, State: 1 << 16, Memory: 1 << 18, SiteEntries: 200, Terms: 1 << 14, Small: small},
 			}.scope())
 			y := startOf(s, 1)
 			p, err := compileAsRate(s, text)
@@ -42,8 +46,8 @@ func FuzzRate(f *testing.F) {
 			}
 			shapes[p.Slots[0].String()] = true
 			m, end := s.NewMachine(1, 1), []float64{1}
-			probe, _ := s.Probe()
-			block, look := m.Bind(p), m.Horizon(probe)
+			lookahead, _ := s.Lookahead()
+			block, look := m.Bind(p), m.Horizon(lookahead)
 			m.Load(0, []float64{1})
 			block(filled(p.Size, math.NaN()), []float64{0.25}, y, 0, 1)
 			if look != nil {
@@ -60,11 +64,11 @@ func FuzzRate(f *testing.F) {
 }
 
 func compileAsRate(s *Scope, text string) (_ *Program, err error) {
-	defer catch(&err)
+	defer fault.Catch(&err)
 	e, err := Parse(text, 0)
 	if err != nil {
 		return nil, err
 	}
-	s.rates = []*value{s.valueOf(e, s.running, false)}
+	s.Scope.Rates = []*typed.Node{s.Check(e)}
 	return s.Rates()
 }

@@ -5,17 +5,22 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"github.com/cartan/cartan/internal/formula/flow"
 )
 
 // lattice finds neighbours the plain way.
-type lattice grid
+type lattice struct {
+	counts   []int
+	periodic []bool
+}
 
 // step returns the site k along an axis, or −1 beyond an open edge.
 func (g lattice) step(site, k, axis int) int {
 	if site < 0 {
 		return -1
 	}
-	n, stride := g.counts[axis], product(g.counts[axis+1:])
+	n, stride := g.counts[axis], flow.Product(g.counts[axis+1:])
 	from := site / stride % n
 	to := from + k
 	if g.periodic[axis] {
@@ -28,7 +33,7 @@ func (g lattice) step(site, k, axis int) int {
 }
 
 func (g lattice) tabulate(f func(site int) float64) []float64 {
-	values := make([]float64, product(g.counts))
+	values := make([]float64, flow.Product(g.counts))
 	for site := range values {
 		values[site] = f(site)
 	}
@@ -62,7 +67,7 @@ func TestShift(t *testing.T) {
 		s := g.scope("u@ = randn(1, 1)[0] ;; one = 1")
 		u := startOf(s)
 		for axis, n := range g.counts {
-			coordinate := g.tabulate(func(site int) float64 { return float64(site / product(g.counts[axis+1:]) % n) })
+			coordinate := g.tabulate(func(site int) float64 { return float64(site / flow.Product(g.counts[axis+1:]) % n) })
 			// The last of these is too heavy to be copied.
 			for text, values := range map[string][]float64{
 				"u": u, fmt.Sprintf("site[%d]", axis): coordinate, "1": filled(len(coordinate), 1), "asinh(sinh(log(exp(u))))": u,
@@ -104,7 +109,7 @@ func TestLaplacian(t *testing.T) {
 
 func TestAcrossAGrid(t *testing.T) {
 	e := math.E
-	for _, l := range []limits{defaultLimits, longLimits} {
+	for _, l := range []flow.Limits{flow.DefaultLimits, longLimits} {
 		s := must(sketch{
 			states: "u@ = [1, 2, 4][site[0]] ;; m@ = [u, -site[0]] ;; z@ = u + 1j * site[0] ;; x = 10",
 			define: "gap = other(u) - u ;; J = [[0, 1, 0], [0, 0, 2], [3, 0, 0]]", grid: []int{3}, limits: l,
@@ -162,7 +167,7 @@ func TestStencilHasTheBitsOfTheRate(t *testing.T) {
 		u@ = sin(site[0]) -> inv([[t, 1, 0], [0, 1, 0], [0, 0, 2]])[0, 0] * shift(u^2, -1, -1)`
 	for _, g := range lattices[2:] {
 		s := must(sketch{states: states, define: "disorder = randn(2, 3)", parameters: []string{"a"}, grid: g.counts, periodic: g.periodic}.scope())
-		rates, m, y, sites := must(s.Rates()), s.NewMachine(1, 1), startOf(s, 0.3), product(g.counts)
+		rates, m, y, sites := must(s.Rates()), s.NewMachine(1, 1), startOf(s, 0.3), flow.Product(g.counts)
 		reach, windows := m.Stencil(rates)
 		if windows == nil {
 			t.Fatalf("no stencil on %v", g)

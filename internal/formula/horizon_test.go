@@ -16,7 +16,7 @@ func walkThrough(t *testing.T, k sketch, from, to, longest float64, smooth bool)
 	t.Helper()
 	s := must(k.scope())
 	rates, m, y := must(s.Rates()), s.NewMachine(1, 1), startOf(s)
-	look, block, dst := m.Horizon(must(s.Probe())), m.Bind(rates), make([]float64, rates.Size)
+	look, block, dst := m.Horizon(must(s.Lookahead())), m.Bind(rates), make([]float64, rates.Size)
 	w := walk{rate: func(t float64) float64 {
 		block(dst, []float64{t}, y, 0, 1)
 		return dst[len(dst)-1]
@@ -117,7 +117,7 @@ func TestHorizonStepsOverNoPulse(t *testing.T) {
 func TestHorizonLeavesOrdinaryRatesAlone(t *testing.T) {
 	for _, rate := range []string{"-x", "cos(t) * x", "t^2 * x + sin(3 * t)^2", "exp(1j * t)", "abs(x) + t", "x / (1 + t)"} {
 		s := must(sketch{states: "x = 1 -> " + rate}.scope())
-		if s.NewMachine(1, 1).Horizon(must(s.Probe())) != nil {
+		if s.NewMachine(1, 1).Horizon(must(s.Lookahead())) != nil {
 			t.Errorf("%s has a horizon", rate)
 		}
 	}
@@ -134,8 +134,8 @@ func TestHorizonLeavesOrdinaryRatesAlone(t *testing.T) {
 func TestHorizonOfEachLane(t *testing.T) {
 	const width = 13
 	s := must(sketch{states: "x = 1 -> (sin(w * t + 0.3) > 0.9) + exp(-(100 * (t - w))^2)", parameters: []string{"w"}}.scope())
-	probe, wide, single := must(s.Probe()), s.NewMachine(width, 1), s.NewMachine(1, 1)
-	all, one := wide.Horizon(probe), single.Horizon(probe)
+	lookahead, wide, single := must(s.Lookahead()), s.NewMachine(width, 1), s.NewMachine(1, 1)
+	all, one := wide.Horizon(lookahead), single.Horizon(lookahead)
 	member := func(l int) []float64 { return []float64{0.1 * float64(l)} }
 	for l := range width {
 		wide.Load(l, member(l))
@@ -152,18 +152,5 @@ func TestHorizonOfEachLane(t *testing.T) {
 	}
 	if ends[0] != -7 || ends[1] == 1 || !jumps[width-1] {
 		t.Errorf("ends %v, jumps %v", ends, jumps)
-	}
-}
-
-// A linear argument, the usual kind, must not cost a bisection.
-func TestSearchFollowsTheSecant(t *testing.T) {
-	for _, edge := range []float64{13.7, 0.001, 99.9} {
-		s, probes := search{next: 100, limit: 100}, 0
-		for ; !s.done; probes++ {
-			s.advance(sighting{changed: s.clean < edge && s.next >= edge, overshoot: (s.next - edge) / (s.next - s.clean)})
-		}
-		if s.limit != edge || !s.jump || probes > 8 {
-			t.Errorf("found %v for %v in %d probes", s.limit, edge, probes)
-		}
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"github.com/cartan/cartan/internal/formula/flow"
 )
 
 // productions rewrite <n> to a number, <v> to a vector of 4 entries, and <m> to a
@@ -44,7 +46,7 @@ func randomFormula(r *rand.Rand, symbol string, depth int) string {
 func TestRandomFormulasAgreeHoweverTheyAreCompiled(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	member := []float64{0.4, 0.5, -0.25, 0.125, 1}
-	scope := func(l limits) *Scope {
+	scope := func(l flow.Limits) *Scope {
 		return must(sketch{
 			states:     "x = 0.1 ;; k = 3 ;; p = randn(1, 4) / 2 ;; M = randn(2, 4, 4) / 2 ;; u@ = randn(3, 1)[0]",
 			parameters: []string{"a", "b"}, shapes: []Shape{{}, {Dims: []int{4}}},
@@ -53,7 +55,7 @@ func TestRandomFormulasAgreeHoweverTheyAreCompiled(t *testing.T) {
 	}
 	for range 250 {
 		text := randomFormula(r, "<v>", 4)
-		small, long := scope(defaultLimits), scope(longLimits)
+		small, long := scope(flow.DefaultLimits), scope(longLimits)
 		plain, err := small.Compile(parsed(text))
 		if err != nil {
 			t.Fatalf("%s: %v", text, err)

@@ -9,6 +9,10 @@ import (
 	"slices"
 	"sync"
 	"testing"
+
+	"github.com/cartan/cartan/internal/formula/fault"
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/formula/plan"
 )
 
 func TestLayoutAndComplexStates(t *testing.T) {
@@ -16,7 +20,7 @@ func TestLayoutAndComplexStates(t *testing.T) {
 		states: "a = 2 * b[1] + t -> b[0] ;; b = [1, 2] -> [c, 0] ;; c = 3 -> 1j * c ;; u@ = [a, site[0]] -> 0",
 		grid:   []int{2}, start: 10,
 	}.scope())
-	if got, want := fmt.Sprint(s.slots[0].Shape, s.slots[1].Shape, s.slots[3].Shape, s.slots[3].Offset, s.slots[3].Size),
+	if got, want := fmt.Sprint(s.Slots[0].Shape, s.Slots[1].Shape, s.Slots[3].Shape, s.Slots[3].Offset, s.Slots[3].Size),
 		"a complex number a complex vector of 2 entries a vector of 2 entries 8 4"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
@@ -24,9 +28,9 @@ func TestLayoutAndComplexStates(t *testing.T) {
 	assertClose(t, "the start", y, []float64{14, 0, 1, 0, 2, 0, 3, 0, 14, 14, 0, 1}, 0)
 	assertClose(t, "the rates", runOnce(s, must(s.Rates()), 0, y, nil), []float64{1, 0, 3, 0, 0, 0, 0, 3, 0, 0, 0, 0}, 0)
 	assertClose(t, "a setting", runOnce(s, must(s.AtStart(parsed("a + t"))), 0, nil, nil), []float64{24}, 0)
-	jump := must(s.Jump([]Assignment{{0, parsed("c")}, {2, parsed("a + t")}, {3, parsed("[5, 6]")}}))
+	jump := must(s.Jump([]Assignment{{State: 0, Value: parsed("c")}, {State: 2, Value: parsed("a + t")}, {State: 3, Value: parsed("[5, 6]")}}))
 	assertClose(t, "a jump", runOnce(s, jump, 1, y, nil), []float64{3, 0, 15, 0, 5, 5, 6, 6}, 0)
-	_, err := s.Jump([]Assignment{{3, parsed("b")}})
+	_, err := s.Jump([]Assignment{{State: 3, Value: parsed("b")}})
 	assertRefused(t, "a complex jump", err, "u is real")
 }
 
@@ -38,7 +42,7 @@ func TestListsAndNames(t *testing.T) {
 		t.Errorf("got %v %v", v.Dims, v.Data)
 	}
 	_, err := s.Constant(row(), "it")
-	if e := assertRefused(t, "an empty list", err, "empty"); e != wholeOf(2) {
+	if e := assertRefused(t, "an empty list", err, "empty"); e != fault.Whole(2) {
 		t.Errorf("points at %v", e)
 	}
 }
@@ -104,12 +108,12 @@ func TestChainsOfNamesCompileInLinearSpace(t *testing.T) {
 			s := must(sketch{define: chainOfNames(n, c.link), states: fmt.Sprint(c.state, "-> a", n), grid: c.grid, periodic: []bool{true, true}}.scope())
 			y, rates := startOf(s), must(s.Rates())
 			assertClose(t, c.link, runOnce(s, rates, 0, y, nil), y, 1e-12)
-			for _, step := range rates.running {
+			for _, step := range rates.Running {
 				switch step := step.(type) {
-				case *scalarStep:
-					total += step.program(1).Len()
-				case *streamStep:
-					total += step.program(step.lanes).Len()
+				case *plan.Scalars:
+					total += step.Kernel(1).Len()
+				case *plan.Stream:
+					total += step.Kernel(step.Lanes).Len()
 				}
 			}
 			return total
@@ -137,9 +141,6 @@ func TestRandn(t *testing.T) {
 	many := must(sketch{states: "u@ = randn(1, 2)", grid: []int{100_000}}.scope())
 	moments := atStart(many, "average([u[0], u[0]^2, u[0]^3 / 3, u[0]^4 / 9, u[0] * u[1], u[1] * shift(u[0], 1), abs(u[1]) < 1])")
 	assertClose(t, "moments", moments, []float64{0, 1, 0, 1.0 / 3, 0, 0, math.Erf(1 / math.Sqrt2)}, 0.01)
-	for x := 1e-30; x < 1; x *= 1.7 {
-		assertClose(t, "the logarithm", []float64{portableLog(x)}, []float64{math.Log(x)}, 1e-15)
-	}
 }
 
 func TestLoad(t *testing.T) {
@@ -162,7 +163,7 @@ func TestLoad(t *testing.T) {
 	if cell, _ := s.Cell(); len(s.Files()) != 3 || s.Files()[1].Path != filepath.Join(dir, "table.csv") || cell != [3]float64{5, 6, 7} {
 		t.Errorf("files %v, cell %v", s.Files(), cell)
 	}
-	s.names.Copies = map[string]string{"moved.csv": filepath.Join(dir, "table.csv")}
+	s.Graph.Copies = map[string]string{"moved.csv": filepath.Join(dir, "table.csv")}
 	assertClose(t, "a copy", atStart(s, "load('moved.csv')[1]"), []float64{3, 4}, 0)
 	_, err := s.Compile(parsed("2 * block"))
 	assertRefused(t, "arithmetic on three axes", err, "2×1×2 … per_site")
@@ -173,13 +174,13 @@ func TestLoad(t *testing.T) {
 // Rebuilding every rate for each link would spend the terms that these limits allow.
 func TestComplexnessPassesAlongAChainInLinearWork(t *testing.T) {
 	const n = 300
-	k := sketch{states: "last = 1 -> abs(x0) ;; x0 = 1 -> 1j", limits: defaultLimits}
-	k.limits.terms = 50 * n
+	k := sketch{states: "last = 1 -> abs(x0) ;; x0 = 1 -> 1j", limits: flow.DefaultLimits}
+	k.limits.Terms = 50 * n
 	for i := n; i > 0; i-- {
 		k.define += fmt.Sprintf("d%d = 2 * x%d ;;", i, i-1)
 		k.states += fmt.Sprintf(";; x%d = 1 -> d%[1]d", i)
 	}
-	for i, slot := range must(k.scope()).slots {
+	for i, slot := range must(k.scope()).Slots {
 		if slot.Complex != (i > 0) {
 			t.Fatalf("state %d is %v", i, slot.Shape)
 		}

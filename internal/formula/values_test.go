@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/cartan/cartan/internal/formula/flow"
 )
 
 // operands are the names in testdata/values.txt.
@@ -53,7 +55,7 @@ func eachKnown(t *testing.T, s *Scope, evaluate func(e *Expr) []float64) {
 }
 
 func TestValues(t *testing.T) {
-	for name, l := range map[string]limits{"small": defaultLimits, "long": longLimits} {
+	for name, l := range map[string]flow.Limits{"small": flow.DefaultLimits, "long": longLimits} {
 		t.Run(name+" constants", func(t *testing.T) {
 			s := must(sketch{define: operands, limits: l}.scope())
 			eachKnown(t, s, func(e *Expr) []float64 { return must(s.Constant(e, "it")).Data })
@@ -66,12 +68,12 @@ func TestValues(t *testing.T) {
 		t.Run(name+" parameters, hoisted", func(t *testing.T) {
 			states := must(sketch{states: operands}.scope())
 			k := sketch{limits: l}
-			for i, state := range states.names.States {
-				k.parameters, k.shapes = append(k.parameters, state.Name), append(k.shapes, states.slots[i].Shape)
+			for i, operand := range strings.Split(operands, ";;") {
+				k.parameters, k.shapes = append(k.parameters, strings.Fields(operand)[0]), append(k.shapes, states.Slots[i].Shape)
 			}
 			s, member := must(k.scope()), startOf(states)
 			eachKnown(t, s, func(e *Expr) []float64 {
-				return runOnce(s, s.b.compile([]*value{s.valueOf(e, s.running, false)}, true), 0, nil, member)
+				return runOnce(s, must(compile(s, []*Expr{e}, s.Check, true)), 0, nil, member)
 			})
 		})
 	}
@@ -105,7 +107,7 @@ func TestValuesInOneOfManyLanes(t *testing.T) {
 func TestValuesAtOneOfManySites(t *testing.T) {
 	const sites, site = 10, 7
 	start := startOf(must(sketch{states: operands}.scope()))
-	for _, l := range []limits{defaultLimits, longLimits} {
+	for _, l := range []flow.Limits{flow.DefaultLimits, longLimits} {
 		s := must(sketch{states: strings.ReplaceAll(operands, " =", "@ ="), grid: []int{5, 2}, limits: l}.scope())
 		y := amongOthers(start, site, sites)
 		eachKnown(t, s, func(e *Expr) []float64 {

@@ -35,7 +35,7 @@ func (b *builder) compileEvents() (err error) {
 			return err
 		}
 	}
-	b.programs.probe, err = b.scope.Probe(whens...)
+	b.programs.probe, err = b.scope.Lookahead(whens...)
 	return err
 }
 

@@ -19,8 +19,8 @@ func (b *builder) gatherNotices() error {
 	b.noticeIdleSettings()
 	b.noticeIdleNames()
 	b.noticeWholeGrids()
-	for _, doubt := range b.scope.Doubts() {
-		b.notice(b.position(doubt.Origin, doubt.Offset), doubt.Text)
+	for _, n := range b.scope.Notices() {
+		b.notice(b.position(n.Origin, n.Offset), n.Text)
 	}
 	for _, file := range b.scope.Files() {
 		b.Notices = append(b.Notices, file.Notices...)

@@ -110,38 +110,18 @@ type Slice struct {
 	Start, Stop, Step Node
 }
 
-// Pos implements Node.
-func (n *Number) Pos() int { return n.Offset }
-
-// Pos implements Node.
-func (n *String) Pos() int { return n.Offset }
-
-// Pos implements Node.
-func (n *Name) Pos() int { return n.Offset }
-
-// Pos implements Node.
-func (n *Array) Pos() int { return n.Offset }
-
-// Pos implements Node.
-func (n *Unary) Pos() int { return n.Offset }
-
-// Pos implements Node.
-func (n *Binary) Pos() int { return n.Offset }
-
-// Pos implements Node.
-func (n *Compare) Pos() int { return n.Offset }
-
-// Pos implements Node.
+// Pos implements Node, for each kind of node.
+func (n *Number) Pos() int    { return n.Offset }
+func (n *String) Pos() int    { return n.Offset }
+func (n *Name) Pos() int      { return n.Offset }
+func (n *Array) Pos() int     { return n.Offset }
+func (n *Unary) Pos() int     { return n.Offset }
+func (n *Binary) Pos() int    { return n.Offset }
+func (n *Compare) Pos() int   { return n.Offset }
 func (n *Transpose) Pos() int { return n.Offset }
-
-// Pos implements Node.
-func (n *Call) Pos() int { return n.Offset }
-
-// Pos implements Node.
-func (n *Index) Pos() int { return n.Offset }
-
-// Pos implements Node.
-func (n *Slice) Pos() int { return n.Offset }
+func (n *Call) Pos() int      { return n.Offset }
+func (n *Index) Pos() int     { return n.Offset }
+func (n *Slice) Pos() int     { return n.Offset }
 
 // Children returns the nodes directly below n, from left to right. The caller must not change the slice.
 func Children(n Node) []Node {

@@ -117,3 +117,9 @@ func poll(ready func() bool) bool {
 	}
 	return false
 }
+
+// Isolated returns a slice that shares no cache line with another goroutine's.
+func Isolated[T any](n int) []T {
+	const margin = 8
+	return make([]T, n+2*margin)[margin : margin+n : margin+n]
+}

@@ -1,0 +1,164 @@
+// Package check gives the names of a problem their meaning, settles the shapes of its states, and turns the trees
+// of its formulas into the typed graph. Methods that return no error abandon their work with a fault.Fail.
+package check
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/cartan/cartan/internal/formula/fault"
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/formula/function"
+	"github.com/cartan/cartan/internal/formula/syntax"
+	"github.com/cartan/cartan/internal/formula/typed"
+)
+
+type node = typed.Node
+
+// A Scope knows the names of a problem, and checks formulas in them.
+type Scope struct {
+	resolver
+	Graph *function.Context
+	// Settle gives each state its slot, and the nodes of its initial value and of its rate.
+	Slots           []flow.Slot
+	Initials, Rates []*node
+
+	names              Names
+	definitions        map[meaning]*node
+	start, running     *moment
+	initials           []initial
+	parameterShapes    []flow.Shape
+	parameters, states []*node
+}
+
+// NewScope refuses names that are taken or malformed, names that define each other, and unknown names in any of
+// the formulas. Its nodes will be lowered into g.
+func NewScope(names Names, g *flow.Graph) *Scope {
+	s := &Scope{
+		names: names, Graph: function.NewContext(g), definitions: map[meaning]*node{},
+		initials: make([]initial, len(names.States)), parameterShapes: make([]flow.Shape, len(names.Parameters)),
+	}
+	s.Graph.Dir, s.Graph.Copies, s.start = names.Dir, names.Copies, &moment{s.Graph.Number(0), s.initial}
+	s.declare(names)
+	for _, d := range names.Definitions {
+		s.resolveName(d.Name, fault.Whole(d.At), 0)
+	}
+	for _, state := range names.States {
+		s.resolve(state.Initial)
+		s.resolve(state.Rate)
+		refuseNoise(state.Rate)
+	}
+	return s
+}
+
+func refuseNoise(rate *Expr) {
+	rate.walk(0, func(n syntax.Node, at fault.Place, _ int) {
+		if call, ok := n.(*syntax.Call); ok && call.Name == "randn" {
+			at.Fail("For fixed disorder, name the draw in [define] and use the name. Stochastic equations are not solved.",
+				"randn is a fixed draw, not noise, so it cannot stand in a rate")
+		}
+	})
+}
+
+// SetGrid gives the grid 1 to 3 positive counts, and a flag for each. It refuses one that is over the limit.
+func (s *Scope) SetGrid(counts []int, periodic []bool, at fault.Origin) (err error) {
+	defer fault.Catch(&err)
+	sites := 1.0
+	for _, n := range counts {
+		sites *= float64(n)
+	}
+	if limit := s.Graph.Limits.Array; sites > float64(limit) {
+		fault.Whole(at).Fail("Use a coarser grid.", "a grid of %.0f sites is over the limit of %d", sites, limit)
+	}
+	s.Graph.Grid = flow.Grid{Counts: counts, Periodic: periodic, Sites: int(sites)}
+	return nil
+}
+
+// SetRoom gives the most floats that the machine's memory allows the states.
+func (s *Scope) SetRoom(floats int) { s.Graph.Limits.State = min(s.Graph.Limits.State, floats) }
+
+// SetStart gives the time at which initial values are evaluated.
+func (s *Scope) SetStart(t float64) { s.start.time = s.Graph.Number(t) }
+
+// SetParameter gives the shape of one member's value of parameter i. Without this call it is a real number.
+func (s *Scope) SetParameter(i int, shape flow.Shape) { s.parameterShapes[i] = shape }
+
+// Files lists the data files loaded so far.
+func (s *Scope) Files() []function.File { return s.Graph.Files }
+
+// Cell returns the size of a grid's cell, if demag or an OVF file has given one.
+func (s *Scope) Cell() (size [3]float64, known bool) {
+	return s.Graph.Cell, s.Graph.Cell != [3]float64{}
+}
+
+// CheckConstant checks a formula that may depend on no time, state, parameter or site. It may have more than two
+// axes. What names its role for the message, as in "the time span".
+func (s *Scope) CheckConstant(e *Expr, what string) *node {
+	const useConstants = "Use numbers and defined constants only."
+	refuse := func(remedy, cause string) { fault.Whole(e.At).Fail(remedy, "%s depends on %s", what, cause) }
+	switch uses := s.uses(e); {
+	case len(uses.Parameters) > 0:
+		refuse("A name of [sweep] or [find] may not set time, output times or a shape. Use a constant.",
+			uses.Parameters[0]+", which differs from member to member")
+	case len(uses.States) > 0:
+		refuse(useConstants, "the state "+uses.States[0])
+	case uses.Time:
+		refuse(useConstants, "t")
+	case uses.Grid:
+		refuse(useConstants, "the grid")
+	}
+	v := s.arrayOf(e, nil, true)
+	if v.Gridded {
+		refuse(useConstants, "the grid")
+	}
+	return v
+}
+
+// Check checks a formula in the time and the states of the run.
+func (s *Scope) Check(e *Expr) *node { return s.valueOf(e, s.running, false) }
+
+// CheckAtStart checks a formula in which t is the start, and a state is its initial value.
+func (s *Scope) CheckAtStart(e *Expr) *node { return s.valueOf(e, s.start, true) }
+
+// An Assignment gives a state a new value.
+type Assignment struct {
+	State int
+	Value *Expr
+}
+
+// CheckAssignment returns the new value, in the shape of the state.
+func (s *Scope) CheckAssignment(a Assignment) *node {
+	shape := s.Slots[a.State].Shape
+	return s.conform("the new value of", s.names.States[a.State].Name, s.valueOf(a.Value, s.running, !shape.Gridded), shape)
+}
+
+// CheckInvolution checks a formula in one state alone, whose floats at one site then stand for the whole state.
+func (s *Scope) CheckInvolution(state int, e *Expr) *node {
+	name, shape := s.names.States[state].Name, s.Slots[state].WithGridded(false)
+	if uses := s.uses(e); uses.Time || uses.Grid || len(uses.Parameters) > 0 || !slices.Equal(uses.States, []string{name}) {
+		fault.Whole(e.At).Fail("Write it in "+name+" and constants, as in conj("+name+").", "the involution must be a formula in %s alone", name)
+	}
+	x := s.Graph.Input("state", s.Graph.State.Region(0, shape))
+	return s.conform("the involution of", name, s.valueOf(e, &moment{state: func(int, fault.Place) *node { return x }}, true), shape)
+}
+
+// CheckWithClocks checks the rates, and then some more formulas, with each entry of a flat state whose rate is a
+// constant written as a function of time. Clock returns that form of a state, or nil if it has no such entry.
+func (s *Scope) CheckWithClocks(clock func(g typed.Graph, slot flow.Slot, state, rate *node) *node, more []*Expr) []*node {
+	now, states, nodes := s.running, slices.Clone(s.states), slices.Clone(s.Rates)
+	for i, state := range s.names.States {
+		if state.Flat {
+			states[i] = cmp.Or(clock(s.Graph.Graph, s.Slots[i], states[i], s.Rates[i]), states[i])
+		}
+	}
+	if !slices.Equal(states, s.states) {
+		now = &moment{now.time, func(i int, _ fault.Place) *node { return states[i] }}
+		for i, state := range s.names.States {
+			nodes[i] = s.valueOf(state.Rate, now, !state.Gridded)
+		}
+	}
+	for _, e := range more {
+		nodes = append(nodes, s.valueOf(e, now, false))
+	}
+	return nodes
+}

@@ -1,0 +1,192 @@
+package check
+
+import (
+	"github.com/cartan/cartan/internal/formula/fault"
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/formula/function"
+	"github.com/cartan/cartan/internal/formula/syntax"
+)
+
+// A moment gives t and the states their meaning: at the start, or during the run.
+type moment struct {
+	time  *node
+	state func(index int, at fault.Place) *node
+}
+
+// A meaning is all that the node of a definition depends on.
+type meaning struct {
+	*symbol
+	*moment
+	siteless bool
+}
+
+// valueOf checks a whole formula. In one that belongs to no site, a random array is drawn only once.
+func (s *Scope) valueOf(e *Expr, now *moment, siteless bool) *node {
+	return s.atMostMatrix(s.arrayOf(e, now, siteless))
+}
+
+// arrayOf is valueOf for a value that may have any number of axes.
+func (s *Scope) arrayOf(e *Expr, now *moment, siteless bool) *node {
+	s.resolve(e)
+	defer s.Graph.SetSiteless(siteless)()
+	v := s.expression(e, now)
+	s.Graph.NeedOneSite("this formula", v)
+	return v
+}
+
+// expression checks e, and leaves messages pointing at the whole of it.
+func (s *Scope) expression(e *Expr, now *moment) *node {
+	g, whole := s.Graph, fault.Whole(e.At)
+	if e.Tree != nil {
+		v := walker{s, e.At, now}.Array(e.Tree)
+		g.At = whole
+		return v
+	}
+	if data, ok := plainNumbers(e.Items); ok {
+		g.At = whole
+		return g.Constant(flow.Shape{Dims: []int{len(data)}}, data...)
+	}
+	items := make([]*node, len(e.Items))
+	for i, item := range e.Items {
+		items[i] = s.atMostMatrix(s.expression(item, now))
+	}
+	g.At = whole
+	return function.List(g, items)
+}
+
+// plainNumbers reads a list that has no formula in it, which may be long.
+func plainNumbers(items []*Expr) ([]float64, bool) {
+	data := make([]float64, len(items))
+	for i, item := range items {
+		n, ok := item.Tree.(*syntax.Number)
+		if !ok || n.Imaginary {
+			return nil, false
+		}
+		data[i] = n.Value
+	}
+	return data, true
+}
+
+// atMostMatrix refuses an array with more axes, from a file or a list of matrices.
+func (s *Scope) atMostMatrix(v *node) *node {
+	if len(v.Dims) > 2 {
+		s.Graph.At.Fail("Only per_site and [sweep] take more axes. "+function.JoinRemedy,
+			"this is %v, and formulas work on numbers, vectors and matrices", v.Shape)
+	}
+	return v
+}
+
+// name returns the node that a name stands for.
+func (s *Scope) name(sym *symbol, now *moment, at fault.Place) *node {
+	switch sym.kind {
+	case timeName:
+		return now.time
+	case stateName:
+		return now.state(sym.index, at)
+	case parameterName:
+		return s.parameters[sym.index]
+	case siteName:
+		return function.Site(s.Graph)
+	case constantName:
+		v := s.Graph.Number(constants[sym.Name])
+		v.Mask = constants[sym.Name] <= 1
+		return v
+	}
+	key := meaning{symbol: sym, siteless: sym.random && s.Graph.Siteless}
+	if sym.time || sym.state {
+		key.moment = now
+	}
+	if s.definitions[key] == nil {
+		s.path = append(s.path, sym.Name)
+		defer func() { s.path = s.path[:len(s.path)-1] }()
+		s.definitions[key], sym.checked = s.expression(sym.definition, now), true
+	}
+	return s.definitions[key]
+}
+
+// A walker checks the tree of one formula. It is the function.Walker of the calls in it.
+type walker struct {
+	*Scope
+	origin fault.Origin
+	now    *moment
+}
+
+// pointAt makes messages point at a part of the formula.
+func (w walker) pointAt(n syntax.Node) { w.Graph.At = fault.Place{Origin: w.origin, Offset: n.Pos()} }
+
+func (w walker) Values(at syntax.Node, parts ...syntax.Node) []*node {
+	values := make([]*node, len(parts))
+	for i, part := range parts {
+		if part != nil {
+			values[i] = w.Array(part)
+			w.pointAt(part)
+			w.atMostMatrix(values[i])
+		}
+	}
+	w.pointAt(at)
+	return values
+}
+
+func (w walker) Array(n syntax.Node) *node {
+	g := w.Graph
+	switch w.pointAt(n); n := n.(type) {
+	case *syntax.Number:
+		if n.Imaginary {
+			return g.Constant(flow.Shape{Complex: true}, 0, n.Value)
+		}
+		return g.Number(n.Value)
+	case *syntax.Name:
+		return w.name(w.symbols[n.Name], w.now, g.At)
+	case *syntax.Array:
+		return function.Bracket(g, n, w.Values(n, n.Elements...))
+	case *syntax.Unary:
+		return function.Unary(g, n.Op, w.Values(n, n.X)[0])
+	case *syntax.Binary:
+		x := w.Values(n, n.X, n.Y)
+		return function.Binary(g, n, x[0], x[1])
+	case *syntax.Compare:
+		return function.Compare(g, n.Ops, w.Values(n, n.Operands...))
+	case *syntax.Transpose:
+		return function.Transpose(g, w.Values(n, n.X)[0], n.Conjugate)
+	case *syntax.Index:
+		x, subscripts := w.Values(n, n.X)[0], make([]function.Subscript, len(n.Indices))
+		for i, index := range n.Indices {
+			if slice, ok := index.(*syntax.Slice); ok {
+				parts := w.Values(n, slice.Start, slice.Stop, slice.Step)
+				subscripts[i] = function.Subscript{Start: parts[0], Stop: parts[1], Step: parts[2]}
+			} else {
+				subscripts[i].Index = w.Values(n, index)[0]
+			}
+		}
+		return function.Index(g, x, subscripts)
+	case *syntax.Call:
+		f, _ := function.Named(n.Name)
+		return f.Call(g, n, w)
+	}
+	g.At.Fail("Leave out the inner quotes. Only load takes a text, and a table's columns go by number: data[:, 0].", "a text is no value")
+	return nil
+}
+
+// An Expr is a formula, a number or an array of these.
+type Expr struct {
+	At    fault.Origin
+	Tree  syntax.Node // nil for a list
+	Items []*Expr
+}
+
+// walk visits every node, parents first, with its depth.
+func (e *Expr) walk(depth int, visit func(n syntax.Node, at fault.Place, depth int)) {
+	var descend func(syntax.Node, int)
+	descend = func(n syntax.Node, depth int) {
+		visit(n, fault.Place{Origin: e.At, Offset: n.Pos()}, depth)
+		for _, child := range syntax.Children(n) {
+			descend(child, depth+1)
+		}
+	}
+	if e.Tree != nil {
+		descend(e.Tree, depth)
+	}
+	for _, item := range e.Items {
+		item.walk(depth+1, visit)
+	}
+}

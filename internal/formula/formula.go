@@ -1,0 +1,167 @@
+// Package formula checks, compiles and evaluates the formulas of a problem file. A Scope is filled in this order:
+//
+//  1. NewScope, with every name of the file.
+//  2. Constant, for the span, the grid's counts and the lists of a sweep.
+//  3. SetGrid, SetStart, SetRoom and SetParameter.
+//  4. Settle, which gives each state its shape and its place.
+//  5. Rates, Initial, Compile, AtStart, Jump, Involution and Lookahead.
+//
+// A Scope is for one goroutine. Its programs are shared: each goroutine binds them to a Machine of its own. Every
+// error is an *Error.
+//
+// The stages are the packages below this one. Syntax reads a text into a tree. Check, with the definitions in
+// function, turns that into the graph of package typed. Lower writes that as the expressions and buffers of package
+// flow, in which bounds finds jumps and pulses. Plan orders the buffers into a program, and machine runs it.
+package formula
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/cartan/cartan/internal/formula/bounds"
+	"github.com/cartan/cartan/internal/formula/check"
+	"github.com/cartan/cartan/internal/formula/fault"
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/formula/function"
+	"github.com/cartan/cartan/internal/formula/lower"
+	"github.com/cartan/cartan/internal/formula/machine"
+	"github.com/cartan/cartan/internal/formula/plan"
+	"github.com/cartan/cartan/internal/formula/syntax"
+	"github.com/cartan/cartan/internal/formula/typed"
+)
+
+// The types of the stages that a caller meets.
+type (
+	Origin     = fault.Origin
+	Error      = fault.Error
+	Expr       = check.Expr
+	Names      = check.Names
+	Binding    = check.Binding
+	Definition = check.Definition
+	State      = check.State
+	Assignment = check.Assignment
+	File       = function.File
+	Shape      = flow.Shape
+	Slot       = flow.Slot
+	Program    = plan.Program
+	Machine    = machine.Machine
+	Block      = machine.Block
+)
+
+// Parse reads a formula.
+func Parse(text string, at Origin) (*Expr, error) {
+	tree, err := syntax.Parse(text)
+	if e, ok := errors.AsType[*syntax.Error](err); ok {
+		return nil, &Error{Place: fault.Place{Origin: at, Offset: e.Offset}, Message: e.Message, Remedy: e.Remedy}
+	}
+	return &Expr{At: at, Tree: tree}, err
+}
+
+// Number is the expression x.
+func Number(x float64, at Origin) *Expr {
+	return &Expr{At: at, Tree: &syntax.Number{Offset: -1, Value: x}}
+}
+
+// List is a vector of numbers, or a matrix of rows.
+func List(items []*Expr, at Origin) *Expr { return &Expr{At: at, Items: items} }
+
+// Name is the value of a state or a defined name.
+func Name(name string, at Origin) *Expr {
+	return &Expr{At: at, Tree: &syntax.Name{Offset: -1, Name: name}}
+}
+
+// A Scope knows the names of a problem, and compiles formulas in them.
+type Scope struct{ *check.Scope }
+
+// NewScope refuses names that are taken or malformed, names that define each other, and unknown names in any of the formulas.
+func NewScope(names Names) (_ *Scope, err error) {
+	defer fault.Catch(&err)
+	return &Scope{check.NewScope(names, flow.NewGraph(flow.DefaultLimits, machine.Evaluate))}, nil
+}
+
+// A Value is a constant. Data holds a matrix row by row, and a complex number as re, im.
+type Value struct {
+	Shape
+	Data []float64
+}
+
+// Constant evaluates a formula that depends on no time, state, parameter or site. It may have more than two axes.
+// What names its role for the message, as in "the time span".
+func (s *Scope) Constant(e *Expr, what string) (_ Value, err error) {
+	defer fault.Catch(&err)
+	v := s.CheckConstant(e, what)
+	return Value{v.Shape, slices.Clone(s.Graph.Data(v))}, nil
+}
+
+// ConstantShape returns the shape that Constant would, without the memory for its entries.
+func (s *Scope) ConstantShape(e *Expr, what string) (_ Shape, err error) {
+	defer fault.Catch(&err)
+	return s.CheckConstant(e, what).Shape, nil
+}
+
+// Shape checks a formula and returns its shape, without compiling it.
+func (s *Scope) Shape(e *Expr) (_ Shape, err error) {
+	defer fault.Catch(&err)
+	return s.Check(e).Shape, nil
+}
+
+// program writes values one after the other. A hot one is called many times for each member.
+func (s *Scope) program(values []*lower.Value, hot bool) *Program {
+	out, slots := s.Graph.Builder().Output(values...)
+	p := plan.New(s.Graph.Graph.Graph, out, hot)
+	p.Slots = slots
+	return p
+}
+
+// compile returns the program of the nodes that check makes of the items.
+func compile[T any](s *Scope, items []T, check func(T) *typed.Node, hot bool) (_ *Program, err error) {
+	defer fault.Catch(&err)
+	values := make([]*lower.Value, len(items))
+	for i, item := range items {
+		values[i] = s.Graph.Lower(check(item))
+	}
+	return s.program(values, hot), nil
+}
+
+func checked(n *typed.Node) *typed.Node { return n }
+
+// Rates compiles the rates, in the layout of the state.
+func (s *Scope) Rates() (*Program, error) { return compile(s, s.Scope.Rates, checked, true) }
+
+// Initial compiles the initial values, in the layout of the state. Its block reads neither t nor y, which may be nil.
+func (s *Scope) Initial() (*Program, error) { return compile(s, s.Initials, checked, false) }
+
+// Compile compiles formulas whose values are written one after the other.
+func (s *Scope) Compile(exprs ...*Expr) (*Program, error) { return compile(s, exprs, s.Check, false) }
+
+// AtStart is Compile for settings, in which t is the start and a state is its initial value. Its block reads neither t nor y.
+func (s *Scope) AtStart(exprs ...*Expr) (*Program, error) {
+	return compile(s, exprs, s.CheckAtStart, false)
+}
+
+// Jump compiles the new values of states after an event, one after the other.
+func (s *Scope) Jump(set []Assignment) (*Program, error) {
+	return compile(s, set, s.CheckAssignment, false)
+}
+
+// Involution compiles a formula in one state alone, as a map of the floats of one site. Any number of goroutines may call it.
+func (s *Scope) Involution(state int, e *Expr) (_ func(dst, x []float64), err error) {
+	defer fault.Catch(&err)
+	return machine.Shared(s.program([]*lower.Value{s.Graph.Lower(s.CheckInvolution(state, e))}, false)), nil
+}
+
+// Lookahead compiles what Machine.Horizon needs to follow the rates and the watched formulas through a step. It
+// returns nil if there is nothing to find.
+func (s *Scope) Lookahead(watched ...*Expr) (_ *Program, err error) {
+	defer fault.Catch(&err)
+	if outputs := bounds.Lookahead(s.Graph.Builder(), s.Graph.LowerAll(s.CheckWithClocks(bounds.Clock, watched))); outputs != nil {
+		return s.program(outputs, true), nil
+	}
+	return nil, nil
+}
+
+// NewMachine returns a machine with so many lanes. With one lane it may spread a large evaluation over threads.
+// After Settle, the caller may make machines and bind programs on any goroutine.
+func (s *Scope) NewMachine(width, threads int) *Machine {
+	return machine.New(width, threads, s.Graph.Parameters.Size)
+}

@@ -1,0 +1,178 @@
+// Package function defines the functions and operators of the formula language. Each checks the shapes of its
+// arguments and returns a node of the typed graph: either one that it lowers itself, or one made of other functions.
+package function
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/cartan/cartan/internal/formula/fault"
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/formula/lower"
+	"github.com/cartan/cartan/internal/formula/scalar"
+	"github.com/cartan/cartan/internal/formula/syntax"
+	"github.com/cartan/cartan/internal/formula/typed"
+	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/numeric/demag"
+)
+
+type (
+	node    = typed.Node
+	shape   = flow.Shape
+	builder = lower.Builder
+	value   = lower.Value
+	entry   = scalar.Entry
+	expr    = kernel.Expr
+)
+
+// A Context is what the functions of one problem share.
+type Context struct {
+	typed.Graph
+	// Siteless says that the value being made belongs to no site, so that a random array is drawn only once.
+	Siteless bool
+	// Dir is the directory that load's paths are relative to. Copies maps such a path to a file to open in its place.
+	Dir    string
+	Copies map[string]string
+	Files  []File
+	// Cell is the size of a grid's cell, once demag or an OVF file has given one.
+	Cell [3]float64
+
+	loaded  map[string]*node
+	tensors map[[3]float64]*demag.Tensor
+}
+
+// NewContext returns a context that makes its nodes for a graph.
+func NewContext(g *flow.Graph) *Context {
+	return &Context{Graph: typed.Graph{Graph: g}, loaded: map[string]*node{}, tensors: map[[3]float64]*demag.Tensor{}}
+}
+
+// A Walker checks the parts of the formula that a call stands in.
+type Walker interface {
+	// Array checks a part that may have any number of axes.
+	Array(n syntax.Node) *node
+	// Values checks parts that are numbers, vectors, matrices or nil, and then points messages at another part.
+	Values(at syntax.Node, parts ...syntax.Node) []*node
+}
+
+// A call is one use of a function. Its args are in the function's order, and nil where a keyword passed one over.
+type call struct {
+	*syntax.Call
+	Walker
+	args []syntax.Node
+}
+
+func (c call) values() []*node { return c.Values(c.Call, c.args...) }
+
+// A Function is one that formulas can call.
+type Function struct {
+	// Usage shows a call, for a message.
+	Usage       string
+	Least, Most int
+	// Keywords names the arguments. Those beyond Most can only be given by name.
+	Keywords []string
+	// OnGrid says that it needs a grid, and Random that it draws random numbers.
+	OnGrid, Random bool
+
+	build func(g *Context, c call) *node
+}
+
+const anyNumber = 1 << 30
+
+// ofSyntax is a function that looks at how its arguments are written, as ofSome is one that takes their values.
+func ofSyntax(usage string, least, most int, f func(*Context, call) *node) Function {
+	return Function{Usage: usage, Least: least, Most: most, build: f}
+}
+
+func ofSome(usage string, least, most int, f func(*Context, ...*node) *node) Function {
+	return ofSyntax(usage, least, most, func(g *Context, c call) *node { return f(g, c.values()...) })
+}
+
+func ofOne(usage string, f func(*Context, *node) *node) Function {
+	return ofSome(usage, 1, 1, func(g *Context, a ...*node) *node { return f(g, a[0]) })
+}
+
+func ofTwo(usage string, f func(*Context, *node, *node) *node) Function {
+	return ofSome(usage, 2, 2, func(g *Context, a ...*node) *node { return f(g, a[0], a[1]) })
+}
+
+// named gives the arguments NumPy's names, in order. _ stands for one without.
+func (f Function) named(keywords string) Function {
+	f.Keywords = strings.Fields(keywords)
+	return f
+}
+
+func (f Function) gridded() Function {
+	f.OnGrid = true
+	return f
+}
+
+func (f Function) random() Function {
+	f.Random = true
+	return f
+}
+
+// Call checks a call of f, which stands at the context's place, and returns its node.
+func (f Function) Call(g *Context, n *syntax.Call, w Walker) *node {
+	args := f.Arguments(n, g.At)
+	if f.OnGrid {
+		g.NeedGrid(n.Name)
+		defer g.SetSiteless(false)()
+	}
+	return f.build(g, call{n, w, args})
+}
+
+// SetSiteless says whether values belong to no site, until the result is called.
+func (g *Context) SetSiteless(is bool) (restore func()) {
+	before := g.Siteless
+	g.Siteless = is
+	return func() { g.Siteless = before }
+}
+
+// Arguments returns those of a call in the function's order. An optional one that was passed over by a keyword is nil.
+func (f Function) Arguments(n *syntax.Call, at fault.Place) []syntax.Node {
+	positional := len(n.Args) - len(n.Keywords)
+	args := slices.Clone(n.Args[:positional])
+	for i, keyword := range n.Keywords {
+		position, where := slices.Index(f.Keywords, keyword.Name), fault.Place{Origin: at.Origin, Offset: keyword.Offset}
+		if position < 0 && n.Name == "load" {
+			where.Fail("Leave it out: headers and separators are found by themselves. Pick rows and columns by slices, as in load('file')[1:, 2].",
+				"load takes no argument named %s", keyword.Name)
+		} else if position < 0 {
+			where.Fail("Write "+f.Usage+". To compare, write ==.", "%s takes no argument named %s", n.Name, keyword.Name)
+		}
+		args = append(args, make([]syntax.Node, max(0, position+1-len(args)))...)
+		if args[position] != nil || f.Most == anyNumber && positional > 1 {
+			where.Fail("Write "+f.Usage+".", "%s has too many arguments beside %s", n.Name, keyword.Name)
+		}
+		args[position] = n.Args[positional+i]
+	}
+	if positional > f.Most || len(args) < f.Least || slices.Contains(args[:f.Least], nil) {
+		remedy := "Write " + f.Usage + "."
+		if positional > max(2, f.Most) {
+			remedy += " A vector is one argument, in square brackets: [1, 2, 3]."
+		}
+		at.Fail(remedy, "%s takes %s, and has %d", n.Name, f.count(), positional)
+	}
+	return args
+}
+
+func (f Function) count() string {
+	switch f.Most {
+	case anyNumber:
+		return "at least 1 argument"
+	case 1:
+		return "1 argument"
+	case f.Least:
+		return fmt.Sprintf("%d arguments", f.Least)
+	}
+	return fmt.Sprintf("%d to %d arguments", f.Least, f.Most)
+}
+
+// optional returns argument i, or nil if it was left out.
+func optional[T any](args []T, i int) (arg T) {
+	if i < len(args) {
+		return args[i]
+	}
+	return arg
+}

@@ -1,0 +1,59 @@
+package function
+
+import (
+	"slices"
+
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/numeric/demag"
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
+
+// strayField is demag: the field that a magnetisation m causes in each cell.
+func strayField(g *Context, m, spacing *node) *node {
+	if slices.Contains(g.Grid.Periodic, true) {
+		g.At.Fail("Leave out periodic, and make the grid large enough.", "demag does not sum the images of a periodic grid")
+	}
+	g.needReal("demag", m)
+	g.needTriple("demag", m)
+	m, spacing = onGrid(g, "demag", m), spacings(g, "demag", spacing, 3)
+	if g.ClassOf(spacing).Has(flow.Changing) {
+		g.At.Fail("Use a constant, or a name from [sweep].", "the spacing of demag changes during the run")
+	}
+	// All goroutines share the tensor of a fixed spacing. With a swept one, the routine makes each member's.
+	counts, cell := threeAxes(g.Grid), [3]float64{}
+	if g.IsFixed(spacing) {
+		cell = [3]float64(g.Data(spacing))
+		if g.Cell = cell; g.tensors[cell] == nil {
+			var err error
+			if g.tensors[cell], err = demag.New(counts, cell); err != nil {
+				g.At.Fail("Check the grid and the spacing.", "%v", err)
+			}
+		}
+	}
+	tensor := g.tensors[cell]
+	start := func(threads int) flow.Routine { return demagRoutine(counts, cell, tensor, threads) }
+	return g.Invoke(flow.Call{Name: "demag", Whole: true, Start: start}, m.Shape, m, spacing)
+}
+
+func demagRoutine(counts [3]int, cell [3]float64, tensor *demag.Tensor, threads int) flow.Routine {
+	var field *demag.Field
+	if tensor != nil {
+		field = tensor.NewField(threads)
+	}
+	components := func(x []float64) [3][]float64 {
+		n := len(x) / 3
+		return [3][]float64{x[:n], x[n : 2*n], x[2*n:]}
+	}
+	return func(out []float64, in [][]float64, _ int) error {
+		if wanted := [3]float64(in[1]); field == nil || wanted != cell {
+			tensor, err := demag.New(counts, wanted)
+			if err != nil {
+				linalg.FillNaN(out)
+				return err
+			}
+			cell, field = wanted, tensor.NewField(threads)
+		}
+		field.Apply(components(out), components(in[0]))
+		return nil
+	}
+}

@@ -1,0 +1,107 @@
+package function
+
+import (
+	"cmp"
+	"math"
+	"strings"
+
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/formula/scalar"
+)
+
+// apply maps the entries of v to entries of the same kind, and applyReal to real ones.
+func apply(g *Context, op string, v *node, f func(entry) entry) *node {
+	return g.Zip(op, v.Shape, func(x []entry) entry { return f(x[0]) }, v)
+}
+
+func applyReal(g *Context, op string, v *node, f func(entry) expr) *node {
+	return g.Zip(op, v.WithComplex(false), func(x []entry) entry { return scalar.Real(f(x[0])) }, v)
+}
+
+// combine applies f to the entries of two values, and combineReal refuses complex ones.
+func combine(g *Context, op string, x, y *node, f func(x, y entry) entry) *node {
+	return g.Zip(op, g.commonShape(op, x, y), func(e []entry) entry { return f(e[0], e[1]) }, x, y)
+}
+
+func combineReal(g *Context, op string, x, y *node, f func(x, y expr) expr) *node {
+	g.needReal(op, x, y)
+	return combine(g, op, x, y, func(x, y entry) entry { return scalar.Real(f(x.Re, y.Re)) })
+}
+
+func product(g *Context, x, y *node) *node  { return combine(g, "*", x, y, entry.Mul) }
+func quotient(g *Context, x, y *node) *node { return combine(g, "/", x, y, entry.Div) }
+func negation(g *Context, x *node) *node    { return apply(g, "neg", x, entry.Neg) }
+
+// byEntry is a function of each entry, which keeps a real value real. Without ofComplex it refuses a complex one.
+func byEntry(name string, ofReal func(expr) expr, ofComplex func(entry) entry) Function {
+	return ofOne(name+"(a)", func(g *Context, v *node) *node {
+		if v.Complex && ofComplex != nil {
+			return apply(g, name, v, ofComplex)
+		}
+		g.needReal(name, v)
+		return applyReal(g, name, v, func(z entry) expr { return ofReal(z.Re) })
+	})
+}
+
+func toReal(name string, f func(entry) expr) Function {
+	return ofOne(name+"(a)", func(g *Context, v *node) *node { return applyReal(g, name, v, f) })
+}
+
+func byRealPair(usage string, f func(x, y expr) expr) Function {
+	name, _, _ := strings.Cut(usage, "(")
+	return ofTwo(usage, func(g *Context, x, y *node) *node { return combineReal(g, name, x, y, f) })
+}
+
+func reciprocal(name string, ofReal func(expr) expr, ofComplex func(entry) entry) Function {
+	return byEntry(name, func(x expr) expr { return scalar.Real(ofReal(x)).Inverse().Re }, func(z entry) entry { return ofComplex(z).Inverse() })
+}
+
+// byRoutine is byEntry for a real function that kernels lack.
+func byRoutine(name string, f func(float64) float64) Function {
+	return ofOne(name+"(a)", func(g *Context, v *node) *node {
+		g.needReal(name, v)
+		return g.Invoke(flow.Call{Name: name, Start: flow.Stateless(func(out []float64, in [][]float64) {
+			for i, x := range in[0] {
+				out[i] = f(x)
+			}
+		})}, v.Shape, v)
+	})
+}
+
+func logarithmTo(name string, base float64) Function {
+	return ofOne(name+"(a)", func(g *Context, v *node) *node { return logarithm(g, name, v, base) })
+}
+
+// logarithm is exact at whole powers of the base, so that floor(log10(1000)) is 3. What changes during the run is spared that work.
+func logarithm(g *Context, name string, v *node, base float64) *node {
+	return apply(g, name, v, func(z entry) entry {
+		if v.Complex {
+			return z.Log().Scale(g.Const(1 / math.Log(base)))
+		}
+		y := z.Re.Log().Scale(1 / math.Log(base))
+		if !g.Class(y).Has(flow.Changing) {
+			y = g.Const(base).Pow(scalar.Round(y)).Equal(z.Re).Select(scalar.Round(y), y)
+		}
+		return scalar.Real(y)
+	})
+}
+
+func cbrt(x expr) expr { return x.Abs().Pow(x.Graph().Const(1.0 / 3)).Mul(x.Sign()) }
+
+func hypot(x, y expr) expr { return entry{Re: x, Im: y}.Abs() }
+
+func clip(g *Context, args ...*node) *node {
+	g.needReal("clip", args...)
+	return g.Zip("clip", g.commonShape("clip", args...), func(x []entry) entry { return scalar.Real(x[0].Re.Max(x[1].Re).Min(x[2].Re)) }, args...)
+}
+
+func heaviside(g *Context, args ...*node) *node {
+	return combineReal(g, "heaviside", args[0], cmp.Or(optional(args, 1), g.Number(0.5)), func(x, atZero expr) expr {
+		return x.Sign().Select(x.Sign().Plus(1).Scale(0.5), atZero)
+	})
+}
+
+func where(g *Context, args ...*node) *node {
+	g.needReal("the condition of where", args[0])
+	return g.Zip("where", g.commonShape("where", args...), func(x []entry) entry { return scalar.Choose(x[0].Re, x[1], x[2]) }, args...)
+}

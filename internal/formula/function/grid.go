@@ -1,0 +1,168 @@
+package function
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/formula/scalar"
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
+
+// Site is the vector of a site's indices along the axes.
+func Site(g *Context) *node {
+	g.NeedGrid("site")
+	return writeOut(g, "site", shape{Dims: []int{len(g.Grid.Counts)}, Gridded: true}, func([][]entry) (entries []entry) {
+		for axis := range g.Grid.Counts {
+			entries = append(entries, scalar.Real(g.Builder().Coordinate(axis)))
+		}
+		return entries
+	})
+}
+
+// onGrid returns v as a value of each site, for a function that reads other sites.
+func onGrid(g *Context, what string, v *node) *node {
+	g.NeedOneSite(what, v)
+	return g.Convert(v, v.WithGridded(true))
+}
+
+func shift(g *Context, args ...*node) *node {
+	axis, axes := 0, len(g.Grid.Counts)
+	if len(args) == 3 {
+		axis = g.axis("shift", args[2], axes)
+	} else if axes > 1 {
+		g.At.Fail(fmt.Sprintf("Write shift(a, k, axis), with an axis from 0 to %d.", axes-1), "shift needs an axis on a grid that has %d", axes)
+	}
+	v, count := onGrid(g, "shift", args[0]), args[1]
+	if !g.IsFixed(count) {
+		g.needRealNumber("the count of shift", count)
+		return g.New("shift", v.Shape, func(b builder, x []*value) *value { return shiftComputed(b, x[0], x[1].Only().Re, axis) }, v, count)
+	}
+	k := g.integer("the count of shift", count)
+	shifted := g.New("shift", v.Shape, func(b builder, x []*value) *value {
+		neighbour := b.Neighbour(k, axis)
+		return b.Zip(v.Shape, func(z []entry) entry { return neighbour(z[0], scalar.Real(b.Zero)) }, b.Cheapen(x[0]))
+	}, v)
+	shifted.Row = v.Row
+	return shifted
+}
+
+// shiftComputed shifts by a count k that is known only during the run.
+func shiftComputed(b builder, v *value, k expr, axis int) *value {
+	here, n, outside := b.Coordinate(axis), b.Const(float64(b.Grid.Counts[axis])), b.Zero
+	there := here.Add(k)
+	if b.Grid.Periodic[axis] {
+		there = there.Mod(n)
+	} else {
+		outside = there.Less(b.Zero).Add(n.LessEq(there))
+	}
+	site := isWhole(k).Select(there.Sub(here).Scale(float64(b.Grid.Stride(axis))).Add(b.Lane()), b.NaN())
+	return b.EachFloat(v, func(from *flow.Buffer, offset int) expr {
+		return outside.Select(b.Zero, b.LookUp(from, offset, site, b.Grid.Sites))
+	})
+}
+
+// spacings returns a spacing for each of n axes.
+func spacings(g *Context, what string, spacing *node, n int) *node {
+	if spacing.Complex || spacing.Gridded || spacing.IsMatrix() || spacing.IsVector() && spacing.Dims[0] != n {
+		g.At.Fail(fmt.Sprintf("Give one real number, or a vector of %d, that is the same at all sites.", n),
+			"the spacing of %s does not fit: it is %v", what, spacing.Shape)
+	}
+	if spacing = g.Convert(spacing, shape{Dims: []int{n}}); g.IsFixed(spacing) {
+		if h := slices.Min(g.Data(spacing)); !(h > 0) {
+			g.At.Fail("Give the distance between neighbouring sites.", "the spacing of %s must be positive, and is %v", what, h)
+		}
+	}
+	return spacing
+}
+
+func laplacian(g *Context, v, spacing *node) *node {
+	v = onGrid(g, "laplacian", v)
+	result := g.New("laplacian", v.Shape, func(b builder, x []*value) *value {
+		u, total := b.Cheapen(x[0]), b.Tabulate(v.Shape, func(expr) entry { return scalar.Real(b.Zero) })
+		for axis, h := range b.EntriesOf(x[1]) {
+			if b.Grid.Counts[axis] == 1 {
+				continue
+			}
+			weight, before, after := b.One.Div(h.Abs2()), b.Neighbour(-1, axis), b.Neighbour(1, axis)
+			// No flux passes an open edge: the site beyond it is like the one before.
+			total = b.Zip(v.Shape, func(e []entry) entry {
+				z := e[1]
+				return e[0].Add(before(z, z).Sub(z).Add(after(z, z).Sub(z)).Scale(weight))
+			}, total, u)
+		}
+		return total
+	}, v, spacings(g, "laplacian", spacing, len(g.Grid.Counts)))
+	result.Row = v.Row
+	return result
+}
+
+func average(g *Context, v *node) *node {
+	if g.NeedOneSite("average", v); !v.Gridded {
+		return v
+	}
+	s := v.WithGridded(false)
+	return quotient(g, g.New("sum over sites", s, func(b builder, x []*value) *value {
+		stores := b.Stores(x[0], 0)
+		for i := range stores {
+			stores[i].Offset = i
+		}
+		return b.Read(b.Fill(flow.Summed, len(stores), stores).Region(0, s))
+	}, v), g.Number(float64(g.Grid.Sites)))
+}
+
+func other(g *Context, v *node) *node {
+	if g.NeedOneSite("the argument of other", v); v.Gridded {
+		v = g.New("other", v.Shape, func(b builder, x []*value) *value { return b.EachFloat(x[0], b.AtOtherSite) }, v)
+		v.Paired = true
+	}
+	return v
+}
+
+func sumOthers(g *Context, v *node) *node {
+	v = g.Convert(v, v.WithGridded(true))
+	total := g.New("sum_others", v.Shape, func(b builder, x []*value) *value { return b.SumOthers(x[0]) }, v)
+	total.Paired = false
+	return total
+}
+
+func gather(g *Context, v *node) *node {
+	g.need(!v.IsMatrix(), "gather", "a number or a vector at each site", v)
+	s := shape{Dims: append([]int{g.Grid.Sites}, v.Dims...), Complex: v.Complex}
+	return transposeFloats(g, "gather", onGrid(g, "gather", v), s, v.Floats(), g.Grid.Sites)
+}
+
+// perSite drops the leading axes that stand for the sites. Its argument belongs to no site.
+func perSite(g *Context, c call) *node {
+	defer g.SetSiteless(true)()
+	at := g.At
+	v := c.Array(c.args[0])
+	if g.At = at; v.Gridded {
+		at.Fail("Leave out per_site, or apply it to an array that is the same at all sites.", "the argument of per_site has a value at each site already")
+	}
+	for _, leading := range [][]int{g.Grid.Counts, {g.Grid.Sites}} {
+		if n := len(leading); n <= len(v.Dims) && len(v.Dims) <= n+2 && slices.Equal(v.Dims[:n], leading) {
+			s := shape{Dims: v.Dims[n:], Complex: v.Complex, Gridded: true}
+			return transposeFloats(g, "per_site", v, s, g.Grid.Sites, s.Floats())
+		}
+	}
+	at.Fail(fmt.Sprintf("Give it an array whose first axes are those of the grid, or one with %d entries or rows.", g.Grid.Sites),
+		"per_site cannot spread %s over a grid of %s", shape{Dims: v.Dims}, flow.JoinCounts(g.Grid.Counts, "×"))
+	return nil
+}
+
+// transposeFloats gives v another shape by transposing its floats, as a rows×columns matrix.
+func transposeFloats(g *Context, op string, v *node, s shape, rows, columns int) *node {
+	if rows == 1 || columns == 1 {
+		return g.New(op, s, func(b builder, x []*value) *value {
+			r := b.Store(x[0])
+			return b.Read(r.Region(r.Offset, s))
+		}, v)
+	}
+	return g.Invoke(flow.Call{Name: op, Whole: true, Start: flow.Stateless(func(out []float64, in [][]float64) {
+		linalg.Transpose(out, in[0], rows, columns)
+	})}, s, v)
+}
+
+// threeAxes returns the grid's counts, with 1 for an axis that it does not have.
+func threeAxes(grid flow.Grid) [3]int { return [3]int(slices.Concat(grid.Counts, []int{1, 1, 1})) }

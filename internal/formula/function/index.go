@@ -1,0 +1,132 @@
+package function
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cartan/cartan/internal/formula/lower"
+	"github.com/cartan/cartan/internal/formula/typed"
+)
+
+// A Subscript is an index, or a slice whose missing parts are nil.
+type Subscript struct{ Index, Start, Stop, Step *node }
+
+// A selection is n places along an axis, a step apart.
+type selection struct {
+	start, step, n int
+	// computed is the start, if it is not known before the run.
+	computed *node
+}
+
+// Index is v[subscripts…].
+func Index(g *Context, v *node, subscripts []Subscript) *node {
+	if len(subscripts) > len(v.Dims) {
+		g.At.Fail("A number takes no index, a vector one, and a matrix one or two.", "too many indices for %v", v.Shape)
+	}
+	for axis, s := range subscripts {
+		if s.Index != nil && s.Index.IsVector() && g.IsFixed(s.Index) {
+			return indexByList(g, v, subscripts, axis)
+		}
+	}
+	var dims []int
+	// A vector is handled as a matrix of one row.
+	picks, width := [2]selection{{step: 1, n: 1}}, v.Dims[len(v.Dims)-1]
+	for axis, n := range v.Dims {
+		if s, pick := optional(subscripts, axis), &picks[axis+2-len(v.Dims)]; s.Index != nil {
+			*pick = selectOne(g, s.Index, n)
+		} else {
+			*pick = selectSlice(g, s, n)
+			dims = append(dims, pick.n)
+		}
+	}
+	rows, columns := picks[0], picks[1]
+	if rows.computed != nil || columns.computed != nil {
+		return indexComputed(g, v, dims, rows, columns, width)
+	}
+	return g.Arrange(dims, rowByRow(g, rows.n, func(runs lower.Runs, i int) lower.Runs {
+		return runs.Take(0, (rows.start+i*rows.step)*width+columns.start, columns.step, columns.n)
+	}), v)
+}
+
+// indexByList is v[[0, 2]]: it picks along one axis by a constant list.
+func indexByList(g *Context, v *node, subscripts []Subscript, axis int) *node {
+	list := subscripts[axis].Index
+	if list.Mask || list.Complex || slices.ContainsFunc(subscripts[axis+1:], func(s Subscript) bool { return s.Index != nil && !s.Index.IsNumber() }) {
+		g.At.Fail("List the indices along one axis, as in y[[0, 2]], or use where(mask, a, b).", "neither a mask nor a pair of lists can be an index")
+	}
+	g.Spend(list.Entries())
+	var picked []*node
+	for _, i := range g.Data(list) {
+		subscripts[axis].Index = g.Number(i)
+		picked = append(picked, Index(g, v, subscripts))
+	}
+	all := List(g, picked)
+	if axis == 1 && all.IsMatrix() {
+		return Transpose(g, all, false)
+	}
+	return all
+}
+
+func selectOne(g *Context, index *node, n int) selection {
+	if !index.IsNumber() || index.Complex {
+		g.At.Fail("Use a slice such as y[1:3], a list such as [y[0], y[2]], or where(mask, a, b).",
+			"an index is one real number or a constant list, and this is %v", index.Shape)
+	}
+	if count := g.Const(float64(n)); !g.IsFixed(index) {
+		return selection{step: 1, n: 1, computed: applyReal(g, "position", index, func(z entry) expr {
+			i := z.Re.Less(g.Zero).Select(z.Re.Add(count), z.Re)
+			return isWhole(z.Re).Mul(g.Zero.LessEq(i)).Mul(i.Less(count)).Select(i, g.NaN())
+		})}
+	}
+	i := g.integer("an index", index)
+	if i < -n || i >= n {
+		g.At.Fail(fmt.Sprintf("Indices count from 0, so the last is %d.", n-1), "index %d is out of range for a length of %d", i, n)
+	}
+	return selection{start: (i + n) % n, step: 1, n: 1}
+}
+
+func isWhole(x expr) expr { return x.Floor().Equal(x) }
+
+// selectSlice follows Python: a bound counts from the end if it is negative, and is clamped to the axis.
+func selectSlice(g *Context, s Subscript, n int) selection {
+	step, first, beyond := 1, 0, n
+	if s.Step != nil {
+		step = max(-n, min(n, g.integer("the step of a slice", s.Step)))
+	}
+	if step == 0 {
+		g.At.Fail("A slice is start:stop:step, as in NumPy.", "the step of a slice is 0")
+	} else if step < 0 {
+		first, beyond = n-1, -1
+	}
+	bound := func(v *node, otherwise int) int {
+		if v == nil {
+			return otherwise
+		}
+		i := g.integer("the bound of a slice", v)
+		if i < 0 {
+			i += n
+		}
+		return max(min(first, beyond), min(max(first, beyond), i))
+	}
+	start, stop := bound(s.Start, first), bound(s.Stop, beyond)
+	count := int(math.Ceil(float64(stop-start) / float64(step)))
+	if count <= 0 {
+		g.At.Fail("A slice is start:stop. It counts from 0, and leaves out stop.", "this slice is empty")
+	}
+	return selection{start: start, step: step, n: count}
+}
+
+// indexComputed picks along at most one axis, at places that are known only during the run.
+func indexComputed(g *Context, v *node, dims []int, rows, columns selection, width int) *node {
+	row, column := cmp.Or(rows.computed, g.Number(float64(rows.start))), cmp.Or(columns.computed, g.Number(float64(columns.start)))
+	s, step := typed.ShapeOf(dims, v, row, column), columns.step
+	if rows.n > 1 {
+		step = rows.step * width
+	}
+	return g.New("index", s, func(b builder, x []*value) *value {
+		first, at := x[1].Only().Re.Scale(float64(width)).Add(x[2].Only().Re), b.Table(x[0])
+		return b.Tabulate(s, func(i expr) entry { return at(first.Add(i.Scale(float64(step)))) })
+	}, v, row, column)
+}

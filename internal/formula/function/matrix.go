@@ -1,0 +1,156 @@
+package function
+
+import (
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/formula/scalar"
+	"github.com/cartan/cartan/internal/formula/typed"
+	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/numeric/fft"
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
+
+// maxFactored bounds the columns of a matrix whose function takes cubic time.
+const maxFactored = 4096
+
+// A matrixRoutine makes the routine for a first argument with so many rows and columns.
+type matrixRoutine func(rows, columns int) flow.Routine
+
+// ofMatrix calls the routine that suits the arguments.
+func ofMatrix(g *Context, name string, result shape, ofReal, ofComplex matrixRoutine, args ...*node) *node {
+	rows, columns := args[0].Extent()
+	if columns > maxFactored {
+		g.At.Fail("Use a smaller matrix, or compute the result elsewhere and load it.", "%s of %v is over the limit of %d columns", name, args[0].Shape, maxFactored)
+	}
+	start := ofReal
+	if args = alike(g, args...); args[0].Complex {
+		start = ofComplex
+	}
+	return g.Invoke(flow.Call{Name: name, Start: func(int) flow.Routine { return start(rows, columns) }}, result, args...)
+}
+
+// matrixFunction maps a square matrix to another.
+func matrixFunction(name string, ofReal, ofComplex matrixRoutine) Function {
+	return ofOne(name+"(A)", func(g *Context, v *node) *node {
+		g.needSquare(name, v)
+		return ofMatrix(g, name, v.Shape, ofReal, ofComplex, v)
+	})
+}
+
+func mapping[T linalg.Scalar](f func(dst, a []T) error) flow.Routine {
+	return func(out []float64, in [][]float64, _ int) error { return f(linalg.View[T](out), linalg.View[T](in[0])) }
+}
+
+func expm[T linalg.Scalar](n, _ int) flow.Routine  { return mapping(linalg.NewExpm[T](n).Apply) }
+func logm[T linalg.Scalar](n, _ int) flow.Routine  { return mapping(linalg.NewPrincipal[T](n).Logm) }
+func sqrtm[T linalg.Scalar](n, _ int) flow.Routine { return mapping(linalg.NewPrincipal[T](n).Sqrtm) }
+func polar[T linalg.Scalar](m, n int) flow.Routine { return mapping(linalg.NewSVD[T](m, n).Polar) }
+
+func orth(g *Context, v *node) *node {
+	if v.IsVector() {
+		return normalize(g, v)
+	} else if rows, columns := g.needMatrix("orth", v); rows < columns {
+		g.At.Fail("For orthonormal rows write orth(A')'.", "the columns of %v cannot be orthonormal", v.Shape)
+	}
+	return ofMatrix(g, "orth", v.Shape, polar[float64], polar[complex128], v)
+}
+
+func eigvalsh(g *Context, v *node) *node {
+	result := shape{Dims: []int{g.needSquare("eigvalsh", v)}, Gridded: v.Gridded}
+	return ofMatrix(g, "eigvalsh", result, eigenvalues[float64], eigenvalues[complex128], v)
+}
+
+func eigenvalues[T linalg.Scalar](n, _ int) flow.Routine {
+	eigen := linalg.NewEigen[T](n)
+	return func(out []float64, in [][]float64, _ int) error {
+		return eigen.Decompose(out, nil, linalg.View[T](in[0]))
+	}
+}
+
+func det(g *Context, v *node) *node {
+	n, s := g.needSquare("det", v), typed.ShapeOf(nil, v)
+	if n > 3 {
+		return ofMatrix(g, "det", s, determinant[float64], determinant[complex128], v)
+	}
+	return writeOut(g, "det", s, func(x [][]entry) []entry {
+		switch a := x[0]; n {
+		case 2:
+			return []entry{minor(a[0], a[1], a[2], a[3])}
+		case 3:
+			c := crossEntries(a[3:6], a[6:])
+			return []entry{a[0].Mul(c[0]).Add(a[1].Mul(c[1])).Add(a[2].Mul(c[2]))}
+		}
+		return x[0]
+	}, v)
+}
+
+func determinant[T linalg.Scalar](n, _ int) flow.Routine {
+	lu := linalg.NewLU[T](n)
+	return mapping(func(dst, a []T) error {
+		_ = lu.Factor(a) // a matrix that cannot be factored has the determinant 0 or NaN
+		dst[0] = lu.Det()
+		return nil
+	})
+}
+
+// hasClosedInverse says that the adjugate is as accurate as a factorisation. Constants are factored all the same,
+// so that a singular one is refused.
+func hasClosedInverse(g *Context, v *node) bool { return v.Dims[0] <= 2 && !g.IsFixed(v) }
+
+func inv(g *Context, v *node) *node {
+	if g.needSquare("inv", v); !hasClosedInverse(g, v) {
+		return ofMatrix(g, "inv", v.Shape, inverse[float64], inverse[complex128], v)
+	}
+	return quotient(g, writeOut(g, "adjugate", v.Shape, func(x [][]entry) []entry {
+		if a := x[0]; len(a) == 4 {
+			return []entry{a[3], a[1].Neg(), a[2].Neg(), a[0]}
+		}
+		return []entry{scalar.Real(g.One)}
+	}, v), det(g, v))
+}
+
+func inverse[T linalg.Scalar](n, _ int) flow.Routine {
+	lu := linalg.NewLU[T](n)
+	return mapping(func(dst, a []T) error {
+		err := lu.Factor(a)
+		lu.Inverse(dst)
+		return err
+	})
+}
+
+func solve(g *Context, a, rhs *node) *node {
+	if n := g.needSquare("solve", a); rhs.IsNumber() || rhs.Dims[0] != n {
+		g.refusePair("The right side needs as many rows as the matrix.", "solve", a, rhs)
+	} else if hasClosedInverse(g, a) {
+		return matmul(g, inv(g, a), rhs)
+	}
+	return ofMatrix(g, "solve", typed.ShapeOf(rhs.Dims, a, rhs), solution[float64], solution[complex128], a, rhs)
+}
+
+func solution[T linalg.Scalar](n, _ int) flow.Routine {
+	lu := linalg.NewLU[T](n)
+	return func(out []float64, in [][]float64, _ int) error {
+		err, x := lu.Factor(linalg.View[T](in[0])), linalg.View[T](out)
+		lu.Solve(x, linalg.View[T](in[1]), len(x)/n)
+		return err
+	}
+}
+
+// fourier is fft or ifft.
+func fourier(name string, transform func(*fft.Plan, []complex128)) Function {
+	return ofOne(name+"(a)", func(g *Context, v *node) *node {
+		n := g.needVector(name, v)
+		return g.Invoke(flow.Call{Name: name, Start: func(int) flow.Routine {
+			plan := fft.New(n)
+			return func(out []float64, in [][]float64, _ int) error {
+				if len(in[0]) == len(out) {
+					copy(out, in[0])
+				} else {
+					clear(out)
+					kernel.Scatter(out, in[0], 2)
+				}
+				transform(plan, linalg.View[complex128](out))
+				return nil
+			}
+		}}, v.WithComplex(true), v)
+	})
+}

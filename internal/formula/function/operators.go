@@ -1,0 +1,125 @@
+package function
+
+import (
+	"github.com/cartan/cartan/internal/formula/scalar"
+	"github.com/cartan/cartan/internal/formula/syntax"
+)
+
+// Binary is the operation n on the values of its two sides.
+func Binary(g *Context, n *syntax.Binary, x, y *node) *node {
+	open, closed := followProduct(g, n, x, y)
+	v := binary(g, n.Op, x, y)
+	v.Product, v.Closed, v.Mask = open, closed, n.Op == syntax.And || n.Op == syntax.Or || x.Mask && y.Mask
+	return v
+}
+
+func operator(usage string, op syntax.Op) Function {
+	return ofTwo(usage, func(g *Context, x, y *node) *node { return binary(g, op, x, y) })
+}
+
+// The operators that work entry by entry: on any numbers, and on real ones only.
+var (
+	arithmetic = map[syntax.Op]func(x, y entry) entry{
+		syntax.Add: entry.Add, syntax.Sub: entry.Sub, syntax.Div: entry.Div, syntax.EntryDiv: entry.Div,
+		syntax.Mul: entry.Mul, syntax.EntryMul: entry.Mul, syntax.Cross: entry.Mul, syntax.Dot: entry.Mul,
+		syntax.Pow: entry.Pow, syntax.EntryPow: entry.Pow,
+	}
+	realArithmetic = map[syntax.Op]func(x, y expr) expr{
+		syntax.Pow: expr.Pow, syntax.EntryPow: expr.Pow, syntax.Mod: expr.Mod,
+		// Taking the remainder off first keeps x = y·(x // y) + x % y, however x / y is rounded.
+		syntax.FloorDiv:  func(x, y expr) expr { return scalar.Round(x.Sub(x.Mod(y)).Div(y)) },
+		syntax.And:       func(x, y expr) expr { return isTrue(x).Mul(isTrue(y)) },
+		syntax.Or:        func(x, y expr) expr { return x.Select(x.Graph().Const(1), isTrue(y)) },
+		syntax.Less:      expr.Less,
+		syntax.LessEq:    expr.LessEq,
+		syntax.Greater:   func(x, y expr) expr { return y.Less(x) },
+		syntax.GreaterEq: func(x, y expr) expr { return y.LessEq(x) },
+	}
+)
+
+func isTrue(x expr) expr { return x.NotEqual(x.Graph().Const(0)) }
+
+func binary(g *Context, op syntax.Op, x, y *node) *node {
+	refuseAmbiguousOperands(g, op, x, y)
+	switch vectors := x.IsVector() && y.IsVector(); {
+	case op == syntax.Cross && vectors:
+		return cross(g, x, y)
+	case op == syntax.Dot && vectors:
+		return dot(g, x, y)
+	case op == syntax.MatMul:
+		return matmul(g, x, y)
+	case op == syntax.Equal, op == syntax.NotEqual:
+		return g.Zip(op.String(), g.commonShape(op.String(), x, y).WithComplex(false), func(e []entry) entry {
+			if op == syntax.NotEqual {
+				return scalar.Real(g.One.Sub(e[0].Equal(e[1])))
+			}
+			return scalar.Real(e[0].Equal(e[1]))
+		}, x, y)
+	case realArithmetic[op] == nil, arithmetic[op] != nil && (x.Complex || y.Complex):
+		return combine(g, op.String(), x, y, arithmetic[op])
+	}
+	return combineReal(g, op.String(), x, y, realArithmetic[op])
+}
+
+func refuseAmbiguousOperands(g *Context, op syntax.Op, x, y *node) {
+	arrays, matrices := !x.IsNumber() && !y.IsNumber(), x.IsMatrix() || y.IsMatrix()
+	switch {
+	case (op == syntax.Mul || op == syntax.Cross || op == syntax.Dot) && arrays && matrices:
+		g.refuseAmbiguous("Write A @ B for the matrix product, or hadamard(A, B) for the product by entry.",
+			op.String()+" between "+x.String()+" and "+y.String())
+	case op == syntax.Mul && arrays && x.Layout != y.Layout && x.Layout != syntax.Listed && y.Layout != syntax.Listed:
+		g.refuseAmbiguous("Write outer(a, b) for the matrix, dot(a, b) for the number, or a .* b for the product by entry.", "* between a row and a column")
+	case op == syntax.Mul && arrays && x.Row != y.Row:
+		g.refuseAmbiguous("Write outer(a, b) for the matrix, dot(a, b) for the number, or drop the transpose for the product by entry.",
+			"* between a vector and a transposed one")
+	case op == syntax.Div && y.IsMatrix():
+		g.refuseAmbiguous("Write A @ inv(B) or solve(B, A) for the matrix quotient, or A ./ B for the quotient by entry.", "/ by a matrix")
+	case op == syntax.Pow && matrices:
+		g.refuseAmbiguous("Write A @ A, matrix_power or expm for a matrix power, or hadamard(A, A) or A .^ 2 for the power by entry.", "^ with a matrix")
+	case op == syntax.MatMul && y.Row:
+		g.refuseAmbiguous("Write outer(a, b) for the matrix, or drop the transpose.", "a transposed vector to the right of @")
+	}
+}
+
+// followProduct refuses a product that a paper would not read from left to right: u × 2 * v, in which × would meet
+// no second vector, and u · v × w. It returns the Product and Closed of the result's notation.
+func followProduct(g *Context, n *syntax.Binary, x, y *node) (open syntax.Op, closed bool) {
+	if left, ok := n.X.(*syntax.Binary); ok && !left.Bracketed {
+		open, closed = x.Product, x.Closed
+	}
+	switch symbol := n.Op == syntax.Cross || n.Op == syntax.Dot; {
+	case !symbol && n.Op != syntax.Mul && n.Op != syntax.EntryMul && n.Op != syntax.Div:
+	case open != 0 && y.IsNumber():
+		return open, closed
+	case open != 0 && !closed && n.Op != open && n.Op != syntax.Div:
+		g.At.Fail("Add brackets, as in u "+open.String()+" (2 * v), or put the number first.",
+			"it is not clear whether the %v before this %v multiplies by a number or by a vector", open, n.Op)
+	case open == syntax.Dot && closed && n.Op == syntax.Cross:
+		g.At.Fail("Write u · (v × w) for the triple product, or (u · v) * w.", "it is not clear whether this × or the · before it comes first")
+	case symbol && x.IsVector():
+		return n.Op, y.IsVector()
+	}
+	return 0, false
+}
+
+// Unary is −x, or not x.
+func Unary(g *Context, op syntax.Op, x *node) *node {
+	if op == syntax.Neg {
+		return negation(g, x)
+	}
+	v := applyReal(g, "not", x, entry.IsZero)
+	v.Mask = op == syntax.Not
+	return v
+}
+
+// Compare is a chain of comparisons such as a < b <= c, which holds if each of them does.
+func Compare(g *Context, ops []syntax.Op, operands []*node) *node {
+	all := binary(g, ops[0], operands[0], operands[1])
+	for i := 1; i < len(ops); i++ {
+		next := binary(g, ops[i], operands[i], operands[i+1])
+		g.commonShape(ops[i].String(), all, next)
+		all = product(g, all, next)
+	}
+	all.Mask = true
+	return all
+}

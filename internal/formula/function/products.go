@@ -1,0 +1,156 @@
+package function
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/formula/lower"
+	"github.com/cartan/cartan/internal/formula/scalar"
+	"github.com/cartan/cartan/internal/formula/typed"
+	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
+
+// writeOut is a node whose entries f lists, given those of each operand. It suits small values.
+func writeOut(g *Context, op string, s shape, f func(x [][]entry) []entry, operands ...*node) *node {
+	return g.New(op, s, func(b builder, values []*value) *value {
+		x := make([][]entry, len(values))
+		for i, v := range values {
+			x[i] = b.EntriesOf(v)
+		}
+		return b.FromEntries(s, f(x)...)
+	}, operands...)
+}
+
+// alike makes all values complex if one is.
+func alike(g *Context, values ...*node) (converted []*node) {
+	for _, v := range values {
+		converted = append(converted, g.Convert(v, v.WithComplex(typed.ShapeOf(nil, values...).Complex)))
+	}
+	return converted
+}
+
+func dot(g *Context, x, y *node) *node {
+	switch {
+	case x.IsNumber() || y.IsNumber():
+		return product(g, x, y)
+	case (x.IsMatrix() || y.IsMatrix()) && !slices.Equal(x.Dims, y.Dims): // MATLAB has no such dot
+		return matmul(g, x, y)
+	case x.IsMatrix():
+		g.refuseAmbiguous("Write A @ B for the matrix product, or vdot(A, B) for the sum over all entries.", "dot of two matrices")
+	case x.Complex || y.Complex:
+		g.refuseAmbiguous("Write vdot(a, b) to conjugate a, or sum(a * b) not to.", "dot of complex vectors")
+	}
+	return inner(g, "dot", x, y)
+}
+
+func vdot(g *Context, x, y *node) *node { return inner(g, "vdot", apply(g, "conj", x, entry.Conj), y) }
+
+func inner(g *Context, what string, x, y *node) *node {
+	if !slices.Equal(x.Dims, y.Dims) {
+		g.refusePair("Give both the same shape.", what, x, y)
+	}
+	return reduce(g, product(g, x, y), adding)
+}
+
+func cross(g *Context, x, y *node) *node {
+	g.needTriple("cross", x)
+	g.needTriple("cross", y)
+	return writeOut(g, "cross", typed.ShapeOf(x.Dims, x, y), func(e [][]entry) []entry { return crossEntries(e[0], e[1]) }, x, y)
+}
+
+func crossEntries(u, v []entry) []entry {
+	return []entry{minor(u[1], u[2], v[1], v[2]), minor(u[2], u[0], v[2], v[0]), minor(u[0], u[1], v[0], v[1])}
+}
+
+// minor is the determinant of [[a, b], [c, d]].
+func minor(a, b, c, d entry) entry { return a.Mul(d).Sub(b.Mul(c)) }
+
+// hat is the matrix of the cross product with v.
+func hat(g *Context, v *node) *node {
+	g.needTriple("hat", v)
+	return writeOut(g, "hat", typed.ShapeOf([]int{3, 3}, v), func(e [][]entry) []entry {
+		w, zero := e[0], scalar.Real(g.Zero)
+		return []entry{zero, w[2].Neg(), w[1], w[2], zero, w[0].Neg(), w[1].Neg(), w[0], zero}
+	}, v)
+}
+
+func outer(g *Context, x, y *node) *node {
+	rows, columns := g.needVector("outer", x), g.needVector("outer", y)
+	return multiply(g, []int{rows, columns}, x, y, rows, 1, columns)
+}
+
+func matmul(g *Context, x, y *node) *node {
+	last := len(x.Dims) - 1
+	switch {
+	case x.IsNumber() || y.IsNumber():
+		g.refusePair("Multiply by a number with *.", "@", x, y)
+	case x.Dims[last] != y.Dims[0]:
+		g.refusePair("The left needs as many columns as the right has rows.", "@", x, y)
+	case x.IsVector() && y.IsVector():
+		return inner(g, "@", x, y)
+	}
+	v := multiply(g, slices.Concat(x.Dims[:last], y.Dims[1:]), x, y, flow.Product(x.Dims[:last]), y.Dims[0], flow.Product(y.Dims[1:]))
+	v.Row = x.Row
+	return v
+}
+
+// multiply takes x for an m×k matrix, and y for a k×n one.
+func multiply(g *Context, dims []int, x, y *node, m, k, n int) *node {
+	s := typed.ShapeOf(dims, x, y)
+	if max(m*k, k*n, m*n) > g.Limits.Small {
+		return g.Invoke(flow.Call{Name: "@", Key: fmt.Sprint(m, k, n), Start: flow.Stateless(func(out []float64, in [][]float64) {
+			switch {
+			case s.Complex:
+				linalg.Mul(linalg.View[complex128](out), linalg.View[complex128](in[0]), linalg.View[complex128](in[1]), m, k, n)
+			case n > 1:
+				linalg.Mul(out, in[0], in[1], m, k, n)
+			default:
+				for i := range out {
+					out[i] = kernel.DotVec(in[0][i*k:][:k], in[1])
+				}
+			}
+		})}, s, alike(g, x, y)...)
+	}
+	return writeOut(g, "@", s, func(e [][]entry) []entry {
+		g.Spend(m * k * n)
+		entries, terms := make([]entry, m*n), make([]entry, k)
+		for i := range entries {
+			for l := range k {
+				terms[l] = e[0][i/n*k+l].Mul(e[1][l*n+i%n])
+			}
+			entries[i] = scalar.JoinAll(terms, entry.Add)
+		}
+		return entries
+	}, x, y)
+}
+
+// kron is the Kronecker product. Its entries are those of the outer product, in another order.
+func kron(g *Context, x, y *node) *node {
+	m, n := x.Extent()
+	p, q := y.Extent()
+	blocks := arrangeRows(g, m*p, n*q, func(runs lower.Runs, row int) lower.Runs {
+		for j := range n {
+			runs = runs.Take(0, ((row/p*n+j)*p+row%p)*q, 1, q)
+		}
+		return runs
+	}, outer(g, flatten(g, x), flatten(g, y)))
+	if !x.IsMatrix() && !y.IsMatrix() {
+		return flatten(g, blocks)
+	}
+	return blocks
+}
+
+func matrixPower(g *Context, a, exponent *node) *node {
+	power, k := eye(g, g.Number(float64(g.needSquare("matrix_power", a)))), g.integer("the exponent of matrix_power", exponent)
+	if k < 0 {
+		a, k = inv(g, a), -k
+	}
+	for ; k > 0; k, a = k/2, matmul(g, a, a) {
+		if k%2 == 1 {
+			power = matmul(g, power, a)
+		}
+	}
+	return power
+}

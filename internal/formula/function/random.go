@@ -1,0 +1,64 @@
+package function
+
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/formula/flow"
+)
+
+// The draws of randn are part of the file format: a change here changes results. They use only operations that
+// IEEE 754 rounds exactly, and each product is converted so that no compiler fuses it with a sum.
+
+func randn(g *Context, args ...*node) *node {
+	seed := args[0]
+	if g.needRealNumber("the seed of randn", seed); g.ClassOf(seed).Has(flow.Changing) {
+		g.At.Fail("Use a constant seed, or one from [sweep].", "the seed of randn changes during the run, but randn is a fixed draw, not noise")
+	}
+	s := shape{Dims: g.sizes("randn", args[1:]...), Gridded: seed.Gridded || g.Grid.Sites > 0 && !g.Siteless}
+	draw := func(out []float64, in [][]float64, site int) error {
+		// Adding zero makes −0 the seed 0.
+		key := mix(mix(math.Float64bits(in[0][0]+0)) + uint64(site))
+		for i := range out {
+			out[i] = normal(mix(key + uint64(i)))
+		}
+		return nil
+	}
+	return g.Invoke(flow.Call{Name: "randn", Start: func(int) flow.Routine { return draw }}, s, seed)
+}
+
+// mix is one step of SplitMix64.
+func mix(x uint64) uint64 {
+	x += 0x9e3779b97f4a7c15
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}
+
+// normal returns a key's standard normal number, by Marsaglia's polar method.
+func normal(key uint64) float64 {
+	uniform := func() float64 {
+		key++
+		return float64(int64(mix(key))>>11) / (1 << 52)
+	}
+	for {
+		u, v := uniform(), uniform()
+		if s := float64(u*u) + float64(v*v); s > 0 && s < 1 {
+			return u * math.Sqrt(-2*portableLog(s)/s)
+		}
+	}
+}
+
+// portableLog is log x = k·log 2 + 2·atanh((m − 1)/(m + 1)), for x = m·2ᵏ with m
+// near 1. That of package math differs between processors.
+func portableLog(x float64) float64 {
+	m, k := math.Frexp(x)
+	if m < math.Sqrt2/2 {
+		m, k = 2*m, k-1
+	}
+	z := (m - 1) / (m + 1)
+	series := 0.0
+	for n := 21.0; n > 0; n -= 2 {
+		series = float64(series*float64(z*z)) + 1/n
+	}
+	return float64(float64(k)*math.Ln2) + float64(2*z*series)
+}

@@ -1,0 +1,140 @@
+package function
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/formula/lower"
+	"github.com/cartan/cartan/internal/formula/scalar"
+	"github.com/cartan/cartan/internal/formula/syntax"
+	"github.com/cartan/cartan/internal/formula/typed"
+)
+
+// A joining is a way to reduce entries to one, with its name in the typed graph.
+type joining struct {
+	op string
+	lower.Reduction
+}
+
+var (
+	adding      = joining{"sum", lower.Reduction{Kind: flow.Summed, Join: entry.Add}}
+	multiplying = joining{"prod", lower.Reduction{Kind: flow.Stored, Join: entry.Mul}}
+	maximising  = joining{"greatest", lower.Reduction{Kind: flow.Greatest, Join: entry.Max}}
+)
+
+// reduce joins all entries of v.
+func reduce(g *Context, v *node, j joining) *node {
+	return g.New(j.op, typed.ShapeOf(nil, v), func(b builder, x []*value) *value { return b.Reduce(x[0], j.Reduction) }, v)
+}
+
+// along reduces each column or row of a matrix, or everything if axis is nil.
+func along(g *Context, what string, v, axis *node, j joining) *node {
+	if axis == nil {
+		return reduce(g, v, j)
+	}
+	g.needArray(what+" along an axis", v)
+	joined := g.axis(what, axis, len(v.Dims))
+	if v.IsVector() {
+		return reduce(g, v, j)
+	}
+	// The loop takes the shorter axis, and leaves the longer one to the lanes.
+	looped := slices.Index(v.Dims, slices.Min(v.Dims))
+	steps, lines := [2]int{v.Dims[1], 1}, make([]*node, v.Dims[looped])
+	g.Spend(len(lines))
+	for i := range lines {
+		if lines[i] = part(g, v, i*steps[looped], steps[1-looped], v.Dims[1-looped]); looped != joined {
+			lines[i] = reduce(g, lines[i], j)
+		}
+	}
+	if looped != joined {
+		return List(g, lines)
+	}
+	return g.Zip(j.op+" of operands", lines[0].Shape, func(e []entry) entry { return scalar.JoinAll(e, j.Join) }, lines...)
+}
+
+// reduction takes an axis by name only, since MATLAB would count it from 1.
+func reduction(name string, j joining) Function {
+	return ofSome(name+"(a) or "+name+"(A, axis=0)", 1, 1, func(g *Context, args ...*node) *node {
+		return along(g, name, args[0], optional(args, 1), j)
+	}).named("_ axis")
+}
+
+func mean(g *Context, args ...*node) *node {
+	total := along(g, "mean", args[0], optional(args, 1), adding)
+	return quotient(g, total, g.Number(float64(args[0].Entries()/total.Entries())))
+}
+
+// extremum is min or max. It reduces one argument, or compares several entry by entry.
+func extremum(name string, ofTwo func(x, y expr) expr) Function {
+	return ofSyntax(fmt.Sprintf("%s(a), %[1]s(a, b) or %[1]s(A, axis=0)", name), 1, anyNumber, func(g *Context, c call) *node {
+		args := c.values()
+		v := args[0]
+		if c.NumPy && len(args) == 2 && !v.IsNumber() && args[1].IsNumber() {
+			args = []*node{v, nil, args[1]} // in np.max(A, 0) the second is the axis
+		}
+		g.needReal(name, v)
+		if axis := optional(args, 2); optional(args, 1) == nil && name == "min" {
+			return negation(g, along(g, name, negation(g, v), axis, maximising))
+		} else if optional(args, 1) == nil {
+			return along(g, name, v, axis, maximising)
+		}
+		for _, w := range args[1:] {
+			v = combineReal(g, name, v, w, ofTwo)
+		}
+		return v
+	}).named("_ _ axis")
+}
+
+func cumsum(g *Context, v *node) *node {
+	g.needVector("cumsum", v)
+	parts := v.Parts()
+	return g.Invoke(flow.Call{Name: "cumsum", Start: flow.Stateless(func(out []float64, in [][]float64) {
+		copy(out, in[0])
+		for i := parts; i < len(out); i++ {
+			out[i] += out[i-parts]
+		}
+	})}, v.Shape, v)
+}
+
+func diff(g *Context, v *node) *node {
+	n := g.needVector("diff", v) - 1
+	return binary(g, syntax.Sub, part(g, v, 1, 1, n), part(g, v, 0, 1, n))
+}
+
+// norm is the 2-norm of all entries, or of each column or row.
+func norm(g *Context, v, axis *node) *node {
+	if v.IsNumber() && axis == nil {
+		return applyReal(g, "abs", v, entry.Abs)
+	}
+	return applyReal(g, "sqrt", along(g, "norm", applyReal(g, "abs2", v, entry.Abs2), axis, adding), func(z entry) expr { return z.Re.Sqrt() })
+}
+
+// normOf takes NumPy's arguments: an array, the order of a vector's norm, and an axis.
+func normOf(g *Context, c call) *node {
+	if kind, ok := optional(c.args, 1).(*syntax.String); ok && kind.Value == "fro" {
+		c.args[1] = nil
+	}
+	args := c.values()
+	v, order, axis := args[0], optional(args, 1), optional(args, 2)
+	if order == nil {
+		return norm(g, v, axis)
+	} else if v.IsMatrix() && axis == nil {
+		g.At.Fail("Write norm(A) for Frobenius's norm, or sqrt(max(eigvalsh(A' @ A))) for the spectral one.", "the norm of a matrix takes no order")
+	}
+	p, sizes := g.fixed("the order of norm", order), applyReal(g, "abs", v, entry.Abs)
+	if !(p > 0) {
+		g.At.Fail("Give a positive number, or inf.", "the order of norm is %v", p)
+	} else if math.IsInf(p, 1) {
+		return along(g, "norm", sizes, axis, maximising)
+	}
+	return binary(g, syntax.EntryPow, along(g, "norm", binary(g, syntax.EntryPow, sizes, order), axis, adding), g.Number(1/p))
+}
+
+func normalize(g *Context, v *node) *node { return quotient(g, v, norm(g, v, nil)) }
+
+func trace(g *Context, v *node) *node {
+	g.needMatrix("trace", v)
+	return reduce(g, diag(g, v), adding)
+}

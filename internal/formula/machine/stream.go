@@ -1,0 +1,109 @@
+package machine
+
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/formula/plan"
+	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/numeric/parallel"
+)
+
+// lanesPerTask is fixed, so that a sum has the same bits for any number of threads.
+const lanesPerTask = 4096
+
+// bindStream returns the action of a step. Around may add work to each of its tasks.
+func (r *runner) bindStream(s *plan.Stream, around func(worker) worker) action {
+	parts := make([]float64, (s.Lanes+lanesPerTask-1)/lanesPerTask*len(s.Totals))
+	run := r.spread(s.Lanes, lanesPerTask, s.Work(), func() worker { return around(r.newStream(s, s.Lanes, parts).run) })
+	if s.Kind == flow.Stored {
+		return run
+	}
+	neutral, join := 0.0, func(x, y float64) float64 { return x + y }
+	if s.Kind == flow.Greatest {
+		neutral, join = math.Inf(-1), func(x, y float64) float64 { return max(x, y) }
+	}
+	return func(lo, hi int) {
+		for i := range parts {
+			parts[i] = neutral
+		}
+		run(lo, hi)
+		for k, offset := range s.Totals {
+			total := neutral
+			for i := k; i < len(parts); i += len(s.Totals) {
+				total = join(total, parts[i])
+			}
+			r.memory[s.Array][offset] = total
+		}
+	}
+}
+
+// A stream is one goroutine's means to run a plan.Stream.
+type stream struct {
+	*plan.Stream
+	memory  [][]float64
+	program *kernel.Program
+	frame   kernel.Frame
+	parts   []float64
+	// In a window, site i of the state and of the output is at origin + i.
+	windowed bool
+	origin   int
+}
+
+func (r *runner) newStream(s *plan.Stream, stride int, parts []float64) *stream {
+	w := &stream{Stream: s, memory: r.memory, program: s.Kernel(stride), parts: parts}
+	w.frame.Args = parallel.Isolated[[]float64](len(s.Arguments))
+	for i, a := range s.Arguments {
+		switch a.Access {
+		case plan.Collected, plan.Scattered:
+			w.frame.Args[i] = parallel.Isolated[float64](min(s.Lanes, lanesPerTask))
+		case plan.FirstLane:
+			w.frame.Args[i] = parallel.Isolated[float64](1)
+		}
+	}
+	return w
+}
+
+// run computes the lanes from lo up to hi, in pieces within which no shifted argument passes the end of the ring.
+func (w *stream) run(lo, hi, other int) {
+	for lo < hi {
+		n := w.cutArguments(lo, hi-lo, other)
+		w.program.Run(&w.frame, 0, n)
+		for i, a := range w.Arguments {
+			if a.Access == plan.Scattered {
+				kernel.Scatter(w.memory[a.Array][a.Offset+2*lo:], w.frame.Args[i][:n], 2)
+			}
+		}
+		lo += n
+	}
+}
+
+// cutArguments sets the arguments for a piece from lo on, and returns its length, at most n.
+func (w *stream) cutArguments(lo, n, other int) int {
+	args := w.frame.Args
+	for i, a := range w.Arguments {
+		switch memory, first := w.memory[a.Array], lo+a.Offset; a.Access {
+		case plan.WholeArray:
+			args[i] = memory
+		case plan.EachLane:
+			if w.windowed && a.InWindow() {
+				args[i] = memory[w.origin+first:]
+				continue
+			} else if first < 0 {
+				first += w.Lanes
+			} else if first >= w.Lanes {
+				first -= w.Lanes
+			}
+			args[i], n = memory[first:], min(n, w.Lanes-first)
+		case plan.OtherSite:
+			args[i] = memory[other:]
+		case plan.Collected:
+			kernel.Collect(args[i][:n], memory[a.Offset+2*lo:], 2)
+		case plan.FirstLane:
+			args[i][0] = float64(lo)
+		case plan.PartTotals:
+			args[i] = w.parts[lo/lanesPerTask*len(w.Totals):]
+		}
+	}
+	return n
+}

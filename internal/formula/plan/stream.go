@@ -1,0 +1,110 @@
+package plan
+
+import (
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/kernel"
+)
+
+// A Stream is a step whose lanes are sites, or the entries of a long value. It runs a piece at a time, with its
+// kernel's arguments cut so that the piece starts at lane 0.
+type Stream struct {
+	*Code
+	Lanes     int
+	Arguments []Argument
+	// The step fills Array. Unless Kind is Stored, it joins the lanes, and puts the results at the offsets Totals.
+	Array  int
+	Kind   flow.Kind
+	Totals []int
+
+	index map[Argument]int
+	used  map[kernel.Ref]bool
+}
+
+// An Argument says what a kernel sees of an array.
+type Argument struct {
+	Access Access
+	Array  int
+	// Offset is a shift along the ring of lanes, or the start of interleaved floats.
+	Offset int
+}
+
+// An Access is a way to cut an array for a piece.
+type Access uint8
+
+const (
+	WholeArray Access = iota
+	EachLane          // from the piece's first lane on
+	OtherSite         // from the second site of sum_others on
+	Collected         // every other float, copied before the kernel runs
+	Scattered         // every other float, copied after it
+	FirstLane         // no array, but the number of the piece's first lane
+	PartTotals        // no array, but the piece's share of the totals
+)
+
+// InWindow reports whether a window of a stencil holds the argument.
+func (a Argument) InWindow() bool {
+	return a.Access == EachLane && (a.Array == State || a.Array == Output)
+}
+
+func (p *planner) stream(buf *flow.Buffer, kind flow.Kind, stores []flow.Store) *Stream {
+	p.program.Wide = false // the lanes are taken, so members cannot have them
+	s := &Stream{Lanes: stores[0].Lanes, Kind: kind, Array: p.array(buf), index: map[Argument]int{}, used: map[kernel.Ref]bool{}}
+	s.Code = p.copyCode(stores, func(r *flow.Rewriter, e expr) expr {
+		if e.Op() == kernel.OpLane {
+			return r.To.Lane().Add(r.To.Uniform(s.ref(Argument{Access: FirstLane}, 0)))
+		}
+		v, offset := p.ViewOf(e), e.Ref().Offset
+		a := Argument{Array: p.array(v.Buffer)}
+		switch {
+		case v.Other:
+			a.Access = OtherSite
+		case v.Interleaved:
+			a.Access, a.Offset, offset = Collected, offset, 0
+		case e.Op() == kernel.OpLoad:
+			a.Access, a.Offset = EachLane, v.Shift
+		}
+		return r.Read(e, s.ref(a, offset))
+	})
+	for i, store := range stores {
+		switch {
+		case kind != flow.Stored:
+			s.Totals, s.refs = append(s.Totals, store.Offset), append(s.refs, s.ref(Argument{Access: PartTotals}, i))
+		case store.Interleaved:
+			s.refs = append(s.refs, s.ref(Argument{Scattered, s.Array, store.Offset}, 0))
+		default:
+			s.refs = append(s.refs, s.ref(Argument{EachLane, s.Array, 0}, store.Offset))
+		}
+	}
+	switch kind {
+	case flow.Summed:
+		s.output = kernel.Sum
+	case flow.Greatest:
+		s.output = kernel.Max
+	}
+	return s
+}
+
+// ref returns a place within an argument, which it adds if that is new.
+func (s *Stream) ref(a Argument, offset int) kernel.Ref {
+	i, known := s.index[a]
+	if !known {
+		i, s.index[a] = len(s.Arguments), len(s.Arguments)
+		s.Arguments = append(s.Arguments, a)
+	}
+	s.used[kernel.Ref{Arg: i, Offset: offset}] = true
+	return kernel.Ref{Arg: i, Offset: offset}
+}
+
+// Kernel returns the step's kernel for a state and an output whose floats are a stride apart.
+func (s *Stream) Kernel(stride int) *kernel.Program {
+	move := func(ref kernel.Ref) kernel.Ref {
+		if stride != s.Lanes && s.Arguments[ref.Arg].InWindow() {
+			ref.Offset = ref.Offset / s.Lanes * stride
+		}
+		return ref
+	}
+	return s.compile(stride, move, func(r *flow.Rewriter, e expr) expr { return r.Read(e, move(e.Ref())) })
+}
+
+// Work counts the step's operations.
+func (s *Stream) Work() int { return s.Lanes * s.Kernel(s.Lanes).Len() }
