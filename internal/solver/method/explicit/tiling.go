@@ -183,9 +183,10 @@ func (w *window) move(t *task) {
 // evaluate leaves out the rate at the step's end, unless the error estimate needs it.
 func (w *window) evaluate(after *task) {
 	t, stage, points := w.tiling, after.evaluates, w.Next
-	if stage == t.evaluations {
+	switch stage {
+	case t.evaluations:
 		return
-	} else if stage == 0 {
+	case 0:
 		points = w.Y
 	}
 	margin := (t.evaluations - 1 - stage) * t.whole.config.Stencil.Radius
