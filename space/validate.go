@@ -1,9 +1,6 @@
 package space
 
-import (
-	"errors"
-	"fmt"
-)
+import "fmt"
 
 // maxSize bounds the floats in a point, far above any memory and far below an
 // overflow of int.
@@ -11,16 +8,17 @@ const maxSize = 1 << 36
 
 // Validate returns what was wrong with the arguments that s was built from, or
 // nil. A constructor never panics: it returns a space of size 0 that holds the
-// error, and a space built from that one holds it too.
+// error, and a space built from that one holds it too. Unwrapping the error
+// gives its reason without the package's name.
 func Validate(s Space) error {
 	switch s := s.(type) {
 	case nil:
-		return errors.New("space: no space was given; choose one, such as space.Sphere(2)")
+		return argumentError("no space was given; choose one, such as space.Sphere(2)")
 	case invalid:
 		return s.err
 	}
 	if s.Size() < 1 || s.ChartSize() < 1 {
-		return fmt.Errorf("space: %v has %d floats in a point and %d in a chart; it needs at least one in each",
+		return argumentError("%v has %d floats in a point and %d in a chart; it needs at least one in each",
 			s, s.Size(), s.ChartSize())
 	}
 	return nil
@@ -29,8 +27,10 @@ func Validate(s Space) error {
 // invalid is what a constructor returns for a bad argument. It is its own chart.
 type invalid struct{ err error }
 
-func invalidf(format string, args ...any) Space {
-	return invalid{fmt.Errorf("space: "+format, args...)}
+func invalidf(format string, args ...any) Space { return invalid{argumentError(format, args...)} }
+
+func argumentError(format string, args ...any) error {
+	return fmt.Errorf("space: %w", fmt.Errorf(format, args...))
 }
 
 // ifDimension returns s if its constructor's argument n is a usable dimension.

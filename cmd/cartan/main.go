@@ -34,6 +34,9 @@ type exitError struct {
 
 func (e *exitError) Unwrap() error { return e.error }
 
+// errReported stands for an error whose message has been printed already.
+var errReported = errors.New("see above")
+
 func main() {
 	err := newRootCommand().Execute()
 	if err == nil {
@@ -43,7 +46,9 @@ func main() {
 		fmt.Fprintln(os.Stderr, mistake)
 		os.Exit(exitBadInput)
 	}
-	fmt.Fprintln(os.Stderr, "cartan:", err)
+	if !errors.Is(err, errReported) {
+		fmt.Fprintln(os.Stderr, "cartan:", err)
+	}
 	if len(os.Args) > 1 && strings.HasSuffix(os.Args[1], ".toml") {
 		fmt.Fprintf(os.Stderr, "Did you mean cartan run %s?\n", os.Args[1])
 	}

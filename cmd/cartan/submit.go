@@ -188,12 +188,12 @@ func (c *submitCommand) byHand(file string) error {
 // relay prints what the merge job printed, and ends as it did.
 func relay(cmd *cobra.Command, merged *slurm.Merged) error {
 	fmt.Fprint(cmd.OutOrStdout(), merged.Output)
-	notices, message, _ := strings.Cut("\n"+merged.Notices, "\ncartan: ")
-	if notices = strings.TrimSpace(notices); notices != "" {
-		fmt.Fprintln(cmd.ErrOrStderr(), notices)
-	}
-	if merged.Status == 0 {
+	fmt.Fprint(cmd.ErrOrStderr(), merged.Notices)
+	switch {
+	case merged.Status == 0:
 		return nil
+	case merged.Notices == "" || merged.Status > exitInterrupted: // its log is lost, or a signal killed it
+		return &exitError{merged.Status, errors.New("the merge failed")}
 	}
-	return &exitError{merged.Status, errors.New(cmp.Or(strings.TrimSpace(message), "the merge failed"))}
+	return &exitError{merged.Status, errReported}
 }

@@ -1,8 +1,8 @@
 package model
 
 import (
+	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/cartan/cartan/internal/file/spec"
 	"github.com/cartan/cartan/internal/formula"
@@ -78,7 +78,7 @@ func siteSpace(kind *catalog.Kind, s spec.State, shape formula.Shape) (space.Spa
 	}
 	built := construct(rows, columns)
 	if err := space.Validate(built); err != nil {
-		return nil, s.Initial.Mistake(strings.TrimPrefix(err.Error(), "space: "), "Give an initial value of another size.")
+		return nil, s.Initial.Mistake(errors.Unwrap(err).Error(), "Give an initial value of another size.")
 	}
 	return built, nil
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/pbnjay/memory"
 
@@ -131,7 +130,7 @@ func (b *builder) involution(state int, group space.Space) (space.Space, error) 
 	}
 	subspace := space.Involution(group, apply)
 	if err := space.Validate(subspace); err != nil {
-		return nil, v.Mistake(strings.TrimPrefix(err.Error(), "space: "), "An involution keeps products and is its own inverse, like conj(X) or J @ X @ J.")
+		return nil, v.Mistake(errors.Unwrap(err).Error(), "An involution keeps products and is its own inverse, like conj(X) or J @ X @ J.")
 	}
 	return subspace, nil
 }
