@@ -2,7 +2,6 @@ package space
 
 import (
 	"math"
-	"unsafe"
 
 	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/numeric/linalg"
@@ -14,7 +13,7 @@ func Complex(y []float64) []complex128 {
 	if len(y) < 2 {
 		return nil
 	}
-	return unsafe.Slice((*complex128)(unsafe.Pointer(&y[0])), len(y)/2)
+	return linalg.View[complex128](y)
 }
 
 // Floats returns z as real and imaginary parts in turn, without a copy.
@@ -22,7 +21,7 @@ func Floats(z []complex128) []float64 {
 	if len(z) == 0 {
 		return nil
 	}
-	return unsafe.Slice((*float64)(unsafe.Pointer(&z[0])), 2*len(z))
+	return linalg.Floats(z)
 }
 
 // longVector is the length from which the vector kernels repay their call.

@@ -139,7 +139,7 @@ func newProgram(roots []Expr, effects []effect, prefetches []Ref, omitRare bool)
 	return p
 }
 
-// Len is the number of primitive operations in p, a findExtents of its cost.
+// Len is the number of primitive operations in p, a measure of its cost.
 func (p *Program) Len() int { return len(p.code) }
 
 func (p *Program) findExtents(g *Graph) {

@@ -100,14 +100,19 @@ func (p *Program) checkBounds(f *Frame, lo, hi int) {
 	}
 }
 
-// reserve makes *buffer at least n long, on whole cache lines of its own.
+// reserve makes *buffer at least n long.
 func reserve(buffer *[]float64, n int) {
-	const line = 8
 	if len(*buffer) < n {
-		fresh := make([]float64, n+2*line)
-		skip := -int(uintptr(unsafe.Pointer(&fresh[0]))/8) & (line - 1)
-		*buffer = fresh[skip : skip+n]
+		*buffer = Aligned(n)
 	}
+}
+
+// Aligned returns n zeros that start a cache line, and share no line with other memory.
+func Aligned(n int) []float64 {
+	const line = 8
+	memory := make([]float64, n+2*line)
+	skip := -int(uintptr(unsafe.Pointer(&memory[0]))/8) & (line - 1)
+	return memory[skip : skip+n]
 }
 
 // identity is the value that leaves a reduction unchanged.

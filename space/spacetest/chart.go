@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/space"
 )
 
@@ -112,7 +113,7 @@ func projection(t *trial) {
 		y[i] *= 1 + 1e-4*noise
 	}
 	t.note(c.Project(y))
-	t.small("Project of a nearby array stays near", peak(plus(y, -1, end)), 1e-2*peak(end))
+	t.small("Project of a nearby array stays near", linalg.MaxAbs(plus(y, -1, end)), 1e-2*linalg.MaxAbs(end))
 	again := slices.Clone(y)
 	t.note(c.Project(again))
 	t.sameArray("Project twice", y, again)
@@ -121,7 +122,7 @@ func projection(t *trial) {
 func notFinite(t *trial) {
 	for _, bad := range []float64{math.NaN(), math.Inf(1)} {
 		refused := func(call string, err error, result ...float64) {
-			if err == nil && peak(result) <= math.MaxFloat64 {
+			if err == nil && linalg.MaxAbs(result) <= math.MaxFloat64 {
 				t.note(fmt.Errorf("%s of %v gives neither an error nor NaN", call, bad))
 			}
 		}

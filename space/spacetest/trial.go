@@ -2,10 +2,10 @@ package spacetest
 
 import (
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 
+	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/space"
 )
 
@@ -138,7 +138,7 @@ func (t *trial) sameVector(claim string, at, v, w []float64) {
 
 // sameArray compares entry by entry, relative to the largest.
 func (t *trial) sameArray(claim string, x, y []float64) {
-	t.small(claim, peak(plus(x, -1, y)), tolerance*peak(x))
+	t.small(claim, linalg.MaxAbs(plus(x, -1, y)), tolerance*linalg.MaxAbs(x))
 }
 
 // plus returns x + a·y.
@@ -151,10 +151,3 @@ func plus(x []float64, a float64, y []float64) []float64 {
 }
 
 func times(a float64, x []float64) []float64 { return plus(make([]float64, len(x)), a, x) }
-
-func peak(x []float64) (largest float64) {
-	for _, xi := range x {
-		largest = max(largest, math.Abs(xi))
-	}
-	return largest
-}

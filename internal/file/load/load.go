@@ -23,8 +23,6 @@ import (
 type (
 	// An Array is the content of a data file.
 	Array = array.Array
-	// A Mesh is the grid of an OVF file.
-	Mesh = array.Mesh
 	// An Error is a fault in a data file, with its place and its remedy.
 	Error = array.Error
 )

@@ -35,10 +35,10 @@ func (t *Tensor) NewField(threads int) *Field {
 	f := &Field{tensor: t, workers: make([]worker, max(1, min(threads, size(t.grid)/sitesPerThread, t.strips())))}
 	for c := range f.outer {
 		const skew = 19 * line // large arrays all start a page, and would compete for the same cache sets
-		f.outer[c] = aligned(skew + 2*t.outerPart())[skew:]
+		f.outer[c] = kernel.Aligned(skew + 2*t.outerPart())[skew:]
 	}
 	for i := range f.workers {
-		f.workers[i] = worker{kernel.Frame{Args: make([][]float64, argCount, 2*line)}, aligned(t.innerParts() * t.stripPart())}
+		f.workers[i] = worker{kernel.Frame{Args: make([][]float64, argCount, 2*line)}, kernel.Aligned(t.innerParts() * t.stripPart())}
 	}
 	outer := t.transforms[0]
 	first := &outer.passes[0]

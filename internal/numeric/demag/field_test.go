@@ -23,7 +23,7 @@ func mustNew(t testing.TB, grid [3]int, cell [3]float64) *Tensor {
 func randomField(grid [3]int) (m [3][]float64) {
 	rng := rand.New(rand.NewPCG(7, uint64(size(grid))))
 	for c := range m {
-		m[c] = aligned(size(grid))
+		m[c] = kernel.Aligned(size(grid))
 		for i := range m[c] {
 			m[c][i] = rng.NormFloat64()
 		}

@@ -2,7 +2,6 @@ package demag
 
 import (
 	"slices"
-	"unsafe"
 
 	"github.com/cartan/cartan/internal/numeric/fft"
 )
@@ -79,13 +78,6 @@ func staggered(n int) int { return roundUp(n) | line }
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 func roundUp(n int) int { return ceilDiv(n, line) * line }
-
-// aligned returns n zeros that start a cache line.
-func aligned(n int) []float64 {
-	memory := make([]float64, n+line)
-	skip := -int(uintptr(unsafe.Pointer(&memory[0]))/8) & (line - 1)
-	return memory[skip : skip+n]
-}
 
 // workingStrides returns the stride of each of the grid's axes in a padded array.
 func (l *layout) workingStrides() (byAxis [3]int) {

@@ -3,6 +3,7 @@ package demag
 import (
 	"iter"
 
+	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/numeric/fft"
 )
 
@@ -21,7 +22,7 @@ func (t *Tensor) spectrumOf(tensors iter.Seq2[[3]int, symmetric]) []float64 {
 		}
 	}
 	inner, block := t.inner(), len(t.entries)*t.rows
-	spectrum := aligned(t.strips() * inner * block)
+	spectrum := kernel.Aligned(t.strips() * inner * block)
 	for i := range t.entries {
 		for row := range t.padded[0] {
 			at := row/t.rows*inner*block + i*t.rows + row%t.rows
