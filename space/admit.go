@@ -28,6 +28,13 @@ var errNotFinite = &PointError{
 	Remedy: "Look for a division by zero, an overflow, or a root or logarithm of a negative number.",
 }
 
+func checkFinite(y []float64) error {
+	if !linalg.Finite(y) {
+		return errNotFinite
+	}
+	return nil
+}
+
 // An explainer is a space with its own words for a point that [Admit] refuses.
 type explainer interface {
 	// explain is given a finite y that was refused. It may return nil.

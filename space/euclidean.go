@@ -136,12 +136,7 @@ func (c *euclideanChart) Normal(v []float64) (normal, whole float64) {
 	return 0 * whole, whole
 }
 
-func (*euclideanChart) Project(y []float64) error {
-	if !linalg.Finite(y) {
-		return errNotFinite
-	}
-	return nil
-}
+func (*euclideanChart) Project(y []float64) error { return checkFinite(y) }
 
 // modulus is math.Hypot, but quick where the square is safe.
 func modulus(re, im float64) float64 {

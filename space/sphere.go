@@ -178,10 +178,7 @@ type sphereChart struct {
 
 func (c *sphereChart) Center(y []float64) error {
 	c.y, c.theta, c.arc = y, nil, noArc
-	if !linalg.Finite(y) {
-		return errNotFinite
-	}
-	return nil
+	return checkFinite(y)
 }
 
 // Exp is cos φ · y + sinc φ · θ on the unit sphere, with φ = |θ|.

@@ -39,10 +39,7 @@ func (c *sphereGridChart) relativeLength(site int, v []float64) float64 {
 
 func (c *sphereGridChart) Center(y []float64) error {
 	c.y, c.theta = y, nil
-	if !linalg.Finite(y) {
-		return errNotFinite
-	}
-	return nil
+	return checkFinite(y)
 }
 
 func (c *sphereGridChart) Exp(dst, theta []float64) float64 {
