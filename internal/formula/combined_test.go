@@ -18,6 +18,7 @@ var longRates = []string{
 	"y = w -> hstack(diff(y), sum(y[:n // 2]))",
 	"y = w -> outer(w, [1, 2]) @ [dot(w, y), 1]",
 	"y = w -> w * t",
+	"y = w -> y * sum(y * sum(y^2)) + max(y)",
 	"y = w + 0j -> 1j * w * y",
 	"y = w + 0j -> 1j * (w - vdot(y, w * y)) * real(y)",
 	"y = w + 0j -> 1j * (roll(y, 1) - 2 * y + roll(y, -1) + abs(y)^2 * y)",
@@ -75,7 +76,7 @@ func TestCombinedIsTheRateAtTheCombination(t *testing.T) {
 // BenchmarkCombined compares Combined with a pass to store the point, the plain rate, and a pass for the dots.
 func BenchmarkCombined(b *testing.B) {
 	const n, count, piece = 1 << 20, 4, 4096
-	for name, states := range map[string]string{"rotation": longRates[0], "rayleigh": longRates[1], "lattice": longRates[9], "spectral": longRates[10]} {
+	for name, states := range map[string]string{"rotation": longRates[0], "rayleigh": longRates[1], "lattice": longRates[10], "spectral": longRates[11]} {
 		s := longScope(states, n)
 		rates, m := must(s.Rates()), s.NewMachine(1, 1)
 		plain, combined := m.Bind(rates), m.Combined(rates)

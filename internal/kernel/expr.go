@@ -19,6 +19,9 @@ func (x Expr) operand(i int) Expr { return Expr{x.g, x.node().in[i]} }
 // Graph returns the graph that holds x.
 func (x Expr) Graph() *Graph { return x.g }
 
+// Index numbers the nodes of a graph from 0, operands before their users.
+func (x Expr) Index() int { return int(x.id) }
+
 // Op returns the operation of x.
 func (x Expr) Op() Op { return x.node().op }
 

@@ -6,11 +6,9 @@ import (
 	"github.com/cartan/cartan/internal/numeric/parallel"
 )
 
-// A Horizon looks at a program from t[l], excluded, to end[l], included, and
-// moves end[l] nearer if a step must not go so far. It sets jump[l] to whether
-// a formula jumps or has a corner there: end[l] is then the first float of the
-// new piece. With smooth, it also shortens steps that could pass over a pulse.
-// The state at t is y.
+// A Horizon looks at a program from t[l], excluded, to end[l], included, and moves end[l] nearer if a step must not go
+// so far. It sets jump[l] to whether a formula jumps or has a corner there: end[l] is then the first float of the new
+// piece. With smooth, it also shortens steps that could pass over a pulse. The state at t is y.
 type Horizon = func(t, y, end []float64, jump []bool, smooth bool, lo, hi int)
 
 // NewHorizon returns the horizon that runs a bound lookahead program with so many lanes.

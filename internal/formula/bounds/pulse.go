@@ -7,10 +7,9 @@ import (
 	"github.com/cartan/cartan/internal/kernel"
 )
 
-// Smooth pulses are watched at the operation that makes them narrow, not in the
-// sum that they end up in, so no background can hide one. A step is too long if
-// a value within it may be exp(hidden) times as large as those at both ends. Each
-// test passes once the step is short enough, however loose the bounds are.
+// Smooth pulses are watched at the operation that makes them narrow, not in the sum that they end up in, so no
+// background can hide one. A step is too long if a value within it may be exp(hidden) times as large as those at both
+// ends. Each test passes once the step is short enough, however loose the bounds are.
 const (
 	hidden = 3
 	// farOutside is the |u| beyond which the stages of a step that starts or ends near u = 0 miss what happens there.
@@ -33,8 +32,7 @@ func (p *watcher) watchCore(u enclosure) {
 	}
 }
 
-// watchExponent reports a step across a peak of exp u, or across the core of a
-// function such as 1/(1 + exp u).
+// watchExponent reports a step across a peak of exp u, or across the core of a function such as 1/(1 + exp u).
 func (p *watcher) watchExponent(u enclosure) {
 	if p.watchCore(u); !u.monotone {
 		p.report(pulse, p.above(u.hi.Sub(u.start.Max(u.end)), hidden).Mul(p.above(u.hi, -negligible)).Mul(p.finite(u.hi)))
@@ -56,8 +54,7 @@ func (p *watcher) watchPower(c enclosure) {
 	p.report(pulse, ends.Less(c.most()).Mul(p.above(c.most(), faint)).Mul(p.finite(c.most())))
 }
 
-// inspectFactors finds the pulses in exp(c·(u + v)), where v depends on the state
-// and c is a constant.
+// inspectFactors finds the pulses in exp(c·(u + v)), where v depends on the state and c is a constant.
 func (p *watcher) inspectFactors(u expr) {
 	seen := map[expr]bool{}
 	constant := func(e expr) bool { return !p.Class(e).Has(flow.Changing) }

@@ -93,13 +93,15 @@ func (s *summary) include(part summary, depth int) {
 
 // A resolver knows what each name stands for.
 type resolver struct {
-	symbols map[string]*symbol
+	symbols   map[string]*symbol
+	summaries map[*Expr]summary
 	// path lists the names that are being worked on, and depth their nesting.
 	path  []string
 	depth int
 }
 
 func (s *resolver) declare(names Names) {
+	s.summaries = map[*Expr]summary{}
 	s.symbols = map[string]*symbol{
 		"t":    {kind: timeName, summary: summary{time: true}},
 		"site": {kind: siteName, summary: summary{grid: true}},
@@ -133,7 +135,10 @@ func (s *resolver) declare(names Names) {
 
 // resolve refuses unknown names and functions in e, and definitions that go in a circle.
 func (s *resolver) resolve(e *Expr) summary {
-	var total summary
+	total, known := s.summaries[e]
+	if known {
+		return total
+	}
 	e.walk(0, func(n syntax.Node, at fault.Place, depth int) {
 		var part summary
 		switch n := n.(type) {
@@ -148,6 +153,7 @@ func (s *resolver) resolve(e *Expr) summary {
 			tooDeep(at)
 		}
 	})
+	s.summaries[e] = total
 	return total
 }
 
@@ -170,8 +176,7 @@ func (s *resolver) resolveName(name string, at fault.Place, depth int) summary {
 	return sym.summary
 }
 
-// enter notes that a name is being worked on, until the result is called. It
-// refuses one that already is.
+// enter notes that a name is being worked on, until the result is called. It refuses one that already is.
 func (s *resolver) enter(name string, busy *bool, at fault.Place, depth int) (leave func()) {
 	if *busy {
 		circle := slices.Concat(s.path[slices.Index(s.path, name):], []string{name})

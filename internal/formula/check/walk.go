@@ -5,6 +5,7 @@ import (
 	"github.com/cartan/cartan/internal/formula/flow"
 	"github.com/cartan/cartan/internal/formula/function"
 	"github.com/cartan/cartan/internal/formula/syntax"
+	"github.com/cartan/cartan/internal/formula/typed"
 )
 
 // A moment gives t and the states their meaning: at the start, or during the run.
@@ -88,9 +89,7 @@ func (s *Scope) name(sym *symbol, now *moment, at fault.Place) *node {
 	case siteName:
 		return function.Site(s.Graph)
 	case constantName:
-		v := s.Graph.Number(constants[sym.Name])
-		v.Mask = constants[sym.Name] <= 1
-		return v
+		return s.Graph.Restate(s.Graph.Number(constants[sym.Name]), typed.Notation{Mask: constants[sym.Name] <= 1})
 	}
 	key := meaning{symbol: sym, siteless: sym.random && s.Graph.Siteless}
 	if sym.time || sym.state {

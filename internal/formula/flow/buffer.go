@@ -149,9 +149,8 @@ func (g *Graph) Fill(kind Kind, size int, stores []Store) *Buffer {
 	buf := &Buffer{Kind: kind, Size: size, Stores: stores}
 	recipe := AppendInts([]byte{byte(kind)}, size)
 	for _, s := range stores {
-		f := g.factsOf(s.Expr)
-		buf.Class |= f.class &^ OnLane
-		recipe = AppendInts(recipe, s.Offset, s.Lanes, View{Interleaved: s.Interleaved}.Stride(), int(f.id))
+		buf.Class |= g.Class(s.Expr) &^ OnLane
+		recipe = AppendInts(recipe, s.Offset, s.Lanes, View{Interleaved: s.Interleaved}.Stride(), s.Index())
 	}
 	if kind == Paired {
 		buf.Class &^= OnOther

@@ -27,7 +27,7 @@ type Graph struct {
 	ConstantFloats int
 
 	evaluate Evaluator
-	facts    map[expr]facts
+	facts    []facts // by the Index of an expression
 	// An expression that reads memory has an index into views for the Arg of its Ref.
 	views          []View
 	viewIDs        map[View]int
@@ -42,7 +42,7 @@ type Evaluator func(g *Graph, buf *Buffer, data []float64) error
 func NewGraph(limits Limits, evaluate Evaluator) *Graph {
 	g := &Graph{
 		Graph: kernel.NewGraph(), Limits: limits, evaluate: evaluate,
-		facts: map[expr]facts{}, viewIDs: map[View]int{}, byRecipe: map[string]*Buffer{},
+		viewIDs: map[View]int{}, byRecipe: map[string]*Buffer{},
 	}
 	given := func(c Class) *Buffer { return g.number(&Buffer{Kind: Given, Class: c}) }
 	g.Zero, g.One = g.Const(0), g.Const(1)
@@ -97,13 +97,17 @@ func (c Class) Frequency() Frequency {
 }
 
 type facts struct {
-	id, depth int32
-	class     Class
+	depth int32
+	class Class
+	known bool
 }
 
 func (g *Graph) factsOf(e expr) facts {
-	f, known := g.facts[e]
-	if known {
+	for len(g.facts) <= e.Index() {
+		g.facts = append(g.facts, facts{})
+	}
+	f := g.facts[e.Index()]
+	if f.known {
 		return f
 	}
 	if ReadsMemory(e) {
@@ -119,8 +123,8 @@ func (g *Graph) factsOf(e expr) facts {
 		below := g.factsOf(operand)
 		f.class, f.depth = f.class|below.class, max(f.depth, below.depth+1)
 	}
-	f.id = int32(len(g.facts))
-	g.facts[e] = f
+	f.known = true
+	g.facts[e.Index()] = f
 	return f
 }
 
@@ -182,20 +186,20 @@ type Rewriter struct {
 	To *kernel.Graph
 	// form returns a node's new form. It calls Rebuild for a node that it has no rule for.
 	form func(r *Rewriter, e expr) expr
-	done map[expr]expr
+	done map[int]expr
 }
 
 // NewRewriter returns a rewriter that gives each node the form that form returns.
 func NewRewriter(to *kernel.Graph, form func(r *Rewriter, e expr) expr) *Rewriter {
-	return &Rewriter{to, form, map[expr]expr{}}
+	return &Rewriter{to, form, map[int]expr{}}
 }
 
 // Rewrite returns the new form of e.
 func (r *Rewriter) Rewrite(e expr) expr {
-	result, known := r.done[e]
+	result, known := r.done[e.Index()]
 	if !known {
 		result = r.form(r, e)
-		r.done[e] = result
+		r.done[e.Index()] = result
 	}
 	return result
 }

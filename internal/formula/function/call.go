@@ -44,7 +44,7 @@ type Context struct {
 
 // NewContext returns a context that makes its nodes for a graph.
 func NewContext(g *flow.Graph) *Context {
-	return &Context{Graph: typed.Graph{Graph: g}, loaded: map[string]*node{}, tensors: map[[3]float64]*demag.Tensor{}}
+	return &Context{Graph: typed.NewGraph(g), loaded: map[string]*node{}, tensors: map[[3]float64]*demag.Tensor{}}
 }
 
 // A Walker checks the parts of the formula that a call stands in.

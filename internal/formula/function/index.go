@@ -57,6 +57,12 @@ func indexByList(g *Context, v *node, subscripts []Subscript, axis int) *node {
 		g.At.Fail("List the indices along one axis, as in y[[0, 2]], or use where(mask, a, b).", "neither a mask nor a pair of lists can be an index")
 	}
 	g.Spend(list.Entries())
+	if v.IsVector() {
+		indices := g.Data(list)
+		return g.Arrange(list.Dims, rowByRow(g, len(indices), func(runs lower.Runs, i int) lower.Runs {
+			return runs.Take(0, selectOne(g, g.Number(indices[i]), v.Dims[0]).start, 1, 1)
+		}), v)
+	}
 	var picked []*node
 	for _, i := range g.Data(list) {
 		subscripts[axis].Index = g.Number(i)

@@ -13,7 +13,7 @@ import (
 type Combined = func(dst, t []float64, vectors [][]float64, weights, dots []float64)
 
 // Combined returns that form of the rates, or nil on a machine of several lanes. It passes over memory as seldom as
-// it can. Where one kernel is the whole rate, that is once, and the point is never stored.
+// it can. Where the rates are one or two kernels, these do all of the work, and the point is never stored.
 func (m *Machine) Combined(rates *plan.Program) Combined {
 	if m.width > 1 {
 		return nil
@@ -24,8 +24,10 @@ func (m *Machine) Combined(rates *plan.Program) Combined {
 		if c == nil {
 			c = &combination{runner: *plain, given: make([][]float64, 2+len(vectors))}
 			byCount[len(vectors)] = c
-			if last, _ := rates.Stencil(); last != nil {
-				c.fuse(rates, last)
+			if steps := rates.Combined(len(vectors)); steps != nil {
+				c.memory = slices.Concat(c.memory, c.given)
+				c.frame, c.given = kernel.Frame{Args: c.memory}, c.memory[len(rates.Memory):]
+				c.running = c.bind(steps...)
 			} else {
 				point = slices.Grow(point[:0], rates.Size)[:rates.Size]
 				c.surround(rates)
@@ -42,14 +44,6 @@ type combination struct {
 	runner
 	// given holds the dots, the weights and the vectors, and parts each task's share of the dots.
 	given, parts [][]float64
-}
-
-// fuse puts all of the work into the rates' last kernel, whose arrays then include those that are given.
-func (c *combination) fuse(rates *plan.Program, last *plan.Stream) {
-	arrays, steps := len(c.memory), len(rates.Running)-1
-	c.memory = slices.Concat(c.memory, c.given)
-	c.frame, c.given = kernel.Frame{Args: c.memory}, c.memory[arrays:]
-	c.running = c.bind(append(rates.Running[:steps:steps], last.Combined(arrays, len(c.given)-2))...)
 }
 
 // surround stores the point once. The first step to read it makes it a piece at a time, and the last stream to

@@ -88,8 +88,12 @@ func (m *Machine) Horizon(lookahead *plan.Program) bounds.Horizon {
 // Stencil returns the rates of gridded states in a form that reads no further than reach sites away, or a nil
 // function if they have none. Each call of windows gives one goroutine's evaluator, which follows the machine's member.
 func (m *Machine) Stencil(rates *plan.Program) (reach int, windows func(stride int) Window) {
-	last, reach := rates.Stencil()
-	if last == nil || slices.ContainsFunc(rates.Slots, func(s flow.Slot) bool { return !s.Gridded }) {
+	if !rates.Local || slices.ContainsFunc(rates.Slots, func(s flow.Slot) bool { return !s.Gridded }) {
+		return 0, nil
+	}
+	last := rates.Running[len(rates.Running)-1].(*plan.Stream)
+	reach, ok := last.Reach()
+	if !ok {
 		return 0, nil
 	}
 	member := m.runner(rates).memory

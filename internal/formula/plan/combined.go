@@ -66,29 +66,32 @@ func ReadsState(step Step) bool {
 	return true
 }
 
-// Stencil returns the last step if it writes all of the output, and is the only one to read the state, a float in
-// each lane. Reach is the farthest shift at which it does. Otherwise the step is nil.
-func (p *Program) Stencil() (last *Stream, reach int) {
-	if last, _ = p.Running[len(p.Running)-1].(*Stream); last == nil || !p.Local {
-		return nil, 0
-	}
-	for _, a := range last.Arguments {
-		if a.Access == Scattered || a.Array == State && a.Access != EachLane {
-			return nil, 0
-		} else if a.Array == State {
-			reach = max(reach, a.Offset, -a.Offset)
+// Combined returns the steps of the rates with each read of the state replaced by Σ weights[k]·vectors[k], and with
+// the last one also taking the products of the rates with each vector and with themselves. The dots, the weights and
+// the vectors are arrays that follow the program's own. It returns nil unless one kernel writes all of the rates,
+// and at most two read the state: for more, storing the sum is cheaper.
+func (p *Program) Combined(vectors int) []Step {
+	steps, readers, last := slices.Clone(p.Running), 0, len(p.Running)-1
+	for i, step := range steps {
+		if i < last && !ReadsState(step) {
+			continue
 		}
+		s, ok := step.(*Stream)
+		if ok {
+			_, ok = s.Reach()
+		}
+		if readers++; !ok || readers > 2 || i == last && len(s.refs)*s.Lanes != p.Size {
+			return nil
+		}
+		steps[i] = s.combined(len(p.Memory), vectors)
 	}
-	return last, reach
+	return steps
 }
 
-// Combined returns the step of a Stencil with each read of the state replaced by Σ weights[k]·vectors[k]. Its totals
-// are the products of its output with each of the vectors, and with itself. They go to the array number dots,
-// which is followed by that of the weights and those of the vectors.
-func (s *Stream) Combined(dots, vectors int) *Stream {
-	c := &Stream{Lanes: s.Lanes, Kind: flow.Summed, Array: dots, index: map[Argument]int{}, used: map[kernel.Ref]bool{}}
+func (s *Stream) combined(dots, vectors int) *Stream {
+	c := &Stream{Lanes: s.Lanes, Kind: s.Kind, Array: s.Array, Totals: s.Totals, index: map[Argument]int{}, used: map[kernel.Ref]bool{}}
 	g := kernel.NewGraph()
-	weights, sums := make([]expr, vectors), slices.Repeat([]expr{g.Const(0)}, vectors+1)
+	weights := make([]expr, vectors)
 	for k := range weights {
 		weights[k] = g.Uniform(c.ref(Argument{Array: dots + 1}, k))
 	}
@@ -105,13 +108,15 @@ func (s *Stream) Combined(dots, vectors int) *Stream {
 		}
 		return r.Read(e, move(e.Ref()))
 	})
-	for i, value := range values {
-		for k, entry := range append(vectorsAt(s.refs[i]), value) {
-			sums[k] = entry.MulAdd(value, sums[k])
+	if s.Array == Output {
+		c.Kind, c.Array = flow.Summed, dots
+		for k := range vectors + 1 {
+			sum := g.Const(0)
+			for i, value := range values {
+				sum = append(vectorsAt(s.refs[i]), value)[k].MulAdd(value, sum)
+			}
+			c.Totals, outputs = append(c.Totals, k), append(outputs, kernel.Sum(c.ref(Argument{Access: PartTotals}, k), sum))
 		}
-	}
-	for k, sum := range sums {
-		c.Totals, outputs = append(c.Totals, k), append(outputs, kernel.Sum(c.ref(Argument{Access: PartTotals}, k), sum))
 	}
 	c.Code = &Code{compiled: map[int]*kernel.Program{s.Lanes: kernel.Compile(outputs...)}}
 	return c

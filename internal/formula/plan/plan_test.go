@@ -33,8 +33,8 @@ func TestABufferIsFilledOnceBeforeItsReaders(t *testing.T) {
 	if len(p.Running) != 2 || p.Running[0].(*Stream).Kind != flow.Summed || p.Wide || !ReadsState(p.Running[0]) {
 		t.Errorf("got %+v", p)
 	}
-	if last, _ := p.Stencil(); last != nil {
-		t.Error("a rate with a sum over the state is a stencil")
+	if steps := p.Combined(3); p.Local || len(steps) != 2 || len(steps[1].(*Stream).Totals) != 4 {
+		t.Errorf("local is %v, and the combined steps are %v", p.Local, steps)
 	}
 }
 

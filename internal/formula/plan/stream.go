@@ -108,3 +108,15 @@ func (s *Stream) Kernel(stride int) *kernel.Program {
 
 // Work counts the step's operations.
 func (s *Stream) Work() int { return s.Lanes * s.Kernel(s.Lanes).Len() }
+
+// Reach returns the farthest shift at which the step reads the state, if it reads and writes only a float in each lane.
+func (s *Stream) Reach() (reach int, ok bool) {
+	for _, a := range s.Arguments {
+		if a.Access == Scattered || a.Array == State && a.Access != EachLane {
+			return 0, false
+		} else if a.Array == State {
+			reach = max(reach, a.Offset, -a.Offset)
+		}
+	}
+	return reach, true
+}

@@ -1,6 +1,5 @@
-// Package syntax turns the text of a formula into a tree. It knows how people
-// spell things (NumPy, MATLAB, symbols pasted from a paper) and nothing of
-// names, shapes or values.
+// Package syntax turns the text of a formula into a tree. It knows how people spell things (NumPy, MATLAB, symbols
+// pasted from a paper) and nothing of names, shapes or values.
 package syntax
 
 // A Node is one of *Number, *String, *Name, *Array, *Unary, *Binary, *Compare,

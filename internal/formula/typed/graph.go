@@ -4,6 +4,7 @@
 package typed
 
 import (
+	"math"
 	"slices"
 
 	"github.com/cartan/cartan/internal/formula/fault"
@@ -45,7 +46,13 @@ type Notation struct {
 type Lowering func(b lower.Builder, x []*lower.Value) *lower.Value
 
 // A Graph makes nodes, within the limits and at the place of the graph that they will be lowered into.
-type Graph struct{ *flow.Graph }
+type Graph struct {
+	*flow.Graph
+	numbers map[uint64]*Node
+}
+
+// NewGraph returns a graph whose nodes will be lowered into g.
+func NewGraph(g *flow.Graph) Graph { return Graph{g, map[uint64]*Node{}} }
 
 // New returns a node. It refuses a shape that is empty or too large.
 func (g Graph) New(op string, s flow.Shape, lowering Lowering, operands ...*Node) *Node {
@@ -62,7 +69,7 @@ func (g Graph) Lower(n *Node) *lower.Value {
 	if n.lowered == nil {
 		x, at := g.LowerAll(n.Operands), g.At
 		g.At = n.At
-		n.lowered, g.At = n.lowering(g.Builder(), x), at
+		n.lowered, n.lowering, g.At = n.lowering(g.Builder(), x), nil, at
 	}
 	return n.lowered
 }
@@ -103,12 +110,17 @@ func (g Graph) Constant(s flow.Shape, data ...float64) *Node {
 
 // Number is a real constant.
 func (g Graph) Number(x float64) *Node {
-	return g.Zip("constant", flow.Shape{}, func([]scalar.Entry) scalar.Entry { return scalar.Real(g.Const(x)) })
+	bits := math.Float64bits(x)
+	if g.numbers[bits] == nil {
+		g.numbers[bits] = &Node{Op: "constant", lowered: g.Builder().FromEntries(flow.Shape{}, scalar.Real(g.Const(x)))}
+	}
+	return g.numbers[bits]
 }
 
 // Zip applies f entry by entry, to operands that are numbers or have the dims of s.
 func (g Graph) Zip(op string, s flow.Shape, f func(x []scalar.Entry) scalar.Entry, operands ...*Node) *Node {
-	n := g.New(op, s, func(b lower.Builder, x []*lower.Value) *lower.Value { return b.Zip(s, f, x...) }, operands...)
+	n := g.New(op, s, nil, operands...)
+	n.lowering = func(b lower.Builder, x []*lower.Value) *lower.Value { return b.Zip(n.Shape, f, x...) }
 	n.Row = slices.ContainsFunc(operands, func(v *Node) bool { return v.Row })
 	return n
 }

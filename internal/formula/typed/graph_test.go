@@ -11,7 +11,7 @@ import (
 )
 
 func TestNodesAreLoweredOnDemandAndOnce(t *testing.T) {
-	g, lowerings := Graph{flow.NewGraph(flow.DefaultLimits, nil)}, 0
+	g, lowerings := NewGraph(flow.NewGraph(flow.DefaultLimits, nil)), 0
 	g.At = fault.Whole(1)
 	double := g.Zip("double", flow.Shape{}, func(x []scalar.Entry) scalar.Entry {
 		if lowerings++; g.At != fault.Whole(1) {
@@ -30,7 +30,7 @@ func TestNodesAreLoweredOnDemandAndOnce(t *testing.T) {
 }
 
 func TestAnEntryOfAChangingValueMayBeFixed(t *testing.T) {
-	g := Graph{flow.NewGraph(flow.DefaultLimits, nil)}
+	g := NewGraph(flow.NewGraph(flow.DefaultLimits, nil))
 	pair := g.Join([]int{2}, g.Input("time", g.Time.Region(0, flow.Shape{})), g.Number(5))
 	for i, want := range []bool{false, true} {
 		if got := g.IsFixed(g.Arrange(nil, lower.Runs{}.Take(0, i, 1, 1), pair)); got != want {
