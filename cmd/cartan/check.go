@@ -13,7 +13,6 @@ import (
 	"github.com/cartan/cartan/internal/file/source"
 	"github.com/cartan/cartan/internal/file/spec"
 	"github.com/cartan/cartan/internal/solver/drive"
-	"github.com/cartan/cartan/internal/solver/drive/events"
 	"github.com/cartan/cartan/internal/store/result"
 	"github.com/cartan/cartan/internal/study/run"
 	"github.com/cartan/cartan/space"
@@ -73,7 +72,7 @@ func describe(w io.Writer, m *model.Model) error {
 	if m.Search != nil {
 		line("find", fmt.Sprintf("%s between %v and %v", m.Search.Name, m.Search.Between[0], m.Search.Between[1]))
 	}
-	for _, e := range job.Events {
+	for _, e := range m.File.Events {
 		line("event", describeEvent(e))
 	}
 	line("output", fmt.Sprintf("%s from %v to %v", counted(job.Rows, "row"), job.Time(0), job.Time(job.Rows-1)))
@@ -114,13 +113,22 @@ func describeSolver(s spec.Solver, job *drive.Job) string {
 	return text + ", " + coordinates[job.Projection] + " coordinates"
 }
 
-func describeEvent(e events.Event) string {
-	text := e.Name + ", on crossings " + [...]string{"downward", "either way", "upward"}[e.Direction+1]
-	switch {
-	case e.Stop:
-		return text + ", ends the run"
-	case e.Jumps:
-		return text + ", sets the state"
+func describeEvent(e spec.Event) string {
+	text := e.Name + given(", every ", e.Every)
+	if e.When != nil {
+		text += ", on crossings " + [...]string{"downward", "either way", "upward"}[e.Direction+1]
+	} else if e.Times != nil {
+		text += ", at given times"
+	}
+	text += given(", counted by ", e.Counter)
+	if e.Stop {
+		text += ", ends the run"
+	} else if len(e.Set) > 0 {
+		text += ", sets the state"
+	}
+	text += given(", ends the run if ", e.StopIf)
+	if !e.Record {
+		text += ", is not recorded"
 	}
 	return text
 }

@@ -90,7 +90,7 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) (err error) {
 		return err
 	}
 	if err := output.CheckRoom(options.Spool, &session.Header); err != nil {
-		if !slices.ContainsFunc(m.File.Events, func(e spec.Event) bool { return e.Stop }) {
+		if !slices.ContainsFunc(m.File.Events, func(e spec.Event) bool { return e.Stop || e.StopIf != nil }) {
 			return err
 		}
 		printNotices(cmd, "unless an event ends the run early, it "+err.Error())

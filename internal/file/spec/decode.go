@@ -105,39 +105,13 @@ func (d *decoder) solver(root *Value) Solver {
 }
 
 func (d *decoder) output(table *Value) Output {
-	var first *Entry
-	for _, e := range table.entries() {
-		if !slices.Contains(outputTimes, e.Key) {
-			continue
-		}
-		if first != nil {
-			d.fail(e.At, fmt.Sprintf("%s and %s both set the output times", first.Key, e.Key), "Keep one of samples, every and times.")
-		}
-		first = e
+	if given := table.among(outputTimes); len(given) > 1 {
+		d.fail(given[1].At, fmt.Sprintf("%s and %s both set the output times", given[0].Key, given[1].Key), "Keep one of samples, every and times.")
 	}
 	return Output{
 		Samples: table.get("samples"), Every: table.get("every"), Times: table.get("times"),
 		Save: d.names(table.get("save"), "save"), Conserve: d.names(table.get("conserve"), "conserve"),
 	}
-}
-
-func (d *decoder) event(e *Entry) Event {
-	table := e.Value
-	return Event{
-		Name:      e.Key,
-		When:      d.required(e, "the event "+e.Key, "when", `"x - 1"`),
-		Direction: d.direction(table.get("direction")),
-		Stop:      d.flag(table.get("stop"), "stop"),
-		Set:       table.get("set").entries(),
-	}
-}
-
-// direction takes a word, or the sign that SciPy and MATLAB use.
-func (d *decoder) direction(v *Value) int {
-	if v != nil && v.Kind == Number && slices.Contains([]float64{-1, 0, 1}, v.Number) {
-		return int(v.Number)
-	}
-	return [...]int{0, 1, -1}[d.choice(v, "direction", "any", "up", "down")]
 }
 
 // word returns v, and records a mistake if it is an array.

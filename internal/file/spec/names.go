@@ -57,6 +57,15 @@ func (d *decoder) checkNames(f *File) {
 				fmt.Sprintf("Move %s to [define], and search once for each value with --set.", f.Sweep[0].Key))
 		}
 	}
+	for _, event := range f.Events {
+		if counter := event.Counter; counter != nil {
+			if known[counter.Text] {
+				d.fail(counter.At, fmt.Sprintf("the name %s is taken, so it cannot count the event %s", source.Clip(counter.Text, 40), event.Name),
+					"Choose another name. A counter needs no entry under [define], and each event has its own.")
+			}
+			introduce(counter.Text, counter.At)
+		}
+	}
 
 	for _, names := range [][]*Value{f.Output.Save, f.Output.Conserve} {
 		for _, name := range names {

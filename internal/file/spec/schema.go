@@ -35,7 +35,7 @@ var (
 		"method", "tolerance", "step", "max_step", "max_steps", "coordinates", "series", "base"},
 		tables: map[string]*schema{"method": {place: "a tableau", keys: []string{"a", "b", "c"}, orValue: true}}}
 	outputSchema = &schema{place: "[output]", keys: []string{"samples", "every", "times", "save", "conserve"}}
-	eventSchema  = &schema{place: "[event.NAME]", keys: []string{"when", "direction", "stop", "set"},
+	eventSchema  = &schema{place: "[event.NAME]", keys: []string{"when", "every", "at", "direction", "counter", "stop", "record", "set"},
 		tables: map[string]*schema{"set": {place: `set = { NAME = "formula" }`}}}
 	findSchema = &schema{place: "[find]", keys: []string{"name", "between", "zero"}}
 	fileSchema = &schema{place: "the top of the file", keys: []string{
@@ -62,9 +62,11 @@ var otherNames = map[string][]string{
 	"step":      {"dt", "h", "step_size", "stepsize"},
 	"method":    {"solver", "integrator"},
 	"times":     {"t_eval"},
-	"every":     {"dt", "interval", "spacing", "saveat"},
+	"every":     {"dt", "interval", "spacing", "saveat", "period"},
 	"samples":   {"points", "n"},
 	"when":      {"condition"},
+	"at":        {"times", "t", "t_eval"},
+	"counter":   {"count", "index"},
 	"stop":      {"terminal"},
 	"between":   {"bracket", "range"},
 }
@@ -84,7 +86,7 @@ func (s *schema) lookup(key string, at source.Pos) (string, *schema, error) {
 		return folded, s.tables[folded], nil
 	}
 	shown := source.Clip(key, 40)
-	if home := tableWithKey(folded); home != nil && !slices.Contains(s.keys, folded+"s") {
+	if home := tableWithKey(folded); home != nil && !slices.Contains(s.keys, folded+"s") && s.keyCalled(folded) == "" {
 		remedy := fmt.Sprintf("Move it under %s.", home.place)
 		if home == fileSchema {
 			remedy = "Move it to the top of the file, above the first [table]."
@@ -114,11 +116,19 @@ func (s *schema) in() string {
 	return "in " + s.place
 }
 
-func (s *schema) remedy(unknown string) string {
+// keyCalled returns the key of this table that has the word among its otherNames, if any.
+func (s *schema) keyCalled(word string) string {
 	for _, key := range s.keys {
-		if slices.Contains(otherNames[key], unknown) {
-			return fmt.Sprintf("Did you mean %s?", key)
+		if slices.Contains(otherNames[key], word) {
+			return key
 		}
+	}
+	return ""
+}
+
+func (s *schema) remedy(unknown string) string {
+	if key := s.keyCalled(unknown); key != "" {
+		return fmt.Sprintf("Did you mean %s?", key)
 	}
 	if key, ok := suggest.Nearest(unknown, s.keys); ok {
 		return fmt.Sprintf("Did you mean %s?", key)

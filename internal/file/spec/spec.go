@@ -84,11 +84,19 @@ type Output struct {
 // An Event is an [event.NAME] table.
 type Event struct {
 	Name string
-	When *Value
-	// Direction is +1 for up, −1 for down and 0 for any.
+	At   source.Pos
+	// Exactly one of When, Every and Times is set. Times is the key at.
+	When, Every, Times *Value
+	// Direction is +1 for up, −1 for down and 0 for any. It is 0 without When.
 	Direction int
-	Stop      bool
-	Set       []*Entry
+	// Counter is a String: the name that formulas use for the number of the latest occurrence.
+	Counter *Value
+	// Stop is stop = true. Where stop is a formula, that is StopIf, and Stop is false.
+	Stop   bool
+	StopIf *Value
+	// Record says whether the occurrences go into the result.
+	Record bool
+	Set    []*Entry
 }
 
 // Find is the [find] table.

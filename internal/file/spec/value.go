@@ -106,6 +106,11 @@ func (v *Value) keys() []string {
 	return keys
 }
 
+// among returns the entries that have one of the keys, in the order of the file.
+func (v *Value) among(keys []string) []*Entry {
+	return slices.DeleteFunc(slices.Clone(v.entries()), func(e *Entry) bool { return !slices.Contains(keys, e.Key) })
+}
+
 // put adds an entry, or replaces the one with its key in place.
 func (v *Value) put(e *Entry) {
 	if old := v.entry(e.Key); old != nil {
