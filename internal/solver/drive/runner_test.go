@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"reflect"
-	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -177,9 +176,9 @@ func TestForeignProgressIsRefused(t *testing.T) {
 	}
 }
 
-// Stored checkpoints hold a lane's memory in this order. A mix-up of two fields
+// Stored checkpoints hold a lane's memory in these sections. A mix-up of two fields
 // can leave a resumed run within its tolerance, where the samples would miss it.
-func TestALanesMemoryKeepsTheOrderOfFormat1(t *testing.T) {
+func TestALanesMemoryKeepsItsSectionsAndTheirOrder(t *testing.T) {
 	expired, cancel := context.WithDeadline(t.Context(), time.Time{})
 	defer cancel()
 	r, _ := drive.NewRunner(kicked(rk.RK4(), 0.25, 1, 1), &transcript{calls: map[int][]string{}})
@@ -188,9 +187,11 @@ func TestALanesMemoryKeepsTheOrderOfFormat1(t *testing.T) {
 	}
 	lane := r.Progress().Running[0]
 	z, x := math.Sincos(0.9)
-	step, scales, watch := []float64{0.25, 0.5, 0}, []float64{0, 0}, []float64{lane.State[0], 1, 0, 0, 0, 0, 0, 0}
-	want := slices.Concat(step, []float64{0, 2, 1}, scales, []float64{z*z - x*x}, watch, []float64{0, 1})
-	if !floats.EqualApprox(lane.Memory, want, 1e-15) {
-		t.Errorf("got %v\nwant %v", lane.Memory, want)
+	for name, want := range map[string][]float64{
+		"pace": {0.25, 0.5, 0, 2}, "row": {1}, "drift": {z*z - x*x}, "crossings": {lane.State[0], 1, 0, 0, 0, 0, 0, 0}, "notices": {0}, "stepper": {1},
+	} {
+		if !floats.EqualApprox(lane.Memory[name], want, 1e-15) {
+			t.Errorf("%s: got %v, want %v", name, lane.Memory[name], want)
+		}
 	}
 }

@@ -10,17 +10,17 @@ import (
 // remember passes all of a lane that loading its member does not bring back.
 func (w *worker) remember(c *batch.Codec, l int) {
 	w.pacer.Remember(c, l)
-	c.Flag(&w.scales.Watching[l])
-	c.Float(&w.pacer.WholeSteps[l])
+	c.Section("row")
 	batch.Count(c, &w.recorder.Row[l])
 	w.scales.Remember(c, l)
 	if w.recorder.Drift.Remember(c, l); w.watcher != nil {
 		w.watcher.Remember(c, l)
 	}
+	c.Section("notices")
 	m := &w.b.Members[l]
 	notices := len(m.Notices)
 	if batch.Count(c, &notices); c.Reading {
-		m.Notices = make([]outcome.Notice, min(max(notices, 0), len(c.Floats)))
+		m.Notices = make([]outcome.Notice, min(max(notices, 0), len(c.Sections["notices"])))
 	}
 	for i := range m.Notices {
 		batch.Count(c, &m.Notices[i].Kind)
@@ -30,12 +30,12 @@ func (w *worker) remember(c *batch.Codec, l int) {
 }
 
 func (w *worker) snapshot(l int) outcome.Snapshot {
-	var c batch.Codec
+	c := batch.Codec{Sections: map[string][]float64{"stepper": w.b.Stepper.Save(l)}}
 	w.remember(&c, l)
 	b := w.b
 	return outcome.Snapshot{
 		Member: b.Members[l].Number, T: b.T[l], State: slices.Clone(b.Point(b.Y, l)),
-		Stats: w.pacer.Stats(l), Drift: slices.Clone(w.recorder.Drift.Of(l)), Memory: append(c.Floats, b.Stepper.Save(l)...),
+		Stats: w.pacer.Stats(l), Drift: slices.Clone(w.recorder.Drift.Of(l)), Memory: c.Sections,
 	}
 }
 
@@ -52,7 +52,14 @@ func (w *worker) takeResumed() {
 }
 
 func (w *worker) restore(l int, s *outcome.Snapshot) error {
-	c := batch.Codec{Floats: s.Memory, Reading: true}
+	c := batch.Codec{Sections: s.Memory, Reading: true}
+	if floats, old := s.Memory[outcome.Unnamed]; old {
+		conserved := 0
+		for _, n := range w.runner.Conserved {
+			conserved += n
+		}
+		c.Sections = format1Sections(floats, len(w.b.Factors), conserved, len(w.runner.Events))
+	}
 	failure := w.load(l, s.Member)
 	if w.remember(&c, l); failure != nil || c.Short || w.recorder.Row[l] < 0 || !(w.pacer.Step[l] > 0) {
 		return ErrForeignProgress
@@ -62,5 +69,26 @@ func (w *worker) restore(l int, s *outcome.Snapshot) error {
 	w.recorder.SetRow(l, w.recorder.Row[l])
 	w.pacer.Resume(l, s.T, s.Stats)
 	w.setRunning(l)
-	return w.b.Stepper.Load(l, c.Floats)
+	return w.b.Stepper.Load(l, c.Sections["stepper"])
+}
+
+// format1Sections divides the floats of a checkpoint of format 1 into the sections
+// that they would have today, given the job's factors, conserved floats and events.
+func format1Sections(floats []float64, factors, conserved, events int) map[string][]float64 {
+	sections := map[string][]float64{}
+	take := func(name string, n int) {
+		n = min(max(n, 0), len(floats))
+		sections[name], floats = append(sections[name], floats[:n]...), floats[n:]
+	}
+	take("pace", 3)
+	take("scales", 1)
+	take("pace", 1)
+	take("row", 1)
+	take("scales", 2*factors)
+	take("drift", conserved)
+	if take("crossings", 8*events); len(floats) > 0 {
+		take("notices", 1+3*int(min(floats[0], float64(len(floats)))))
+	}
+	take("stepper", len(floats))
+	return sections
 }

@@ -121,6 +121,11 @@ type Snapshot struct {
 	State  []float64
 	Stats  Stats
 	Drift  []float64
-	// Memory is the driver's and the stepper's own.
-	Memory []float64
+	// Memory is the driver's and the stepper's own, in named sections. A part of the
+	// driver that gains memory adds a section, and does without it in an older checkpoint.
+	Memory map[string][]float64
 }
+
+// Unnamed is the only section of a checkpoint of format 1, which holds all of a
+// member's memory in a fixed order.
+const Unnamed = ""

@@ -33,7 +33,7 @@ func BenchmarkCheckpoint(b *testing.B) {
 				}
 				b.StartTimer()
 				// A snapshot has the state, and about as much again for the stepper.
-				snapshot := outcome.Snapshot{State: slices.Clone(state), Memory: slices.Clone(state)}
+				snapshot := outcome.Snapshot{State: slices.Clone(state), Memory: map[string][]float64{"stepper": slices.Clone(state)}}
 				must(b, k.save(k.solves[0], outcome.Progress{Next: 1, Running: []outcome.Snapshot{snapshot}}, store))
 				<-k.idle
 			}

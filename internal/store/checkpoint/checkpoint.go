@@ -107,7 +107,7 @@ func (k *Keeper) decode(file io.ReaderAt) error {
 		return err
 	}
 	k.logs = c.logs
-	k.earlier, err = decodeState(c.state)
+	k.earlier, err = decodeState(c.state, c.format)
 	return err
 }
 

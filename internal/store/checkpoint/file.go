@@ -35,7 +35,7 @@ type recordHead struct{ KeyBytes, DataBytes int64 }
 
 const (
 	magic           = "cartan checkpoint\n"
-	version         = 1
+	version         = 2
 	headBytes       = 68
 	recordHeadBytes = 16
 	mostKeyBytes    = 1024
@@ -88,7 +88,7 @@ func readHead(r io.ReaderAt) (h head, err error) {
 		return h, fmt.Errorf("%w: it is cut short", ErrDamaged)
 	case h.Version > version && intact:
 		return h, fmt.Errorf("%w (format %d)", ErrNewer, h.Version)
-	case h.Version != version || !intact:
+	case h.Version == 0 || !intact:
 		return h, fmt.Errorf("%w: its checksum is wrong", ErrDamaged)
 	}
 	return h, nil
@@ -96,8 +96,9 @@ func readHead(r io.ReaderAt) (h head, err error) {
 
 // contents is a checkpoint whose checksums are right.
 type contents struct {
-	state []byte
-	logs  map[string][]io.Reader
+	format uint16
+	state  []byte
+	logs   map[string][]io.Reader
 }
 
 func read(r io.ReaderAt, fingerprint [sha256.Size]byte) (*contents, error) {
@@ -118,7 +119,7 @@ func read(r io.ReaderAt, fingerprint [sha256.Size]byte) (*contents, error) {
 		return nil, fmt.Errorf("%w: its checksum is wrong", ErrDamaged)
 	}
 
-	c := &contents{logs: map[string][]io.Reader{}}
+	c := &contents{format: h.Version, logs: map[string][]io.Reader{}}
 	var state *io.SectionReader
 	for at := int64(0); at < h.Length; {
 		var record recordHead

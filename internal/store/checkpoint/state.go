@@ -2,7 +2,9 @@ package checkpoint
 
 import (
 	"io"
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/cartan/cartan/internal/solver/outcome"
 	"github.com/cartan/cartan/internal/store/result"
@@ -58,13 +60,17 @@ func encodeState(solves []solve) chunks {
 			b = result.AppendStats(wire.AppendFloat(wire.AppendCount(b, m.Member), m.T), m.Stats)
 			floats(m.Drift)
 			floats(m.State)
-			floats(m.Memory)
+			b = wire.AppendCount(b, len(m.Memory))
+			for _, name := range slices.Sorted(maps.Keys(m.Memory)) {
+				b = wire.AppendBlob(b, name)
+				floats(m.Memory[name])
+			}
 		}
 	}
 	return append(all, b)
 }
 
-func decodeState(b []byte) (map[string]solve, error) {
+func decodeState(b []byte, format uint16) (map[string]solve, error) {
 	const leastSolveBytes, leastSnapshotBytes = 22, 15
 	d := wire.NewDecoder(b)
 	solves := map[string]solve{}
@@ -74,10 +80,23 @@ func decodeState(b []byte) (map[string]solve, error) {
 		s.progress.Next = d.Count(math.MaxInt)
 		for range d.Length(leastSnapshotBytes) {
 			m := outcome.Snapshot{Member: d.Count(math.MaxInt), T: d.Float(), Stats: result.DecodeStats(&d)}
-			m.Drift, m.State, m.Memory = d.Floats(nil), d.Floats(nil), d.Floats(nil)
+			m.Drift, m.State, m.Memory = d.Floats(nil), d.Floats(nil), decodeMemory(&d, format)
 			s.progress.Running = append(s.progress.Running, m)
 		}
 		solves[s.key] = s
 	}
 	return solves, d.Err()
+}
+
+func decodeMemory(d *wire.Decoder, format uint16) map[string][]float64 {
+	const leastSectionBytes = 2
+	if format == 1 {
+		return map[string][]float64{outcome.Unnamed: d.Floats(nil)}
+	}
+	memory := map[string][]float64{}
+	for range d.Length(leastSectionBytes) {
+		name := string(d.Blob())
+		memory[name] = d.Floats(nil)
+	}
+	return memory
 }

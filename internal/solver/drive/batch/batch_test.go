@@ -35,10 +35,13 @@ func TestACodecReadsWhatItWroteAndNoMore(t *testing.T) {
 		c.Flag(on)
 		Count(c, n)
 	}
-	var c Codec
+	c := Codec{Sections: map[string][]float64{}}
+	c.Section("mine")
 	pass(&c, new(0.5), new(true), new(7))
 	x, on, n := 0.0, false, 0
-	c.Reading = true
+	if c.Reading = true; c.Section("other") || !c.Section("mine") {
+		t.Error("a reader does not know which sections there are")
+	}
 	if pass(&c, &x, &on, &n); x != 0.5 || !on || n != 7 || c.Short {
 		t.Errorf("got %v, %v, %v", x, on, n)
 	}

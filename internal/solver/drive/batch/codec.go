@@ -1,13 +1,24 @@
 package batch
 
 // A Codec writes a lane's memory as floats, or reads it back, so that one function
-// lists the fields for both. Checkpoints store the floats, so their order is part
-// of that format.
+// lists the fields for both. Checkpoints store the floats, so the name of a section and
+// the order within it are part of that format: a new field needs a new section.
 type Codec struct {
-	Floats  []float64
-	Reading bool
-	// Short says that a read went past the end.
+	Sections map[string][]float64
+	Reading  bool
+	// Short says that a read went past the end of its section.
 	Short bool
+	// name is the section at hand, and next the place in it of the next read.
+	name string
+	next int
+}
+
+// Section names the section of the calls that follow. It reports whether to make
+// them, which is false when reading a checkpoint that lacks the section.
+func (c *Codec) Section(name string) bool {
+	c.name, c.next = name, 0
+	_, found := c.Sections[name]
+	return found || !c.Reading
 }
 
 // Float passes numbers.
@@ -15,11 +26,12 @@ func (c *Codec) Float(fields ...*float64) {
 	for _, x := range fields {
 		switch {
 		case !c.Reading:
-			c.Floats = append(c.Floats, *x)
-		case len(c.Floats) == 0:
+			c.Sections[c.name] = append(c.Sections[c.name], *x)
+		case c.next == len(c.Sections[c.name]):
 			c.Short = true
 		default:
-			*x, c.Floats = c.Floats[0], c.Floats[1:]
+			*x = c.Sections[c.name][c.next]
+			c.next++
 		}
 	}
 }

@@ -85,6 +85,8 @@ func (s *Scales) Conclude(l int) {
 
 // Remember passes a lane's findings.
 func (s *Scales) Remember(c *batch.Codec, l int) {
+	c.Section("scales")
+	c.Flag(&s.Watching[l])
 	for i := range s.small[l] {
 		c.Flag(&s.small[l][i].always, &s.small[l][i].changed)
 	}

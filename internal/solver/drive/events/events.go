@@ -81,6 +81,7 @@ func New(b *batch.Batch, recorder *record.Recorder, events []Event, functions Fu
 // Remember passes a lane's watches.
 func (w *Watcher) Remember(c *batch.Codec, l int) {
 	w.Stopped[l] = false
+	c.Section("crossings")
 	for e := range w.watches[l] {
 		wa := &w.watches[l][e]
 		c.Float(&wa.value, &wa.sign, &wa.last, &wa.gap, &wa.widest)

@@ -56,7 +56,7 @@ func (p *Pacer) bindKernels() {
 	rows := []*[]float64{
 		argStep: &p.Step, argMaxStep: &p.MaxStep, argEarliest: &p.Earliest,
 		argStands: &p.Stands, argRetrying: &p.retrying, argShortened: &p.shortened,
-		argSteps: &p.Steps, argRejected: &p.Rejected, argWholeSteps: &p.WholeSteps,
+		argSteps: &p.Steps, argRejected: &p.Rejected, argWholeSteps: &p.wholeSteps,
 		argRowTime: &p.RowTime, argRowSlack: &p.rowSlack, argNextVisit: &p.NextVisit, argMarks: &p.marks, argMarked: &p.marked,
 	}
 	method.AllotRows(b.Width, rows)

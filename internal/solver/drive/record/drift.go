@@ -54,6 +54,7 @@ func (d *Drift) Track(lanes []int) {
 
 // Remember passes a lane's values at the start.
 func (d *Drift) Remember(c *batch.Codec, l int) {
+	c.Section("drift")
 	for at := l; at < len(d.first); at += d.b.Width {
 		c.Float(&d.first[at])
 	}
