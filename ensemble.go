@@ -3,8 +3,8 @@ package cartan
 import (
 	"context"
 
+	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/solver/drive"
-	"github.com/cartan/cartan/internal/solver/drive/events"
 	"github.com/cartan/cartan/internal/solver/equation"
 	"github.com/cartan/cartan/space"
 )
@@ -12,7 +12,8 @@ import (
 // An Ensemble is many problems on one space and span, numbered from 0. Members
 // run side by side, each with its own steps and events, and a member's result
 // does not depend on the others. Start, the rates and the events' functions may
-// be called from several goroutines at once.
+// be called from several goroutines at once. If one of them panics, the run stops, and
+// [SolveEnsemble] panics with the same value on the caller's goroutine.
 type Ensemble struct {
 	Space   space.Space
 	Span    [2]float64
@@ -42,15 +43,6 @@ type Block struct {
 	Members []int
 	T, Y    []float64
 	Stride  int
-}
-
-// A MemberEvent is an [Event] whose functions know their member.
-type MemberEvent struct {
-	Name      string
-	When      func(member int, t float64, y []float64) float64
-	Direction Direction
-	Stop      bool
-	Jump      func(dst []float64, member int, t float64, y []float64)
 }
 
 // SolveEnsemble runs every member, and returns their Solutions unless
@@ -86,80 +78,57 @@ func (e *Ensemble) job(o *Options) (*drive.Job, error) {
 	case o.Dense:
 		return nil, badArgument(e.Span[0], "an ensemble does not keep its steps. List Times in place of Dense.")
 	}
-	for _, event := range e.Events {
-		if err := addEvent(job, event.Name, event.Direction, event.Stop, event.Jump != nil, event.When != nil); err != nil {
-			return nil, err
-		}
-	}
 	job.Members, job.Lanes = e.Members, true
 	job.NewSystem = func(width, _ int) (*drive.System, error) {
-		size := e.Space.Size()
-		b := &block{Ensemble: e, options: o, members: make([]int, width), y: make([]float64, size), dst: make([]float64, size)}
-		return &drive.System{Load: b.load, Equation: equation.Equation{Rate: b.rate}, Functions: events.Functions{When: b.when, Jump: b.jump}}, nil
-	}
-	return job, nil
-}
-
-// A block fits an ensemble's functions to one goroutine's lanes.
-type block struct {
-	*Ensemble
-	options *Options
-	members []int
-	// y and dst hold one lane, contiguous.
-	y, dst []float64
-}
-
-func (b *block) load(lane, member int, m *drive.Member) error {
-	b.members[lane] = member
-	b.Start(m.Start, member)
-	b.options.tune(m)
-	return nil
-}
-
-// take copies a lane of y to b.y, and reports whether it is finite.
-func (b *block) take(y []float64, lane int) bool {
-	for c := range b.y {
-		b.y[c] = y[c*len(b.members)+lane]
-	}
-	return finite(b.dst, b.y)
-}
-
-// give copies b.dst to a lane of dst.
-func (b *block) give(dst []float64, lane int) {
-	for c, x := range b.dst {
-		dst[c*len(b.members)+lane] = x
-	}
-}
-
-func (b *block) rate(dst, t, y []float64, lo, hi int) {
-	if b.BlockRate != nil {
-		b.BlockRate(dst[lo:], Block{Members: b.members[lo:hi], T: t[lo:hi], Y: y[lo:], Stride: len(b.members)})
-		return
-	}
-	for l := lo; l < hi; l++ {
-		if b.take(y, l) {
-			b.Rate(b.dst, b.members[l], t[l], b.y)
+		l := newLanes(width, e.Space.Size())
+		calls := newEventCalls(l, e.Events)
+		load := func(lane, member int, m *drive.Member) error {
+			l.members[lane] = member
+			e.Start(m.Start, member)
+			o.tune(m)
+			calls.schedule(member, m)
+			return nil
 		}
-		b.give(dst, l)
+		return &drive.System{Load: load, Equation: equation.Equation{Rate: e.rateIn(l)}, Functions: calls.functions()}, nil
 	}
+	return job, addEvents(job, e.Events)
 }
 
-func (b *block) when(dst, t, y []float64, lo, hi int) {
-	for l := lo; l < hi; l++ {
-		finite := b.take(y, l)
-		for i := range b.Events {
-			value := b.dst[0]
-			if finite {
-				value = b.Events[i].When(b.members[l], t[l], b.y)
+func (e *Ensemble) rateIn(l *lanes) equation.Func {
+	if e.BlockRate != nil {
+		return func(dst, t, y []float64, lo, hi int) {
+			e.BlockRate(dst[lo:], Block{Members: l.members[lo:hi], T: t[lo:hi], Y: y[lo:], Stride: len(l.members)})
+		}
+	}
+	return func(dst, t, y []float64, lo, hi int) {
+		for lane := lo; lane < hi; lane++ {
+			if point := l.take(y, lane); finite(l.result, point) {
+				e.Rate(l.result, l.members[lane], t[lane], point)
 			}
-			dst[i*len(b.members)+l] = value
+			l.give(dst, lane)
 		}
 	}
 }
 
-func (b *block) jump(event int, dst, t, y []float64, lane int) {
-	b.take(y, lane)
-	copy(b.dst, b.y)
-	b.Events[event].Jump(b.dst, b.members[lane], t[lane], b.y)
-	b.give(dst, lane)
+// lanes hands one goroutine's lanes to functions that take a member at a time.
+type lanes struct {
+	members []int
+	// point and result hold one lane, contiguous.
+	point, result []float64
 }
+
+func newLanes(width, size int) *lanes {
+	return &lanes{make([]int, width), make([]float64, size), make([]float64, size)}
+}
+
+// take returns a lane of y, contiguous.
+func (l *lanes) take(y []float64, lane int) []float64 {
+	if len(l.members) == 1 {
+		return y
+	}
+	kernel.Collect(l.point, y[lane:], len(l.members))
+	return l.point
+}
+
+// give copies the result to a lane of dst.
+func (l *lanes) give(dst []float64, lane int) { kernel.Scatter(dst[lane:], l.result, len(l.members)) }

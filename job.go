@@ -3,11 +3,11 @@ package cartan
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/drive"
-	"github.com/cartan/cartan/internal/solver/drive/events"
 	"github.com/cartan/cartan/internal/solver/equation"
 	"github.com/cartan/cartan/internal/solver/methods"
 	"github.com/cartan/cartan/space"
@@ -49,6 +49,12 @@ func newJob(s space.Space, span [2]float64, project bool, breaks []float64, o *O
 
 func setRows(job *drive.Job, o *Options) error {
 	from, to := job.Span[0], job.Span[1]
+	if o.Times == nil && math.IsInf(to, 0) {
+		if o.Samples != 0 {
+			return badArgument(from, "Samples divides the span, which has no end. List Times.")
+		}
+		return nil
+	}
 	if o.Times == nil {
 		if job.Rows = cmp.Or(o.Samples, 2); job.Rows < 2 {
 			return badArgument(from, "Samples counts both ends. Give 2 or more, or list Times.")
@@ -72,15 +78,6 @@ func setRows(job *drive.Job, o *Options) error {
 		last = t
 	}
 	job.Rows, job.Time = len(times), func(row int) float64 { return times[row] }
-	return nil
-}
-
-func addEvent(job *drive.Job, name string, direction Direction, stop, jumps, hasWhen bool) error {
-	name = cmp.Or(name, fmt.Sprint("number ", len(job.Events)))
-	if !hasWhen {
-		return badArgument(job.Span[0], fmt.Sprintf("the event %s has no When. Give the function whose zero it is.", name))
-	}
-	job.Events = append(job.Events, events.Event{Name: name, Direction: int(direction), Stop: stop, Jumps: jumps})
 	return nil
 }
 
@@ -111,38 +108,34 @@ func (p *Problem) job(o *Options) (*drive.Job, error) {
 	case p.Stencil != nil && (p.Stencil.Rate == nil || p.Stencil.Reach < 0):
 		return nil, badArgument(p.Span[0], "a Stencil needs a Rate, and a Reach of 0 or more.")
 	}
+	var list []MemberEvent
 	for _, e := range p.Events {
-		if err := addEvent(job, e.Name, e.Direction, e.Stop, e.Jump != nil, e.When != nil); err != nil {
-			return nil, err
-		}
+		list = append(list, e.ofOnlyMember())
 	}
-	job.NewSystem = func(int, int) (*drive.System, error) { return p.system(o), nil }
-	return job, nil
+	job.NewSystem = func(int, int) (*drive.System, error) { return p.system(o, list), nil }
+	return job, addEvents(job, list)
 }
 
-func (p *Problem) system(o *Options) *drive.System {
+func (p *Problem) system(o *Options, list []MemberEvent) *drive.System {
+	calls := &eventCalls{}
+	if len(list) > 0 {
+		calls = newEventCalls(newLanes(1, p.Space.Size()), list)
+	}
 	rate := p.Rate
 	system := &drive.System{
 		Load: func(_, _ int, m *drive.Member) error {
 			copy(m.Start, p.Start)
 			o.tune(m)
+			calls.schedule(0, m)
 			return nil
 		},
+		Functions: calls.functions(),
 	}
 	system.Point = rate
 	system.Rate = func(dst, t, y []float64, _, _ int) {
 		if finite(dst, y) {
 			rate(dst, t[0], y)
 		}
-	}
-	system.When = func(dst, t, y []float64, _, _ int) {
-		for i := 0; i < len(p.Events) && finite(dst, y); i++ {
-			dst[i] = p.Events[i].When(t[0], y)
-		}
-	}
-	system.Jump = func(event int, dst, t, y []float64, _ int) {
-		copy(dst, y)
-		p.Events[event].Jump(dst, t[0], y)
 	}
 	if s := p.Stencil; s != nil {
 		system.Stencil = &equation.Stencil{Radius: s.Reach, New: func(stride int) equation.WindowRate {

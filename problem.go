@@ -26,7 +26,8 @@ type Problem struct {
 	Rate func(dst []float64, t float64, y []float64)
 	// Start is y at Span[0]. If it is within 1e-3 of the space it is moved there.
 	Start []float64
-	// Span runs from the first time to the last, which may be the earlier one.
+	// Span runs from the first time to the last, which may be the earlier one. For an
+	// [Integrator] the last may be infinite.
 	Span [2]float64
 
 	// Project takes the tangent part of a rate that points off the space, which
@@ -40,30 +41,6 @@ type Problem struct {
 	// Stencil is an optional second form of Rate, for speed on a large grid.
 	Stencil *Stencil
 }
-
-// An Event is a zero crossing of a function of the solution. A zero at the
-// start, or just after a jump, is no crossing.
-type Event struct {
-	// Name stands for the event in messages. It may be empty.
-	Name string
-	// When is the function whose zeros are the event.
-	When      func(t float64, y []float64) float64
-	Direction Direction
-	// Stop ends the run at the event.
-	Stop bool
-	// Jump, if not nil, sets the state after the event. It finds a copy of y in dst.
-	Jump func(dst []float64, t float64, y []float64)
-}
-
-// A Direction picks crossings by the change of sign, in the order of the run.
-type Direction int
-
-// The directions of a crossing.
-const (
-	Any  Direction = 0
-	Up   Direction = 1  // from negative to positive
-	Down Direction = -1 // from positive to negative
-)
 
 // A Stencil is the rate of a state that lies wholly on one grid, where each site
 // reads only nearby sites. The solver can then take a window of the grid through

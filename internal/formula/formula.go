@@ -40,6 +40,7 @@ type (
 	Definition = check.Definition
 	State      = check.State
 	Assignment = check.Assignment
+	Uses       = check.Uses
 	File       = function.File
 	Shape      = flow.Shape
 	Slot       = flow.Slot

@@ -94,6 +94,12 @@ func (b *builder) readNames() error {
 	if find := b.File.Find; find != nil {
 		names.Parameters = append(names.Parameters, b.binding(find.Name.Text, find.Name.At))
 	}
+	for _, e := range b.File.Events {
+		if e.Counter != nil {
+			names.Parameters = append(names.Parameters, b.binding(e.Counter.Text, e.Counter.At))
+			b.counters++
+		}
+	}
 	var err error
 	b.scope, err = formula.NewScope(names)
 	return err

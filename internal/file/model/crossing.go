@@ -16,7 +16,7 @@ func (b *builder) checkCrossing(when *spec.Value) error {
 	}
 	switch outermost {
 	case "mod", "%":
-		return when.Mistake("mod keeps one sign, so it never crosses zero", `For an event every T, write when = "sin(pi * t / T)".`)
+		return when.Mistake("mod keeps one sign, so it never crosses zero", `For an event every T, write every = "T" in place of when.`)
 	case "abs", "norm":
 		b.notice(when.At, outermost+" is never negative, and an event needs a change of sign. Subtract a small threshold.")
 	}

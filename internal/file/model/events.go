@@ -1,10 +1,27 @@
 package model
 
 import (
+	"cmp"
+	"fmt"
+	"slices"
+
 	"github.com/cartan/cartan/internal/file/spec"
 	"github.com/cartan/cartan/internal/formula"
+	"github.com/cartan/cartan/internal/solver/drive"
 	"github.com/cartan/cartan/internal/solver/drive/events"
 )
+
+// An event holds the compiled formulas of an [event.NAME] table. Those that it lacks are nil.
+type event struct {
+	set, stop *formula.Program
+	// targets has the place in the state of each value of set.
+	targets []int
+	// times computes at for each member, unless all share the list at.
+	times *formula.Program
+	at    []float64
+	// counter is the place of the event's counter among the counters.
+	counter int
+}
 
 func (b *builder) compileEvents() (err error) {
 	var whens []*formula.Expr
@@ -12,23 +29,35 @@ func (b *builder) compileEvents() (err error) {
 	for i, s := range b.States {
 		stateIndex[s.Name] = i
 	}
-	for _, event := range b.File.Events {
-		when, err := b.scalar(event.When, "the event "+event.Name+"'s when")
-		if err != nil {
+	counters := 0
+	for _, e := range b.File.Events {
+		compiled := event{counter: counters}
+		described := events.Event{
+			Name: e.Name, Timed: e.When == nil, Direction: e.Direction, Stop: e.Stop, StopsIf: e.StopIf != nil, Counted: e.Counter != nil, Unrecorded: !e.Record,
+		}
+		if e.Counter != nil {
+			counters++
+		}
+		if e.When != nil {
+			when, err := b.scalar(e.When, "the event "+e.Name+"'s when")
+			if err != nil {
+				return err
+			}
+			if err := b.checkCrossing(e.When); err != nil {
+				return err
+			}
+			whens = append(whens, when)
+		}
+		if e.Stop && len(e.Set) > 0 {
+			b.notice(e.Set[0].At, `set has no effect, since the event stops the run. To stop after the set, write stop = "1 > 0".`)
+		}
+		for _, entry := range e.Set {
+			described.Sets = append(described.Sets, stateIndex[entry.Key])
+		}
+		if err := cmp.Or(b.compileTimes(&compiled, e), b.compileSet(&compiled, e.Set, described.Sets), b.compileStop(&compiled, e)); err != nil {
 			return err
 		}
-		if err := b.checkCrossing(event.When); err != nil {
-			return err
-		}
-		if event.Stop && len(event.Set) > 0 {
-			b.notice(event.Set[0].At, "set has no effect, since the event stops the run.")
-		}
-		jump, err := b.compileJump(event.Set, stateIndex)
-		if err != nil {
-			return err
-		}
-		whens, b.programs.jumps = append(whens, when), append(b.programs.jumps, jump)
-		b.job.Events = append(b.job.Events, events.Event{Name: event.Name, Direction: event.Direction, Stop: event.Stop, Jumps: jump.Program != nil})
+		b.programs.events, b.job.Events = append(b.programs.events, compiled), append(b.job.Events, described)
 	}
 	if whens != nil {
 		if b.programs.when, err = b.scope.Compile(whens...); err != nil {
@@ -39,49 +68,137 @@ func (b *builder) compileEvents() (err error) {
 	return err
 }
 
-// A jump is an event's set. Without one, the program is nil.
-type jump struct {
-	*formula.Program
-	// targets has the place in the state of each of the program's values.
-	targets []int
-}
-
-func (b *builder) compileJump(set []*spec.Entry, stateIndex map[string]int) (j jump, err error) {
+func (b *builder) compileSet(compiled *event, set []*spec.Entry, states []int) (err error) {
 	if len(set) == 0 {
-		return j, nil
+		return nil
 	}
 	assignments := make([]formula.Assignment, len(set))
 	for i, e := range set {
-		assignments[i].State = stateIndex[e.Key]
+		assignments[i].State = states[i]
 		if assignments[i].Value, err = b.expr(e.Value); err != nil {
-			return j, err
+			return err
 		}
-		j.targets = append(j.targets, b.States[stateIndex[e.Key]].Offset)
+		compiled.targets = append(compiled.targets, b.States[states[i]].Offset)
 	}
-	j.Program, err = b.scope.Jump(assignments)
-	return j, err
+	compiled.set, err = b.scope.Jump(assignments)
+	return err
 }
 
-// bindJumps returns a system's Jump, which writes one lane of the whole state after an event.
-func bindJumps(machine *formula.Machine, jumps []jump, width int) func(event int, dst, t, y []float64, lane int) {
-	blocks, largest := make([]formula.Block, len(jumps)), 0
-	for i, j := range jumps {
-		if j.Program != nil {
-			blocks[i], largest = machine.Bind(j.Program), max(largest, j.Size)
+func (b *builder) compileStop(compiled *event, e spec.Event) error {
+	if e.StopIf == nil {
+		return nil
+	}
+	condition, err := b.scalar(e.StopIf, "the event "+e.Name+"'s stop")
+	if err == nil {
+		compiled.stop, err = b.scope.Compile(condition)
+	}
+	return err
+}
+
+// compileTimes reads an event's at. Its every is one of the settings.
+func (b *builder) compileTimes(compiled *event, e spec.Event) error {
+	if e.Times == nil || e.Times.Kind == spec.Array && len(e.Times.Items) == 0 {
+		return nil
+	}
+	what := "the event " + e.Name + "'s at"
+	list, err := b.expr(e.Times)
+	if err != nil {
+		return err
+	}
+	shape, err := b.scope.Shape(list)
+	if err != nil {
+		return err
+	}
+	if shape.Complex || shape.Gridded || len(shape.Dims) > 1 {
+		return e.Times.Mistake(fmt.Sprintf("%s must be a list of real times, not %v", what, shape), "Give one column of a table, as in log[:, 0].")
+	}
+	uses, err := b.scope.Uses(list)
+	if uses.Time || len(uses.States) > 0 || b.usesCounter(uses) {
+		b.noticeComputedOnce(e.Times, what)
+	}
+	switch {
+	case err != nil:
+		return err
+	case uses.Time || len(uses.States)+len(uses.Parameters) > 0:
+		compiled.times, err = b.scope.AtStart(list)
+		return err
+	}
+	value, err := b.scope.Constant(list, what)
+	compiled.at = value.Data
+	b.noticeIdleTimes(e, compiled.at)
+	return err
+}
+
+// noticeComputedOnce mentions a value that looks as if it followed the run.
+func (b *builder) noticeComputedOnce(v *spec.Value, what string) {
+	b.notice(v.At, what+" is computed once, at the start, and does not change during the run.")
+}
+
+func (b *builder) usesCounter(uses formula.Uses) bool {
+	return slices.ContainsFunc(b.File.Events, func(e spec.Event) bool { return e.Counter != nil && slices.Contains(uses.Parameters, e.Counter.Text) })
+}
+
+// noticeIdleTimes mentions a list that lies wholly outside the span, as a log's Unix times may.
+func (b *builder) noticeIdleTimes(e spec.Event, times []float64) {
+	low, high := min(b.job.Span[0], b.job.Span[1])-b.rounding(), max(b.job.Span[0], b.job.Span[1])+b.rounding()
+	if len(times) > 0 && !slices.ContainsFunc(times, func(t float64) bool { return low <= t && t <= high }) {
+		b.notice(e.Times.At, fmt.Sprintf("the event %s never happens: its times run from %v to %v, and none lies within the span. Check their units and their origin.",
+			e.Name, times[0], times[len(times)-1]))
+	}
+}
+
+// bindEvents returns the functions of a model's events on a machine. Each lane has its
+// parameters, whose last ones are the counters.
+func (m *Model) bindEvents(machine *formula.Machine, parameters [][]float64) events.Functions {
+	width, list := len(parameters), m.programs.events
+	sets, stops, largest := make([]formula.Block, len(list)), make([]formula.Block, len(list)), 0
+	for i, e := range list {
+		if sets[i], stops[i] = bind(machine, e.set), bind(machine, e.stop); e.set != nil {
+			largest = max(largest, e.set.Size)
 		}
 	}
 	values := make([]float64, largest*width)
-	copyLane := func(dst, src []float64, lane int) {
-		for i := lane; i < len(src); i += width {
-			dst[i] = src[i]
+	return events.Functions{
+		When: bind(machine, m.programs.when),
+		Count: func(event, lane int, number float64) {
+			own := parameters[lane]
+			own[len(own)-m.counters+list[event].counter] = number
+			machine.Load(lane, own)
+		},
+		Jump: func(event int, dst, t, y []float64, lo, hi int) {
+			e := &list[event]
+			sets[event](values[:e.set.Size*width], t, y, lo, hi)
+			for i, slot := range e.set.Slots {
+				to, from := dst[e.targets[i]*width:], values[slot.Offset*width:][:slot.Size*width]
+				if width == 1 {
+					copy(to, from)
+					continue
+				}
+				for row := 0; row < len(from); row += width {
+					copy(to[row+lo:row+hi], from[row+lo:row+hi])
+				}
+			}
+		},
+		Stops: func(event int, dst, t, y []float64, lo, hi int) { stops[event](dst, t, y, lo, hi) },
+	}
+}
+
+// bindTimes returns the function that gives a lane's member the times of its events, from a
+// machine of one lane that holds that member.
+func (m *Model) bindTimes(starter *formula.Machine, width int) func(lane int, dst *drive.Member) {
+	list := m.programs.events
+	blocks, lists := make([]formula.Block, len(list)), make([][]float64, len(list))
+	for i, e := range list {
+		if blocks[i] = bind(starter, e.times); e.times != nil {
+			lists[i] = make([]float64, width*e.times.Size)
 		}
 	}
-	return func(event int, dst, t, y []float64, lane int) {
-		j := jumps[event]
-		blocks[event](values[:j.Size*width], t, y, lane, lane+1)
-		copyLane(dst, y, lane)
-		for i, slot := range j.Slots {
-			copyLane(dst[j.targets[i]*width:], values[slot.Offset*width:][:slot.Size*width], lane)
+	return func(lane int, dst *drive.Member) {
+		for i, e := range list {
+			if dst.Schedules[i].At = e.at; e.times != nil {
+				dst.Schedules[i].At = lists[i][lane*e.times.Size:][:e.times.Size]
+				blocks[i](dst.Schedules[i].At, nil, nil, 0, 1)
+			}
 		}
 	}
 }

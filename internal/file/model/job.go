@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/cartan/cartan/internal/formula"
@@ -14,14 +15,14 @@ type programs struct {
 	initial, settings, zero       *formula.Program
 	rates, saved, conserved, when *formula.Program
 	probe                         *formula.Program
-	jumps                         []jump
+	events                        []event
 }
 
 // wide reports whether all that runs during a step can run in lanes.
 func (p *programs) wide() bool {
 	running := []*formula.Program{p.rates, p.saved, p.conserved, p.when, p.probe}
-	for _, j := range p.jumps {
-		running = append(running, j.Program)
+	for _, e := range p.events {
+		running = append(running, e.set, e.stop)
 	}
 	for _, program := range running {
 		if program != nil && !program.Wide {
@@ -49,12 +50,12 @@ func (m *Model) JobAt(sought float64) *drive.Job {
 func (m *Model) jobOf(floats int, fill func(dst []float64, member int)) *drive.Job {
 	job := m.job
 	job.NewSystem = func(width, threads int) (*drive.System, error) {
-		return m.newSystem(width, threads, make([]float64, floats), fill), nil
+		return m.newSystem(width, threads, floats, fill), nil
 	}
 	return &job
 }
 
-func (m *Model) newSystem(width, threads int, parameters []float64, fill func([]float64, int)) *drive.System {
+func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int)) *drive.System {
 	machine := m.scope.NewMachine(width, threads)
 	p := &m.programs
 	system := &drive.System{
@@ -63,9 +64,12 @@ func (m *Model) newSystem(width, threads int, parameters []float64, fill func([]
 		},
 		Saved: bind(machine, p.saved), Conserved: bind(machine, p.conserved),
 	}
-	if p.when != nil {
-		system.When, system.Jump = machine.Bind(p.when), bindJumps(machine, p.jumps, width)
+	// A counter is one more parameter, which changes at each occurrence of its event.
+	parameters := make([][]float64, width)
+	for lane := range parameters {
+		parameters[lane] = make([]float64, floats+m.counters)
 	}
+	system.Functions = m.bindEvents(machine, parameters)
 
 	// A start is contiguous, so it comes from a machine of one lane.
 	starter := machine
@@ -74,19 +78,22 @@ func (m *Model) newSystem(width, threads int, parameters []float64, fill func([]
 	} else if reach, windows := machine.Stencil(p.rates); windows != nil {
 		system.Stencil = &equation.Stencil{Radius: reach, New: windows}
 	}
-	initial, settings := bind(starter, p.initial), bind(starter, p.settings)
+	initial, settings, times := bind(starter, p.initial), bind(starter, p.settings), m.bindTimes(starter, width)
 	values := make([]float64, len(m.settings))
 
 	system.Load = func(lane, member int, dst *drive.Member) error {
-		if len(parameters) > 0 {
-			fill(parameters, member)
-			machine.Load(lane, parameters)
+		if own := parameters[lane]; len(own) > 0 {
+			fill(own[:floats], member)
+			for i := floats; i < len(own); i++ {
+				own[i] = -1
+			}
+			machine.Load(lane, own)
 			if starter != machine {
-				starter.Load(0, parameters)
+				starter.Load(0, own)
 			}
 		}
 		initial(dst.Start, nil, nil, 0, 1)
-		if settings != nil {
+		if times(lane, dst); settings != nil {
 			settings(values, nil, nil, 0, 1)
 		}
 		for i := range m.settings {
@@ -122,10 +129,11 @@ func (m *Model) Blame(err error) error {
 	}
 	at := m.File.Solver.At
 	switch {
+	case f.Event >= 0:
+		e := m.File.Events[f.Event]
+		at = cmp.Or(e.When, e.Every, e.Times).At
 	case errors.Is(f, outcome.ErrBadSetting):
 		at = m.File.Solver.Key(f.Key)
-	case f.Event >= 0:
-		at = m.File.Events[f.Event].When.At
 	case f.State >= 0 && errors.Is(f, outcome.ErrBadStart):
 		at = m.File.States[f.State].Initial.At
 	case f.State >= 0:

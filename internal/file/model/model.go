@@ -65,6 +65,8 @@ type Model struct {
 	scope    *formula.Scope
 	programs programs
 	settings []setting
+	// counters counts the events that have a counter.
+	counters int
 }
 
 // A Quantity is a named value with its shape and place.

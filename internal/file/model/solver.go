@@ -175,6 +175,10 @@ func (b *builder) listSettings() []setting {
 			setting{value: s.Radius, what: "the radius of " + s.Name, ofState: true, store: store},
 			setting{value: s.Scale, what: "the scale of " + s.Name, ofState: true, store: store})
 	}
+	for i, e := range b.File.Events {
+		store := func(m *drive.Member, x float64) { m.Schedules[i].Every = x }
+		settings = append(settings, setting{value: e.Every, what: "the event " + e.Name + "'s every", signed: backward, store: store})
+	}
 	return settings
 }
 
@@ -193,8 +197,8 @@ func (b *builder) compileSettings() error {
 		if err != nil {
 			return err
 		}
-		if uses.Time || len(uses.States) > 0 && !s.ofState {
-			b.notice(s.value.At, s.what+" is computed once, at the start, and does not change during the run.")
+		if uses.Time || len(uses.States) > 0 && !s.ofState || b.usesCounter(uses) {
+			b.noticeComputedOnce(s.value, s.what)
 		}
 		exprs, b.settings = append(exprs, e), append(b.settings, s)
 	}

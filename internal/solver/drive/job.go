@@ -17,7 +17,8 @@ import (
 type Job struct {
 	// States are the factors of the state, in the order of its layout.
 	States []State
-	Span   [2]float64
+	// Span may have an infinite end in the job of a [Single] that does not keep its steps.
+	Span [2]float64
 
 	Method method.Method
 	// Terms cuts dExp⁻¹, or is space.Exact.
@@ -72,6 +73,8 @@ type Member struct {
 	Units                    []float64
 	Tolerance, Step, MaxStep float64
 	MaxSteps                 int64
+	// Schedules has an entry for each event, which counts if that is timed.
+	Schedules []events.Schedule
 }
 
 // A System is a job's functions, for one goroutine.
@@ -92,6 +95,12 @@ func (j *Job) Describe(n outcome.Notice) string {
 	names := make([]string, len(j.States))
 	for i, state := range j.States {
 		names[i] = state.Name
+	}
+	if n.Kind == outcome.JumpedOver {
+		names = names[:0]
+		for _, event := range j.Events {
+			names = append(names, event.Name)
+		}
 	}
 	return n.Text(names)
 }

@@ -25,14 +25,15 @@ func (ld *loader) take(l, member int) *outcome.Failure {
 	b.Members[l].Number, b.Members[l].Notices = member, b.Members[l].Notices[:0]
 	b.Evaluations[l], b.Err = 0, nil
 	start := b.Point(b.Y, l)
-	*m = Member{Start: start, Units: m.Units}
+	*m = Member{Start: start, Units: m.Units, Schedules: m.Schedules}
+	clear(m.Schedules)
 	clear(start)
 	clear(m.Units)
 	if err := ld.load(l, member, m); err != nil {
 		return b.Failure(l, -1, fmt.Errorf("%w: %w", outcome.ErrBadStart, err), err.Error(), "Check this member's values.")
 	}
-	failure := cmp.Or(ld.takeSettings(l), ld.takeStart(l))
-	if b.SetLane(b.Y, l, start); failure != nil {
+	b.SetLane(b.Y, l, start)
+	if failure := cmp.Or(ld.takeSettings(l), ld.takeStart(l)); failure != nil {
 		return failure
 	}
 	if err := b.Stepper.Start(l, b.Members[l].Units); err != nil {
@@ -50,8 +51,11 @@ func (ld *loader) badSetting(l int, key, what, remedy string) *outcome.Failure {
 func (ld *loader) takeSettings(l int) *outcome.Failure {
 	b, m := ld.b, &ld.member
 	tolerance, maxSteps := cmp.Or(m.Tolerance, DefaultTolerance), cmp.Or(m.MaxSteps, DefaultMaxSteps)
-	shortest := pace.MinStep(max(math.Abs(b.Span.From), math.Abs(b.Span.To)))
-	longest, key := cmp.Or(m.MaxStep, max(b.Span.Length()/10, shortest)), "max_step"
+	shortest := pace.MinStep(b.Span.Farthest())
+	longest, key := cmp.Or(m.MaxStep, max(math.Abs(b.Span.To-b.Span.From)/10, shortest)), "max_step"
+	if b.Span.Endless() {
+		maxSteps = cmp.Or(m.MaxSteps, 1<<62)
+	}
 	if b.Fixed {
 		ld.pacer.Step[l], longest, key = m.Step, m.Step, "step"
 	}
@@ -86,7 +90,7 @@ func (ld *loader) takeStart(l int) *outcome.Failure {
 		b.Members[l].Units[i] = unit
 		ld.scales.Start(l, i, extent)
 	}
-	if i, err := b.Admit(l, m.Start, outcome.StartMoved); err != nil {
+	if i, err := b.Admit(l, b.Y, outcome.StartMoved); err != nil {
 		return b.Refused(l, i, outcome.ErrBadStart, fmt.Sprintf("the start of %s is not on its space", b.Factors.Name(i)), err)
 	}
 	return nil

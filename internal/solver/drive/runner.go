@@ -5,9 +5,9 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"sync"
 	"sync/atomic"
 
+	"github.com/cartan/cartan/internal/numeric/parallel"
 	"github.com/cartan/cartan/internal/solver/drive/batch"
 	"github.com/cartan/cartan/internal/solver/outcome"
 )
@@ -19,23 +19,23 @@ type Runner struct {
 	queue   queue
 	// ended counts the members that are over.
 	ended atomic.Int64
-	// ctx is that of the latest Run, and broken says that the sink has failed.
+	// ctx is that of the latest Run, and broken says that the sink has failed or a worker has panicked.
 	ctx    context.Context
 	broken atomic.Bool
 }
 
 // NewRunner checks a job's settings. Its error is a [*SettingError], or that of
 // the job's NewSystem.
-func NewRunner(job *Job, sink outcome.Sink) (*Runner, error) { return newRunner(job, sink, false) }
+func NewRunner(job *Job, sink outcome.Sink) (*Runner, error) { return newRunner(job, sink, whole) }
 
-func newRunner(job *Job, sink outcome.Sink, keeps bool) (*Runner, error) {
-	s, err := newSetup(job)
+func newRunner(job *Job, sink outcome.Sink, u use) (*Runner, error) {
+	s, err := newSetup(job, u)
 	if err != nil {
 		return nil, err
 	}
 	r := &Runner{setup: s, queue: queue{members: job.Members}, ctx: context.Background()}
 	for range s.workers {
-		w, err := newWorker(r, sink, keeps)
+		w, err := newWorker(r, sink)
 		if err != nil {
 			return nil, err
 		}
@@ -48,27 +48,39 @@ func newRunner(job *Job, sink outcome.Sink, keeps bool) (*Runner, error) {
 func (r *Runner) Path() string { return r.workers[0].b.Stepper.Path() }
 
 // Check tries a member's start before any Run: it must lie on the space, with a
-// rate that is finite, tangent, and the same for every representative.
+// rate that is finite, tangent, and the same for every representative. The sink hears nothing.
 func (r *Runner) Check(member int) *outcome.Failure {
-	w := r.workers[0]
-	if failure := w.load(0, member); failure != nil || r.span.Length() == 0 {
-		return failure
+	w, trial := r.workers[0], &startSink{}
+	sink := w.recorder.Sink
+	if w.recorder.Sink = trial; w.recorder.Passes(0, w.load(0, member)) {
+		w.begin([]int{0})
 	}
-	w.b.Stepper.Measure(0, 1)
-	return w.inspector.CheckStart(0)
+	w.recorder.Sink, w.b.Live[0], w.b.Running = sink, 0, 0
+	r.ended.Store(0)
+	return trial.failure
+}
+
+// A startSink keeps only the failure of a start.
+type startSink struct{ failure *outcome.Failure }
+
+func (*startSink) Row(int, int, float64, []float64) error      { return nil }
+func (*startSink) Event(int, int, float64, []float64) error    { return nil }
+func (*startSink) Step(int, float64, float64, []float64) error { return nil }
+
+func (s *startSink) End(_ int, end *outcome.Outcome) error {
+	if end.Failure != nil && end.Failure.AtStart {
+		s.failure = end.Failure
+	}
+	return nil
 }
 
 // Run returns nil once all members have ended, failed ones too. If the context
 // ends first it returns that error, and may be called again to go on. A call
-// takes at least one step, unless a cancellation cuts a long solve short.
+// takes at least one step, unless a cancellation cuts a long solve short. If one of
+// the job's functions panics on any thread, the others stop and Run panics with that value.
 func (r *Runner) Run(ctx context.Context) error {
 	r.ctx = ctx
-	var others sync.WaitGroup
-	for _, w := range r.workers[1:] {
-		others.Go(w.work)
-	}
-	r.workers[0].work()
-	others.Wait()
+	parallel.For(len(r.workers), len(r.workers), func(_, i int) { r.workers[i].work() })
 	for _, w := range r.workers {
 		if w.recorder.Err != nil {
 			return w.recorder.Err

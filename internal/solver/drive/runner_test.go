@@ -55,7 +55,7 @@ func kicked(method *rk.Tableau, step float64, members, threads int) *drive.Job {
 	return &drive.Job{
 		States: []drive.State{{Name: "m", Space: space.Sphere(2)}}, Span: [2]float64{0, 9},
 		Method: methods.OfTableau(method), Terms: space.Exact, Fixed: step != 0, Rows: 7, Time: func(row int) float64 { return 1.5 * float64(row) },
-		Conserved: []int{1}, Events: []events.Event{{Name: "kick", Jumps: true}}, Breaks: []float64{2.2}, Trace: true,
+		Conserved: []int{1}, Events: []events.Event{{Name: "kick", Sets: []int{0}}}, Breaks: []float64{2.2}, Trace: true,
 		Members: members, Lanes: members > 1, Threads: threads,
 		NewSystem: func(w, _ int) (*drive.System, error) {
 			each := func(f func(dst []float64, t, x, y, z float64)) equation.Func {
@@ -84,7 +84,7 @@ func kicked(method *rk.Tableau, step float64, members, threads int) *drive.Job {
 				Conserved: each(func(dst []float64, _, x, _, z float64) { dst[0] = z*z - x*x }),
 				Functions: events.Functions{
 					When: each(func(dst []float64, _, x, _, _ float64) { dst[0] = x }),
-					Jump: func(_ int, dst, t, y []float64, lane int) { jump(dst, t, y, lane, lane+1) },
+					Jump: func(_ int, dst, t, y []float64, lo, hi int) { jump(dst, t, y, lo, hi) },
 				},
 			}, nil
 		},

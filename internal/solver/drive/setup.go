@@ -30,27 +30,40 @@ type SettingError struct {
 
 func (e *SettingError) Error() string { return fmt.Sprintf("%s. %s", e.What, e.Remedy) }
 
+// A use says how a caller drives a job.
+type use int
+
+const (
+	// whole runs it to its end.
+	whole use = iota
+	// stepwise looks within each step, may pause anywhere, and needs no end.
+	stepwise
+	// keeping looks within each step, and keeps it.
+	keeping
+)
+
 // A setup is a checked job, with what follows from it.
 type setup struct {
 	*Job
+	use     use
 	factors equation.Factors
 	span    batch.Span
 	// Each of workers goroutines has a batch of width lanes, and threads for a step.
 	width, workers, threads int
 }
 
-func newSetup(job *Job) (*setup, error) {
-	s := &setup{Job: job, span: batch.NewSpan(job.Span[0], job.Span[1])}
+func newSetup(job *Job, u use) (*setup, error) {
+	s := &setup{Job: job, use: u, span: batch.NewSpan(job.Span[0], job.Span[1])}
 	if err := s.check(); err != nil {
 		return nil, err
 	}
 	offset := 0
 	for i, state := range job.States {
-		whole := state.Space
+		all := state.Space
 		if job.Projection {
-			whole = space.Embedded(whole)
+			all = space.Embedded(all)
 		}
-		for _, f := range space.Factors(whole) {
+		for _, f := range space.Factors(all) {
 			if state.Project {
 				f.Space = geometry.Of(f.Space).Tangential
 			}
@@ -60,7 +73,7 @@ func newSetup(job *Job) (*setup, error) {
 				Factor: f, Traits: traits, State: i, Name: state.Name, Project: state.Project, UnitVaries: state.UnitGiven || traits.Unit == 0,
 			})
 		}
-		offset += whole.Size()
+		offset += all.Size()
 	}
 	s.spread()
 	return s, nil
@@ -78,7 +91,7 @@ func (s *setup) check() error {
 	m := s.Method.Properties()
 	name := cmp.Or(m.Name, "this tableau")
 	switch {
-	case !(s.span.Length() <= math.MaxFloat64):
+	case !(s.span.Length() <= math.MaxFloat64) || s.span.Endless() && s.use != stepwise:
 		return &SettingError{"time", "the span of time is not finite", "Give a start and an end; an event can stop the run sooner."}
 	case slices.ContainsFunc(s.Breaks, math.IsNaN):
 		return &SettingError{"time", "a break time is NaN", "Leave it out."}

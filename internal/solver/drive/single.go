@@ -2,6 +2,7 @@ package drive
 
 import (
 	"context"
+	"math"
 
 	"github.com/cartan/cartan/internal/solver/outcome"
 )
@@ -21,12 +22,15 @@ type Single struct {
 // NewSingle starts a job of one member, whose sink hears at once of a bad start.
 // With keeps, [Single.Keep] may be called.
 func NewSingle(job *Job, sink outcome.Sink, keeps bool) (*Single, error) {
-	r, err := newRunner(job, sink, keeps)
+	u := stepwise
+	if keeps {
+		u = keeping
+	}
+	r, err := newRunner(job, sink, u)
 	if err != nil {
 		return nil, err
 	}
 	s := &Single{runner: r, w: r.workers[0], from: job.Span[0]}
-	s.w.alwaysDense = true
 	s.w.refill()
 	return s, s.w.recorder.Err
 }
@@ -44,9 +48,7 @@ func (s *Single) Step(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	w.b.Stepper.Commit()
-	s.open, s.from = false, w.b.T[0]
-	w.b.Accepted[0] = 0
+	s.close()
 	for !s.open && !s.Ended() && w.recorder.Err == nil {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -56,6 +58,59 @@ func (s *Single) Step(ctx context.Context) error {
 	}
 	return w.recorder.Err
 }
+
+// close commits the open step, if there is one.
+func (s *Single) close() {
+	b := s.w.b
+	b.Stepper.Commit()
+	s.open, s.from, b.Accepted[0] = false, b.T[0], 0
+	b.Span.Goal = b.Span.Later(b.Span.Goal, b.T[0])
+}
+
+// CanReach reports whether time t lies within what is left of the span.
+func (s *Single) CanReach(t float64) bool {
+	span := &s.w.b.Span
+	return t == s.T() || span.Before(s.T(), t) && (span.Before(t, span.To) || span.Coincide(t, span.To))
+}
+
+// AdvanceTo takes steps until one ends exactly at time t, which it can reach, or the run ends.
+func (s *Single) AdvanceTo(ctx context.Context, t float64) (err error) {
+	span := &s.w.b.Span
+	if span.Coincide(t, span.To) {
+		t = span.To
+	}
+	span.Goal = span.Later(span.Goal, t)
+	s.w.pacer.PauseAt(t)
+	for err == nil && span.Before(s.T(), t) && !s.Ended() {
+		err = s.Step(ctx)
+	}
+	s.w.pacer.PauseAt(math.Inf(int(span.Direction)))
+	return err
+}
+
+// Refresh forgets what earlier steps knew of the rate and the event functions.
+func (s *Single) Refresh() {
+	if s.close(); s.w.watcher != nil {
+		s.w.watcher.Rewatch(0)
+	}
+	s.w.b.Fresh[0] = true
+}
+
+// SetY replaces the state at T, or refuses a y that is off the space and changes nothing.
+func (s *Single) SetY(y []float64) *outcome.Failure {
+	b := s.w.b
+	copy(b.Out, y)
+	if i, err := b.Admit(0, b.Out, outcome.JumpMoved); err != nil {
+		return b.Refused(0, i, outcome.ErrBadJump, "the new value of "+b.Factors.Name(i)+" is not on its space", err)
+	}
+	s.close()
+	copy(b.Y, b.Out)
+	s.Refresh()
+	return nil
+}
+
+// Notices returns those so far.
+func (s *Single) Notices() []outcome.Notice { return s.w.b.Members[0].Notices }
 
 // T returns the time reached.
 func (s *Single) T() float64 { return s.w.b.T[0] }
@@ -80,19 +135,12 @@ func (s *Single) At(t float64) []float64 {
 		return s.Y()
 	}
 	b := s.w.b
-	s.prepare()
+	s.w.prepare()
 	end := b.T[0]
 	b.T[0], b.Fraction[0] = s.from, (t-s.from)/b.H[0]
 	s.w.b.Stepper.At(0, 1)
 	b.T[0] = end
 	return b.Out
-}
-
-func (s *Single) prepare() {
-	if !s.w.prepared {
-		s.w.b.Stepper.Prepare(0, 1)
-		s.w.prepared = true
-	}
 }
 
 // A Piece is one step, kept for output at any time within it.
@@ -105,7 +153,7 @@ type Piece struct {
 // Keep returns the open step.
 func (s *Single) Keep() Piece {
 	b := s.w.b
-	s.prepare()
+	s.w.prepare()
 	return Piece{From: s.from, To: b.T[0], h: b.H[0], end: b.End[0], low: b.Low[0], high: b.High[0], kept: s.w.b.Stepper.Keep()}
 }
 

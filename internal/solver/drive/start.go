@@ -37,38 +37,49 @@ func (w *worker) load(l, member int) *outcome.Failure {
 	w.recorder.SetRow(l, 0)
 	clear(w.recorder.Drift.Of(l))
 	failure := w.loader.take(l, member)
+	if failure == nil && w.watcher != nil {
+		failure = w.watcher.Load(l, w.loader.member.Schedules)
+	}
 	if failure != nil {
 		failure.AtStart, w.scales.Watching[l] = true, false
 	}
 	return failure
 }
 
-// begin checks the rates of some lanes that have just been loaded, and sets them running.
+// begin sets some lanes running that have just been loaded. It acts on the events at
+// their start, and then checks their rates.
 func (w *worker) begin(lanes []int) {
 	b := w.b
+	for _, l := range lanes {
+		w.setRunning(l)
+	}
+	if w.watcher != nil {
+		w.watcher.Start(lanes)
+		lanes = slices.DeleteFunc(lanes, func(l int) bool { return b.Live[l] == 0 })
+	}
 	if b.Span.Length() > 0 {
 		for lo, hi := range b.Ranges(lanes, 0) {
 			b.Stepper.Measure(lo, hi)
 		}
-		lanes = slices.DeleteFunc(lanes, func(l int) bool { return !w.recorder.Passes(l, w.inspector.CheckStart(l)) })
+		lanes = slices.DeleteFunc(lanes, func(l int) bool { return !w.stopped(l) && !w.recorder.Passes(l, w.inspector.CheckStart(l)) })
 	}
 	if len(w.runner.Conserved) > 0 {
 		w.recorder.Drift.Start(lanes)
 	}
-	if w.watcher != nil {
-		w.watcher.Start(lanes)
-	}
 	w.recorder.RowsAt(b.Y, lanes)
 	for _, l := range lanes {
-		if b.Span.Length() == 0 {
+		switch {
+		case w.stopped(l):
+			w.recorder.End(l, outcome.Stopped, b.Y, nil)
+		case b.Span.Length() == 0:
 			w.recorder.End(l, outcome.Done, b.Y, nil)
-			continue
-		}
-		if w.setRunning(l); !b.Fixed {
+		case !b.Fixed:
 			w.pacer.ChooseFirstStep(l)
 		}
 	}
 }
+
+func (w *worker) stopped(l int) bool { return w.watcher != nil && w.watcher.Stopped[l] }
 
 func (w *worker) setRunning(l int) {
 	w.b.Live[l] = 1

@@ -38,33 +38,39 @@ type worker struct {
 	progress atomic.Uint64
 }
 
-func newWorker(r *Runner, sink outcome.Sink, keeps bool) (*worker, error) {
+func newWorker(r *Runner, sink outcome.Sink) (*worker, error) {
 	system, err := r.NewSystem(r.width, r.threads)
 	if err != nil {
 		return nil, err
 	}
 	b, err := batch.New(r.Method, method.Config{
 		Equation: &system.Equation, Factors: r.factors, Terms: r.Terms, Adaptive: !r.Fixed, MidpointBase: r.MidpointBase,
-		Threads: r.threads, Keeps: keeps, Cancelled: r.cancelled,
+		Threads: r.threads, Keeps: r.use == keeping, Cancelled: r.cancelled,
 	}, r.span, r.width)
 	if err != nil {
 		return nil, &SettingError{"method", err.Error(), "Choose another method, such as gauss4."}
 	}
-	w := &worker{runner: r, b: b, pacer: pace.New(b, r.Breaks), scales: diagnose.NewScales(b), lanes: make([]int, 0, r.width)}
+	w := &worker{runner: r, b: b, pacer: pace.New(b, r.Breaks, r.use == stepwise || events.AnyTimed(r.Events)), scales: diagnose.NewScales(b), lanes: make([]int, 0, r.width)}
 	w.inspector = diagnose.New(b, w.pacer)
-	w.loader = &loader{b: b, pacer: w.pacer, scales: w.scales, load: system.Load, member: Member{Units: make([]float64, len(r.States))}}
+	w.loader = &loader{b: b, pacer: w.pacer, scales: w.scales, load: system.Load, member: Member{Units: make([]float64, len(r.States)), Schedules: make([]events.Schedule, len(r.Events))}}
 	w.recorder = record.New(b, record.Config{
 		Sink: sink, Rows: r.Rows, Time: r.Time, Saved: system.Saved, SavedFloats: r.Saved,
 		Drift: record.NewDrift(b, system.Conserved, r.Conserved), Ended: &r.ended,
 		Pacer: w.pacer, Inspector: w.inspector, Scales: w.scales,
 	})
 	w.watcher = events.New(b, w.recorder, r.Events, system.Functions)
-	w.alwaysDense = w.watcher != nil
+	w.alwaysDense = w.watcher.Searches() || r.use != whole
 	return w, nil
 }
 
 // work is the driver's loop.
 func (w *worker) work() {
+	returned := false
+	defer func() {
+		if !returned || w.recorder.Err != nil {
+			w.runner.broken.Store(true)
+		}
+	}()
 	for round := 0; w.refill(); round++ {
 		w.advance()
 		w.b.Stepper.Commit()
@@ -75,9 +81,8 @@ func (w *worker) work() {
 			break
 		}
 	}
-	if w.reportProgress(); w.recorder.Err != nil {
-		w.runner.broken.Store(true)
-	}
+	w.reportProgress()
+	returned = true
 }
 
 func (w *worker) reportProgress() {
@@ -114,30 +119,52 @@ func (w *worker) advance() {
 		w.recorder.Drift.Track(batch.Flagged(w.lanes, w.pacer.Stands))
 	}
 	if marked := w.pacer.Arrive(); marked != nil {
-		w.recorder.RowsAt(b.Next, marked)
-		for _, l := range marked {
+		w.arrive(marked)
+	}
+}
+
+// arrive does the rarer work at the ends of some lanes' steps.
+func (w *worker) arrive(lanes []int) {
+	if w.watcher != nil {
+		if w.runner.use != whole {
+			// Dense output is readied from the end of the step, which a jump may now change.
+			w.prepare()
+		}
+		w.watcher.KeepAppointments(lanes, w.b.Next)
+	}
+	w.recorder.RowsAt(w.b.Next, lanes)
+	for _, l := range lanes {
+		if w.b.Live[l] != 0 {
 			w.visit(l)
 		}
+	}
+}
+
+// prepare readies the dense output of a single lane, unless this round has done so.
+func (w *worker) prepare() {
+	if !w.prepared {
+		w.b.Stepper.Prepare(0, 1)
+		w.prepared = true
 	}
 }
 
 // lookWithin finds the events and sends the rows within the accepted steps.
 func (w *worker) lookWithin() {
 	lanes := batch.Flagged(w.lanes, w.pacer.Stands)
-	if w.watcher == nil {
+	if !w.watcher.Searches() {
 		lanes = slices.DeleteFunc(lanes, func(l int) bool { return !w.pacer.RowWithin(l, w.b.End[l]) })
 	}
 	for lo, hi := range w.b.Ranges(lanes, batch.VectorLanes) {
 		w.b.Stepper.Prepare(lo, hi)
 		w.prepared = true
 	}
-	if w.watcher != nil {
+	if w.watcher.Searches() {
 		w.watcher.Find(lanes)
 	}
 	w.recorder.RowsWithin(lanes)
 }
 
-// visit does the rarer work at the end of a lane's step.
+// visit passes a jump at the end of a lane's step, and ends its run or looks at its health.
 func (w *worker) visit(l int) {
 	b, steps := w.b, int64(w.pacer.Steps[l])
 	if w.pacer.PassJump(l); w.scales.Watching[l] {
@@ -148,7 +175,7 @@ func (w *worker) visit(l int) {
 	}
 	w.planVisit(l)
 	switch {
-	case w.watcher != nil && w.watcher.Stopped[l]:
+	case w.stopped(l):
 		w.recorder.End(l, outcome.Stopped, b.Next, nil)
 	case b.T[l] == b.Span.To:
 		w.recorder.End(l, outcome.Done, b.Next, nil)

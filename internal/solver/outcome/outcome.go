@@ -53,7 +53,7 @@ type Outcome struct {
 // A Notice is something that a user should know of a run that went on.
 type Notice struct {
 	Kind NoticeKind
-	// State indexes the job's states, or is −1.
+	// State indexes the job's states, or is −1. For JumpedOver it indexes the events.
 	State int
 	// Value is the distance moved, the scale, or the time of the finding.
 	Value float64
@@ -69,6 +69,7 @@ const (
 	Stiff
 	JumpMoved
 	Rough
+	JumpedOver
 )
 
 // The causes of a failure.

@@ -5,7 +5,7 @@ import (
 	"strconv"
 )
 
-// Text words a notice about a run whose states have the given names.
+// Text words a notice about a run whose states, or for JumpedOver events, have the given names.
 func (n Notice) Text(states []string) string {
 	name := "the state"
 	if n.State >= 0 && n.State < len(states) {
@@ -16,6 +16,9 @@ func (n Notice) Text(states []string) string {
 		return fmt.Sprintf("the start of %s was moved onto its space, by %.2g", name, n.Value)
 	case JumpMoved:
 		return fmt.Sprintf("after a jump, %s was moved onto its space, by %.2g", name, n.Value)
+	case JumpedOver:
+		return fmt.Sprintf(`at t = %s a jump carried the when of the stopping event %s across zero. That is no crossing, so the run went on. `+
+			`To stop there, give the event that jumps a formula for stop, as in stop = "x < 0"`, TimeText(n.Value), name)
 	case Rough:
 		return fmt.Sprintf("by t = %s a quarter of the steps were rejected, as happens at a switch or a pole of the rate. Past a pole the result means nothing, so check it with a tighter tolerance", TimeText(n.Value))
 	case BelowScale:

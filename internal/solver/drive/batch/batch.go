@@ -70,19 +70,43 @@ func (b *Batch) Point(buffer []float64, l int) []float64 { return b.Lane(b.point
 // roundingMove is the most that a point is moved onto its space without a notice.
 const roundingMove = 1e-12
 
-// Admit moves a lane's whole state y onto the space, or returns the factor that is
-// too far off. A move above rounding earns a notice of the given kind.
-func (b *Batch) Admit(l int, y []float64, kind outcome.NoticeKind) (factor int, err error) {
-	for i, f := range b.Factors {
-		moved, err := b.admitters[i].Admit(f.Floats(y), b.Members[l].Units[i])
-		if err != nil {
+// AdmitFactor moves a lane's factor in one of the block's buffers onto its space, or
+// refuses it. A move above rounding earns a notice of the given kind.
+func (b *Batch) AdmitFactor(l, factor int, buffer []float64, kind outcome.NoticeKind) error {
+	f := b.Factors[factor]
+	rows := buffer[f.Offset*b.Width:][:f.Space.Size()*f.Count*b.Width]
+	y := b.Point(rows, l)
+	moved, err := b.admitters[factor].Admit(y, b.Members[l].Units[factor])
+	if b.Width > 1 {
+		b.SetLane(rows, l, y)
+	}
+	if moved > roundingMove {
+		b.Notice(l, outcome.Notice{Kind: kind, State: f.State, Value: moved})
+	}
+	return err
+}
+
+// Admit is AdmitFactor for every factor. It returns the first that is refused.
+func (b *Batch) Admit(l int, buffer []float64, kind outcome.NoticeKind) (factor int, err error) {
+	for i := range b.Factors {
+		if err := b.AdmitFactor(l, i, buffer, kind); err != nil {
 			return i, err
-		}
-		if moved > roundingMove {
-			b.Notice(l, outcome.Notice{Kind: kind, State: f.State, Value: moved})
 		}
 	}
 	return -1, nil
+}
+
+// CopyFactor copies a factor from one of the block's buffers to another, in lanes lo to hi−1.
+func (b *Batch) CopyFactor(dst, src []float64, factor, lo, hi int) {
+	f := b.Factors[factor]
+	from, to := f.Offset*b.Width, (f.Offset+f.Space.Size()*f.Count)*b.Width
+	if hi-lo == b.Width {
+		copy(dst[from:to], src[from:to])
+		return
+	}
+	for row := from; row < to; row += b.Width {
+		copy(dst[row+lo:row+hi], src[row+lo:row+hi])
+	}
 }
 
 // Notice records a lane's first notice of its kind about a state.

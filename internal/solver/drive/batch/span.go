@@ -7,18 +7,44 @@ type Span struct {
 	From, To float64
 	// Direction is 1, or −1 where time runs backward.
 	Direction float64
+	// Goal is To, or in an endless span the farthest time that a caller has asked for.
+	Goal float64
 }
 
-// NewSpan returns the span from one time to another.
+// never stands for the end of an endless span, and leaves room to add a step to it.
+const never = 1e300
+
+// NewSpan returns the span from one time to another, which may be infinite. The goal
+// of an endless span is at first one unit of time.
 func NewSpan(from, to float64) Span {
+	s := Span{From: from, To: to, Direction: 1, Goal: to}
 	if to < from {
-		return Span{from, to, -1}
+		s.Direction = -1
 	}
-	return Span{from, to, 1}
+	if math.IsInf(to, 0) {
+		s.To, s.Goal = s.Direction*never, from+s.Direction*max(1, 1e3*ULP(from))
+	}
+	return s
 }
 
-// Length is never negative.
-func (s *Span) Length() float64 { return math.Abs(s.To - s.From) }
+// Endless reports whether the run has no end.
+func (s *Span) Endless() bool { return s.Goal != s.To }
+
+// Length is the distance from the start to the goal.
+func (s *Span) Length() float64 { return math.Abs(s.Goal - s.From) }
+
+// Farthest is the size of the time that is farthest from 0, as far as the goal.
+func (s *Span) Farthest() float64 { return max(math.Abs(s.From), math.Abs(s.Goal)) }
+
+// Rounding is how far from t a time may lie that is meant to be the same, as 10 × 0.01
+// is 0.1. Both may have been counted from the start.
+func (s *Span) Rounding(t float64) float64 { return 2*ULP(t) + 4*ULP(t-s.From) }
+
+// Coincide reports whether two times differ only by rounding.
+func (s *Span) Coincide(a, b float64) bool { return math.Abs(a-b) <= s.Rounding(b) && b-b == 0 }
+
+// Reached reports whether time t has come by the time now, but for rounding.
+func (s *Span) Reached(t, now float64) bool { return t-t == 0 && s.Direction*(t-now) <= s.Rounding(t) }
 
 // Before reports whether the run reaches time a before time b.
 func (s *Span) Before(a, b float64) bool { return s.Direction*a < s.Direction*b }

@@ -34,7 +34,7 @@ func inspect(t *testing.T, s space.Space, y []float64, rate func(dst, y []float6
 		t.Fatal("the stepper does not start")
 	}
 	b.Stepper.Measure(0, 1)
-	return New(b, pace.New(b, nil))
+	return New(b, pace.New(b, nil, false))
 }
 
 func TestABadRateAtTheStartIsBlamedOnItsFactor(t *testing.T) {

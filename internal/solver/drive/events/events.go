@@ -1,5 +1,8 @@
-// Package events finds the moments at which a job's events happen within the
-// accepted steps, and acts on them: it records them, applies jumps, and stops runs.
+// Package events finds the moments at which a job's events happen, and acts on them: it
+// records them, applies jumps, and stops runs.
+//
+// A timed event has a schedule, and the pacer ends a step at each of its times. Any
+// other event is the zero crossing of a function, which is sought within each step.
 package events
 
 import (
@@ -12,23 +15,37 @@ import (
 	"github.com/cartan/cartan/internal/solver/equation"
 )
 
-// An Event says what a zero crossing of an event function does.
+// An Event says what happens at each occurrence.
 type Event struct {
 	Name string
+	// Timed says that each member has a [Schedule] for the event, in place of a function.
+	Timed bool
 	// Direction is +1 for crossings upward, −1 for downward and 0 for both. Up
 	// is from negative to positive in the order of the run.
 	Direction int
-	Stop      bool
-	// Jumps says that [Functions.Jump] has work to do for this event.
-	Jumps bool
+	// Stop ends the run in place of any jump. StopsIf leaves that to
+	// [Functions.Stops], which is asked after the jump.
+	Stop, StopsIf bool
+	// Sets lists the states that [Functions.Jump] sets.
+	Sets []int
+	// Counted says that [Functions.Count] is to hear of each occurrence.
+	Counted bool
+	// Unrecorded keeps the occurrences from the sink.
+	Unrecorded bool
 }
 
-// Functions are those of a job's events, for one goroutine.
+// Functions are those of a job's events, for one goroutine. Their arguments have the
+// layout of an [equation.Func].
 type Functions struct {
-	// When computes one value for each event.
+	// When computes one value for each event that is not timed.
 	When equation.Func
-	// Jump sets a lane of dst to the whole state after an event. It has the layout of When.
-	Jump func(event int, dst, t, y []float64, lane int)
+	// Count tells a lane the number of an occurrence, before anything else sees it.
+	// All of the job's functions may depend on that number.
+	Count func(event, lane int, number float64)
+	// Jump writes the states that the event sets to their places in the whole state dst.
+	Jump func(event int, dst, t, y []float64, lo, hi int)
+	// Stops computes one value, which ends the run unless it is 0.
+	Stops func(event int, dst, t, y []float64, lo, hi int)
 }
 
 // A Watcher follows the events in the lanes of one batch.
@@ -41,31 +58,59 @@ type Watcher struct {
 	b        *batch.Batch
 	pacer    *pace.Pacer
 	recorder *record.Recorder
-	// watches has an entry for each event of each lane.
+	// timed and watched list the events that have a schedule, and a function.
+	timed, watched []int
+	// sets lists, for each event, the factors that its jump sets.
+	sets [][]int
+	// tallies has an entry for each event of each lane, and moments one for each lane.
+	tallies [][]tally
+	moments []moment
+	// due and acting are the memory of lists of lanes.
+	due, acting []int
+	// changed holds a state after a jump or a nudge, and stops the values of Stops.
+	changed, stops []float64
+
+	// watches has an entry for each watched event of each lane.
 	watches [][]watch
-	// samples holds all lanes' event functions at each node of the step, and
-	// values holds them at one more point.
-	samples [crossing.Nodes][]float64
-	values  []float64
-	// changed holds a state after a jump or a nudge.
-	changed []float64
-	finder  crossing.Finder
-	hits    []hit
-	// function is what the finder searches: the event and the lane that searched names.
+	// samples holds all lanes' event functions at each node of the step, values
+	// holds them at one more point, and before holds them ahead of a moment's jumps.
+	samples        [crossing.Nodes][]float64
+	values, before []float64
+	finder         crossing.Finder
+	hits           []hit
+	// function is what the finder searches: the watch and the lane that searched names.
 	function func(fraction float64) float64
-	searched struct{ event, lane int }
+	searched struct{ watch, lane int }
 }
 
 // New returns the watcher of a batch, or nil if there are no events.
 func New(b *batch.Batch, recorder *record.Recorder, events []Event, functions Functions) *Watcher {
-	n := len(events) * b.Width
-	if n == 0 {
+	if len(events) == 0 {
 		return nil
 	}
 	w := &Watcher{
 		Stopped: make([]bool, b.Width), Functions: functions, events: events, b: b, pacer: recorder.Pacer, recorder: recorder,
-		watches: slices.Collect(slices.Chunk(make([]watch, n), len(events))), values: make([]float64, n), changed: make([]float64, len(b.Y)),
+		tallies: perLane[tally](b, len(events)), moments: make([]moment, b.Width), due: make([]int, 0, b.Width), acting: make([]int, 0, b.Width),
+		changed: make([]float64, len(b.Y)), stops: make([]float64, b.Width),
 	}
+	factorsOf := map[int][]int{}
+	for i, f := range b.Factors {
+		factorsOf[f.State] = append(factorsOf[f.State], i)
+	}
+	for e, event := range events {
+		if event.Timed {
+			w.timed = append(w.timed, e)
+		} else {
+			w.watched = append(w.watched, e)
+		}
+		var factors []int
+		for _, state := range event.Sets {
+			factors = append(factors, factorsOf[state]...)
+		}
+		w.sets = append(w.sets, factors)
+	}
+	n := len(w.watched) * b.Width
+	w.watches, w.values, w.before = perLane[watch](b, len(w.watched)), make([]float64, n), make([]float64, n)
 	for i := range w.samples {
 		w.samples[i] = make([]float64, n)
 	}
@@ -73,19 +118,46 @@ func New(b *batch.Batch, recorder *record.Recorder, events []Event, functions Fu
 		l := w.searched.lane
 		w.moveTo(fraction, l, l+1)
 		w.When(w.values, b.Times, b.Out, l, l+1)
-		return w.values[w.searched.event*b.Width+l]
+		return w.values[w.searched.watch*b.Width+l]
 	}
 	return w
 }
 
-// Remember passes a lane's watches.
+func perLane[T any](b *batch.Batch, n int) [][]T {
+	all, lanes := make([]T, n*b.Width), make([][]T, b.Width)
+	for l := range lanes {
+		lanes[l] = all[l*n:][:n]
+	}
+	return lanes
+}
+
+// AnyTimed reports whether one of the events has a schedule.
+func AnyTimed(events []Event) bool {
+	return slices.ContainsFunc(events, func(e Event) bool { return e.Timed })
+}
+
+// Searches reports whether crossings must be sought within every step. The watcher may be nil.
+func (w *Watcher) Searches() bool { return w != nil && len(w.watched) > 0 }
+
+// Remember passes a lane's watches and its count of each event.
 func (w *Watcher) Remember(c *batch.Codec, l int) {
-	w.Stopped[l] = false
 	c.Section("crossings")
-	for e := range w.watches[l] {
-		wa := &w.watches[l][e]
+	for i := range w.watches[l] {
+		wa := &w.watches[l][i]
 		c.Float(&wa.value, &wa.sign, &wa.last, &wa.gap, &wa.widest)
 		batch.Count(c, &wa.origin)
 		batch.Count(c, &wa.jumps, &wa.shrinking)
+	}
+	if !c.Section("occurrences") {
+		return
+	}
+	for e := range w.tallies[l] {
+		t := &w.tallies[l][e]
+		if batch.Count(c, &t.latest, &t.next); c.Reading && w.events[e].Counted {
+			w.Count(e, l, float64(t.latest))
+		}
+	}
+	if c.Reading {
+		w.makeAppointment(l)
 	}
 }

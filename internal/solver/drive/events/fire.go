@@ -11,8 +11,9 @@ import (
 	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
-// fire reports a lane's hits in order, as far as until, and whether one has ended
-// the step. Hits that the time cannot tell apart count as one moment.
+// fire acts on a lane's hits in order, as far as until, and reports whether one has ended
+// the step. Hits that the time cannot tell apart count as one moment, and so do the timed
+// events at the end of the step.
 func (w *Watcher) fire(l int, until float64) (ended bool) {
 	b := w.b
 	slices.SortStableFunc(w.hits, func(a, b hit) int { return cmp.Compare(a.at, b.at) })
@@ -21,84 +22,92 @@ func (w *Watcher) fire(l int, until float64) (ended bool) {
 		for n < len(hits) && hits[n].at-hits[n-1].at <= 4*w.resolution(l) {
 			n++
 		}
-		moment, at := hits[:n], hits[n-1].at
-		hits = hits[n:]
+		at := hits[n-1].at
 		if w.recorder.RowsBefore(l, b.T[l]+at*b.H[l]); b.Live[l] == 0 {
 			return true
 		}
-		if w.moveTo(at, l, l+1); !w.recorder.Passes(l, w.recorder.Inspector.CheckOutput(l)) || w.act(l, moment) {
+		if w.moveTo(at, l, l+1); !w.recorder.Passes(l, w.recorder.Inspector.CheckOutput(l)) {
 			return true
 		}
+		for _, h := range hits[:n] {
+			w.tallies[l][w.watched[h.watch]].pending++
+		}
+		t := b.Times[l]
+		w.markDue(l, t)
+		if w.act(append(w.acting[:0], l), b.Out); b.Live[l] == 0 {
+			return true
+		}
+		if w.moments[l].changed || w.Stopped[l] {
+			b.SetLane(b.Next, l, b.Point(b.Out, l))
+			w.pacer.CutAt(l, t, w.Stopped[l])
+			return true
+		}
+		hits = hits[n:]
 	}
 	return false
 }
 
-// act reports the events of one moment, whose state is in Out. If any stops or
-// jumps, it ends the step there and returns true.
-func (w *Watcher) act(l int, moment []hit) bool {
-	b, t := w.b, w.b.Times[l]
-	slices.SortFunc(moment, func(a, b hit) int { return a.event - b.event })
-	w.When(w.values, w.b.Times, b.Out, l, l+1)
-	jumped := false
-	for _, h := range moment {
-		w.recorder.Event(l, h.event, b.Out)
-		if w.Stopped[l] = w.Stopped[l] || w.events[h.event].Stop; !w.Stopped[l] && w.events[h.event].Jumps {
-			if jumped = true; !w.applyJump(l, h.event) {
-				return true
+// evaluate sets dst to the event functions of some lanes, at their Times.
+func (w *Watcher) evaluate(dst []float64, lanes []int, points []float64) {
+	if len(w.watched) == 0 {
+		return
+	}
+	for lo, hi := range w.b.Ranges(lanes, 0) {
+		w.When(dst, w.b.Times, points, lo, hi)
+	}
+}
+
+// Rewatch follows a change that a caller has made to a lane's state Y, or to its functions, at time T.
+func (w *Watcher) Rewatch(l int) {
+	for i := range w.watched {
+		w.before[i*w.b.Width+l] = w.watches[l][i].value
+	}
+	w.b.Times[l] = w.b.T[l]
+	w.rewatch(append(w.due[:0], l), w.b.Y)
+}
+
+// rewatch starts some lanes' watches anew after a jump. A jump across zero is no crossing,
+// but one that passes a stopping event by earns a notice.
+func (w *Watcher) rewatch(lanes []int, points []float64) {
+	if len(w.watched) == 0 {
+		return
+	}
+	b := w.b
+	w.evaluate(w.values, lanes, points)
+	for _, l := range lanes {
+		for i, e := range w.watched {
+			wa, event, own := &w.watches[l][i], &w.events[e], w.tallies[l][e].occurred
+			before, after := w.before[i*b.Width+l], w.values[i*b.Width+l]
+			if after == before && after == wa.value && !own {
+				continue
+			}
+			atZero := wa.origin == setAtZero && before == wa.value
+			passed := before != 0 && !atZero && before*crossing.Sign(after) <= 0 && before*float64(event.Direction) <= 0
+			if passed && (event.Stop || event.StopsIf) && !own && !w.Stopped[l] {
+				b.Notice(l, outcome.Notice{Kind: outcome.JumpedOver, State: e, Value: b.Times[l]})
+			}
+			wa.value, wa.sign, wa.origin = after, crossing.Sign(after), settled
+			switch {
+			case after == 0 || own && math.Abs(after) <= 2*math.Abs(before):
+				wa.origin = setAtZero
+			case after != before:
+				wa.origin = justSet
 			}
 		}
 	}
-	if !jumped && !w.Stopped[l] {
-		return false
+	for lo, hi := range b.Ranges(lanes, 0) {
+		w.findZeros(b.Times, points, lo, hi)
 	}
-	b.SetLane(b.Next, l, b.Point(b.Out, l))
-	w.pacer.CutAt(l, t, w.Stopped[l])
-	w.rewatch(l, moment)
-	return true
-}
-
-// applyJump moves a lane's Out by an event's jump, and reports whether the run goes on.
-func (w *Watcher) applyJump(l, event int) bool {
-	b, t := w.b, w.b.Times[l]
-	failure := w.pileUp(l, event)
-	if failure == nil {
-		w.Jump(event, w.changed, w.b.Times, b.Out, l)
-		y := b.Point(w.changed, l)
-		i, err := b.Admit(l, y, outcome.JumpMoved)
-		if err == nil {
-			b.SetLane(b.Out, l, y)
-			return true
-		}
-		lead := fmt.Sprintf("at t = %s the event %s sets %s off its space", outcome.TimeText(t), w.events[event].Name, b.Factors.Name(i))
-		failure = b.Refused(l, i, outcome.ErrBadJump, lead, err)
-	}
-	b.T[l], failure.T, failure.Event = t, t, event
-	w.recorder.End(l, outcome.Failed, b.Out, failure)
-	return false
-}
-
-// rewatch starts the watches anew after a jump. Their values before it are in values.
-func (w *Watcher) rewatch(l int, fired []hit) {
-	w.When(w.samples[0], w.b.Times, w.b.Next, l, l+1)
-	for e := range w.events {
-		wa, before := &w.watches[l][e], w.values[e*w.b.Width+l]
-		wa.value = w.samples[0][e*w.b.Width+l]
-		wa.sign, wa.origin = crossing.Sign(wa.value), settled
-		own := slices.ContainsFunc(fired, func(h hit) bool { return h.event == e })
-		switch {
-		case wa.value == 0 || own && math.Abs(wa.value) <= 2*math.Abs(before):
-			wa.origin = setAtZero
-		case wa.value != before:
-			wa.origin = justSet
-		}
-	}
-	w.findZeros(w.b.Times, w.b.Next, l, l+1)
 }
 
 // pileUp fails a run whose jumps close in on one time, well before rounding
 // would let it slip through the next one.
 func (w *Watcher) pileUp(l, event int) *outcome.Failure {
-	wa, t := &w.watches[l][event], w.b.Times[l]
+	if w.events[event].Timed || len(w.events[event].Sets) == 0 {
+		return nil
+	}
+	i, _ := slices.BinarySearch(w.watched, event)
+	wa, t := &w.watches[l][i], w.b.Times[l]
 	gap := math.Abs(t - wa.last)
 	if wa.jumps++; wa.jumps == 1 {
 		gap = math.Abs(t - w.b.Span.From)

@@ -36,17 +36,23 @@ const (
 // A hit is a crossing at a fraction of the step.
 type hit struct {
 	at    float64
-	event int
+	watch int
 }
 
-// Start begins to watch some lanes, at their starts.
+// Start begins to watch some lanes, at their starts, and acts on the timed events that they have there.
 func (w *Watcher) Start(lanes []int) {
+	if w.Searches() {
+		w.startWatches(lanes)
+	}
+	w.KeepAppointments(lanes, w.b.Y)
+}
+
+func (w *Watcher) startWatches(lanes []int) {
 	b := w.b
 	for lo, hi := range b.Ranges(lanes, 0) {
 		w.When(w.values, b.T, b.Y, lo, hi)
 		for l := lo; l < hi; l++ {
-			w.Stopped[l] = false
-			for e := range w.events {
+			for e := range w.watched {
 				w.watches[l][e] = watch{value: w.values[e*b.Width+l], origin: justSet}
 			}
 		}
@@ -67,7 +73,7 @@ func (w *Watcher) findZeros(t, y []float64, lo, hi int) {
 	}
 	w.When(w.values, t, w.changed, lo, hi)
 	for l := lo; l < hi; l++ {
-		for e := range w.events {
+		for e := range w.watched {
 			wa := &w.watches[l][e]
 			if wa.origin == justSet && (wa.value == 0 || math.Abs(wa.value) <= rounding/nudge*math.Abs(w.values[e*w.b.Width+l]-wa.value)) {
 				wa.origin = setAtZero
@@ -107,19 +113,19 @@ func (w *Watcher) Find(lanes []int) {
 		w.hits = w.hits[:0]
 		// A function may turn NaN beyond a moment that ends the step.
 		fault := hit{at: math.Inf(1)}
-		for e := range w.events {
+		for e := range w.watched {
 			if until := w.scan(l, e); until < fault.at {
 				fault = hit{until, e}
 			}
 		}
 		ended := len(w.hits) > 0 && w.fire(l, fault.at)
 		if !ended && fault.at <= 1 {
-			w.recorder.Passes(l, w.recorder.Inspector.EventNotFinite(l, fault.event, w.events[fault.event].Name))
+			w.recorder.Passes(l, w.recorder.Inspector.EventNotFinite(l, w.watched[fault.watch], w.events[w.watched[fault.watch]].Name))
 		}
 	}
 }
 
-// scan adds one event's crossings to the hits, and moves its watch to the step's end.
+// scan adds the crossings of a lane's watch e to the hits, and moves that watch to the step's end.
 // It returns where its function turns NaN, or +Inf.
 func (w *Watcher) scan(l, e int) (until float64) {
 	wa := &w.watches[l][e]
@@ -131,7 +137,7 @@ func (w *Watcher) scan(l, e int) (until float64) {
 	if wa.origin == settled && wa.sign*values[0] > 0 && values.Clear() {
 		return math.Inf(1)
 	}
-	w.searched.event, w.searched.lane = e, l
+	w.searched.watch, w.searched.lane = e, l
 	from := crossing.Point{Value: values[0]}
 	if wa.origin != settled {
 		if from = w.leaveZero(wa, values[0], l); wa.origin != settled {
@@ -141,7 +147,7 @@ func (w *Watcher) scan(l, e int) (until float64) {
 	var crossings []crossing.Crossing
 	crossings, wa.sign, until = w.finder.Find(w.function, &values, from, wa.sign, w.resolution(l))
 	for _, c := range crossings {
-		if direction := w.events[e].Direction; direction == 0 || direction > 0 == c.Up {
+		if direction := w.events[w.watched[e]].Direction; direction == 0 || direction > 0 == c.Up {
 			w.hits = append(w.hits, hit{c.At, e})
 		}
 	}

@@ -96,8 +96,8 @@ func (p *Pacer) shorten(l int) (latest float64) {
 		p.Earliest[l], b.Fresh[l] = span.After(h.until[l]), true
 		p.lookAhead(l, l+1)
 	}
-	// The end of a fixed step, or of the span, does not move for mere rounding.
-	until, pinned := h.until[l], b.Fixed || b.End[l] == span.To
+	// The end of a fixed step, an appointment or the end of the span does not move for mere rounding.
+	until, pinned := h.until[l], b.Fixed || b.End[l] == span.To || p.timed && b.End[l] == p.appointments.time[l]
 	if !h.jump[l] {
 		until = span.Later(until, b.T[l]+h.direction*MinStep(b.T[l]))
 	}

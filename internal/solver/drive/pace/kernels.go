@@ -23,6 +23,8 @@ const (
 	argRowTime
 	argRowSlack
 	argNextVisit
+	argAppointment
+	argAppointmentSlack
 	argMarks
 	argMarked
 	argLive
@@ -49,7 +51,7 @@ func (p *Pacer) bindKernels() {
 		p.firstTime, p.lastTime = b.High, b.Low
 	}
 	args := [][]float64{
-		argLive: b.Live, argSpan: {span.From, span.To, batch.Slack(span.From, span.To)},
+		argLive: b.Live, argSpan: {span.From, span.To, batch.Slack(span.From, span.Goal)},
 		argT: b.T, argH: b.H, argEnd: b.End, argFirstTime: p.firstTime, argLastTime: p.lastTime,
 		argError2: b.Error2, argGrowth: b.Growth, argReach2: b.Reach2, argNormal2: b.Normal2, argAccepted: b.Accepted,
 	}
@@ -57,38 +59,39 @@ func (p *Pacer) bindKernels() {
 		argStep: &p.Step, argMaxStep: &p.MaxStep, argEarliest: &p.Earliest,
 		argStands: &p.Stands, argRetrying: &p.retrying, argShortened: &p.shortened,
 		argSteps: &p.Steps, argRejected: &p.Rejected, argWholeSteps: &p.wholeSteps,
-		argRowTime: &p.RowTime, argRowSlack: &p.rowSlack, argNextVisit: &p.NextVisit, argMarks: &p.marks, argMarked: &p.marked,
+		argRowTime: &p.RowTime, argRowSlack: &p.rowSlack, argNextVisit: &p.NextVisit,
+		argAppointment: &p.appointments.time, argAppointmentSlack: &p.appointments.slack, argMarks: &p.marks, argMarked: &p.marked,
 	}
 	method.AllotRows(b.Width, rows)
 	for arg, row := range rows {
 		args[arg] = *row
 	}
-	k := programs[kind{b.Fixed, span.Direction}]()
+	k := programsOf(kind{b.Fixed, p.timed, span.Direction})
 	p.proposal, p.verdict, p.arrival = k[0].Bind(args, b.Width), k[1].Bind(args, b.Width), k[2].Bind(args, b.Width)
 }
 
 // A kind is all that the kernels depend on.
 type kind struct {
-	fixed     bool
-	direction float64
+	fixed, timed bool
+	direction    float64
 }
 
-// programs compiles the three kernels of each kind when they are first needed.
-var programs = map[kind]func() [3]*kernel.Program{}
+// programs maps each kind to its three kernels, once they have been needed.
+var programs sync.Map
 
-func init() {
-	for _, kind := range []kind{{false, 1}, {false, -1}, {true, 1}, {true, -1}} {
-		compile := func(write func(*writer)) *kernel.Program {
-			return kernel.Trace(func(g *kernel.Graph) []kernel.Output {
-				k := writer{Graph: g, kind: kind}
-				write(&k)
-				return k.out
-			})
-		}
-		programs[kind] = sync.OnceValue(func() [3]*kernel.Program {
-			return [3]*kernel.Program{compile((*writer).propose), compile((*writer).judge), compile((*writer).arrive)}
+func programsOf(kind kind) (compiled [3]*kernel.Program) {
+	if known, ok := programs.Load(kind); ok {
+		return known.([3]*kernel.Program)
+	}
+	for i, write := range []func(*writer){(*writer).propose, (*writer).judge, (*writer).arrive} {
+		compiled[i] = kernel.Trace(func(g *kernel.Graph) []kernel.Output {
+			k := writer{Graph: g, kind: kind}
+			write(&k)
+			return k.out
 		})
 	}
+	programs.Store(kind, compiled)
+	return compiled
 }
 
 // A writer is one of the kernels as it is being written.
@@ -99,7 +102,8 @@ type writer struct {
 }
 
 // propose plans each lane's step as if nothing stood in its way, and marks those
-// with a row within it. A step that would leave only a sliver of the span takes all of it.
+// with a row within it. A step that would leave only a sliver of the span, or of the way
+// to an appointment, takes all of it.
 func (k *writer) propose() {
 	start, last, slack := k.span()
 	t, h := k.get(argT), k.get(argStep).CappedAt(k.get(argMaxStep))
@@ -109,12 +113,18 @@ func (k *writer) propose() {
 		end = h.Scale(k.direction).MulAdd(k.get(argWholeSteps).Plus(1), start)
 	}
 	end = k.ahead(last, end).LessEq(h.Scale(1e-9).Add(slack)).Select(last, end)
+	shortened := k.Const(0)
+	if k.timed {
+		appointment, near := k.get(argAppointment), h.Scale(1e-9).Add(k.get(argAppointmentSlack))
+		gap := k.ahead(appointment, end)
+		end, shortened = gap.LessEq(near).Select(appointment, end), gap.Less(near.Neg()).Select(k.Const(1), shortened)
+	}
 	k.set(argStep, h)
 	k.set(argEnd, end)
 	k.set(argH, end.Sub(t))
 	k.set(argFirstTime, k.get(argEarliest))
 	k.set(argLastTime, end)
-	k.set(argShortened, k.Const(0))
+	k.set(argShortened, shortened)
 	k.mark(k.get(argLive), k.get(argRowSlack).Less(k.ahead(end, k.get(argRowTime))))
 }
 
@@ -141,7 +151,7 @@ func (k *writer) judge() {
 }
 
 // arrive takes the accepted lanes to the ends of their steps, and marks those
-// that are at a row, at the span's end or due for a visit.
+// that are at a row, at an appointment, at the span's end or due for a visit.
 func (k *writer) arrive() {
 	_, last, _ := k.span()
 	accepted, end := k.get(argStands), k.get(argEnd)
@@ -153,7 +163,11 @@ func (k *writer) arrive() {
 	if k.fixed {
 		k.set(argWholeSteps, k.get(argWholeSteps).Add(k.get(argShortened).Select(k.Const(0), accepted)))
 	}
-	k.mark(accepted, k.ahead(k.get(argRowTime), end).LessEq(k.get(argRowSlack)), end.Equal(last), k.get(argNextVisit).LessEq(steps))
+	conditions := []kernel.Expr{k.ahead(k.get(argRowTime), end).LessEq(k.get(argRowSlack)), end.Equal(last), k.get(argNextVisit).LessEq(steps)}
+	if k.timed {
+		conditions = append(conditions, k.ahead(k.get(argAppointment), end).LessEq(k.get(argAppointmentSlack)))
+	}
+	k.mark(accepted, conditions...)
 }
 
 func (k *writer) get(arg int) kernel.Expr { return k.Load(kernel.Ref{Arg: arg}) }

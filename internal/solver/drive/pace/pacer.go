@@ -51,13 +51,18 @@ type Pacer struct {
 
 	proposal, verdict, arrival kernel.Bound
 	horizon                    horizon
+	appointments               appointments
+	// timed says that the lanes may have appointments.
+	timed bool
 	// firstMove is tolerance^(1/order), which a sweep rarely has to compute again.
 	firstMove struct{ tolerance, length float64 }
 }
 
-// New returns the pacer of a batch. Breaks are times at which the rate jumps, in any order.
-func New(b *batch.Batch, breaks []float64) *Pacer {
-	p := &Pacer{b: b, list: make([]int, 0, b.Width), horizon: newHorizon(b, breaks)}
+// New returns the pacer of a batch. Breaks are times at which the rate jumps, in any
+// order. Only a timed pacer keeps appointments.
+func New(b *batch.Batch, breaks []float64, timed bool) *Pacer {
+	p := &Pacer{b: b, timed: timed, list: make([]int, 0, b.Width), horizon: newHorizon(b, breaks)}
+	p.appointments.occurrence, p.appointments.pause = make([]float64, b.Width), math.Inf(int(b.Span.Direction))
 	p.bindKernels()
 	return p
 }
@@ -71,6 +76,9 @@ func (p *Pacer) Reset(l int) {
 		p.Earliest[l] = b.Span.After(start)
 	}
 	b.Low[l], b.High[l] = p.Earliest[l], p.Earliest[l]
+	if p.timed {
+		p.SetAppointment(l, math.Inf(int(b.Span.Direction)))
+	}
 }
 
 // ChooseFirstStep takes the step over which a solution that turns as fast as it
@@ -102,7 +110,7 @@ func (p *Pacer) Propose() (rowWithin bool) {
 func (p *Pacer) Judge() []int { return p.listMarked(&p.verdict) }
 
 // Arrive takes the accepted lanes to the ends of their steps. It lists those that are
-// at a row, at a jump, at the span's end or due for a visit, until the next call.
+// at a row, a jump, an appointment or the span's end or due for a visit, until the next call.
 func (p *Pacer) Arrive() []int { return p.listMarked(&p.arrival) }
 
 // run runs one of the kernels, and reports whether it marked any lane.
@@ -127,7 +135,13 @@ func (p *Pacer) Vanished(l int) bool {
 
 // SetRowTime gives a lane the time of its next row, which is infinite after the last.
 func (p *Pacer) SetRowTime(l int, t float64) {
-	if p.RowTime[l], p.rowSlack[l] = t, 0; !math.IsInf(t, 0) {
+	switch p.RowTime[l] = t; {
+	case math.IsInf(t, 0):
+		p.rowSlack[l] = 0
+	case p.timed:
+		// A row at the time of an occurrence, but for rounding, shows the state after it.
+		p.rowSlack[l] = p.b.Span.Rounding(t)
+	default:
 		p.rowSlack[l] = 2 * batch.ULP(t)
 	}
 }

@@ -13,7 +13,7 @@ import (
 // newPacer returns one running lane without a stepper, whose verdicts a test sets by hand.
 func newPacer(from, to, step float64, fixed bool, breaks ...float64) (*Pacer, *batch.Batch) {
 	b := &batch.Batch{Block: method.NewBlock(1, 1), Equation: &equation.Equation{}, Span: batch.NewSpan(from, to), Fixed: fixed, Live: []float64{1}}
-	p := New(b, breaks)
+	p := New(b, breaks, false)
 	p.Reset(0)
 	p.SetRowTime(0, math.Inf(int(b.Span.Direction)))
 	p.Step[0], p.MaxStep[0], p.NextVisit[0] = step, 100, math.Inf(1)

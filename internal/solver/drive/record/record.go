@@ -100,7 +100,7 @@ func (r *Recorder) sendRow(points []float64, l int) {
 func (r *Recorder) withRows(lanes []int, within bool) []int {
 	b, due := r.b, r.due[:0]
 	for _, l := range lanes {
-		if r.Err == nil && (within && b.Live[l] != 0 && r.Pacer.RowWithin(l, b.End[l]) || !within && r.Pacer.RowDue(l, b.T[l])) {
+		if r.Err == nil && b.Live[l] != 0 && (within && r.Pacer.RowWithin(l, b.End[l]) || !within && r.Pacer.RowDue(l, b.T[l])) {
 			b.Times[l], due = r.Pacer.RowTime[l], append(due, l)
 		}
 	}
@@ -153,10 +153,14 @@ func (r *Recorder) interpolateRows(lo, hi int) {
 	}
 }
 
-// Event sends an occurrence of an event, with the lane's state in points and its time in Times.
-func (r *Recorder) Event(l, event int, points []float64) {
-	r.compute(points, l, l+1)
-	r.Note(r.Sink.Event(r.b.Members[l].Number, event, r.b.Times[l], r.computed(points, l)))
+// Events sends an occurrence of an event in each of some lanes, at their Times, with their states in points.
+func (r *Recorder) Events(event int, lanes []int, points []float64) {
+	for lo, hi := range r.b.Ranges(lanes, 0) {
+		r.compute(points, lo, hi)
+	}
+	for _, l := range lanes {
+		r.Note(r.Sink.Event(r.b.Members[l].Number, event, r.b.Times[l], r.computed(points, l)))
+	}
 }
 
 // Step sends the step that a lane has just taken.

@@ -1,0 +1,130 @@
+package events
+
+import (
+	"fmt"
+	"math"
+	"sort"
+
+	"github.com/cartan/cartan/internal/solver/drive/pace"
+	"github.com/cartan/cartan/internal/solver/outcome"
+)
+
+// A Schedule has the times of one member's timed event.
+type Schedule struct {
+	// Every, if not 0, spaces the occurrences from the start of the span on.
+	Every float64
+	// At lists them otherwise, in the order of the run. It must not change while the member runs.
+	At []float64
+}
+
+// A tally follows one event in one lane.
+type tally struct {
+	Schedule
+	// latest is the number of the latest occurrence, or −1, and next that of the next.
+	latest, next int
+	// time is that of the next occurrence of a timed event.
+	time float64
+	// pending counts the occurrences that are due at this moment, and occurred says that one has acted.
+	pending  int
+	occurred bool
+}
+
+// Load gives a lane a member's schedules, one for each event, and checks them.
+func (w *Watcher) Load(l int, schedules []Schedule) *outcome.Failure {
+	w.Stopped[l] = false
+	for e := range w.events {
+		w.tallies[l][e] = tally{Schedule: schedules[e], latest: -1}
+	}
+	span := &w.b.Span
+	for _, e := range w.timed {
+		t := &w.tallies[l][e]
+		if what, remedy := w.checkSchedule(t.Schedule, w.events[e].Name); what != "" {
+			failure := w.b.Failure(l, -1, outcome.ErrBadSetting, what, remedy)
+			failure.Event = e
+			return failure
+		}
+		// The times before the span are passed over.
+		t.next = sort.Search(len(t.At), func(i int) bool { return !span.Before(t.At[i], span.From) || span.Coincide(t.At[i], span.From) })
+	}
+	w.makeAppointment(l)
+	return nil
+}
+
+func (w *Watcher) checkSchedule(s Schedule, name string) (what, remedy string) {
+	span := &w.b.Span
+	switch {
+	case s.Every < 0 || math.IsNaN(s.Every):
+		return fmt.Sprintf("the event %s happens every %g", name, s.Every), "Give a positive spacing, also when time runs backward."
+	case s.Every > 0 && s.Every < 4*pace.MinStep(span.Farthest()):
+		return fmt.Sprintf("the event %s happens every %g, which is lost in the rounding of the time", name, s.Every), "Choose a longer spacing, or count time from the start of the run."
+	}
+	for i, t := range s.At {
+		if math.IsNaN(t) {
+			return fmt.Sprintf("time number %d of the event %s is NaN", i, name), "Leave it out."
+		}
+		if i > 0 && span.Length() > 0 && span.Before(t, s.At[i-1]) && !span.Coincide(t, s.At[i-1]) {
+			return fmt.Sprintf("the times of the event %s are out of order: number %d is %v, after %v", name, i, t, s.At[i-1]),
+				fmt.Sprintf("Sort them in the run's direction, from %v on, and their readings with them.", span.From)
+		}
+	}
+	return "", ""
+}
+
+// schedule sets the time of a timed event's next occurrence, which is infinite if that
+// lies beyond the span. Times count from the start, so that their rounding does not add up.
+func (w *Watcher) schedule(t *tally) {
+	span := &w.b.Span
+	switch t.time = math.Inf(int(span.Direction)); {
+	case t.Every > 0 && t.next == 0:
+		t.time = span.From
+	case t.Every > 0:
+		t.time = span.From + float64(span.Direction*float64(t.next)*t.Every)
+	case t.next >= 0 && t.next < len(t.At):
+		t.time = t.At[t.next]
+	}
+	if span.Coincide(t.time, span.To) {
+		t.time = span.To
+	} else if span.Before(span.To, t.time) {
+		t.time = math.Inf(int(span.Direction))
+	}
+}
+
+// makeAppointment tells the pacer of the next time at which a lane has an occurrence.
+func (w *Watcher) makeAppointment(l int) {
+	if len(w.timed) == 0 {
+		return
+	}
+	first := math.Inf(int(w.b.Span.Direction))
+	for _, e := range w.timed {
+		t := &w.tallies[l][e]
+		w.schedule(t)
+		first = w.b.Span.Earlier(first, t.time)
+	}
+	w.pacer.SetAppointment(l, first)
+}
+
+// markDue adds the timed occurrences that a lane has at time now to its moment, and
+// reports whether there are any.
+func (w *Watcher) markDue(l int, now float64) (due bool) {
+	for _, e := range w.timed {
+		for t := w.tallies[l][e]; w.b.Span.Reached(t.time, now); w.schedule(&t) {
+			w.tallies[l][e].pending++
+			t.next, due = t.next+1, true
+		}
+	}
+	return due
+}
+
+// KeepAppointments acts on the timed events that some lanes have at their time T, with
+// their states in points.
+func (w *Watcher) KeepAppointments(lanes []int, points []float64) {
+	b, acting := w.b, w.acting[:0]
+	for _, l := range lanes {
+		if !w.Stopped[l] && w.markDue(l, b.T[l]) {
+			b.Times[l], acting = b.T[l], append(acting, l)
+		}
+	}
+	if len(acting) > 0 {
+		w.act(acting, points)
+	}
+}
