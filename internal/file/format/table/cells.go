@@ -16,8 +16,8 @@ type row struct {
 type cursor struct {
 	rest string
 	line int
-	// blank is the number of the latest empty line.
-	blank int
+	// blank is the number of the latest empty line, and emptyCells that of the latest with only separators.
+	blank, emptyCells int
 }
 
 func (c *cursor) next() (row, bool) {
@@ -30,6 +30,8 @@ func (c *cursor) next() (row, bool) {
 		}
 		if text = withoutComment(text); strings.Trim(text, " \t,;|\"") != "" || text == quotedNothing {
 			return row{c.line, text}, true
+		} else if strings.ContainsAny(text, ",;") {
+			c.emptyCells = c.line
 		}
 	}
 	return row{}, false

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -17,6 +16,9 @@ const separators = ";\t,| "
 
 var separatorRow = regexp.MustCompile(`(?i)^"?sep=([^"0-9a-z.+-])"?[ \t,;]*$`)
 
+// maxHeaderRows bounds the rows in which a name for the first column is sought.
+const maxHeaderRows = 64
+
 // A layout says where the numbers of a table are.
 type layout struct {
 	separator byte
@@ -26,7 +28,10 @@ type layout struct {
 	top       row    // the first row of text above it
 	header    row    // the last one
 	skipped   int    // how many there are
-	indexed   bool   // the first column is an unnamed index
+	headers   []row  // the last ones, back to a blank line or a comment
+
+	index       int // the number of leading columns that are an unnamed index
+	indexNotice string
 }
 
 // findLayout looks for the first row that some separator splits into numbers.
@@ -50,7 +55,7 @@ func findLayout(text string) (layout, error) {
 			}
 			l.separator, l.first = separator, r
 			cells := split(nil, r.text, separator)
-			if l.indexed = l.namesAllButFirst(cells); l.indexed {
+			if l.findIndex(cells); l.index > 0 {
 				return l, nil
 			}
 			if allNumeric(cells) {
@@ -66,7 +71,10 @@ func findLayout(text string) (layout, error) {
 		if l.skipped == 0 {
 			l.top = r
 		}
-		l.header, l.body = r, after
+		if r.line != l.header.line+1 || len(l.headers) == maxHeaderRows {
+			l.headers = l.headers[:0]
+		}
+		l.header, l.headers, l.body = r, append(l.headers, r), after
 		l.skipped++
 	}
 }
@@ -74,67 +82,6 @@ func findLayout(text string) (layout, error) {
 // mayBeSplit reports whether a line holds the separator. Spaces always count, so that a single column has a separator.
 func mayBeSplit(line string, separator byte) bool {
 	return separator == spaces || strings.IndexByte(line, separator) >= 0
-}
-
-// namesAllButFirst reports whether the header is that of pandas or R: it names every column of cells but the index.
-func (l *layout) namesAllButFirst(cells []string) bool {
-	if len(cells) < 2 || cells[0] == "" || !allNumeric(cells[1:]) {
-		return false
-	}
-	names := split(nil, l.header.text, l.separator)
-	if len(names) == len(cells)-1 {
-		// R's write.table quotes the names of columns and rows.
-		quoted := strings.HasPrefix(l.header.text, `"`) && strings.HasPrefix(l.first.text, `"`) && !strings.HasSuffix(l.first.text, `"`)
-		return quoted || isIndentedOverIndex(l.header, l.body, l.separator)
-	}
-	return len(names) == len(cells) && (names[0] == "" || names[0] == "Unnamed: 0") && !slices.Contains(names[1:], "")
-}
-
-// isIndentedOverIndex reports whether a header is that of pandas where spaces separate.
-// It is indented and one cell short, and the lines below it start with 0, 1, 2, ….
-func isIndentedOverIndex(header row, below cursor, separator byte) bool {
-	if separator != spaces || !strings.HasPrefix(header.text, " ") {
-		return false
-	}
-	rows := 0
-	for r, ok := below.next(); ok; r, ok = below.next() {
-		if !strings.HasPrefix(r.text, strconv.Itoa(rows)+" ") || rows == 0 && len(split(nil, r.text, spaces)) != len(split(nil, header.text, spaces))+1 {
-			return false
-		}
-		rows++
-	}
-	return rows > 1
-}
-
-// startsNumberedHeader tells the header ",0,1" from a row whose first number is missing. Either the
-// index below it counts from 0, or the header does and the index rises in whole numbers.
-func startsNumberedHeader(names []string, below cursor, separator byte) bool {
-	if len(names) < 2 || names[0] != "" || slices.Contains(names[1:], "") {
-		return false
-	}
-	var cells []string
-	rows, last, indexCounts := 0, -1, true
-	for r, ok := below.next(); ok; r, ok = below.next() {
-		if cells = split(cells, r.text, separator); len(cells) == 0 {
-			continue
-		}
-		index, err := strconv.Atoi(cells[0])
-		if err != nil || index <= last || rows == 0 && (len(cells) != len(names) || !allNumeric(cells[1:])) {
-			return false
-		}
-		indexCounts = indexCounts && index == rows
-		rows, last = rows+1, index
-	}
-	return countsFromZero(names[1:]) && rows > 0 || indexCounts && rows > 1
-}
-
-func countsFromZero(cells []string) bool {
-	for i, cell := range cells {
-		if cell != strconv.Itoa(i) {
-			return false
-		}
-	}
-	return true
 }
 
 func startsWithDigit(s string) bool {
@@ -182,11 +129,11 @@ func noNumbers(mixed row, candidates string) error {
 // notice mentions the rows and the column that are left out, or a first row that perhaps should be.
 func (l *layout) notice() string {
 	var s string
+	below := l.body
+	below.next()
+	second, _ := below.next()
 	switch l.skipped {
 	case 0:
-		below := l.body
-		below.next()
-		second, _ := below.next()
 		if cells := split(nil, l.first.text, l.separator); len(cells) > 1 && countsFromZero(cells) && strings.Contains(second.text, ".") {
 			return fmt.Sprintf("took line %d, %s, for numbers; if it is the header that pandas writes with index=False, start it with #", l.first.line, array.Quote(l.first.text))
 		}
@@ -198,10 +145,20 @@ func (l *layout) notice() string {
 	}
 	names, cells := split(nil, l.header.text, l.separator), split(nil, l.first.text, l.separator)
 	switch {
-	case l.indexed:
+	case l.index == 1:
 		s += ", and the first column as an unnamed index"
+	case l.index > 1:
+		s += fmt.Sprintf(", and the first %d columns as an unnamed index", l.index)
+	case l.indexNotice != "":
+	case l.separator != spaces && repeatsName(names) && !strings.Contains(l.first.text, ".") && strings.Contains(second.text, "."):
+		s += fmt.Sprintf(". It repeats a name; if line %d is a second header row, start it with #", l.first.line)
+	case len(l.headers) > 1 && repeatsName(split(nil, l.headers[0].text, l.separator)) && l.surveyColumns(1).countsRows:
+		s += ". The first column counts the rows, but has a name, so it was read"
 	case l.separator != spaces && len(names) > 1 && len(names) < len(cells):
 		s += fmt.Sprintf(". It has %d names, but all %d columns below it were read: look for an index column, or for decimal commas", len(names), len(cells))
 	}
-	return s
+	return s + l.indexNotice
 }
+
+// repeatsName reports whether two neighbouring columns have one name, as in the upper row of a header of two.
+func repeatsName(names []string) bool { return len(slices.Compact(slices.Clone(names))) < len(names) }

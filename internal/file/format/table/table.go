@@ -25,6 +25,14 @@ func Read(text string) (*array.Array, error) {
 	if len(text) > MaxBytes {
 		return nil, &array.Error{Message: fmt.Sprintf("the table is larger than the limit of %d MiB", MaxBytes>>20), Remedy: "Save it as .npy."}
 	}
+	a, err := read(text)
+	if err != nil {
+		return nil, blameHashes(text, err)
+	}
+	return a, nil
+}
+
+func read(text string) (*array.Array, error) {
 	l, err := findLayout(text)
 	if err != nil {
 		return nil, err
@@ -41,12 +49,16 @@ func Read(text string) (*array.Array, error) {
 	if err != nil {
 		return nil, err
 	}
+	hashNotice, err := r.checkHashes(text)
+	if err != nil {
+		return nil, err
+	}
 	a := &r.result
 	a.Shape = []int{r.rows, r.width - r.margin}
 	if min(a.Shape[0], a.Shape[1]) == 1 {
 		a.Shape = []int{a.Shape[0] * a.Shape[1]}
 	}
-	a.Notices = slices.DeleteFunc([]string{l.notice(), commaNotice, markNotice, r.nanNotice, r.gapNotice}, func(s string) bool { return s == "" })
+	a.Notices = slices.DeleteFunc([]string{l.notice(), commaNotice, markNotice, hashNotice, r.nanNotice, r.gapNotice}, func(s string) bool { return s == "" })
 	return a, nil
 }
 
@@ -64,8 +76,8 @@ type reader struct {
 func (r *reader) readRows() error {
 	cells := split(nil, r.first.text, r.separator)
 	r.width, r.margin = len(cells), leadingBlanks(cells)
-	if r.indexed {
-		r.margin = 1
+	if r.index > 0 {
+		r.margin = r.index
 	}
 	if err := r.checkNamedColumns(); err != nil {
 		return err
@@ -82,6 +94,8 @@ func (r *reader) readRows() error {
 		}
 		if r.rows++; r.width == 1 && r.gapNotice == "" && r.body.blank > r.first.line {
 			r.gapNotice = fmt.Sprintf("skipped the blank line %d; if it is an empty cell, the numbers below it have moved up", r.body.blank)
+		} else if r.gapNotice == "" && r.body.emptyCells > r.first.line {
+			r.gapNotice = fmt.Sprintf("skipped line %d, whose cells are all empty; if it is a row of missing values, the rows below it have moved up", r.body.emptyCells)
 		}
 	}
 	return nil
@@ -100,7 +114,7 @@ func (r *reader) readRow(current row, cells []string) error {
 	if len(cells) > MaxColumns {
 		return &array.Error{Line: current.line, Message: fmt.Sprintf("the row has more cells than the limit of %d", MaxColumns), Remedy: "Save the table as .npy."}
 	}
-	if !r.indexed && leadingBlanks(cells) < r.margin {
+	if r.index == 0 && leadingBlanks(cells) < r.margin {
 		return badCell(r.first.line, leadingBlanks(cells), "")
 	}
 	for column := r.margin; column < len(cells); column++ {
@@ -171,7 +185,9 @@ func badCell(line, column int, cell string) *array.Error {
 	switch {
 	case cell == "":
 		message, remedy = fmt.Sprintf("the cell in column %d is empty", column+1), "Fill in a number, or remove the row."
-	case isMissing(cell):
+	case strings.Trim(cell, "#") == "":
+		message, remedy = where+" stands for a number that did not fit its column in a spreadsheet", "Widen the column there, and save the table again. If it is a comment, put a space after its first #."
+	case isMissing(cell) || hashCell.MatchString(cell):
 		message, remedy = where+" marks a missing value", "Fill in a number, or remove the row."
 	case withThousands.MatchString(cell):
 		message, remedy = where+" has thousands separators", plainRemedy
