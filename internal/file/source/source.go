@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 
@@ -15,6 +16,10 @@ import (
 type Text struct {
 	Name    string
 	Content string
+
+	// lineEnds has the offset of each \n, once a line number has been asked for.
+	lineEnds []int
+	indexed  sync.Once
 }
 
 // A Pos is a byte in a text.
@@ -27,7 +32,18 @@ type Pos struct {
 func (p Pos) Plus(n int) Pos { return Pos{p.Text, p.Offset + n} }
 
 // Line returns the position's line, counted from 1.
-func (p Pos) Line() int { return 1 + strings.Count(p.Text.Content[:p.clamped()], "\n") }
+func (p Pos) Line() int {
+	t := p.Text
+	t.indexed.Do(func() {
+		for i := range len(t.Content) {
+			if t.Content[i] == '\n' {
+				t.lineEnds = append(t.lineEnds, i)
+			}
+		}
+	})
+	before, _ := slices.BinarySearch(t.lineEnds, p.clamped())
+	return 1 + before
+}
 
 // Around returns the parts of the position's line before it and from it on.
 func (p Pos) Around() (before, after string) {

@@ -14,7 +14,7 @@ func TestMistakeMarksItsColumn(t *testing.T) {
 		{long + "?" + long, "f:1:1001: what\n    …" + long[:80] + "?" + long[:79] + "…\n" + strings.Repeat(" ", 85) + "^\nRemedy."},
 		{"", "f:1:1: what\nRemedy."},
 	} {
-		at := Pos{&Text{"f", c.content}, strings.Index(c.content, "?")}
+		at := Pos{&Text{Name: "f", Content: c.content}, strings.Index(c.content, "?")}
 		if got := at.Mistake("what", "Remedy.").Error(); got != c.want {
 			t.Errorf("got\n%s\nwant\n%s", got, c.want)
 		}
