@@ -14,7 +14,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"sync"
 
 	"github.com/cartan/cartan/internal/file/model"
 	"github.com/cartan/cartan/internal/file/source"
@@ -94,16 +93,7 @@ func (p *Problem) Run(ctx context.Context, options Options) (*Result, error) {
 	if options.Threads < 0 {
 		return nil, fmt.Errorf("problem: Options.Threads is %d: use zero for all cores", options.Threads)
 	}
-	var mu sync.Mutex
-	notices := slices.Clone(p.model.Notices)
-	session, err := run.Open(p.model, run.Options{
-		Threads: options.Threads, Verify: options.Verify,
-		Notify: func(notice string) {
-			mu.Lock()
-			defer mu.Unlock()
-			notices = append(notices, notice)
-		},
-	})
+	session, err := run.Open(p.model, run.Options{Threads: options.Threads, Verify: options.Verify})
 	if err != nil {
 		return nil, public(err)
 	}
@@ -112,7 +102,7 @@ func (p *Problem) Run(ctx context.Context, options Options) (*Result, error) {
 		_ = session.Close() // it has no file to finish
 		return nil, public(err)
 	}
-	r := newResult(session, inner, notices)
+	r := newResult(session, inner)
 	switch r.Status {
 	case Failed:
 		err = fmt.Errorf("%w: %s", ErrFailed, inner.Message)

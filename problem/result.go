@@ -34,9 +34,10 @@ type Result struct {
 	// Found holds the value that the file's [find] table arrived at, by its name.
 	Found map[string]float64
 	// Errors is each saved name's largest difference from a more accurate run,
-	// if [Options.Verify] asked for one.
+	// if [Options.Verify] asked for one. It is NaN if there was nothing to compare.
 	Errors map[string]float64
-	// Notices are what a user should know of a run that went on.
+	// Notices are what a user should know of the file, its data, the run, the search
+	// and the error. The files that [Result.WriteFile] writes hold them too, if their format can.
 	Notices []string
 
 	session *run.Session
@@ -48,6 +49,8 @@ type Stats struct {
 	Steps, Rejected, Evaluations int64
 	// Seconds is the time of the integration alone.
 	Seconds float64
+	// CompileSeconds is the time that went into generating code, which Seconds leaves out.
+	CompileSeconds float64
 }
 
 // An Array is laid out as in NumPy: the last axis varies fastest. A complex
@@ -78,10 +81,10 @@ type Failure struct {
 
 var errClosed = errors.New("problem: the result is closed")
 
-func newResult(session *run.Session, inner *result.Result, notices []string) *Result {
+func newResult(session *run.Session, inner *result.Result) *Result {
 	return &Result{
-		Status: Status(inner.Status), Notices: notices,
-		Stats: Stats{inner.Stats.Steps, inner.Stats.Rejected, inner.Stats.Evaluations, inner.Seconds},
+		Status: Status(inner.Status), Notices: inner.AllNotices(),
+		Stats: Stats{inner.Stats.Steps, inner.Stats.Rejected, inner.Stats.Evaluations, inner.Seconds, inner.CompileSeconds},
 		Drift: byName(inner.Drifts()), Found: byName(inner.Found), Errors: byName(inner.Errors),
 		session: session, inner: inner,
 	}

@@ -80,6 +80,9 @@ func (p *problemFlags) read(name string) (model.Source, error) {
 	return src, fmt.Errorf("%w\n%s", err, remedy)
 }
 
+// printNote tells of the command's own work, such as a resume. Unlike a notice, that is no part of the result.
+func printNote(cmd *cobra.Command, note string) { fmt.Fprintln(cmd.ErrOrStderr(), "note:", note) }
+
 func printNotices(cmd *cobra.Command, notices ...string) {
 	for _, notice := range notices {
 		fmt.Fprintln(cmd.ErrOrStderr(), "notice:", notice)

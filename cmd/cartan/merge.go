@@ -72,7 +72,7 @@ func (c *mergeCommand) run(cmd *cobra.Command, args []string) (err error) {
 	} else if err != nil {
 		return err
 	}
-	printNotices(cmd, r.NoticeTexts()...)
+	printNotices(cmd, r.AllNotices()...)
 	err = deliver(cmd, r, &output.Files{Paths: c.outputs}, c.json)
 	if releaseErr := release(); releaseErr != nil {
 		return errors.Join(err, &exitError{exitFailed, releaseErr})

@@ -93,7 +93,7 @@ func (c *runCommand) run(cmd *cobra.Command, args []string) (err error) {
 		if !slices.ContainsFunc(m.File.Events, func(e spec.Event) bool { return e.Stop || e.StopIf != nil }) {
 			return err
 		}
-		printNotices(cmd, "unless an event ends the run early, it "+err.Error())
+		printNote(cmd, "unless an event ends the run early, it "+err.Error())
 	}
 
 	ctx, stop := interruptible(cmd.Context())
@@ -120,9 +120,10 @@ func (c *runCommand) options(cmd *cobra.Command) (o run.Options, err error) {
 	o = run.Options{
 		Threads: c.threads, Verify: c.verify,
 		Trace: output.NeedTrace(c.outputs), Spool: output.SpoolFolder(c.written()),
-		Checkpoint: c.checkpoint,
-		Notify:     func(notice string) { printNotices(cmd, notice) },
-		Watch:      newWatcher(cmd.ErrOrStderr()),
+		Checkpoint:       c.checkpoint,
+		Notify:           func(notice string) { printNotices(cmd, notice) },
+		NotifyCheckpoint: func(message string) { printNote(cmd, message) },
+		Watch:            newWatcher(cmd.ErrOrStderr()),
 	}
 	if c.threads < 0 {
 		return o, fmt.Errorf("--threads is %d. Give a positive number, or leave it out to use all cores", c.threads)

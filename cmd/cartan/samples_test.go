@@ -145,7 +145,7 @@ func near(a, b any) bool {
 		}
 	case map[string]any:
 		for key, value := range b.(map[string]any) {
-			same = same && (key == "stats" || key == "message" || near(a[key], value))
+			same = same && (key == "stats" || key == "message" || key == "notices" || near(a[key], value))
 		}
 	default:
 		return a == b

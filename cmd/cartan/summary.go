@@ -42,7 +42,11 @@ func writeSummary(w io.Writer, r *result.Result) error {
 		fmt.Fprintf(out, "drift of %s: %.2g\n", drift.Name, drift.Value)
 	}
 	for _, e := range r.Errors {
-		fmt.Fprintf(out, "error of %s: %.2g\n", e.Name, e.Value)
+		if math.IsNaN(e.Value) {
+			fmt.Fprintf(out, "error of %s: not known\n", e.Name)
+		} else {
+			fmt.Fprintf(out, "error of %s: %.2g\n", e.Name, e.Value)
+		}
 	}
 	fmt.Fprintf(out, "%s (%d rejected), %s, %s\n", counted(r.Stats.Steps, "step"), r.Stats.Rejected,
 		counted(r.Stats.Evaluations, "evaluation"), duration(r.Seconds))

@@ -87,6 +87,7 @@ func (p *Program) prepare(f *Frame, level Level, s variant) *routine {
 }
 
 func (p *Program) build(level Level, s variant) *routine {
+	defer startClock().stop()
 	text, entry, checked, scratch := generate(p, level, s)
 	code, err := mapCode(text)
 	if err != nil {

@@ -85,6 +85,7 @@ type extent struct {
 // A lane's loads see memory as it was before that lane's stores. No lane may
 // read what another lane of the same run stores.
 func Compile(outputs ...Output) *Program {
+	defer startClock().stop()
 	var exact []Expr
 	var prefetches []Ref
 	roots, effects := make([]Expr, 0, len(outputs)), make([]effect, 0, len(outputs))
@@ -114,6 +115,7 @@ var graphs = sync.Pool{New: func() any { return newGraph(256) }}
 
 // Trace compiles the outputs that build returns. The graph is reused, so build must not keep it.
 func Trace(build func(g *Graph) []Output) *Program {
+	defer startClock().stop()
 	g := graphs.Get().(*Graph)
 	p := Compile(build(g)...)
 	g.nodes = g.nodes[:0]
@@ -123,6 +125,7 @@ func Trace(build func(g *Graph) []Output) *Program {
 }
 
 func newProgram(roots []Expr, effects []effect, prefetches []Ref, omitRare bool) *Program {
+	defer startClock().stop()
 	p := &Program{prefetches: prefetches}
 	var results []int32
 	p.code, p.invariants, results = schedule(roots, omitRare)

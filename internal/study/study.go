@@ -22,13 +22,16 @@ func Solve(ctx context.Context, s *run.Session) (*result.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, notice := range r.NoticeTexts() {
+	for _, notice := range r.SolverNotices() {
 		s.Notify(notice)
 	}
 	if s.Verify {
 		if err := verify.Estimate(ctx, s, solve, r); err != nil {
-			s.Notifyf("the error is not known: %v", err)
+			r.Remarkf("the error is not known: %v", err)
 		}
+	}
+	for _, notice := range r.StudyNotices() {
+		s.Notify(notice)
 	}
 	return r, nil
 }

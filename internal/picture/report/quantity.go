@@ -66,7 +66,7 @@ func (c *channel) at(row []float64, place int) float64 {
 }
 
 func (s *source) quantity(index int) *quantity {
-	q := &quantity{Variable: s.Saved[index], first: result.Offset(s.Saved, index)}
+	q := &quantity{Variable: s.Saved[index], first: s.offsets[index]}
 	q.Name = clip(q.Name, 40)
 	width := 1
 	if q.Complex {

@@ -30,13 +30,15 @@ type views = iter.Seq[view]
 type source struct {
 	*result.Result
 	reader *result.Reader
+	// offsets says where each saved name starts in a row.
+	offsets []int
 	// bins is the most bins into which a line's points are gathered.
 	bins  int
 	marks []figure.Marks
 }
 
 func newSource(r *result.Result, bins int) *source {
-	s := &source{Result: r, reader: r.NewReader(), bins: bins}
+	s := &source{Result: r, reader: r.NewReader(), offsets: result.Offsets(r.Saved), bins: bins}
 	s.marks = s.eventMarks()
 	return s
 }

@@ -51,8 +51,12 @@ func (s *source) describe(p *Page) {
 	for _, e := range s.Errors {
 		fact("error of "+e.Name, "%s", figure.Number(e.Value, 2))
 	}
-	for _, n := range s.Notices[:min(len(s.Notices), 20)] {
-		p.Notices = append(p.Notices, clip(n.Text, 600))
+	notices := s.AllNotices()
+	for _, notice := range notices[:min(len(notices), mostListed)] {
+		p.Notices = append(p.Notices, clip(notice, 600))
+	}
+	if more := len(notices) - mostListed; more > 0 {
+		p.Notices = append(p.Notices, fmt.Sprintf("There are %d more notices. A .json output has all.", more))
 	}
 	if s.Rows == 0 {
 		p.Notices = append(p.Notices, "The run ended before its first output time, so there are no values to show.")

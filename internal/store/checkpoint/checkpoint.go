@@ -43,6 +43,8 @@ type Options struct {
 	// Notify, if set, hears of a resume, and of a checkpoint that could not be
 	// written. It may be called from another goroutine.
 	Notify func(message string)
+	// CompileTime, if set, returns the time that the command has spent on generating code so far.
+	CompileTime func() time.Duration
 }
 
 // A Keeper runs solves and saves their checkpoints. The run pauses only to hand
@@ -57,6 +59,8 @@ type Keeper struct {
 	solves []solve
 	due    time.Time
 	writer writer
+	// compiled is the part of CompileTime that is counted in a solve. A trial leaves its part to the next one.
+	compiled time.Duration
 	// idle is closed when no save is under way, and err is then the last one's error.
 	idle chan struct{}
 	err  error
@@ -70,6 +74,9 @@ func Open(o Options) (*Keeper, error) {
 	}
 	if o.Notify == nil {
 		o.Notify = func(string) {}
+	}
+	if o.CompileTime == nil {
+		o.CompileTime = func() time.Duration { return 0 }
 	}
 	k := &Keeper{options: o, due: time.Now().Add(o.Every), writer: writer{path: o.Path}, idle: make(chan struct{})}
 	close(k.idle)
@@ -158,9 +165,12 @@ func (k *Keeper) solve(ctx context.Context, key string, runner Runner, store *re
 	}
 	k.solves = append(slices.DeleteFunc(k.solves, func(s solve) bool { return s.key == key }), s)
 	for s.status != finished {
-		start := time.Now()
+		start, before := time.Now(), k.options.CompileTime()
 		pause, err := k.runUntilDue(ctx, runner)
-		s.seconds += time.Since(start).Seconds()
+		after := k.options.CompileTime()
+		if s.seconds += (time.Since(start) - (after - before)).Seconds(); saveEnd {
+			s.value, k.compiled = s.value+(after-k.compiled).Seconds(), after
+		}
 		switch {
 		case err == nil:
 			s.status = finished
@@ -176,7 +186,7 @@ func (k *Keeper) solve(ctx context.Context, key string, runner Runner, store *re
 			if err := k.save(s, progress, store); err != nil {
 				return nil, err
 			}
-			return store.Finish(result.Ending{Seconds: s.seconds, Paused: &progress})
+			return store.Finish(result.Ending{Seconds: s.seconds, CompileSeconds: s.value, Paused: &progress})
 		case k.saving():
 			k.due, err = time.Now().Add(k.options.Every), nil // The last save is still under way, so this one is skipped.
 		default:
@@ -186,7 +196,7 @@ func (k *Keeper) solve(ctx context.Context, key string, runner Runner, store *re
 			return nil, err
 		}
 	}
-	return store.Finish(result.Ending{Seconds: s.seconds})
+	return store.Finish(result.Ending{Seconds: s.seconds, CompileSeconds: s.value})
 }
 
 // runUntilDue runs until the next checkpoint is due or ctx ends. It reports whether err means only that.

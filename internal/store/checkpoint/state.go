@@ -15,7 +15,8 @@ import (
 type solve struct {
 	key    string
 	status status
-	// value is all that is kept of a trial that has ended.
+	// value is all that is kept of a trial that has ended. For any other solve
+	// it is the time that went into generating code, which seconds leaves out.
 	value    float64
 	seconds  float64
 	progress outcome.Progress

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"io"
+	"iter"
 
 	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/outcome"
@@ -14,6 +15,9 @@ import (
 func JSON(w io.Writer, r *result.Result) error {
 	j := &jsonWriter{text: text{buffer{w: w}}, result: r, reader: r.NewReader()}
 	j.string(`{"format": 1, "status": ` + quote(string(r.Status)) + `, "message": ` + quote(r.Message))
+	j.section("notices")
+	notices := r.AllNotices()
+	j.list(len(notices), func(i int) { j.string(quote(notices[i])) })
 	j.section("t")
 	j.list(r.Rows, func(row int) { j.number(r.Time(row)) })
 	if r.IsSweep() {
@@ -47,6 +51,8 @@ func JSON(w io.Writer, r *result.Result) error {
 	}
 	j.string(`"seconds": `)
 	j.number(r.Seconds)
+	j.string(`, "compile_seconds": `)
+	j.number(r.CompileSeconds)
 	j.string("}}\n")
 	return cmp.Or(j.reader.Err(), j.flush())
 }
@@ -104,9 +110,9 @@ func (j *jsonWriter) named(numbers []result.Named) {
 
 // A jsonField is a variable's key, and the nested lists that it becomes.
 type jsonField struct {
-	key           string
-	first, floats int
-	axes          []jsonAxis
+	key   string
+	first int
+	axes  []jsonAxis
 }
 
 // A jsonAxis has count entries, stride floats apart.
@@ -128,7 +134,7 @@ func jsonFields(variables []result.Variable) []jsonField {
 				stride *= lengths[k]
 			}
 		}
-		fields[i] = jsonField{key: quote(v.Name) + ": ", first: first, floats: v.Floats(), axes: axes}
+		fields[i] = jsonField{key: quote(v.Name) + ": ", first: first, axes: axes}
 		first += v.Floats()
 	}
 	return fields
@@ -153,25 +159,44 @@ func (j *jsonWriter) members() {
 
 func (j *jsonWriter) values() {
 	r := j.result
-	fields := jsonFields(r.Saved)
+	fields, columns := jsonFields(r.Saved), r.RowColumns()
 	j.object(len(fields), func(i int) {
-		f := &fields[i]
-		rows := func(member int) {
-			j.list(r.Rows, func(row int) {
-				if x, ok := j.reader.RowPart(member, row, f.first, f.floats); ok {
-					j.array(f.axes, x, 0)
-				} else {
-					j.string("null")
-				}
-			})
-		}
-		j.string(f.key)
-		if r.IsSweep() {
-			j.list(r.Members(), rows)
-		} else {
-			rows(0)
-		}
+		j.string(fields[i].key)
+		j.column(fields[i].axes, columns.Of(i))
 	})
+	j.err = cmp.Or(columns.Close(), j.err)
+}
+
+// column writes the list of a saved name's rows, and in a sweep one for each member.
+func (j *jsonWriter) column(axes []jsonAxis, rows iter.Seq[[]float64]) {
+	r := j.result
+	opening, closing := "[", "]"
+	switch {
+	case r.IsSweep() && r.Members()*r.Rows == 0:
+		j.list(r.Members(), func(int) { j.string("[]") })
+		return
+	case r.IsSweep():
+		opening, closing = "[[", "]]"
+	}
+	j.string(opening)
+	written := 0
+	for x := range rows {
+		switch {
+		case j.err != nil:
+			return
+		case written == r.Rows:
+			j.string("], [")
+			written = 0
+		case written > 0:
+			j.string(", ")
+		}
+		if written++; x == nil {
+			j.string("null")
+		} else {
+			j.array(axes, x, 0)
+		}
+	}
+	j.string(closing)
 }
 
 // openRecord starts an object in a list, with its member's number in a sweep.

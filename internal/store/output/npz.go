@@ -21,9 +21,11 @@ func NPZ(w io.Writer, r *result.Result) error {
 	for row := range r.Rows {
 		z.float(r.Time(row))
 	}
-	for i := range r.Saved {
-		z.saved(i)
+	leading := []int{r.Rows}
+	if r.IsSweep() {
+		leading = []int{r.Members(), r.Rows}
 	}
+	z.columns(r.RowColumns(), part.ArrayName, leading...)
 	if r.IsSweep() {
 		z.members()
 	}
@@ -63,18 +65,16 @@ func (z *npzWriter) beginValues(name string, v result.Variable, leading ...int) 
 
 func (z *npzWriter) member(member int) { z.int(int64(z.result.Shard.Member(member))) }
 
-func (z *npzWriter) saved(i int) {
-	r := z.result
-	v := r.Saved[i]
-	leading := []int{r.Rows}
-	if r.IsSweep() {
-		leading = []int{r.Members(), r.Rows}
-	}
-	z.beginValues(part.ArrayName(v), v, leading...)
-	first, floats, sites := result.Offset(r.Saved, i), v.Floats(), v.Sites()
-	for member := range r.Members() {
-		for row := 0; row < r.Rows && z.err == nil; row++ {
-			if x, ok := z.reader.RowPart(member, row, first, floats); ok {
+// columns writes an array for each saved name, with NaN in the rows that were not reached.
+func (z *npzWriter) columns(columns *result.Columns, name func(result.Variable) string, leading ...int) {
+	for i, v := range z.result.Saved {
+		z.beginValues(name(v), v, leading...)
+		floats, sites := v.Floats(), v.Sites()
+		for x := range columns.Of(i) {
+			if z.err != nil {
+				break
+			}
+			if x != nil {
 				z.bySite(x, sites)
 				continue
 			}
@@ -83,6 +83,7 @@ func (z *npzWriter) saved(i int) {
 			}
 		}
 	}
+	z.err = cmp.Or(columns.Close(), z.err)
 }
 
 func (z *npzWriter) members() {
@@ -103,10 +104,7 @@ func (z *npzWriter) events() {
 			z.member(member)
 		}
 	}
-	width := 1
-	for _, name := range r.Events {
-		width = max(width, utf8.RuneCountInString(name))
-	}
+	width := textWidth(r.Events)
 	z.begin("events/name", textKind(width), r.EventCount)
 	for _, e := range z.reader.AllEvents() {
 		z.text(r.Events[e.Index], width)
@@ -115,13 +113,7 @@ func (z *npzWriter) events() {
 	for _, e := range z.reader.AllEvents() {
 		z.float(e.T)
 	}
-	for i, v := range r.Saved {
-		z.beginValues("events/values/"+v.Name, v, r.EventCount)
-		first, floats, sites := result.Offset(r.Saved, i), v.Floats(), v.Sites()
-		for _, e := range z.reader.AllEvents() {
-			z.bySite(e.Values[first:][:floats], sites)
-		}
-	}
+	z.columns(r.EventColumns(), func(v result.Variable) string { return "events/values/" + v.Name }, r.EventCount)
 }
 
 func (z *npzWriter) failures() {
@@ -144,8 +136,10 @@ func (z *npzWriter) failures() {
 // totals leaves out the seconds, which differ from run to run.
 func (z *npzWriter) totals() {
 	r := z.result
-	z.scalarText("run/status", string(r.Status))
-	z.scalarText("run/message", r.Message)
+	z.texts("run/status", []string{string(r.Status)})
+	z.texts("run/message", []string{r.Message})
+	notices := r.AllNotices()
+	z.texts("run/notices", notices, len(notices))
 	for _, c := range counts(r.Stats) {
 		z.begin("stats/"+c.name, npy.Int64)
 		z.int(c.n)
@@ -155,10 +149,21 @@ func (z *npzWriter) totals() {
 	z.named("error/", r.Errors)
 }
 
-func (z *npzWriter) scalarText(name, s string) {
-	width := max(1, utf8.RuneCountInString(s))
-	z.begin(name, textKind(width))
-	z.text(s, width)
+func (z *npzWriter) texts(name string, texts []string, shape ...int) {
+	width := textWidth(texts)
+	z.begin(name, textKind(width), shape...)
+	for _, s := range texts {
+		z.text(s, width)
+	}
+}
+
+// textWidth counts the characters of the longest text. NumPy needs at least one.
+func textWidth(texts []string) int {
+	width := 1
+	for _, s := range texts {
+		width = max(width, utf8.RuneCountInString(s))
+	}
+	return width
 }
 
 func (z *npzWriter) named(prefix string, numbers []result.Named) {

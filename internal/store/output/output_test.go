@@ -55,14 +55,16 @@ func smallSweep(t *testing.T) *result.Result {
 		store.End(1, &outcome.Outcome{Status: outcome.Failed, Drift: []float64{0.5}, Failure: &outcome.Failure{T: 2.5, Event: -1, What: `"θ" broke`, Remedy: "Mend it."}}),
 		store.End(0, &outcome.Outcome{Status: outcome.Done, Drift: []float64{0.25}, Stats: outcome.Stats{Steps: 4, Rejected: 1, Evaluations: 9}}),
 	))
-	r, err := store.Finish(result.Ending{Seconds: 0.5})
+	r, err := store.Finish(result.Ending{Seconds: 0.5, CompileSeconds: 0.25})
 	must(t, err)
-	r.Errors = []result.Named{{Name: "v", Value: 1e-9}}
+	r.Errors, r.FileNotices = []result.Named{{Name: "v", Value: 1e-9}}, []string{`f:1: "a" is idle`}
+	r.AddRemarks(result.Remark{Text: "off by " + result.ValueMark, Value: 0.5, Member: 1, Count: 1})
 	return r
 }
 
 func TestJSON(t *testing.T) {
 	want := strings.ReplaceAll(`{"format": 1, "status": "failed", "message": "1 of 2 members failed. Member 1: \"θ\" broke. Mend it.",
+ "notices": ["f:1: \"a\" is idle", "in member 1, off by 0.5"],
  "t": [0, 1000000],
  "members": {"member": [0.1, 1e-07], "b": [[7, 8], [7, 8]]},
  "values": {"v": [[V, V], [V, null]], "z": [[[1, 2], [3, 4]], [[null, null], null]]},
@@ -71,7 +73,7 @@ func TestJSON(t *testing.T) {
  "failures": [{"member": 1, "t": 2.5, "message": "\"θ\" broke. Mend it."}],
  "drift": {"E": 0.5},
  "error": {"v": 1e-09},
- "stats": {"steps": 4, "rejected": 1, "evaluations": 9, "seconds": 0.5}}
+ "stats": {"steps": 4, "rejected": 1, "evaluations": 9, "seconds": 0.5, "compile_seconds": 0.25}}
 `, "V", "[[0, 1], [10, 11], [20, 21]]")
 	if got := render(t, JSON, smallSweep(t)); string(got) != want || !json.Valid(got) {
 		t.Errorf("got\n%s\nwant\n%s", got, want)

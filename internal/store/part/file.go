@@ -20,7 +20,8 @@ import (
 // A file is an open part.
 type file struct {
 	manifest
-	zip *zip.ReadCloser
+	zip     *zip.ReadCloser
+	entries map[string]*zip.File
 	// size is the length of the file. No count of stored numbers can be larger.
 	size int64
 	// streams are the entries that have been opened.
@@ -39,7 +40,7 @@ func open(path string) (*file, error) {
 	} else if err != nil || info == nil {
 		return nil, fmt.Errorf("%s is damaged, or is not an .npz part. Run its shard again with --shard K/N -o FILE.npz", path)
 	}
-	f := &file{zip: archive, size: info.Size(), streams: map[string]*bufio.Reader{}}
+	f := &file{zip: archive, entries: map[string]*zip.File{}, size: info.Size(), streams: map[string]*bufio.Reader{}}
 	if err := f.readManifest(path); err != nil {
 		f.close()
 		return nil, err
@@ -51,6 +52,7 @@ func (f *file) close() { _ = f.zip.Close() } // it was only read
 
 func (f *file) readManifest(path string) error {
 	for _, entry := range f.zip.File {
+		f.entries[entry.Name] = entry
 		if entry.Method != zip.Store || entry.CompressedSize64 != entry.UncompressedSize64 {
 			return fmt.Errorf("%s is compressed or damaged, so it is not a part as cartan wrote it", path)
 		}
@@ -110,11 +112,10 @@ func damaged(path string, err error) error {
 }
 
 func (f *file) entry(name string) (io.Reader, error) {
-	i := slices.IndexFunc(f.zip.File, func(entry *zip.File) bool { return entry.Name == name })
-	if i < 0 {
+	if f.entries[name] == nil {
 		return nil, fmt.Errorf("%s: %w", name, fs.ErrNotExist)
 	}
-	return f.zip.File[i].Open()
+	return f.entries[name].Open()
 }
 
 func (f *file) readAll(name string) ([]byte, error) {
@@ -130,7 +131,7 @@ func (f *file) stream(name string) (*bufio.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.streams[name] = bufio.NewReaderSize(r, 32<<10)
+	f.streams[name] = bufio.NewReaderSize(r, int(min(f.entries[name].UncompressedSize64, 32<<10)))
 	return f.streams[name], nil
 }
 

@@ -128,10 +128,15 @@ type merger struct {
 	store   *result.Store
 	times   *times
 	first   manifest
-	seconds float64
+	ending  result.Ending
 	found   []result.Named
 	errors  []result.Named
 	notices map[noticeKey]string
+	remarks []result.Remark
+	// fileNotices are those of the first part that has any.
+	fileNotices []string
+	// partlyVerified says that some parts have errors and others have none.
+	partlyVerified bool
 }
 
 type noticeKey struct {
@@ -153,10 +158,15 @@ func (s *Set) Merge(ctx context.Context, dir string) (r *result.Result, release 
 			return nil, nil, errors.Join(err, m.close())
 		}
 	}
-	if r, err = m.store.Finish(result.Ending{Seconds: m.seconds}); err != nil {
+	if r, err = m.store.Finish(m.ending); err != nil {
 		return nil, nil, errors.Join(err, m.close())
 	}
-	r.Found, r.Errors = m.found, m.errors
+	r.Found, r.FileNotices = m.found, m.fileNotices
+	if r.AddRemarks(m.remarks...); m.partlyVerified {
+		r.Remarkf("the error is not known: not every shard ran with --verify.")
+	} else {
+		r.Errors = m.errors
+	}
 	if !r.IsSweep() {
 		r.Status, r.Message = m.first.Status, m.first.Message // a search sets its own status
 	}
@@ -197,7 +207,13 @@ func (m *merger) addFile(f *file, dir string) error {
 		return err
 	}
 
-	m.seconds += f.Seconds
+	for i := range errs {
+		if math.IsNaN(errs[i].Value) && !f.NaNIsUnknown {
+			errs[i].Value = math.Inf(1)
+		}
+	}
+	m.ending.Seconds += f.Seconds
+	m.ending.CompileSeconds += f.CompileSeconds
 	switch {
 	case m.store == nil:
 		if err := m.start(f, dir); err != nil {
@@ -210,11 +226,14 @@ func (m *merger) addFile(f *file, dir string) error {
 	case !sameLayout(&f.Header, &m.first.Header):
 		return wire.ErrMalformed
 	case len(errs) != len(m.errors):
-		m.errors = nil // not every shard was verified
+		m.partlyVerified = true
 	default:
 		for i, e := range errs {
-			m.errors[i].Value = max(m.errors[i].Value, e.Value)
+			m.errors[i].Value = result.LargerError(m.errors[i].Value, e.Value)
 		}
+	}
+	if m.remarks = append(m.remarks, f.Remarks...); len(m.fileNotices) == 0 {
+		m.fileNotices = f.FileNotices
 	}
 	return f.replay(m.store)
 }

@@ -11,6 +11,7 @@ import (
 	"encoding/json"
 	"io"
 
+	"github.com/cartan/cartan/internal/solver/outcome"
 	"github.com/cartan/cartan/internal/store/result"
 	"github.com/cartan/cartan/internal/store/result/wire"
 )
@@ -33,12 +34,15 @@ const (
 type manifest struct {
 	Format int
 	result.Header
-	Status  result.Status
-	Message string
-	Seconds float64
+	Status                  result.Status
+	Message                 string
+	Seconds, CompileSeconds float64
 	// Found, Errors and Notices go with numbers in numbersEntry.
 	Found, Errors []string
 	Notices       []noticeText
+	Remarks       []result.Remark
+	// NaNIsUnknown says that an error of NaN was not measured. In a part without this field it has no bound.
+	NaNIsUnknown bool
 }
 
 type noticeText struct {
@@ -65,7 +69,10 @@ func sweptValuesIn(h *result.Header) []result.Axis {
 
 // Write adds the entries that make a shard's .npz file a part.
 func Write(create func(name string) (io.Writer, error), r *result.Result) error {
-	m := manifest{Format: version, Header: r.Header, Status: r.Status, Message: r.Message, Seconds: r.Seconds}
+	m := manifest{
+		Format: version, Header: r.Header, Status: r.Status, Message: r.Message,
+		Seconds: r.Seconds, CompileSeconds: r.CompileSeconds, Remarks: r.Remarks, NaNIsUnknown: true,
+	}
 	var numbers []byte
 	for _, axis := range sweptValuesIn(&r.Header) {
 		numbers = wire.AppendFloats(numbers, axis.Values)
@@ -108,7 +115,7 @@ func writeRecords(w *bufio.Writer, r *result.Result) error {
 		stateFloats := len(state)
 		m := reader.Member(member)
 		record = wire.AppendCount(wire.AppendCount(wire.AppendCount(record[:0], m.Rows), m.Events), stateFloats)
-		record = wire.AppendBlob(record, result.AppendOutcome(head[:0], &m.Outcome, true))
+		record = wire.AppendBlob(record, result.AppendOutcome(head[:0], &m.Outcome, !r.IsSweep() && m.Status == outcome.Stopped))
 		head = binary.AppendUvarint(head[:0], uint64(len(record)))
 		put(head)
 		put(record)

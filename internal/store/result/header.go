@@ -37,6 +37,11 @@ type Header struct {
 	// Fingerprint is a hash of the problem, its settings and its data. Shards of
 	// one run have the same.
 	Fingerprint string
+	// FileNotices are the notices about the problem's file and its data.
+	FileNotices []string
+	// KeepEnds makes a store keep each member's saved values at its end, in its outcome. A member
+	// that reaches the end of the span gives them as row number Rows, unless it has a row there.
+	KeepEnds bool `json:"-"`
 	// Describe, if set, puts a notice into words.
 	Describe func(outcome.Notice) string `json:"-"`
 }
@@ -77,6 +82,15 @@ func Offset(variables []Variable, i int) int {
 		offset += v.Floats()
 	}
 	return offset
+}
+
+// Offsets returns Offset for each i from 0 to len(variables).
+func Offsets(variables []Variable) []int {
+	offsets := make([]int, len(variables)+1)
+	for i, v := range variables {
+		offsets[i+1] = offsets[i] + v.Floats()
+	}
+	return offsets
 }
 
 func product(counts []int) int {

@@ -10,8 +10,12 @@ import (
 	"github.com/cartan/cartan/internal/store/result/wire"
 )
 
-// windowBytes is how far a Reader reads ahead.
-const windowBytes = 256 << 10
+const (
+	// windowBytes is how far a Reader reads ahead.
+	windowBytes = 256 << 10
+	// longRow is the number of floats that take about as long to copy as a read takes to start.
+	longRow = 1 << 10
+)
 
 // A Reader reads a result in any order, and fastest by member and then by row.
 // It serves one goroutine. What it returns is valid until its next call. After
@@ -257,7 +261,8 @@ func (r *Reader) read(p *piece, first, n int) ([]float64, bool) {
 		copy(dst, p.payload[8*first:])
 		return r.floats, true
 	}
-	if len(dst) >= windowBytes {
+	// Reading ahead does not pay for a long stretch, or for a small part of each long row.
+	if rowFloats := r.store.rowFloats; len(dst) >= windowBytes || rowFloats-n > longRow && 16*n < rowFloats {
 		_, err := r.store.log.ReadAt(dst, offset)
 		r.fail(err)
 		return r.floats, err == nil

@@ -27,8 +27,8 @@ type Named struct {
 
 // An Ending is what Finish must be told of a run, beyond the output in the store.
 type Ending struct {
-	// Seconds is the time that the integration took.
-	Seconds float64
+	// Seconds is the time that the integration took, without the CompileSeconds that went into generating code.
+	Seconds, CompileSeconds float64
 	// Paused is the runner's progress if the run was interrupted, else nil.
 	Paused *outcome.Progress
 }
@@ -41,7 +41,8 @@ type Result struct {
 	// Status and Message may be changed before writing, as by a search that failed.
 	Status  Status
 	Message string
-	Seconds float64
+	// Seconds and CompileSeconds are the Ending's.
+	Seconds, CompileSeconds float64
 	// Stats is the sum over the members, and Drift the largest for each conserved name.
 	Stats outcome.Stats
 	Drift []float64
@@ -55,9 +56,10 @@ type Result struct {
 	// Trace sums up a single run's steps, if the job asked for it.
 	Trace []Span
 
-	// Found and Errors are for the caller to set: the outcome of a search, and
-	// each saved name's global error.
+	// Found, Errors and Remarks are for the caller to set: the outcome of a search,
+	// each saved name's global error (NaN if it is not known), and what to say of those.
 	Found, Errors []Named
+	Remarks       []Remark
 
 	store   *Store
 	running []outcome.Snapshot
@@ -65,21 +67,12 @@ type Result struct {
 	stopRow []float64
 }
 
-// A Notice stands for all notices of one kind about one state.
-type Notice struct {
-	// Notice is that of the lowest member, Member, of the Count that have one.
-	outcome.Notice
-	Member, Count int
-	// Text is from Header.Describe.
-	Text string
-}
-
 // Finish sums up the run. No Sink call may be under way.
 func (s *Store) Finish(e Ending) (*Result, error) {
 	if err := s.Flush(); err != nil {
 		return nil, err
 	}
-	r := &Result{Header: s.header, Status: Done, Seconds: e.Seconds, Trace: s.trace.spans, store: s}
+	r := &Result{Header: s.header, Status: Done, Seconds: e.Seconds, CompileSeconds: e.CompileSeconds, Trace: s.trace.spans, store: s}
 	if e.Paused != nil {
 		r.running = e.Paused.Running
 	}
@@ -89,11 +82,11 @@ func (s *Store) Finish(e Ending) (*Result, error) {
 		sum.addWork(snapshot.Stats, snapshot.Drift)
 	}
 	r.Stats, r.Drift, r.EventCount, r.Ended = sum.stats, sum.drift, sum.events, sum.ended
-	reader := r.NewReader()
+	reader, noticed := r.NewReader(), map[outcome.Notice]int{}
 	for group, c := range s.chains {
 		for i := 0; c.troubled && i < s.groupMembers(group); i++ {
 			member := group<<s.groupBits + i
-			r.addTrouble(r.Shard.Member(member), reader.Member(member))
+			r.addTrouble(r.Shard.Member(member), reader.Member(member), noticed)
 		}
 	}
 	if s.single && s.members == 1 {
@@ -108,20 +101,6 @@ func (s *Store) Finish(e Ending) (*Result, error) {
 	return r, reader.Err()
 }
 
-// NoticeTexts returns the text of each notice, with the members that it concerns.
-func (r *Result) NoticeTexts() (texts []string) {
-	for _, n := range r.Notices {
-		switch {
-		case n.Count > 1:
-			n.Text = fmt.Sprintf("in %d members, first in member %d, %s", n.Count, n.Member, n.Text)
-		case r.IsSweep():
-			n.Text = fmt.Sprintf("in member %d, %s", n.Member, n.Text)
-		}
-		texts = append(texts, n.Text)
-	}
-	return texts
-}
-
 // Drifts returns Drift with the conserved names.
 func (r *Result) Drifts() []Named {
 	named := make([]Named, len(r.Conserved))
@@ -131,18 +110,19 @@ func (r *Result) Drifts() []Named {
 	return named
 }
 
-func (r *Result) addTrouble(member int, m *Member) {
+// addTrouble counts a member's failure and notices. noticed has the index in Notices of each kind and state.
+func (r *Result) addTrouble(member int, m *Member, noticed map[outcome.Notice]int) {
 	if m.Status == outcome.Failed {
 		if r.Failures++; r.Failures == 1 {
 			r.FirstFailure, r.FirstFailed = m.Failure, member
 		}
 	}
 	for _, n := range m.Notices {
-		i := slices.IndexFunc(r.Notices, func(seen Notice) bool { return seen.Kind == n.Kind && seen.State == n.State })
-		if i < 0 {
-			r.Notices = append(r.Notices, Notice{Notice: n, Member: member, Count: 1})
-		} else {
+		key := outcome.Notice{Kind: n.Kind, State: n.State}
+		if i, seen := noticed[key]; seen {
 			r.Notices[i].Count++
+		} else {
+			noticed[key], r.Notices = len(r.Notices), append(r.Notices, Notice{Notice: n, Member: member, Count: 1})
 		}
 	}
 }

@@ -57,6 +57,8 @@ type group struct {
 type buffer struct {
 	firstRow, rowCount, eventCount int
 	rows, events, state            []float64
+	// endRow waits for the outcome: see Header.KeepEnds.
+	endRow []float64
 	// outcome is encoded. stats, drift and troubled repeat what the totals need of it.
 	outcome  []byte
 	stats    outcome.Stats
@@ -88,6 +90,10 @@ func (s *Store) Close() error { return s.log.close() }
 func (s *Store) Row(member, row int, _ float64, values []float64) error {
 	g, i := s.find(member)
 	b := &g.buffers[i]
+	if row == s.header.Rows {
+		b.endRow = append(b.endRow[:0], values...)
+		return nil
+	}
 	if len(b.rows)+len(values) > s.bufferFloats {
 		if len(values) > s.bufferFloats {
 			// A row this long goes to the log without a copy.
@@ -133,7 +139,11 @@ func (s *Store) Step(_ int, t, h float64, drift []float64) error {
 func (s *Store) End(member int, end *outcome.Outcome) error {
 	g, i := s.find(member)
 	b := &g.buffers[i]
-	b.outcome = AppendOutcome(b.outcome, end, s.single)
+	kept := *end
+	if len(b.endRow) > 0 && end.Status == outcome.Done {
+		kept.Values = b.endRow
+	}
+	b.outcome, b.endRow = AppendOutcome(b.outcome, &kept, s.single || s.header.KeepEnds), b.endRow[:0]
 	b.stats, b.drift, b.troubled = end.Stats, append(b.drift[:0], end.Drift...), isTroubled(end)
 	if s.single && len(end.State) == Offset(s.header.States, len(s.header.States)) {
 		b.state = end.State // not copied, since it reaches the log before End returns

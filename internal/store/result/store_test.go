@@ -3,6 +3,7 @@ package result_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -269,5 +270,41 @@ func BenchmarkRead(b *testing.B) {
 			reader.Row(i/2, i%2)
 		}
 		must(b, reader.Err())
+	}
+}
+
+func TestColumnsAreTheRowsByName(t *testing.T) {
+	// The last has several blocks, and is too large for memory.
+	for _, c := range []struct{ members, rows, names int }{{0, 9, 3}, {0, 9, 40}, {11, 0, 40}, {11, 5, 40}, {9, 100, 1500}} {
+		h := resulttest.Header(c.members, c.rows)
+		for i := range c.names {
+			h.Saved = append(h.Saved, result.Variable{Name: fmt.Sprint("v", i), Shape: []int{1 + i%3}})
+		}
+		r := resulttest.Solve(t, h)
+		var rows, events [][]float64
+		reader := r.NewReader()
+		for k := range r.Members() * r.Rows {
+			row, _ := reader.Row(k/r.Rows, k%r.Rows)
+			rows = append(rows, slices.Clone(row))
+		}
+		for _, e := range reader.AllEvents() {
+			events = append(events, slices.Clone(e.Values))
+		}
+		offsets := result.Offsets(h.Saved)
+		for columns, want := range map[*result.Columns][][]float64{r.RowColumns(): rows, r.EventColumns(): events} {
+			for i := range h.Saved {
+				k := 0
+				for x := range columns.Of(i) {
+					if (x == nil) != (want[k] == nil) || x != nil && !slices.Equal(x, want[k][offsets[i]:offsets[i+1]]) {
+						t.Fatalf("%+v: name %d has %v in row %d", c, i, x, k)
+					}
+					k++
+				}
+				if k != len(want) {
+					t.Fatalf("%+v: name %d has %d rows of %d", c, i, k, len(want))
+				}
+			}
+			must(t, columns.Close())
+		}
 	}
 }

@@ -2,6 +2,7 @@ package compare
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -74,5 +75,27 @@ func TestBlowUpHasNoReference(t *testing.T) {
 	m := compile(t, "state.y.space=euclidean", "state.y.initial=2", "state.y.rate=y^2")
 	if _, err := Run(t.Context(), m, Options{Target: 1e-6, Budget: time.Hour}); err == nil || !strings.Contains(err.Error(), "no accurate run") {
 		t.Errorf("got %v", err)
+	}
+}
+
+// eulerStep returns the step at which Euler's method is said to reach an error of 1e-3 on a line.
+func eulerStep(t *testing.T, settings ...string) float64 {
+	t.Helper()
+	c := mustCompare(t, 1e-3, append([]string{"state.y.space=euclidean", "state.y.initial=1"}, settings...)...)
+	trials := c.Series[slices.IndexFunc(c.Series, func(s Series) bool { return s.Method == "euler" })].Trials
+	return trials[len(trials)-1].Setting
+}
+
+// Every method ends at y = 2, before the first compared time. Euler's is late by ln 2 × step / 2.
+func TestTimeOfAStopCounts(t *testing.T) {
+	if step := eulerStep(t, "time=[0, 100]", "state.y.rate=y", "event.e.when=y - 2", "event.e.stop=true"); step > 0.002 {
+		t.Errorf("a step of %v passes", step)
+	}
+}
+
+// At whole periods a step of 0.5 makes no error.
+func TestErrorsBetweenPeriodsCount(t *testing.T) {
+	if step := eulerStep(t, "time=[0, 8]", "state.y.rate=cos(2 * pi * t)"); step > 0.005 {
+		t.Errorf("a step of %v passes", step)
 	}
 }

@@ -44,12 +44,20 @@ type setup struct {
 	projection bool
 }
 
-// A record is a sink that keeps each member's states at the compared times.
+// A history is what is compared of one member.
+type history struct {
+	// rows has its states at the compared times, and last its state at the time end.
+	rows [][]float64
+	last []float64
+	end  float64
+	// events has the times of each event, by its index.
+	events map[int][]float64
+}
+
+// A record is a sink that keeps each member's history.
 type record struct {
-	// rows has each member's rows, and ends its last state.
-	rows  [][][]float64
-	ends  [][]float64
-	stats outcome.Stats
+	members []history
+	stats   outcome.Stats
 	// failure is the first member's that failed.
 	failure *outcome.Failure
 	// seconds is the time taken, and fraction the share of the work that was done in it.
@@ -57,15 +65,23 @@ type record struct {
 }
 
 func (r *record) Row(member, _ int, _ float64, values []float64) error {
-	r.rows[member] = append(r.rows[member], slices.Clone(values))
+	r.members[member].rows = append(r.members[member].rows, slices.Clone(values))
 	return nil
 }
 
-func (*record) Event(int, int, float64, []float64) error    { return nil }
+func (r *record) Event(member, event int, t float64, _ []float64) error {
+	h := &r.members[member]
+	if h.events == nil {
+		h.events = map[int][]float64{}
+	}
+	h.events[event] = append(h.events[event], t)
+	return nil
+}
+
 func (*record) Step(int, float64, float64, []float64) error { return nil }
 
 func (r *record) End(member int, end *outcome.Outcome) error {
-	r.ends[member] = slices.Clone(end.State)
+	r.members[member].last, r.members[member].end = slices.Clone(end.State), end.T
 	r.stats.Steps += end.Stats.Steps
 	r.stats.Evaluations += end.Stats.Evaluations
 	if r.failure == nil && end.Failure != nil {
@@ -85,7 +101,7 @@ func (b *testbed) job(s setup, setting float64, late *atomic.Bool) *drive.Job {
 	job.Span, job.Threads = b.span, 1
 	job.Method, job.Projection, job.Fixed = s.method, s.projection, !s.method.Properties().Adaptive()
 	job.Terms, job.MidpointBase = space.Exact, false
-	run.Adjust(job, func(m *drive.Member) {
+	run.Adjust(job, func(_ int, m *drive.Member) {
 		// A shortened span keeps the whole one's longest step.
 		m.Tolerance, m.Step, m.MaxStep, m.MaxSteps = setting, 0, cmp.Or(m.MaxStep, maxStep), 0
 		if !s.method.Properties().Adaptive() {
@@ -98,7 +114,11 @@ func (b *testbed) job(s setup, setting float64, late *atomic.Bool) *drive.Job {
 	// The last compared time is the end, which comes with the outcome.
 	job.Rows = min(maxRows-1, maxFloats/(job.Saved*b.members))
 	parts, span := float64(job.Rows+1), b.span
-	job.Time = func(row int) float64 { return span[0] + (span[1]-span[0])*float64(row+1)/parts }
+	// The times are uneven, since at whole periods the errors of a periodic problem may cancel.
+	job.Time = func(row int) float64 {
+		k := float64(row + 1)
+		return span[0] + (span[1]-span[0])*(k-math.Mod(k*math.Phi, 1)/2)/parts
+	}
 	newSystem := job.NewSystem
 	job.NewSystem = func(width, threads int) (*drive.System, error) {
 		system, err := newSystem(width, threads)
@@ -120,7 +140,7 @@ func (b *testbed) job(s setup, setting float64, late *atomic.Bool) *drive.Job {
 // try runs the problem for at most the given time. The error is errOutOfTime,
 // a *outcome.Failure, a *drive.SettingError or that of ctx.
 func (b *testbed) try(ctx context.Context, s setup, setting float64, limit time.Duration) (*record, error) {
-	r := &record{rows: make([][][]float64, b.members), ends: make([][]float64, b.members)}
+	r := &record{members: make([]history, b.members)}
 	var late atomic.Bool
 	runner, err := drive.NewRunner(b.job(s, setting, &late), r)
 	if err != nil {
@@ -147,12 +167,16 @@ func (b *testbed) try(ctx context.Context, s setup, setting float64, limit time.
 }
 
 // distance is the largest difference between two records in any state of any
-// member, relative to the largest entry that this state has in the reference.
+// member, relative to the largest entry that this state has in the reference, or in
+// the time of any event, relative to the length of the run.
 func (b *testbed) distance(r, reference *record) (worst float64) {
-	for member := range b.members {
-		n := min(len(r.rows[member]), len(reference.rows[member]))
-		got := append(r.rows[member][:n:n], r.ends[member])
-		want := append(reference.rows[member][:n:n], reference.ends[member])
+	for member, h := range r.members {
+		exact := reference.members[member]
+		if length := math.Abs(exact.end - b.span[0]); length > 0 {
+			worst = max(worst, max(h.lag(exact), exact.lag(h))/length)
+		}
+		n := min(len(h.rows), len(exact.rows))
+		got, want := append(h.rows[:n:n], h.last), append(exact.rows[:n:n], exact.last)
 		for i, s := range b.model.States {
 			var gap, size float64
 			v := b.variables[i]
@@ -169,4 +193,20 @@ func (b *testbed) distance(r, reference *record) (worst float64) {
 		}
 	}
 	return worst
+}
+
+// lag is the largest difference in time between the end or an event of h, and the same in the
+// other run. An event that the other lacks is taken to come just after that run's end.
+func (h history) lag(other history) float64 {
+	lag := math.Abs(h.end - other.end)
+	for event, times := range h.events {
+		for i, t := range times {
+			if others := other.events[event]; i < len(others) {
+				lag = max(lag, math.Abs(t-others[i]))
+			} else {
+				lag = max(lag, math.Abs(t-other.end))
+			}
+		}
+	}
+	return lag
 }

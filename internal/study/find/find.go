@@ -17,10 +17,11 @@ import (
 // value found, or at the one where the search ended.
 func Search(ctx context.Context, p run.Pass) (*result.Result, error) {
 	name, between := p.Model.Search.Name, p.Model.Search.Between
-	zero, failure := findZero(func(x float64) (float64, error) {
+	s := search{between: between, f: func(x float64) (float64, error) {
 		atEnd := func(t float64, state []float64) float64 { return p.Model.Zero(x, t, state) }
 		return p.Trial(ctx, fmt.Sprintf("for %s = %v", name, x), p.Model.JobAt(x), atEnd)
-	}, between)
+	}}
+	zero, kind, failure := s.findZero()
 
 	record := p.Record
 	switch trial, trialFailed := errors.AsType[*outcome.Failure](failure); {
@@ -43,11 +44,14 @@ func Search(ctx context.Context, p run.Pass) (*result.Result, error) {
 	case errors.Is(failure, run.ErrInterrupted):
 		r.Status, r.Message = result.Interrupted, fmt.Sprintf("interrupted while trying %s = %v", name, zero.x)
 	case failure != nil:
-		r.Status, r.Message = result.Failed, explain(failure, name, zero)
+		r.Status, r.Message = result.Failed, s.explain(failure, name, zero)
 	default:
 		r.Found = []result.Named{{Name: name, Value: zero.x}}
-		if zero.jumps() {
-			p.Notifyf("at %s = %v the formula zero changes sign in a jump, and comes no nearer to 0 than %.3g. The value is a threshold, not a zero.",
+		switch kind {
+		case flat:
+			r.Remarkf("the formula zero is 0 at %s = %v, but also beside it, so it does not fix the value. If it underflows there, narrow between.", name, zero.x)
+		case jump:
+			r.Remarkf("at %s = %v the formula zero changes sign in a jump, and comes no nearer to 0 than %.3g. The value is a threshold, not a zero.",
 				name, zero.x, math.Abs(zero.f))
 		}
 	}
@@ -55,10 +59,10 @@ func Search(ctx context.Context, p run.Pass) (*result.Result, error) {
 }
 
 // explain says why a search failed.
-func explain(failure error, name string, at signChange) string {
+func (s *search) explain(failure error, name string, at point) string {
 	switch {
 	case errors.Is(failure, errOneSign):
-		a, b := at.ends[0], at.ends[1]
+		a, b := s.tried[0], s.tried[1]
 		return fmt.Sprintf("the formula zero has the same sign at both ends: it is %.6g for %s = %v, and %.6g for %[2]s = %[5]v. "+
 			"Choose between so that it holds one change of sign. A sweep over %[2]s shows where there is one.", a.f, name, a.x, b.f, b.x)
 	case errors.Is(failure, errPole):

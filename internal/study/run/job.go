@@ -12,7 +12,7 @@ func Header(m *model.Model, shard result.Shard) result.Header {
 	job := m.Job()
 	h := result.Header{Title: m.File.Title, Text: m.File.Text.Content, Settings: m.Source.Settings, Rows: job.Rows, Time: job.Time, Shard: shard}
 	h.Cell, _ = m.Cell()
-	h.Describe = job.Describe
+	h.Describe, h.FileNotices = job.Describe, m.Notices
 	spaces := map[string]string{}
 	variable := func(name string, shape formula.Shape) result.Variable {
 		v := result.Variable{Name: name, Shape: shape.Dims, Complex: shape.Complex, Space: spaces[name]}
@@ -62,11 +62,11 @@ func Select(job *drive.Job, count int, member func(i int) int) {
 }
 
 // Adjust makes a job call change on each member after loading it. The calls may be concurrent.
-func Adjust(job *drive.Job, change func(*drive.Member)) {
+func Adjust(job *drive.Job, change func(member int, m *drive.Member)) {
 	wrapLoad(job, func(load loader, lane, member int, m *drive.Member) error {
 		err := load(lane, member, m)
 		if err == nil {
-			change(m)
+			change(member, m)
 		}
 		return err
 	})

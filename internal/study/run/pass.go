@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime/pprof"
 
 	"github.com/cartan/cartan/internal/solver/drive"
 	"github.com/cartan/cartan/internal/store/checkpoint"
@@ -58,6 +59,15 @@ func (p Pass) record(ctx context.Context, keeper *checkpoint.Keeper, job *drive.
 	}
 	// A resumed run may be asked for a picture, so a checkpoint always has the trace.
 	job.Trace = (p.Trace || p.Checkpoint != "") && !p.Header.IsSweep()
+	if rows, time, end := job.Rows, job.Time, job.Span[1]; p.Header.KeepEnds && rows > 0 && time(rows-1) != end {
+		job.Rows++
+		job.Time = func(row int) float64 {
+			if row == rows {
+				return end
+			}
+			return time(row)
+		}
+	}
 	Select(job, p.Header.Members(), p.Shard.Member)
 	return p.integrate(ctx, keeper.Solve, job, store)
 }
@@ -101,16 +111,21 @@ func (s *Session) newStore(h result.Header) *result.Store {
 type keeperMethod func(context.Context, string, checkpoint.Runner, *result.Store) (*result.Result, error)
 
 // integrate drives a job into a store, to its end or until ctx is cancelled.
-func (p Pass) integrate(ctx context.Context, solve keeperMethod, job *drive.Job, store *result.Store) (*result.Result, error) {
+func (p Pass) integrate(ctx context.Context, solve keeperMethod, job *drive.Job, store *result.Store) (r *result.Result, err error) {
 	if job.Threads = p.Threads; p.Prepare != nil {
 		p.Prepare(job)
 	}
-	runner, err := drive.NewRunner(job, store)
-	if err != nil {
-		return nil, p.Model.Blame(err)
-	}
-	if p.Watch != nil {
-		defer p.Watch(p.Task, runner.Fraction)()
-	}
-	return solve(ctx, p.Task, runner, store)
+	pprof.Do(ctx, pprof.Labels("cartan", p.Task), func(context.Context) {
+		defer p.compiling.Attach()()
+		var runner *drive.Runner
+		if runner, err = drive.NewRunner(job, store); err != nil {
+			err = p.Model.Blame(err)
+			return
+		}
+		if p.Watch != nil {
+			defer p.Watch(p.Task, runner.Fraction)()
+		}
+		r, err = solve(ctx, p.Task, runner, store)
+	})
+	return r, err
 }

@@ -4,10 +4,10 @@ package run
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/cartan/cartan/internal/file/model"
+	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/solver/drive"
 	"github.com/cartan/cartan/internal/solver/outcome"
 	"github.com/cartan/cartan/internal/store/checkpoint"
@@ -28,8 +28,11 @@ type Options struct {
 	// Checkpoint is empty for none.
 	Checkpoint      string
 	CheckpointEvery time.Duration
-	// Notify, if set, is given each notice. The calls may be concurrent.
+	// Notify, if set, is given the result's notices as they arise, but for those about the file.
 	Notify func(notice string)
+	// NotifyCheckpoint, if set, hears of a resume or a skipped checkpoint, perhaps from another
+	// goroutine. That is no part of the result, which must not depend on how often the run paused.
+	NotifyCheckpoint func(message string)
 	// Follow, if set, is given the store of the result before it is filled.
 	Follow func(*result.Store)
 	// Watch, if set, is told of each integration as it starts, with a function
@@ -45,6 +48,8 @@ type Session struct {
 
 	keeper *checkpoint.Keeper
 	stores []*result.Store
+	// compiling measures the time that the runs spend on generating code.
+	compiling kernel.Clock
 }
 
 // Open prepares a session, which the caller must close. It changes no file,
@@ -54,6 +59,7 @@ func Open(m *model.Model, o Options) (s *Session, err error) {
 		o.Notify = func(string) {}
 	}
 	s = &Session{Header: Header(m, o.Shard), Options: o, Model: m}
+	s.Header.KeepEnds = o.Verify || o.Checkpoint != "" // a resumed run may be asked to verify
 	if o.Checkpoint != "" || o.Shard.N > 0 {
 		// A plain run finds a bad start by itself. A shard does not see all members, and
 		// a checkpoint written for a faulty file would be refused once the file is mended.
@@ -65,7 +71,8 @@ func Open(m *model.Model, o Options) (s *Session, err error) {
 		}
 	}
 	s.keeper, err = checkpoint.Open(checkpoint.Options{
-		Path: o.Checkpoint, Every: o.CheckpointEvery, Fingerprint: s.Header.Fingerprint, Shard: o.Shard, Notify: o.Notify,
+		Path: o.Checkpoint, Every: o.CheckpointEvery, Fingerprint: s.Header.Fingerprint, Shard: o.Shard,
+		Notify: o.NotifyCheckpoint, CompileTime: s.compiling.Total,
 	})
 	return s, err
 }
@@ -78,9 +85,6 @@ func (s *Session) Close() error {
 	}
 	return err
 }
-
-// Notifyf formats a notice and passes it to Notify.
-func (s *Session) Notifyf(format string, args ...any) { s.Notify(fmt.Sprintf(format, args...)) }
 
 // BlameStart returns the mistake in the file that kept the first member from starting.
 // It tries that start again, since a stored failure has lost the type of its cause.

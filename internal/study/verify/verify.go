@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"iter"
 	"math"
 	"sync/atomic"
 
@@ -24,128 +23,101 @@ const (
 )
 
 // Estimate solves the problem again, and sets the first result's Errors to the
-// differences. Its error says why there is no estimate.
+// differences. What else the two runs show goes into its Remarks. The error says why
+// there is no estimate.
 func Estimate(ctx context.Context, s *run.Session, solve run.Solver, first *result.Result) error {
 	if first.Status == result.Interrupted || first.Status == result.Failed && !first.IsSweep() {
 		return errors.New("the run did not reach its end")
 	}
-	var capped atomic.Bool
-	second, err := solve(ctx, run.Pass{Session: s, Task: "verifying", Prepare: func(job *drive.Job) { refine(job, &capped) }})
-	switch {
-	case err != nil:
-		return err
-	case second.Status == result.Interrupted:
-		first.Status, first.Message = result.Interrupted, "interrupted while verifying"
-		return errors.New("the second run was interrupted")
-	case second.Status == result.Failed && !second.IsSweep():
-		return fmt.Errorf("a run %d times as accurate fails: %s", gain, second.Message)
+	r := newRefinement(s.Model.Job())
+	again := func(task string) (*result.Result, error) {
+		second, err := solve(ctx, run.Pass{Session: s, Task: task, Prepare: r.apply})
+		switch {
+		case err != nil:
+			return nil, err
+		case second.Status == result.Interrupted:
+			first.Status, first.Message = result.Interrupted, "interrupted while verifying"
+			return nil, errors.New("the second run was interrupted")
+		case second.Status == result.Failed && !second.IsSweep():
+			return nil, fmt.Errorf("a run %d times as accurate fails: %s", gain, second.Message)
+		}
+		return second, nil
 	}
-	if first.Errors, err = difference(first, second); err != nil {
+	second, err := again("verifying")
+	if err == nil && r.limitUnchangedSteps(first, second) {
+		second, err = again("verifying with shorter steps")
+	}
+	if err != nil {
+		return err
+	}
+	if err := compare(first, second); err != nil {
 		return err
 	}
 
-	for _, v := range first.Saved {
-		if v.HasBasis() {
-			s.Notifyf("the error of %s leaves out its phase or basis, which is no part of the point and depends on the steps.", v.Name)
-		}
-	}
-	if capped.Load() {
-		s.Notifyf("rounding does not allow a tolerance %d times tighter. The second run had %g, so the error is only a rough guide.", gain, tightest)
-	}
-	if second.Failures != first.Failures {
-		s.Notifyf("%d members failed in the second run and %d in the first. The error covers the rows that both runs reached.", second.Failures, first.Failures)
-	}
-	if second.EventCount != first.EventCount {
-		s.Notifyf("the second run had %d events and the first %d, so the events cannot be trusted. Tighten the tolerance or shorten the step.", second.EventCount, first.EventCount)
-	} else if first.EventCount > 0 {
-		s.Notifyf("the times of the second run's events differ by up to %.2g.", eventShift(first, second))
+	if r.capped.Load() {
+		first.Remarkf("rounding does not allow a tolerance %d times tighter. The second run had %g, so the error is only a rough guide.", gain, tightest)
 	}
 	for i, found := range second.Found {
-		s.Notifyf("the second search found a value of %s that differs by %.2g.", found.Name, math.Abs(found.Value-first.Found[i].Value))
+		first.Remarkf("the second search found a value of %s that differs by %.2g.", found.Name, math.Abs(found.Value-first.Found[i].Value))
 	}
 	return nil
 }
 
-// eventShift is the largest difference in time between the events of two runs, taken in order.
-func eventShift(a, b *result.Result) (shift float64) {
-	next, stop := iter.Pull2(b.NewReader().AllEvents())
-	defer stop()
-	for _, event := range a.NewReader().AllEvents() {
-		_, other, _ := next()
-		shift = max(shift, math.Abs(event.T-other.T))
-	}
-	return shift
+// A refinement makes a job gain times as accurate.
+type refinement struct {
+	span  [2]float64
+	fixed bool
+	// split is the factor by which the steps must shrink, since the error is proportional to step^order.
+	split float64
+	// longest holds a limit on the steps for some members, before it is divided by split.
+	longest map[int]float64
+	// capped is set if rounding does not allow some member's tolerance.
+	capped atomic.Bool
 }
 
-// refine makes a job gain times as accurate, and sets capped if rounding forbids it.
-func refine(job *drive.Job, capped *atomic.Bool) {
-	job.Terms = space.Exact
-	// The error is proportional to step^order. MaxStep shrinks too, since a tighter
-	// tolerance changes nothing in a run whose steps are limited by MaxStep.
+func newRefinement(job *drive.Job) *refinement {
 	split := math.Ceil(math.Pow(gain, 1/float64(max(job.Method.Properties().Order, 1))) - 1e-9)
-	span, fixed := math.Abs(job.Span[1]-job.Span[0]), job.Fixed
-	run.Adjust(job, func(m *drive.Member) {
-		m.MaxSteps = int64(min(float64(cmp.Or(m.MaxSteps, drive.DefaultMaxSteps))*split*2, 1<<62))
-		if fixed {
-			m.Step, m.MaxStep = min(m.Step, cmp.Or(span, m.Step))/split, m.MaxStep/split
+	return &refinement{span: job.Span, fixed: job.Fixed, split: split, longest: map[int]float64{}}
+}
+
+func (r *refinement) apply(job *drive.Job) {
+	job.Terms = space.Exact
+	span := math.Abs(r.span[1] - r.span[0])
+	run.Adjust(job, func(member int, m *drive.Member) {
+		longest := cmp.Or(r.longest[member], span)
+		m.MaxSteps = int64(min(float64(cmp.Or(m.MaxSteps, drive.DefaultMaxSteps))*r.split*2, 1<<62))
+		if r.fixed {
+			m.Step, m.MaxStep = min(m.Step, cmp.Or(longest, m.Step))/r.split, m.MaxStep/r.split
 			return
 		}
-		m.MaxStep = min(cmp.Or(m.MaxStep, span/10), span) / split
+		// MaxStep shrinks too, since a tighter tolerance changes nothing in a run whose steps it limits.
+		m.MaxStep = min(cmp.Or(m.MaxStep, span/10), longest) / r.split
 		tolerance := cmp.Or(m.Tolerance, drive.DefaultTolerance)
 		m.Tolerance = min(tolerance, max(tolerance/gain, tightest))
 		if tolerance/gain < 0.99*tightest {
-			capped.Store(true)
+			r.capped.Store(true)
 		}
 	})
 }
 
-// difference returns each saved name's largest difference between two runs of
-// one problem, over the rows that both reached. A complex entry counts by its
-// modulus. Two rows at stopping events are compared although their times differ.
-func difference(a, b *result.Result) ([]result.Named, error) {
-	largest := make([]result.Named, len(a.Saved))
-	for i, v := range a.Saved {
-		largest[i].Name = v.Name
+// limitUnchangedSteps finds the members whose second run took hardly more steps than
+// their first, and reports whether there are any. Something else then sets the steps, such
+// as the ticks of an event or the points of a table, and the two runs share their error.
+// From now on these members' steps are limited by the mean of their first run.
+func (r *refinement) limitUnchangedSteps(first, second *result.Result) bool {
+	growth := 1.1
+	if r.fixed {
+		growth = max(growth, 0.6*r.split)
 	}
-	compare := func(x, y []float64) {
-		for i, v := range a.Saved {
-			n := v.Floats()
-			largest[i].Value = max(largest[i].Value, largestDifference(v, v.Aligned(x[:n], y[:n]), y[:n]))
-			x, y = x[n:], y[n:]
+	a, b := first.NewReader(), second.NewReader()
+	for member := range first.Members() {
+		before, after := a.Member(member), b.Member(member)
+		steps := float64(before.Stats.Steps)
+		// Runs that end at different times are compared by their steps per unit of time.
+		length, lengthAfter := math.Abs(before.T-r.span[0]), math.Abs(after.T-r.span[0])
+		if before.Failure == nil && after.Failure == nil && float64(after.Stats.Steps)*length < growth*steps*lengthAfter {
+			r.longest[member] = length / steps
 		}
 	}
-	ra, rb := a.NewReader(), b.NewReader()
-	for member := range a.Members() {
-		for row := range min(ra.Member(member).Rows, rb.Member(member).Rows) {
-			x, okX := ra.Row(member, row)
-			y, okY := rb.Row(member, row)
-			if okX && okY {
-				compare(x, y)
-			}
-		}
-	}
-	if !a.IsSweep() && a.Members() == 1 && a.Rows > ra.Member(0).Rows && b.Rows > rb.Member(0).Rows {
-		compare(ra.Member(0).Values, rb.Member(0).Values)
-	}
-	return largest, cmp.Or(ra.Err(), rb.Err())
-}
-
-func largestDifference(v result.Variable, x, y []float64) (largest float64) {
-	// Where both runs have the same infinity, or both have NaN, they agree.
-	gap := func(i int) float64 {
-		if x[i] == y[i] || math.IsNaN(x[i]) && math.IsNaN(y[i]) {
-			return 0
-		}
-		return math.Abs(x[i] - y[i])
-	}
-	sites := v.Sites()
-	for i := range x {
-		switch {
-		case !v.Complex:
-			largest = max(largest, gap(i))
-		case i/sites%2 == 0:
-			largest = max(largest, math.Hypot(gap(i), gap(i+sites)))
-		}
-	}
-	return largest
+	return len(r.longest) > 0
 }

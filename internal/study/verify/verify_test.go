@@ -1,9 +1,9 @@
 package verify
 
 import (
-	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -28,13 +28,13 @@ func verified(t *testing.T, settings ...string) (r *result.Result, notices strin
 		time = [0, 1]
 		state.y = { space = "euclidean", initial = 1, rate = "y" }`)})
 	must(t, err)
-	s, err := run.Open(m, run.Options{Notify: func(notice string) { notices += notice + "\n" }})
+	s, err := run.Open(m, run.Options{Verify: true})
 	must(t, err)
 	t.Cleanup(func() { must(t, s.Close()) })
 	r, err = run.Once(t.Context(), run.Pass{Session: s, Task: "solving"})
 	must(t, err)
 	err = Estimate(t.Context(), s, run.Once, r)
-	return r, notices, err
+	return r, strings.Join(r.StudyNotices(), "\n"), err
 }
 
 func TestEstimateIsTheTrueError(t *testing.T) {
@@ -57,18 +57,84 @@ func TestRoundingLimitsTheSecondRun(t *testing.T) {
 	}
 }
 
-func TestDifference(t *testing.T) {
-	solve := func(x ...float64) *result.Result {
-		h := resulttest.Header(0, 1)
-		h.Saved = []result.Variable{{Name: "x", Shape: []int{2}}, {Name: "z", Complex: true, Grid: []int{2}}}
+// Each run is wrong in a way that its rows do not show.
+func TestErrorsOutsideTheRowsAreFound(t *testing.T) {
+	euler := []string{"solver.method=euler", "solver.step=0.01", "output.times=[0]", "sweep.unused=[1, 2]"}
+	atEnd := math.E - math.Pow(1.01, 100)
+	for name, c := range map[string]struct {
+		settings []string
+		want     float64
+	}{
+		"at the end":  {nil, atEnd},
+		"at a stop":   {[]string{"event.e.when=t - 0.995", "event.e.stop=true"}, atEnd},
+		"at an event": {[]string{"event.e.when=t - 0.995", "event.e.set.y=0"}, atEnd},
+	} {
+		for _, sweep := range []string{"sweep.unused=[1, 2]", "sweep="} {
+			r, _, err := verified(t, slices.Concat(euler, c.settings, []string{sweep})...)
+			if must(t, err); !(math.Abs(r.Errors[0].Value/c.want-1) < 0.03) {
+				t.Errorf("%s, with %s: the estimate is %v, and the error %v", name, sweep, r.Errors, c.want)
+			}
+		}
+	}
+}
+
+func TestOtherDifferencesAreNamed(t *testing.T) {
+	// In ten steps of Euler's method y reaches 2.59, and not e.
+	coarse := []string{"solver.method=euler", "solver.step=0.1"}
+	for want, settings := range map[string][]string{
+		"the event e happened 0 times in the first run and 1 in the second": {"event.e.when=y - 2.65"},
+		"an event stopped only one of the two runs":                         {"event.e.when=y - 2.65", "event.e.stop=true"},
+		// The totals agree: one member gains the event, and the other loses it.
+		"in 2 members, first in member 0, the event e happened a different number": {"sweep.a=[0, 1]", "event.e.when=a * (y - exp(t) + 0.1) + (1 - a) * (y - 2.65)"},
+		"in member 1, only one of the two runs failed":                             {"sweep.a=[9, 2.65]", "state.y.rate=y + 1e-30 * sqrt(a - y)"},
+		"the error of z is not known":                                              {"define.z=sqrt(-y)", "output.save=z"},
+		"the error of z has no bound":                                              {"define.z=sqrt(2.65 - y)", "output.save=z"},
+	} {
+		if _, notices, err := verified(t, append(settings, coarse...)...); err != nil || !strings.Contains(notices, want) {
+			t.Errorf("%q gives %q and %v, not %q", settings, notices, err, want)
+		}
+	}
+}
+
+// The table's points cut the steps of both runs alike, unless the second is made to take shorter ones.
+func TestStepsThatSomethingElseSetsAreShortened(t *testing.T) {
+	r, _, err := verified(t, "define.ts=linspace(0, 1, 101)", "state.y.rate=y + 1e-30 * interp(t, ts, ts^2)", "solver.method=bs3", "solver.tolerance=1e-3", "output.samples=2")
+	must(t, err)
+	row, _ := r.NewReader().Row(0, 1)
+	if want := math.Abs(row[0] - math.E); r.Stats.Steps < 100 || math.Abs(r.Errors[0].Value/want-1) > 0.03 {
+		t.Errorf("after %d steps the estimate is %v, and the error %v", r.Stats.Steps, r.Errors, want)
+	}
+}
+
+func TestEventsArePairedByName(t *testing.T) {
+	solve := func(order ...int) *result.Result {
+		h := resulttest.Header(0, 0)
+		h.Saved = []result.Variable{{Name: "x"}}
 		store := result.New(h, "")
-		must(t, errors.Join(store.Row(0, 0, 0, x), store.End(0, &outcome.Outcome{Status: outcome.Done})))
+		for _, event := range order {
+			must(t, store.Event(0, event, float64(event), []float64{float64(100*event + order[0])}))
+		}
+		must(t, store.End(0, &outcome.Outcome{Status: outcome.Done}))
 		r, err := store.Finish(result.Ending{})
 		must(t, err)
 		return r
 	}
-	got, err := difference(solve(1, math.Inf(1), 0, 0, 0, 0), solve(1.5, math.Inf(1), 1, 3, 0, 4))
-	if err != nil || fmt.Sprint(got) != "[{x 0.5} {z 5}]" {
-		t.Errorf("%v, %v", got, err)
+	first := solve(0, 0, 1, 1)
+	must(t, compare(first, solve(1, 0, 1, 0)))
+	if got := fmt.Sprint(first.Errors, first.StudyNotices()); got != "[{x 1}] [the times of the second run's events differ by up to 0.]" {
+		t.Error(got)
+	}
+}
+
+func TestLargestDifference(t *testing.T) {
+	inf, nan := math.Inf(1), math.NaN()
+	vector, onGrid := result.Variable{Shape: []int{2}}, result.Variable{Complex: true, Grid: []int{2}}
+	got := fmt.Sprint(
+		largestDifference(vector, []float64{1, inf}, []float64{1.5, inf}),
+		largestDifference(vector, []float64{nan, inf}, []float64{nan, inf}),
+		largestDifference(vector, []float64{nan, 1}, []float64{0, 1}),
+		largestDifference(onGrid, []float64{0, 0, 0, 0}, []float64{1, 3, 0, 4}))
+	if got != "0.5 NaN +Inf 5" {
+		t.Error(got)
 	}
 }
