@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/cartan/cartan/internal/file/spec"
 	"github.com/cartan/cartan/internal/solver/methods"
 	"github.com/cartan/cartan/internal/study/compare"
 )
@@ -66,7 +67,7 @@ func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
 		return &exitError{exitFailed, err}
 	}
 	// The files come first, since a closed pipe ends the process.
-	if err := errors.Join(writePlots(c.plots, m, comparison), writeComparison(cmd.OutOrStdout(), comparison)); err != nil {
+	if err := errors.Join(writePlots(c.plots, m, comparison), writeComparison(cmd.OutOrStdout(), comparison, m.File.Solver)); err != nil {
 		return &exitError{exitFailed, err}
 	}
 	return nil
@@ -78,7 +79,7 @@ var (
 	settingKey  = map[bool]string{false: "tolerance", true: "step"}
 )
 
-func writeComparison(w io.Writer, c *compare.Comparison) error {
+func writeComparison(w io.Writer, c *compare.Comparison, solver spec.Solver) error {
 	out := bufio.NewWriter(w)
 	fmt.Fprintf(out, "The work to reach an error of %g, fastest first:\n\n", c.Target)
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
@@ -101,11 +102,12 @@ func writeComparison(w io.Writer, c *compare.Comparison) error {
 	for _, note := range c.Notes {
 		fmt.Fprintln(out, note)
 	}
-	recommend(out, c)
+	recommend(out, c, solver)
 	return out.Flush()
 }
 
-func recommend(out io.Writer, c *compare.Comparison) {
+// recommend prints a [solver] table to put in place of the problem's own.
+func recommend(out io.Writer, c *compare.Comparison, solver spec.Solver) {
 	winner := c.Recommended()
 	best, ok := winner.Best()
 	if !ok {
@@ -131,4 +133,7 @@ func recommend(out io.Writer, c *compare.Comparison) {
 		best.Setting = 100 * c.Target
 	}
 	fmt.Fprintf(out, "  coordinates = %q\n  %s = %.3g\n", coordinates[winner.Projection], settingKey[winner.Fixed], best.Setting)
+	if solver.MaxStep != nil && !winner.Fixed {
+		fmt.Fprintf(out, "  max_step = %q\n", solver.MaxStep.Text) // the trials had it too
+	}
 }

@@ -46,7 +46,7 @@ func writePlots(paths []string, m *model.Model, c *compare.Comparison) error {
 				return figure.SVG(w, title, both)
 			}
 			var table strings.Builder
-			if err := writeComparison(&table, c); err != nil {
+			if err := writeComparison(&table, c, m.File.Solver); err != nil {
 				return err
 			}
 			page := report.NewPage(title, m.File.Text.Content, m.Source.Settings)

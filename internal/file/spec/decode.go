@@ -40,7 +40,7 @@ func (d *decoder) file(root *Value) *File {
 	f.Solver = d.solver(root)
 	f.Output = d.output(root.get("output"))
 	for _, e := range root.get("event").entries() {
-		f.Events = append(f.Events, d.event(e))
+		f.Events = append(f.Events, d.event(e, root.get("event")))
 	}
 	if e := root.entry("find"); e != nil {
 		f.Find = &Find{

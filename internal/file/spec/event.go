@@ -8,7 +8,8 @@ import (
 // triggers are the keys that say when an event happens. It has exactly one.
 var triggers = []string{"when", "every", "at"}
 
-func (d *decoder) event(e *Entry) Event {
+// event reads one of the events.
+func (d *decoder) event(e *Entry, events *Value) Event {
 	table, place := e.Value, "the event "+e.Key
 	event := Event{
 		Name: e.Key, At: e.At,
@@ -21,6 +22,10 @@ func (d *decoder) event(e *Entry) Event {
 	event.Stop, event.StopIf = d.stop(table.get("stop"))
 
 	switch given, direction := table.among(triggers), table.entry("direction"); {
+	case len(given) == 0 && e.At.Text != events.At.Text:
+		// A setting made this event, and most likely meant one of the file's.
+		others := slices.DeleteFunc(events.keys(), func(name string) bool { return name == e.Key })
+		d.fail(e.At, "there is no event "+e.Key, Hint(e.Key, others, "events")+" A new one needs when, every or at.")
 	case len(given) == 0:
 		d.fail(e.At, place+" has no when, every or at",
 			`Add when = "x - 1" to act where a formula crosses zero, every = 0.1 for a clock, or at = [1, 2] for given times.`)

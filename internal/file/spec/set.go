@@ -72,8 +72,10 @@ func pathOf(root *Value, key string, at source.Pos) ([]*Entry, error) {
 		return nil, path[1].At.Mistake("there is no state "+path[1].Key, Hint(path[1].Key, root.get("state").keys(), "states"))
 	}
 	if len(path) > 1 {
-		if root.get("state").entry(first.Key) != nil && !slices.Contains(fileSchema.keys, normalKey(first.Key)) {
-			return nil, first.At.Mistake("unknown key "+key, fmt.Sprintf("Did you mean state.%s?", key))
+		for _, table := range []string{"state", "event"} {
+			if root.get(table).entry(first.Key) != nil && !slices.Contains(fileSchema.keys, normalKey(first.Key)) {
+				return nil, first.At.Mistake("unknown key "+key, fmt.Sprintf("Did you mean %s.%s?", table, key))
+			}
 		}
 		return path, nil
 	}
@@ -96,6 +98,10 @@ func pathOf(root *Value, key string, at source.Pos) ([]*Entry, error) {
 	switch {
 	case root.get("state").entry(name) != nil:
 		remedy = fmt.Sprintf("Did you mean state.%s.initial?", name)
+	case home == stateSchema && len(root.get("state").keys()) > 0:
+		remedy = fmt.Sprintf("Did you mean state.%s.%s?", root.get("state").keys()[0], normalKey(name))
+	case home == eventSchema && len(root.get("event").keys()) > 0:
+		remedy = fmt.Sprintf("Did you mean event.%s.%s?", root.get("event").keys()[0], normalKey(name))
 	case home != nil:
 		remedy = fmt.Sprintf("Did you mean %s.%s?", strings.Trim(home.place, "[]"), normalKey(name))
 	}

@@ -27,7 +27,7 @@ func checkOVF(h *result.Header) error {
 	case ovfState(h) < 0:
 		return errors.New("an OVF file holds a state on a grid, and this problem has none. Use .npz or .csv")
 	case h.IsSweep():
-		return errors.New("an OVF file holds one state, not one for each member of a sweep. Use .npz, or fix the swept names with --set")
+		return errors.New("an OVF file holds one state, not one for each member of a sweep. Use .npz, or run one member with --set sweep= and a --set define.NAME=VALUE for each swept name")
 	case h.Members() == 0:
 		return errors.New("a run without a sweep is all in shard 1, so this shard has no state. Ask the merge for the OVF file")
 	}

@@ -32,7 +32,7 @@ type file struct {
 func open(path string) (*file, error) {
 	info, err := os.Stat(path)
 	if err == nil && !info.Mode().IsRegular() {
-		return nil, fmt.Errorf("%s is not a plain file, so it is no part", path)
+		return nil, fmt.Errorf("%s is not a plain file, so it is no part. Leave it out", path)
 	}
 	archive, err := zip.OpenReader(path)
 	if system, ok := errors.AsType[*fs.PathError](err); ok {
@@ -54,12 +54,12 @@ func (f *file) readManifest(path string) error {
 	for _, entry := range f.zip.File {
 		f.entries[entry.Name] = entry
 		if entry.Method != zip.Store || entry.CompressedSize64 != entry.UncompressedSize64 {
-			return fmt.Errorf("%s is compressed or damaged, so it is not a part as cartan wrote it", path)
+			return fmt.Errorf("%s is compressed or damaged, so it is not a part as cartan wrote it. Leave it out, or run its shard again", path)
 		}
 	}
 	text, err := f.readAll(manifestEntry)
 	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%s is not a part: it was written without --shard K/N, or is damaged", path)
+		return fmt.Errorf("%s is not a part: it was written without --shard K/N, or is damaged. Leave it out, or run its shard again", path)
 	}
 	var format struct{ Format int }
 	if err == nil && json.Unmarshal(text, &format) == nil && format.Format > version {

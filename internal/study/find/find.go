@@ -64,7 +64,7 @@ func (s *search) explain(failure error, name string, at point) string {
 	case errors.Is(failure, errOneSign):
 		a, b := s.tried[0], s.tried[1]
 		return fmt.Sprintf("the formula zero has the same sign at both ends: it is %.6g for %s = %v, and %.6g for %[2]s = %[5]v. "+
-			"Choose between so that it holds one change of sign. A sweep over %[2]s shows where there is one.", a.f, name, a.x, b.f, b.x)
+			"Choose between so that it holds one change of sign. To see how the run depends on %[2]s, add --set find= --set 'sweep.%[2]s=linspace(%[3]v, %[5]v, 8)'", a.f, name, a.x, b.f, b.x)
 	case errors.Is(failure, errPole):
 		return fmt.Sprintf("near %s = %v the formula zero changes sign through infinity, not through 0. "+
 			"Choose between so that it leaves this value out, or clear the formula's denominator.", name, at.x)

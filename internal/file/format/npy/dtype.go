@@ -42,15 +42,17 @@ func parseDtype(descr string) (dtype, error) {
 	if ok {
 		return d, nil
 	}
-	what := "the dtype " + array.Quote(descr)
-	switch descr {
-	case "":
-		what = "records with named fields"
-	case "|O":
+	what, plain := "the dtype "+array.Quote(descr), "a.astype(float)"
+	switch {
+	case descr == "":
+		what, plain = "records with named fields", "numpy.array(a.tolist(), float)"
+	case descr == "|O":
 		what = "pickled Python objects"
+	case strings.Contains(descr, "c"):
+		plain = "a.astype(complex)"
 	}
 	return d, &array.Error{Message: "the array holds " + what + ", which cannot be read as numbers",
-		Remedy: "Save plain numbers: numpy.save(name, a.astype(float))."}
+		Remedy: "Save plain numbers: numpy.save(name, " + plain + ")."}
 }
 
 // half converts IEEE binary16: a sign, 5 bits of exponent and 10 of fraction.

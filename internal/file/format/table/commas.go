@@ -18,11 +18,32 @@ type placedCell struct {
 type decimalMarks struct {
 	point, comma placedCell
 	commaIsSure  bool // some comma cannot be a thousands separator
+	pointIsSure  bool // nor some point
+	columns      []columnPoints
 }
 
-func (m *decimalMarks) add(line int, cell string) {
-	if m.point.line == 0 && strings.Contains(cell, ".") {
+// pointThousands matches a number that may be whole, with a point before its thousands.
+var pointThousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}\.\d{3}$`)
+
+// A columnPoints records whether a column has a number without a point, and one such as 4.000.
+// A program that writes the first would have dropped the zeros of the second, were they decimals.
+type columnPoints struct {
+	whole  bool
+	padded placedCell
+}
+
+func (m *decimalMarks) add(line, column int, cell string) {
+	hasPoint := strings.Contains(cell, ".")
+	if m.point.line == 0 && hasPoint {
 		m.point = placedCell{line, cell}
+	}
+	if m.pointIsSure = m.pointIsSure || hasPoint && !pointThousands.MatchString(cell); !m.pointIsSure {
+		m.columns = append(m.columns, make([]columnPoints, max(0, column+1-len(m.columns)))...)
+		if c := &m.columns[column]; !hasPoint {
+			c.whole = true
+		} else if c.padded.line == 0 && strings.HasSuffix(cell, "0") {
+			c.padded = placedCell{line, cell}
+		}
 	}
 	if !m.commaIsSure && strings.Contains(cell, ",") {
 		m.commaIsSure = !withThousands.MatchString(cell)
@@ -41,6 +62,11 @@ func (m *decimalMarks) check(separator byte, columns int) (notice string, err er
 	}
 	switch {
 	case m.comma.line == 0:
+		for _, c := range m.columns {
+			if !m.pointIsSure && c.whole && c.padded.line > 0 {
+				return fmt.Sprintf("took the point in %s on line %d for a decimal point; if it separates thousands, remove it", array.Quote(c.padded.cell), c.padded.line), nil
+			}
+		}
 		return "", nil
 	case m.point.line > 0:
 		return refuse(fmt.Sprintf("line %d has a point in %s, so one of the two marks may separate thousands", m.point.line, array.Quote(m.point.cell)))

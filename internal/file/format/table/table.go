@@ -136,7 +136,7 @@ func (r *reader) readCell(line, column int, cell string) error {
 	if err != nil {
 		return badCell(line, column, cell)
 	}
-	r.marks.add(line, cell)
+	r.marks.add(line, column, cell)
 	if r.nanNotice == "" && cmplx.IsNaN(z) {
 		r.nanNotice = fmt.Sprintf("line %d holds a NaN, in column %d", line, column+1)
 	}
@@ -186,7 +186,10 @@ func badCell(line, column int, cell string) *array.Error {
 	case cell == "":
 		message, remedy = fmt.Sprintf("the cell in column %d is empty", column+1), "Fill in a number, or remove the row."
 	case strings.Trim(cell, "#") == "":
-		message, remedy = where+" stands for a number that did not fit its column in a spreadsheet", "Widen the column there, and save the table again. If it is a comment, put a space after its first #."
+		message, remedy = where+" stands for a number that did not fit its column in a spreadsheet", "Widen the column there, and save the table again."
+		if column == 0 {
+			remedy += " If the line is a comment, start it with # and a space."
+		}
 	case isMissing(cell) || hashCell.MatchString(cell):
 		message, remedy = where+" marks a missing value", "Fill in a number, or remove the row."
 	case withThousands.MatchString(cell):

@@ -113,6 +113,8 @@ func TestOtherTables(t *testing.T) {
 		{",,z\n1,2,3\n4,5,6\n", "[2 3] [1 2 3 4 5 6]", "no name, but were read"},
 		{"a,a\n0,1\n0.5,2\n", "[2 2] [0 1 0.5 2]", "second header row"},
 		{"top,a,a\nsub,x,y\n0,5,6\n1,7,8\n", "[2 3] [0 5 6 1 7 8]", "counts the rows"},
+		{"1\t20\n3\t4.000\n", "[2 2] [1 20 3 4]", `"4.000" on line 2 for a decimal point`},
+		{"1\t2.500\n3\t4.000\n", "[2 2] [1 2.5 3 4]", ""},
 		{"inf -Inf nan", "[3] [+Inf -Inf NaN]", "NaN"},
 		{"1 (1+2j)\n-3i 2.5e-1-1j", "[2 2] [1 0 1 2 0 -3 0.25 -1]", ""},
 	} {
