@@ -2,6 +2,7 @@ package cartan_test
 
 import (
 	"fmt"
+	"math"
 	"testing"
 
 	"github.com/cartan/cartan"
@@ -16,6 +17,17 @@ func BenchmarkTop(b *testing.B) {
 			b.Fatal(err)
 		}
 		b.ReportMetric(float64(s.Stats.Evaluations), "evaluations")
+	}
+}
+
+// BenchmarkTick times one period of a control loop around an Integrator.
+func BenchmarkTick(b *testing.B) {
+	in, err := cartan.NewIntegrator(rigidBody(math.Inf(1)), cartan.Options{})
+	for err == nil && b.Loop() {
+		err = in.AdvanceTo(b.Context(), in.T()+0.01)
+	}
+	if err != nil {
+		b.Fatal(err)
 	}
 }
 

@@ -113,3 +113,24 @@ func TestOneMembersFailureSpoilsNoOther(t *testing.T) {
 		t.Errorf("got %v after %d members", err, ended)
 	}
 }
+
+func TestAPanicOnAnyThreadReachesTheCaller(t *testing.T) {
+	for _, faulty := range []int{0, 63, 999} {
+		e := cartan.Ensemble{
+			Space: space.Euclidean(1), Span: [2]float64{0, 1}, Members: 1000, Start: func([]float64, int) {},
+			Rate: func(dst []float64, member int, t float64, _ []float64) {
+				if dst[0] = 1; member == faulty && t > 0.5 {
+					panic(faulty)
+				}
+			},
+		}
+		func() {
+			defer func() {
+				if got := recover(); got != faulty {
+					t.Errorf("recovered %v, want %d", got, faulty)
+				}
+			}()
+			_, _ = cartan.SolveEnsemble(t.Context(), e, cartan.Options{Threads: 4})
+		}()
+	}
+}

@@ -1,6 +1,10 @@
 package cartan_test
 
 import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
 	"testing"
 
 	"github.com/cartan/cartan"
@@ -66,4 +70,77 @@ func TestAStepAllocatesNothing(t *testing.T) {
 			}
 		}
 	})
+}
+
+// driven is y′ = *u, with no end.
+func driven(u *float64) cartan.Problem {
+	return scalar(0, math.Inf(1), func(float64, float64) float64 { return *u })
+}
+
+func TestAnIntegratorFollowsItsInput(t *testing.T) {
+	for _, o := range []cartan.Options{{}, {Method: rk.DOPRI5()}, {Method: rk.RK4(), Step: 0.3}, {Method: rk.Radau5()}, {Method: rk.Midpoint(), Step: 1}} {
+		u := 0.0
+		in, err := cartan.NewIntegrator(driven(&u), o)
+		for u = 1; u <= 4 && err == nil; u++ {
+			if err = in.AdvanceTo(t.Context(), u); in.T() != u {
+				t.Errorf("step %g: reached %v, not %v", o.Step, in.T(), u)
+			}
+		}
+		if near(t, "the sum of the inputs", in.Y(), []float64{10}, 1e-12); err != nil || in.Done() {
+			t.Fatal(err)
+		}
+		u = -1
+		in.Refresh()
+		err = errors.Join(in.Step(t.Context()), in.Step(t.Context()))
+		if near(t, "after Refresh", in.Y(), []float64{14 - in.T()}, 1e-12*in.T()); err != nil {
+			t.Fatal(err)
+		}
+		if err := in.AdvanceTo(t.Context(), 3); !errors.Is(err, cartan.ErrBadArgument) || in.Done() {
+			t.Errorf("going back gives %v", err)
+		}
+	}
+}
+
+func TestAnIntegratorTakesANewStateOnItsSpace(t *testing.T) {
+	p := equator(math.Inf(-1), steady)
+	in, err := cartan.NewIntegrator(p, cartan.Options{})
+	if err = errors.Join(err, in.AdvanceTo(t.Context(), -100)); err != nil {
+		t.Fatal(err)
+	}
+	before := slices.Clone(in.Y())
+	if err := in.SetY([]float64{0, 2, 0}); !errors.Is(err, cartan.ErrBadJump) || !slices.Equal(in.Y(), before) {
+		t.Errorf("a point off the sphere gives %v and leaves %v", err, in.Y())
+	}
+	if err := errors.Join(in.SetY([]float64{1.0001, 0, 0}), in.AdvanceTo(t.Context(), -101)); err != nil || len(in.Notices()) != 1 {
+		t.Fatal(err, in.Notices())
+	}
+	near(t, "a radian later", in.Y(), []float64{math.Cos(1), -math.Sin(1), 0}, 1e-9)
+}
+
+func TestAnIntegratorAdvancesToTheEndOfItsSpan(t *testing.T) {
+	in, err := cartan.NewIntegrator(rigidBody(0.3), cartan.Options{})
+	if !errors.Is(in.AdvanceTo(t.Context(), 0.31), cartan.ErrBadArgument) {
+		t.Error("a time beyond the span was taken")
+	}
+	for k := 1.0; k <= 3 && err == nil; k++ {
+		err = in.AdvanceTo(t.Context(), k*0.1)
+	}
+	if err != nil || !in.Done() || in.T() != 0.3 {
+		t.Errorf("reached %v (%v)", in.T(), err)
+	}
+}
+
+func TestATickOfAControlLoopAllocatesNothing(t *testing.T) {
+	for _, o := range []cartan.Options{{}, {Method: rk.RK4(), Step: 0.01}, {Method: rk.Radau5()}} {
+		p := rigidBody(math.Inf(1))
+		p.Events = []cartan.Event{
+			{Every: 0.004, Unrecorded: true, Jump: func(dst []float64, _ float64, y []float64) { dst[0] = -y[0] }},
+			{When: func(_ float64, y []float64) float64 { return y[2] + 2 }},
+		}
+		in, err := cartan.NewIntegrator(p, o)
+		allocations := testing.AllocsPerRun(20, func() { err = cmp.Or(err, in.AdvanceTo(t.Context(), in.T()+0.01), in.SetY(p.Start)) })
+		if allocations > 0 || err != nil {
+			t.Errorf("step %g: %g allocations (%v)", o.Step, allocations, err)
+		}
+	}
 }

@@ -40,7 +40,6 @@ type (
 	Definition = check.Definition
 	State      = check.State
 	Assignment = check.Assignment
-	Uses       = check.Uses
 	File       = function.File
 	Shape      = flow.Shape
 	Slot       = flow.Slot

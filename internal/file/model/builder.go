@@ -100,6 +100,7 @@ func (b *builder) readNames() error {
 			b.counters++
 		}
 	}
+	names.Counters = b.counters
 	var err error
 	b.scope, err = formula.NewScope(names)
 	return err

@@ -113,7 +113,7 @@ func (b *builder) compileTimes(compiled *event, e spec.Event) error {
 		return e.Times.Mistake(fmt.Sprintf("%s must be a list of real times, not %v", what, shape), "Give one column of a table, as in log[:, 0].")
 	}
 	uses, err := b.scope.Uses(list)
-	if uses.Time || len(uses.States) > 0 || b.usesCounter(uses) {
+	if uses.Time || len(uses.States) > 0 || slices.ContainsFunc(uses.Parameters, b.scope.IsCounter) {
 		b.noticeComputedOnce(e.Times, what)
 	}
 	switch {
@@ -132,10 +132,6 @@ func (b *builder) compileTimes(compiled *event, e spec.Event) error {
 // noticeComputedOnce mentions a value that looks as if it followed the run.
 func (b *builder) noticeComputedOnce(v *spec.Value, what string) {
 	b.notice(v.At, what+" is computed once, at the start, and does not change during the run.")
-}
-
-func (b *builder) usesCounter(uses formula.Uses) bool {
-	return slices.ContainsFunc(b.File.Events, func(e spec.Event) bool { return e.Counter != nil && slices.Contains(uses.Parameters, e.Counter.Text) })
 }
 
 // noticeIdleTimes mentions a list that lies wholly outside the span, as a log's Unix times may.

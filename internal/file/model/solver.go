@@ -3,6 +3,7 @@ package model
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/cartan/cartan/internal/file/spec"
@@ -197,7 +198,7 @@ func (b *builder) compileSettings() error {
 		if err != nil {
 			return err
 		}
-		if uses.Time || len(uses.States) > 0 && !s.ofState || b.usesCounter(uses) {
+		if uses.Time || len(uses.States) > 0 && !s.ofState || slices.ContainsFunc(uses.Parameters, b.scope.IsCounter) {
 			b.noticeComputedOnce(s.value, s.what)
 		}
 		exprs, b.settings = append(exprs, e), append(b.settings, s)

@@ -2,8 +2,10 @@ package model
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/cartan/cartan/internal/formula"
+	"github.com/cartan/cartan/internal/solver/drive"
 )
 
 // A Sweep has one member for each combination of its axes' values, the last
@@ -120,12 +122,27 @@ func (b *builder) compileZero() error {
 	return err
 }
 
-// Zero evaluates the formula of [find] at the end of the run for a sought value.
-func (m *Model) Zero(sought, t float64, state []float64) float64 {
-	machine := m.scope.NewMachine(1, 1)
-	zero := machine.Bind(m.programs.zero)
-	machine.Load(0, []float64{sought})
-	var value [1]float64
-	zero(value[:], []float64{t}, state, 0, 1)
-	return value[0]
+// Trial returns the job of [find] for a sought value, and the function that evaluates the
+// formula zero at its end. That sees the counters as the job has left them.
+func (m *Model) Trial(sought float64) (job *drive.Job, zero func(t float64, state []float64) float64) {
+	parameters := append([]float64{sought}, slices.Repeat([]float64{-1}, m.counters)...)
+	job = m.JobAt(sought)
+	newSystem := job.NewSystem
+	job.NewSystem = func(width, threads int) (*drive.System, error) {
+		system, err := newSystem(width, threads)
+		count := system.Count
+		system.Count = func(event, lane int, number float64) {
+			parameters[1+m.programs.events[event].counter] = number
+			count(event, lane, number)
+		}
+		return system, err
+	}
+	return job, func(t float64, state []float64) float64 {
+		machine := m.scope.NewMachine(1, 1)
+		evaluate := machine.Bind(m.programs.zero)
+		machine.Load(0, parameters)
+		var value [1]float64
+		evaluate(value[:], []float64{t}, state, 0, 1)
+		return value[0]
+	}
 }

@@ -49,6 +49,8 @@ type Names struct {
 	// Parameters differ from member to member: the names of a sweep, and the one
 	// to be found. Each hides a definition of the same name.
 	Parameters []Binding
+	// Counters is how many of the last parameters count events, and so change during a run.
+	Counters int
 }
 
 // A symbol is what a name stands for.

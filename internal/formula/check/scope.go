@@ -91,12 +91,20 @@ func (s *Scope) Cell() (size [3]float64, known bool) {
 	return s.Graph.Cell, s.Graph.Cell != [3]float64{}
 }
 
+// IsCounter reports whether a parameter is the counter of an event.
+func (s *Scope) IsCounter(name string) bool {
+	all := s.names.Parameters
+	return slices.ContainsFunc(all[len(all)-s.names.Counters:], func(b Binding) bool { return b.Name == name })
+}
+
 // CheckConstant checks a formula that may depend on no time, state, parameter or site. It may have more than two
 // axes. What names its role for the message, as in "the time span".
 func (s *Scope) CheckConstant(e *Expr, what string) *node {
 	const useConstants = "Use numbers and defined constants only."
 	refuse := func(remedy, cause string) { fault.Whole(e.At).Fail(remedy, "%s depends on %s", what, cause) }
 	switch uses := s.uses(e); {
+	case len(uses.Parameters) > 0 && s.IsCounter(uses.Parameters[0]):
+		refuse(useConstants, "the counter "+uses.Parameters[0])
 	case len(uses.Parameters) > 0:
 		refuse("A name of [sweep] or [find] may not set time, output times or a shape. Use a constant.",
 			uses.Parameters[0]+", which differs from member to member")

@@ -18,8 +18,8 @@ import (
 func Search(ctx context.Context, p run.Pass) (*result.Result, error) {
 	name, between := p.Model.Search.Name, p.Model.Search.Between
 	s := search{between: between, f: func(x float64) (float64, error) {
-		atEnd := func(t float64, state []float64) float64 { return p.Model.Zero(x, t, state) }
-		return p.Trial(ctx, fmt.Sprintf("for %s = %v", name, x), p.Model.JobAt(x), atEnd)
+		job, atEnd := p.Model.Trial(x)
+		return p.Trial(ctx, fmt.Sprintf("for %s = %v", name, x), job, atEnd)
 	}}
 	zero, kind, failure := s.findZero()
 
