@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/cartan/cartan/internal/file/source"
-	"github.com/cartan/cartan/internal/solver/outcome"
 	"github.com/cartan/cartan/internal/store/result"
 )
 
@@ -107,14 +106,12 @@ func summarizeMembers(out io.Writer, r *result.Result, reader *result.Reader) {
 // lastRow returns a member's values at the event that stopped it, or else at the last output time that it reached.
 func lastRow(r *result.Result, reader *result.Reader, member int) (t float64, row []float64, ok bool) {
 	end := reader.Member(member)
-	if rows := end.Rows; end.Status != outcome.Stopped {
-		row, ok = reader.Row(member, max(rows-1, 0))
-		return r.Time(max(rows-1, 0)), row, ok
+	if row, ok := reader.StopRow(member); ok {
+		return end.T, row, true
 	}
-	for event := range reader.Events(member) {
-		t, row, ok = event.T, append(row[:0], event.Values...), true
-	}
-	return t, row, ok
+	last := max(end.Rows-1, 0)
+	row, ok = reader.Row(member, last)
+	return r.Time(last), row, ok
 }
 
 func summarizeEvents(out io.Writer, r *result.Result, reader *result.Reader) {

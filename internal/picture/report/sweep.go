@@ -16,17 +16,15 @@ func (s *source) lastValues(q *quantity) (view, bool) {
 		lines[i] = q.line(&q.channels[i])
 	}
 	v := view{Heading: q.Name + " at " + s.moment(s.Rows-1)}
-	var atStop []float64
 	label, stopped, lacking := q.Name, false, false
 	if q.places > 1 {
 		label = "mean of " + label
 	}
 	v.figure = s.byMember(figure.Axis{Label: label}, lines, func(member int, numbers []float64) {
 		values, ok := s.row(q, member, s.Rows-1)
-		if !ok && s.reader.Member(member).Status == outcome.Stopped {
-			for e := range s.reader.Events(member) {
-				atStop = append(atStop[:0], e.Values[q.first:][:q.Floats()]...)
-				values, ok, stopped = atStop, true, true
+		if !ok {
+			if values, ok = s.reader.StopRow(member); ok {
+				values, stopped = values[q.first:][:q.Floats()], true
 			}
 		}
 		if !ok {

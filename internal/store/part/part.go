@@ -115,7 +115,7 @@ func writeRecords(w *bufio.Writer, r *result.Result) error {
 		stateFloats := len(state)
 		m := reader.Member(member)
 		record = wire.AppendCount(wire.AppendCount(wire.AppendCount(record[:0], m.Rows), m.Events), stateFloats)
-		record = wire.AppendBlob(record, result.AppendOutcome(head[:0], &m.Outcome, !r.IsSweep() && m.Status == outcome.Stopped))
+		record = wire.AppendBlob(record, result.AppendOutcome(head[:0], &m.Outcome, (!r.IsSweep() || r.KeepStops) && m.Status == outcome.Stopped))
 		head = binary.AppendUvarint(head[:0], uint64(len(record)))
 		put(head)
 		put(record)

@@ -39,6 +39,9 @@ type Header struct {
 	Fingerprint string
 	// FileNotices are the notices about the problem's file and its data.
 	FileNotices []string
+	// KeepStops says that the row at a stop may differ from the member's last event, since that
+	// is not recorded or its set has acted. Stores and parts then keep that row in the outcome.
+	KeepStops bool
 	// KeepEnds makes a store keep each member's saved values at its end, in its outcome. A member
 	// that reaches the end of the span gives them as row number Rows, unless it has a row there.
 	KeepEnds bool `json:"-"`

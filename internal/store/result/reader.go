@@ -207,6 +207,17 @@ func (r *Reader) Events(member int) iter.Seq[Event] {
 	}
 }
 
+// StopRow returns the saved values with which an event stopped a member, or false if none did.
+func (r *Reader) StopRow(member int) (row []float64, ok bool) {
+	if m := r.Member(member); m.Status != outcome.Stopped || len(m.Values) > 0 {
+		return m.Values, m.Status == outcome.Stopped
+	}
+	for e := range r.Events(member) {
+		row, ok = e.Values, true
+	}
+	return row, ok
+}
+
 // AllEvents yields every event with its member, ordered by member.
 func (r *Reader) AllEvents() iter.Seq2[int, Event] {
 	return func(yield func(int, Event) bool) {

@@ -143,7 +143,7 @@ func (s *Store) End(member int, end *outcome.Outcome) error {
 	if len(b.endRow) > 0 && end.Status == outcome.Done {
 		kept.Values = b.endRow
 	}
-	b.outcome, b.endRow = AppendOutcome(b.outcome, &kept, s.single || s.header.KeepEnds), b.endRow[:0]
+	b.outcome, b.endRow = AppendOutcome(b.outcome, &kept, s.single || s.header.KeepStops || s.header.KeepEnds), b.endRow[:0]
 	b.stats, b.drift, b.troubled = end.Stats, append(b.drift[:0], end.Drift...), isTroubled(end)
 	if s.single && len(end.State) == Offset(s.header.States, len(s.header.States)) {
 		b.state = end.State // not copied, since it reaches the log before End returns

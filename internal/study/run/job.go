@@ -32,7 +32,7 @@ func Header(m *model.Model, shard result.Shard) result.Header {
 		h.Conserved = append(h.Conserved, q.Name)
 	}
 	for _, e := range job.Events {
-		h.Events = append(h.Events, e.Name)
+		h.Events, h.KeepStops = append(h.Events, e.Name), h.KeepStops || e.StopsIf || e.Stop && e.Unrecorded
 	}
 	for _, axis := range m.Sweep {
 		h.Sweep = append(h.Sweep, result.Axis{Variable: variable(axis.Name, axis.Shape), Count: axis.Count, Values: axis.Data})
