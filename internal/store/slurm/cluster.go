@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"regexp"
@@ -12,8 +13,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/cartan/cartan/internal/store/safefile"
 )
 
 // A Cluster is Slurm, as seen through its commands.
@@ -22,6 +21,8 @@ type Cluster struct {
 	Command func(ctx context.Context, name string, arguments ...string) (string, error)
 	// Poll is the shortest time between two polls of the queue. Other waits are multiples of it.
 	Poll time.Duration
+	// Default is the list of clusters that the environment asks sbatch for, if any.
+	Default string
 	// Notify hears what is being done.
 	Notify func(message string)
 }
@@ -29,15 +30,17 @@ type Cluster struct {
 // Local returns the cluster of the sbatch on the path, or false if there is none.
 func Local(notify func(string)) (*Cluster, bool) {
 	_, err := exec.LookPath("sbatch")
-	return &Cluster{Command: command, Poll: time.Second, Notify: notify}, err == nil
+	clusters := cmp.Or(os.Getenv("SLURM_CLUSTERS"), os.Getenv("SBATCH_CLUSTERS"))
+	return &Cluster{Command: command, Poll: time.Second, Default: clusters, Notify: notify}, err == nil
 }
+
+// hiddenVariables would hide jobs from squeue and scancel, or change what sbatch submits and where.
+var hiddenVariables = []string{"SQUEUE_", "SCANCEL_", "SBATCH_ARRAY_INX=", "SBATCH_WAIT=", "SLURM_ARRAY_", "SBATCH_CLUSTERS=", "SLURM_CLUSTERS="}
 
 func command(ctx context.Context, name string, arguments ...string) (string, error) {
 	cmd := exec.CommandContext(ctx, name, arguments...)
-	// These variables would hide jobs from squeue and scancel, or change what sbatch submits.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool {
-		return slices.ContainsFunc([]string{"SQUEUE_", "SCANCEL_", "SBATCH_ARRAY_INX=", "SBATCH_WAIT=", "SLURM_ARRAY_"},
-			func(prefix string) bool { return strings.HasPrefix(setting, prefix) })
+		return slices.ContainsFunc(hiddenVariables, func(prefix string) bool { return strings.HasPrefix(setting, prefix) })
 	})
 	var complaint bytes.Buffer
 	cmd.Stderr = &complaint
@@ -51,7 +54,7 @@ func command(ctx context.Context, name string, arguments ...string) (string, err
 // A job is what sbatch returned.
 type job struct{ ID, Cluster string }
 
-var submitted = regexp.MustCompile(`(?m)^(?:Submitted batch job )?(\d+)(?:;(\S+))?\s*$`)
+var submitted = regexp.MustCompile(`(?m)^(?:Submitted batch job )?(\d+)(?:(?:;| on cluster )(\S+))?\s*$`)
 
 func (c *Cluster) sbatch(ctx context.Context, arguments []string) (job, error) {
 	// Stopping sbatch halfway could leave a job that we know nothing of.
@@ -61,16 +64,18 @@ func (c *Cluster) sbatch(ctx context.Context, arguments []string) (job, error) {
 	}
 	match := submitted.FindStringSubmatch(out)
 	if match == nil {
-		return job{}, fmt.Errorf("sbatch printed no job's number, but %q", out)
+		return job{}, fmt.Errorf("sbatch printed no job's number, but %q. It may have queued a job that cartan cannot follow: "+
+			"find that with squeue --me, and end it with scancel. Then see that no site default or wrapper makes sbatch quiet", out)
 	}
 	return job{ID: match[1], Cluster: match[2]}, nil
 }
 
-func (j job) on(arguments ...string) []string {
-	if j.Cluster == "" {
+// on directs the arguments of a command to a list of clusters. An empty list stands for the local one.
+func on(clusters string, arguments ...string) []string {
+	if clusters == "" {
 		return arguments
 	}
-	return append([]string{"--clusters=" + j.Cluster}, arguments...)
+	return append([]string{"--clusters=" + clusters}, arguments...)
 }
 
 // limits bound a job array: its indices stay below size, and it has at most tasks.
@@ -84,15 +89,18 @@ var (
 	tasksSetting = regexp.MustCompile(`max_array_tasks=(\d+)`)
 )
 
-func (c *Cluster) limits(ctx context.Context) limits {
-	l := defaultLimits
-	config, _ := c.Command(ctx, "scontrol", "show", "config") // without an answer the defaults stand
-	if match := sizeSetting.FindStringSubmatch(config); match != nil {
-		l.size, _ = strconv.Atoi(match[1])
-	}
-	if match := tasksSetting.FindStringSubmatch(config); match != nil {
-		tasks, _ := strconv.Atoi(match[1])
-		l.tasks = max(1, min(l.tasks, tasks))
+// limits returns those that hold on every cluster of a list.
+func (c *Cluster) limits(ctx context.Context, clusters string) limits {
+	l := limits{size: math.MaxInt, tasks: defaultLimits.tasks}
+	for cluster := range strings.SplitSeq(clusters, ",") {
+		config, _ := c.Command(ctx, "scontrol", on(cluster, "show", "config")...) // Without an answer the defaults stand.
+		setting := func(pattern *regexp.Regexp, otherwise int) int {
+			if match := pattern.FindStringSubmatch(config); match != nil {
+				otherwise, _ = strconv.Atoi(match[1])
+			}
+			return otherwise
+		}
+		l.size, l.tasks = min(l.size, setting(sizeSetting, defaultLimits.size)), max(1, min(l.tasks, setting(tasksSetting, l.tasks)))
 	}
 	return l
 }
@@ -120,59 +128,6 @@ func (l limits) split(shards []int) (arrays []array) {
 		arrays = append(arrays, a)
 	}
 	return arrays
-}
-
-// A task is a job, or one task of an array, as squeue shows it.
-type task struct {
-	// array is the number of its job, and name is how scancel knows it.
-	array, name   string
-	index         int
-	state, reason string
-}
-
-var (
-	endStates = []string{"BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "REVOKED", "TIMEOUT"}
-	// permanentReason matches the reasons for waiting that do not pass by themselves: the job
-	// asks for what no node has, or for what its partition, account or QOS never gives one job.
-	permanentReason = regexp.MustCompile(`^(BadConstraints|DependencyNeverSatisfied|JobHoldMaxRequeue|launch failed requeued held|MaxMemPerLimit|` +
-		`Partition(Config|NodeLimit|TimeLimit)|Invalid(Account|QOS)|(Account|QOS)NotAllowed|QOSMin\w+|\w+Per(Job|JobLimit|Node))$`)
-)
-
-func (t task) queued() bool { return t.state != "" && !slices.Contains(endStates, t.state) }
-
-// stuck reports whether the task is queued, but will never start.
-func (t task) stuck() bool {
-	return t.state == "SPECIAL_EXIT" || t.state == "PENDING" && permanentReason.MatchString(t.reason)
-}
-
-func (t task) alive() bool { return t.queued() && !t.stuck() }
-
-// tasks returns what Slurm still knows of the jobs. Slurm reuses the numbers of jobs,
-// so a job counts only if its working directory is the folder, by whatever path.
-func (c *Cluster) tasks(ctx context.Context, jobs []job, folder string) (tasks []task, err error) {
-	byCluster := map[string][]string{}
-	for _, j := range jobs {
-		byCluster[j.Cluster] = append(byCluster[j.Cluster], j.ID)
-	}
-	for cluster, ids := range byCluster {
-		out, err := c.Command(ctx, "squeue", job{Cluster: cluster}.on(
-			"--noheader", "--array", "--states=all", "--format=%F|%K|%T|%r|%Z", "--jobs="+strings.Join(ids, ","))...)
-		if err != nil && !strings.Contains(err.Error(), "Invalid job id") { // That error only means that Slurm has forgotten the job.
-			return nil, err
-		}
-		for line := range strings.Lines(out) {
-			fields := strings.SplitN(strings.TrimSuffix(line, "\n"), "|", 5)
-			if len(fields) < 5 || fields[4] != folder && !safefile.Same(fields[4], folder) {
-				continue
-			}
-			t := task{array: fields[0], name: fields[0], state: fields[2], reason: fields[3]}
-			if index, err := strconv.Atoi(fields[1]); err == nil {
-				t.index, t.name = index, t.array+"_"+fields[1]
-			}
-			tasks = append(tasks, t)
-		}
-	}
-	return tasks, nil
 }
 
 func sleep(ctx context.Context, d time.Duration) error {

@@ -1,16 +1,13 @@
 package slurm
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/cartan/cartan/internal/store/safefile"
 )
@@ -42,41 +39,4 @@ func readJobList(folder string) (l jobList, err error) {
 
 func (l *jobList) write(folder string) error {
 	return safefile.Write(jobListPath(folder), func(w io.Writer) error { return json.NewEncoder(w).Encode(l) })
-}
-
-// A queue is what Slurm knows of a list's jobs.
-type queue struct {
-	// shards has each shard's latest task.
-	shards map[int]task
-	merge  task
-}
-
-func (c *Cluster) readQueue(ctx context.Context, l *jobList, folder string) (queue, error) {
-	var jobs []job
-	for _, a := range l.Arrays {
-		jobs = append(jobs, a.job)
-	}
-	if l.Merge.ID != "" {
-		jobs = append(jobs, l.Merge)
-	}
-	tasks, err := c.tasks(ctx, jobs, folder)
-	byJob := map[string][]task{}
-	for _, t := range tasks {
-		byJob[t.array] = append(byJob[t.array], t)
-	}
-	q := queue{shards: map[int]task{}}
-	for _, a := range l.Arrays {
-		for _, t := range byJob[a.ID] {
-			q.shards[t.index+a.Offset] = t
-		}
-	}
-	for _, t := range byJob[l.Merge.ID] {
-		q.merge = t
-	}
-	return q, err
-}
-
-// has reports whether any task passes the test.
-func (q queue) has(test func(task) bool) bool {
-	return test(q.merge) || slices.ContainsFunc(slices.Collect(maps.Values(q.shards)), test)
 }

@@ -12,7 +12,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/cartan/cartan/internal/store/part"
@@ -61,27 +60,12 @@ func (r *Run) path(format string, a ...any) string {
 
 func (r *Run) partPath(shard int) string { return r.path("parts/%d.npz", shard) }
 
-// ownOptions are those of sbatch that would break the plan.
-var ownOptions = []string{"-a", "--array", "-D", "--chdir", "-W", "--wait", "--wrap", "--test-only"}
-
 // Check returns an error if the run cannot be submitted as it is.
 func (r *Run) Check() error {
 	if strings.ContainsAny(r.root(), "\r\n") {
 		return fmt.Errorf("Slurm cannot work beside %q, which has a line break. Choose another output", r.Outputs[0]) //nolint:staticcheck // a name
 	}
-	if len(r.Options) > 0 && !strings.HasPrefix(r.Options[0], "-") {
-		return fmt.Errorf("%q is not an option of sbatch. After -- come options such as --time=1:00:00", r.Options[0])
-	}
-	for _, option := range r.Options {
-		name, _, _ := strings.Cut(option, "=")
-		if !strings.HasPrefix(name, "--") {
-			name = name[:min(2, len(name))]
-		}
-		if slices.Contains(ownOptions, name) {
-			return fmt.Errorf("sbatch's %s cannot be passed on, since cartan arranges the jobs itself. Leave it out, and see --shards, --wait and --dry-run", name)
-		}
-	}
-	return nil
+	return checkOptions(r.Options)
 }
 
 // stage copies the problem, its data and the program to the folder. While jobs are queued it leaves their copies alone.

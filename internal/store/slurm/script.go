@@ -3,6 +3,7 @@ package slurm
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -105,32 +106,32 @@ func OutputFlags(paths []string) (flags string) {
 
 // sbatchArguments puts the user's options after our defaults and before what the
 // plan relies on, since the last of two counts.
-func (r *Run) sbatchArguments(rest ...string) []string {
+func (r *Run) sbatchArguments(clusters string, rest ...string) []string {
 	// The scripts keep their own logs, so this one gets only what Slurm says. Its
 	// name is a pattern, in which a backslash cannot be escaped.
 	log := strings.ReplaceAll(r.path("logs/slurm.log"), "%", "%%")
 	if strings.Contains(log, `\`) {
 		log = "/dev/null"
 	}
-	arguments := append([]string{"--output=" + log, "--open-mode=append"}, r.Options...)
-	return append(append(arguments, "--parsable", "--chdir="+r.Folder()), rest...)
+	_, options := splitClusters(r.Options)
+	return slices.Concat([]string{"--output=" + log, "--open-mode=append"}, options, []string{"--parsable", "--chdir=" + r.Folder()}, on(clusters, rest...))
 }
 
-func (r *Run) shardArguments(a array) []string {
+func (r *Run) shardArguments(clusters string, a array) []string {
 	script := []string{r.path("shard.sh"), fmt.Sprint(a.Offset)}
 	if a.Plain {
-		return r.sbatchArguments(script...)
+		return r.sbatchArguments(clusters, script...)
 	}
-	return r.sbatchArguments(append([]string{"--array=" + ranges(a.Shards, a.Offset)}, script...)...)
+	return r.sbatchArguments(clusters, append([]string{"--array=" + ranges(a.Shards, a.Offset)}, script...)...)
 }
 
 // mergeArguments waits for the jobs however they end. With afterok, one lost
 // shard would leave the merge in the queue for ever, instead of being named by it.
-func (r *Run) mergeArguments(after []string) []string {
+func (r *Run) mergeArguments(clusters string, after []string) []string {
 	if len(after) == 0 {
-		return r.sbatchArguments(r.path("merge.sh"))
+		return r.sbatchArguments(clusters, r.path("merge.sh"))
 	}
-	return r.sbatchArguments("--dependency=afterany:"+strings.Join(after, ":"), r.path("merge.sh"))
+	return r.sbatchArguments(clusters, "--dependency=afterany:"+strings.Join(after, ":"), r.path("merge.sh"))
 }
 
 // ranges writes rising numbers, less an offset, as in 1-3,7.

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/cartan/cartan/internal/store/output"
@@ -71,6 +72,10 @@ func (p *fakeSlurm) answer(_ context.Context, name string, arguments ...string) 
 			return "", errors.New("sbatch failed: too many jobs")
 		}
 		arguments, out = arguments[slices.Index(arguments, "--parsable")+2:], fmt.Sprintln(p.jobs)
+		if list, ok := strings.CutPrefix(arguments[0], "--clusters="); ok {
+			clusters := strings.Split(list, ",") // Each job finds another cluster the quickest.
+			out = fmt.Sprintf("%d;%s\n", p.jobs, clusters[p.jobs%len(clusters)])
+		}
 	}
 	p.calls = append(p.calls, strings.ReplaceAll(name+" "+strings.Join(arguments, " "), p.run.Folder()+"/", ""))
 	return out, nil
@@ -173,13 +178,16 @@ func TestAChangedProblemDoesNotRaceTheOldOne(t *testing.T) {
 
 func TestWaitEndsWhenSomethingIsLost(t *testing.T) {
 	for line, says := range map[string]string{
-		"1|2|OUT_OF_MEMORY|None":                  "shard 2 of 2 did not finish (job 1_2 ended as OUT_OF_MEMORY)",
-		"1|2|COMPLETED|None":                      "ended as COMPLETED",
-		"1|2|PENDING|launch failed requeued held": "cannot start",
-		"1|2|PENDING|PartitionConfig":             "Change the options",
-		"1|2|PENDING|QOSMinCpuNotSatisfied":       "cannot start",
-		"9|N/A|RUNNING|None":                      "has left the queue",
-		"2|N/A|TIMEOUT|TimeLimit":                 "the merge did not finish (job 2 ended as TIMEOUT)",
+		"1|2|OUT_OF_MEMORY|None":                      "shard 2 of 2 did not finish (job 1_2 ended as OUT_OF_MEMORY)",
+		"1|2|COMPLETED|None":                          "ended as COMPLETED",
+		"1|2|PENDING|launch failed requeued held":     "cannot start",
+		"1|2|REQUEUE_HOLD|job requeued in held state": "replaces the held jobs",
+		"1|2|RESV_DEL_HOLD|Reservation a was deleted": "Change the options",
+		"2|N/A|REQUEUE_HOLD|JobHeldUser":              "the merge did not finish (job 2 is held",
+		"1|2|PENDING|PartitionConfig":                 "Change the options",
+		"1|2|PENDING|QOSMinCpuNotSatisfied":           "cannot start",
+		"9|N/A|RUNNING|None":                          "has left the queue",
+		"2|N/A|TIMEOUT|TimeLimit":                     "the merge did not finish (job 2 ended as TIMEOUT)",
 	} {
 		p := newFakeSlurm(t, 2)
 		must(t, p.Submit(t.Context(), p.run))
@@ -210,9 +218,58 @@ func TestWaitOutlastsARequeue(t *testing.T) {
 	}
 }
 
+func TestWaitOutlastsNodesThatAreDownAndTheCacheOfNFS(t *testing.T) {
+	p := newFakeSlurm(t, 1)
+	p.Poll = time.Second
+	var said []string
+	p.Notify = func(message string) { said = append(said, message) }
+	synctest.Test(t, func(t *testing.T) {
+		must(t, p.Submit(t.Context(), p.run))
+		start := time.Now()
+		const nodesReturn, partShows = time.Hour, time.Hour + 75*time.Second
+		p.Command = func(ctx context.Context, name string, arguments ...string) (string, error) {
+			switch now := time.Since(start); {
+			case now < nodesReturn:
+				p.queue = []string{"1|1|PENDING|PartitionNodeLimit"}
+			case now < partShows:
+				p.queue = []string{"1|1|COMPLETED|None"}
+			default:
+				p.finish(t, 1)
+				must(t, os.WriteFile(p.run.path("logs/merge-1.status"), []byte("0"), 0o666))
+			}
+			return p.answer(ctx, name, arguments...)
+		}
+		_, err := p.Wait(t.Context(), p.run)
+		must(t, err)
+	})
+	if last := said[len(said)-1]; !strings.Contains(last, "1 waiting (PartitionNodeLimit") || !strings.Contains(last, "scancel 1,") {
+		t.Errorf("the wait said %q", said)
+	}
+}
+
+func TestAllJobsGoToOneCluster(t *testing.T) {
+	for _, options := range []string{"--clusters=a,b", "-HMa,b", "-M a,b", "--cluster a,b", ""} {
+		p := newFakeSlurm(t, 3)
+		p.run.Options, p.config = strings.Fields(options), "max_array_tasks=2"
+		if options == "" {
+			p.Default = "a,b"
+		}
+		p.submit(t, "sbatch --clusters=a,b --array=1-2 shard.sh 0", "sbatch --clusters=b --array=3 shard.sh 0",
+			"sbatch --clusters=b --dependency=afterany:1:2 merge.sh")
+		p.queue = []string{"1|1|RUNNING|None", "1|2|REQUEUE_HOLD|JobHeldUser", "2|3|RUNNING|None"}
+		p.submit(t, "scancel --quiet --clusters=b 1_2", "sbatch --clusters=b --array=2 shard.sh 0", "sbatch --clusters=b --dependency=afterany:1:2:4 merge.sh")
+		if arguments := strings.Join(p.run.mergeArguments("", nil), " "); strings.Contains(arguments, "a,b") {
+			t.Errorf("a merge after local shards gets %s", arguments)
+		}
+	}
+}
+
 func TestOptionsThatWouldBreakThePlanAreRefused(t *testing.T) {
 	for options, fine := range map[string]bool{
 		"-p long --time=5 -A a --wait-all-nodes=1": true, "--array=1-3": false, "-c 2 -a1-3": false, "--wait": false, "long": false,
+		"--quiet": false, "-Q": false, "-vHQ": false, "-sa1-3": false, "--arr=1-3": false, "--chd /": false, "--wr x": false, "--test": false, "--qui": false,
+		"--time=5 other.sh": false, "-c 2 : -c 4": false, "-- --hold": false, "-H -p": false, "--help": false,
+		"-JQa -vH -k --qos a --hold --time 5": true, "-J -Wall": true,
 	} {
 		if err := (&Run{Outputs: []string{"a"}, Options: strings.Fields(options)}).Check(); (err == nil) != fine {
 			t.Errorf("%s: %v", options, err)

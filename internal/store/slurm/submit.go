@@ -1,6 +1,7 @@
 package slurm
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,11 +23,15 @@ func (r *Run) Preview(w io.Writer) {
 		shards = append(shards, shard+1)
 	}
 	var after []string
+	clusters, _ := splitClusters(r.Options)
 	for i, a := range defaultLimits.split(shards) {
 		after = append(after, fmt.Sprint("JOB", i+1))
-		fmt.Fprintf(w, "sbatch %s  # prints %s\n", Quote(r.shardArguments(a)...), after[i])
+		fmt.Fprintf(w, "sbatch %s  # prints %s\n", Quote(r.shardArguments(clusters, a)...), after[i])
+		if clusters == "all" || strings.Contains(clusters, ",") {
+			clusters = "CLUSTER_OF_JOB1"
+		}
 	}
-	fmt.Fprintf(w, "sbatch %s\n", Quote(r.mergeArguments(after)...))
+	fmt.Fprintf(w, "sbatch %s\n", Quote(r.mergeArguments(clusters, after)...))
 }
 
 // Submit queues each shard that is neither done nor queued, and a merge after all.
@@ -94,7 +99,7 @@ func (c *Cluster) checkOtherVersions(ctx context.Context, r *Run) error {
 				ids = append(ids, a.ID)
 			}
 			return fmt.Errorf("jobs for another problem, other settings or another number of shards are in the queue, and will write %s. "+
-				"Choose another output, wait for them, or end them with: scancel %s", r.Outputs[0], Quote(l.Merge.on(ids...)...))
+				"Choose another output, wait for them, or end them with: scancel %s", r.Outputs[0], Quote(on(l.Merge.Cluster, ids...)...))
 		}
 		c.Notify(fmt.Sprintf("the parts in %s are of another problem, other settings or another number of shards, and are not used", folder))
 	}
@@ -169,11 +174,11 @@ func (c *Cluster) cancelStale(ctx context.Context, l *jobList, q queue) error {
 	}
 	var cancellations [][]string
 	if q.merge.queued() {
-		cancellations = append(cancellations, l.Merge.on(l.Merge.ID))
+		cancellations = append(cancellations, on(l.Merge.Cluster, l.Merge.ID))
 	}
 	for _, a := range l.Arrays {
 		if names := stuck[a.ID]; len(names) > 0 {
-			cancellations = append(cancellations, a.on(names...))
+			cancellations = append(cancellations, on(a.Cluster, names...))
 		}
 	}
 	for _, arguments := range cancellations {
@@ -197,14 +202,20 @@ func (c *Cluster) enqueue(ctx context.Context, r *Run, l *jobList, shards []int)
 	); err != nil {
 		return err
 	}
-	for _, a := range c.limits(ctx).split(shards) {
+	// Given several clusters, sbatch chooses anew for each job. A merge cannot wait for jobs
+	// on another cluster, so all go where the first went.
+	clusters, _ := splitClusters(r.Options)
+	if clusters = cmp.Or(clusters, c.Default); len(l.Arrays) > 0 {
+		clusters = l.Arrays[0].Cluster
+	}
+	for _, a := range c.limits(ctx, clusters).split(shards) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if a.job, err = c.sbatch(ctx, r.shardArguments(a)); err != nil {
+		if a.job, err = c.sbatch(ctx, r.shardArguments(clusters, a)); err != nil {
 			return err
 		}
-		l.Arrays = append(l.Arrays, a)
+		l.Arrays, clusters = append(l.Arrays, a), a.Cluster
 		c.Notify(fmt.Sprintf("job %s runs %s of %d", a.ID, nameShards(a.Shards), r.Shards))
 		if err := l.write(r.Folder()); err != nil {
 			return err
@@ -214,7 +225,7 @@ func (c *Cluster) enqueue(ctx context.Context, r *Run, l *jobList, shards []int)
 	for _, a := range l.Arrays {
 		after = append(after, a.ID)
 	}
-	if l.Merge, err = c.sbatch(ctx, r.mergeArguments(after)); err != nil {
+	if l.Merge, err = c.sbatch(ctx, r.mergeArguments(clusters, after)); err != nil {
 		return err
 	}
 	l.Outputs = r.Outputs

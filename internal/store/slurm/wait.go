@@ -14,7 +14,8 @@ const (
 	// longestPoll spares the controller on a long wait.
 	longestPoll = 15
 	// fileLag is how long a shared file system may take to show what a job wrote.
-	fileLag = 30
+	// By default NFS remembers for up to 60 s that a file was missing.
+	fileLag = 90
 	// longestOutage is how long squeue may fail, as when the controller restarts.
 	longestOutage = 300
 )
@@ -94,12 +95,25 @@ func (w *watcher) lost(shard int, t task) bool {
 
 func (t task) describeEnd() string {
 	switch {
+	case t.held():
+		return fmt.Sprintf("job %s is held and cannot start: %s", t.name, t.reason)
 	case t.stuck():
 		return fmt.Sprintf("job %s cannot start: %s", t.name, t.reason)
 	case t.state == "":
 		return "its job has left the queue"
 	}
 	return fmt.Sprintf("job %s ended as %s", t.name, t.state)
+}
+
+func (t task) describeWait() string {
+	switch t.reason {
+	case "None":
+		return ""
+	case "PartitionNodeLimit":
+		return fmt.Sprintf(" (%s: either nodes are down, which may pass, or the partition never gives as many. "+
+			"In that case run scancel %s, and submit again with other options)", t.reason, Quote(on(t.cluster, t.array)...))
+	}
+	return " (" + t.reason + ")"
 }
 
 // report tells the user of any progress, or returns an error if a shard or the merge is lost.
@@ -112,9 +126,9 @@ func (w *watcher) report(l *jobList, q queue, done map[int]bool) error {
 		case done[shard]:
 		case w.lost(shard, t):
 			lost = append(lost, shard)
-		case t.state == "PENDING":
-			if waiting++; reason == "" && t.reason != "None" {
-				reason = " (" + t.reason + ")"
+		case t.waiting() && t.alive():
+			if waiting++; reason == "" {
+				reason = t.describeWait()
 			}
 		case t.alive():
 			running++
@@ -124,7 +138,9 @@ func (w *watcher) report(l *jobList, q queue, done map[int]bool) error {
 	}
 	if len(lost) > 0 {
 		first, remedy := q.shards[lost[0]], "Other shards go on. The same command again runs only what is missing, from its checkpoints"
-		if first.stuck() {
+		if first.held() && first.state != "RESV_DEL_HOLD" {
+			remedy = "The same command again replaces the held jobs, which go on from their checkpoints"
+		} else if first.stuck() {
 			remedy = "Change the options after --, and submit again. That replaces the jobs that cannot start"
 		}
 		return fmt.Errorf("%s of %d did not finish (%s).%s\n%s", nameShards(lost), r.Shards, first.describeEnd(), logTail(r.path("logs/%d.log", lost[0])), remedy)
@@ -132,7 +148,7 @@ func (w *watcher) report(l *jobList, q queue, done map[int]bool) error {
 	progress := fmt.Sprintf("%d of %d shards done, %d running, %d waiting%s", len(done), r.Shards, running, waiting, reason)
 	if len(done) == r.Shards {
 		if w.lost(0, q.merge) {
-			return fmt.Errorf("the merge did not finish (%s).%s\nThe same command again only merges", q.merge.describeEnd(), logTail(r.path("logs/merge-%d.log", l.Attempt)))
+			return fmt.Errorf("the merge did not finish (%s).%s\nThe same command again only merges, and may have other options after --", q.merge.describeEnd(), logTail(r.path("logs/merge-%d.log", l.Attempt)))
 		}
 		progress = fmt.Sprintf("%d of %[1]d shards done, merging", r.Shards)
 	}
