@@ -6,6 +6,7 @@
 package checkpoint
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -86,7 +87,7 @@ func Open(o Options) (*Keeper, error) {
 	if safefile.IsStream(o.Path) {
 		return nil, fmt.Errorf("the checkpoint %s is a device or a pipe, which cannot be read back. Name a file", o.Path)
 	}
-	if err := safefile.Probe(o.Path); err != nil {
+	if err := cmp.Or(safefile.Probe(o.Path), safefile.CheckReplaceable(o.Path)); err != nil {
 		return nil, err
 	}
 	k.writer.head.Fingerprint = sha256.Sum256(fmt.Appendf(nil, "%d/%d %s", o.Shard.K, o.Shard.N, o.Fingerprint))

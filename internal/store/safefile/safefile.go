@@ -3,7 +3,6 @@ package safefile
 
 import (
 	"bufio"
-	"crypto/rand"
 	"errors"
 	"io"
 	"io/fs"
@@ -12,7 +11,7 @@ import (
 )
 
 // A File is a new file that takes its name at Publish. Until then an earlier
-// file of that name is untouched and, on Linux, a kill leaves nothing behind.
+// file of that name is untouched. On Linux's local file systems it has no name at all meanwhile.
 type File struct {
 	*os.File
 	// path is as the user gave it, and target is where its links lead.
@@ -21,6 +20,8 @@ type File struct {
 	temporary string
 	// stream marks a device or a pipe, which is written in place.
 	stream bool
+	// losesGroup says that the file could not be given the group of the one that it is to replace.
+	losesGroup bool
 }
 
 // Write makes the file at path from what fill writes, through a buffer.
@@ -58,7 +59,8 @@ func (f *File) StillAtPath() bool {
 	return err == nil && errNamed == nil && os.SameFile(own, named)
 }
 
-// Probe returns an error if path cannot be written. It changes nothing.
+// Probe returns an error if path cannot be written. It changes nothing, except
+// that it deletes what an earlier, killed writer of that path has left.
 func Probe(path string) error {
 	if IsStream(path) {
 		return nil // opening a pipe would wait for its reader, and closing it would end that
@@ -67,11 +69,13 @@ func Probe(path string) error {
 	if err != nil {
 		return err
 	}
+	removeLeftovers(f.target)
 	_, err = f.Write([]byte{0})
 	return Explain(path, errors.Join(err, f.Close()))
 }
 
-// Create starts a file for path. It takes the permissions of one that it replaces.
+// Create starts a file for path. It takes the permissions and the group of one that
+// it replaces, and the owner too if the process may give files away.
 func Create(path string) (*File, error) {
 	f, err := create(path)
 	return f, Explain(path, err)
@@ -96,13 +100,16 @@ func create(path string) (*File, error) {
 	}
 	f := &File{path: path, target: target}
 	if f.File, err = createNameless(filepath.Dir(target)); err != nil {
-		f.temporary = temporaryName(filepath.Dir(target))
+		f.temporary = temporaryName(target)
 		if f.File, err = os.OpenFile(f.temporary, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
 			return nil, err
 		}
 	}
+	markInUse(f.File)
 	if old != nil {
-		_ = f.Chmod(old.Mode().Perm()) // some file systems have no permissions
+		_ = f.Chmod(old.Mode().Perm()) // Some file systems have no permissions.
+		copyACL(f.File, target)
+		f.losesGroup = !copyOwner(f.File, old)
 	}
 	return f, nil
 }
@@ -113,35 +120,6 @@ func checkWritable(path string) error {
 		return err
 	}
 	return f.Close()
-}
-
-func temporaryName(dir string) string { return filepath.Join(dir, ".cartan-"+rand.Text()[:12]+".tmp") }
-
-// Publish puts the file on the disk and gives it its name. It stays open.
-func (f *File) Publish() error {
-	if f.stream {
-		return nil
-	}
-	if err := f.Sync(); err != nil {
-		return Explain(f.path, err)
-	}
-	dir := filepath.Dir(f.target)
-	if f.temporary == "" {
-		name := temporaryName(dir)
-		if err := link(f.File, name); err != nil {
-			return Explain(f.path, err)
-		}
-		f.temporary = name
-	}
-	if err := f.rename(); err != nil {
-		return Explain(f.path, err)
-	}
-	f.temporary = ""
-	if folder, err := os.Open(dir); err == nil {
-		_ = folder.Sync() // not every system can, and the file is whole either way
-		_ = folder.Close()
-	}
-	return nil
 }
 
 // Close closes the file, and discards it unless it was published.

@@ -113,7 +113,7 @@ func TestScratchFilesHaveNoName(t *testing.T) {
 	dir := t.TempDir()
 	first, err := Scratch(dir)
 	must(t, err)
-	second, err := createDeleteOnClose(temporaryName(dir))
+	second, err := createDeleteOnClose(temporaryName(filepath.Join(dir, "a")))
 	must(t, err)
 	if entries, _ := os.ReadDir(dir); len(entries) > 0 {
 		t.Errorf("found %v", entries)

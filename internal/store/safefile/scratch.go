@@ -11,7 +11,7 @@ func Scratch(dir string) (*os.File, error) {
 	folder := scratchFolder(dir)
 	f, err := createNameless(folder)
 	if err != nil {
-		f, err = createDeleteOnClose(temporaryName(folder))
+		f, err = createDeleteOnClose(temporaryName(filepath.Join(folder, "scratch")))
 	}
 	return f, ExplainScratch(dir, err)
 }
