@@ -4,6 +4,7 @@ package check
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/cartan/cartan/internal/formula/fault"
@@ -86,9 +87,16 @@ func (s *Scope) SetParameter(i int, shape flow.Shape) { s.parameterShapes[i] = s
 // Files lists the data files loaded so far.
 func (s *Scope) Files() []function.File { return s.Graph.Files }
 
-// Cell returns the size of a grid's cell, if demag or an OVF file has given one.
+// Cell returns the size of a grid's cell, if demag or an OVF file has given one. demag's
+// comes first, unless it is only the file's in nanometres or micrometres.
 func (s *Scope) Cell() (size [3]float64, known bool) {
-	return s.Graph.Cell, s.Graph.Cell != [3]float64{}
+	size, file := cmp.Or(s.Graph.Cell, s.Graph.FileCell), s.Graph.FileCell
+	for _, perMetre := range []float64{1e6, 1e9} {
+		if slices.EqualFunc(size[:], file[:], func(a, b float64) bool { return math.Abs(a/perMetre-b) <= 1e-6*b }) {
+			return file, file != [3]float64{}
+		}
+	}
+	return size, size != [3]float64{}
 }
 
 // IsCounter reports whether a parameter is the counter of an event.

@@ -35,8 +35,8 @@ type Context struct {
 	Dir    string
 	Copies map[string]string
 	Files  []File
-	// Cell is the size of a grid's cell, once demag or an OVF file has given one.
-	Cell [3]float64
+	// Cell is the size of a grid's cell as demag was given it, and FileCell as an OVF file has it, in metres.
+	Cell, FileCell [3]float64
 
 	loaded  map[string]*node
 	tensors map[[3]float64]*demag.Tensor

@@ -63,7 +63,7 @@ func field(g *Context, name string, array *load.Array) *node {
 		}
 		g.At.Fail("Give the state grid = ["+flow.JoinCounts(mesh, ", ")+"].", "%s has a mesh of %s cells, but %s", name, flow.JoinCounts(mesh, "×"), have)
 	}
-	g.Cell = cmp.Or(g.Cell, array.Mesh.Cell)
+	g.FileCell = cmp.Or(g.FileCell, array.Mesh.Cell)
 	s, data := shape{Dims: array.Shape[3:], Gridded: true}, make([]float64, len(array.Data))
 	linalg.Transpose(data, array.Data, g.Grid.Sites, s.Floats())
 	return g.Constant(s, data...)

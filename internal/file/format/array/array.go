@@ -23,7 +23,7 @@ type Array struct {
 // A Mesh is a grid of box cells.
 type Mesh struct {
 	Nodes [3]int
-	Cell  [3]float64 // the edges of one cell; 0 where unknown
+	Cell  [3]float64 // the edges of one cell, in metres; 0 where unknown
 }
 
 // Count returns the number of entries in an array of the given shape, or an *Error if that is above MaxEntries.

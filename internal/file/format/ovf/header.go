@@ -42,16 +42,35 @@ func damaged(line int, format string, args ...any) error {
 
 type header struct {
 	mesh       array.Mesh
+	unit       string // of the mesh
 	components int
 	multiplier float64
 	segments   int
 	encoding   string // text, binary4 or binary8
 }
 
+// unitsPerMetre has the units of length that a meshunit may name. Dividing by these exact
+// numbers makes 5 nm the same float as 5e-9 m.
+var unitsPerMetre = map[string]float64{
+	"m": 1, "cm": 1e2, "mm": 1e3, "um": 1e6, "\u00b5m": 1e6, "\u03bcm": 1e6, "micron": 1e6, "nm": 1e9, "å": 1e10, "angstrom": 1e10, "pm": 1e12,
+	"meter": 1, "centimeter": 1e2, "millimeter": 1e3, "micrometer": 1e6, "nanometer": 1e9,
+}
+
+// convertToMetres converts the size of a cell, and returns false if its unit is not known.
+func (h *header) convertToMetres() bool {
+	perMetre, known := unitsPerMetre[strings.TrimSuffix(strings.Replace(h.unit, "metre", "meter", 1), "s")]
+	for axis := 0; known && axis < len(h.mesh.Cell); axis++ {
+		h.mesh.Cell[axis] /= perMetre
+	}
+	return known
+}
+
 // readHeader reads up to and including the line that begins the data.
 func readHeader(s *scanner) (header, error) {
-	h := header{components: 3, multiplier: 1, segments: 1} // version 1 has no valuedim
-	s.next()
+	h := header{components: 3, multiplier: 1, segments: 1, unit: "m"} // Version 1 has no valuedim.
+	if strings.Contains(normalize(string(s.next())), "irregular") {
+		return h, h.set("meshtype", "irregular", s.line)
+	}
 	for h.encoding == "" {
 		if len(s.rest) == 0 {
 			return h, damaged(s.line, "the file ends before its \"Begin: Data\" line")
@@ -90,6 +109,8 @@ func (h *header) set(key, value string, line int) (err error) {
 		count(&h.mesh.Nodes[key[0]-'x'])
 	case "xstepsize", "ystepsize", "zstepsize":
 		number(&h.mesh.Cell[key[0]-'x'])
+	case "meshunit":
+		h.unit = strings.Trim(value, `"{}`) // OOMMF may quote it as Tcl does.
 	case "valuedim":
 		count(&h.components)
 	case "valuemultiplier":
@@ -99,7 +120,8 @@ func (h *header) set(key, value string, line int) (err error) {
 	case "meshtype":
 		if value != "rectangular" {
 			return &array.Error{Line: line, Message: "the mesh is " + array.Quote(value) + ", and only a rectangular one can be read",
-				Remedy: "Resample it on a grid, as OOMMF's avf2ovf -grid rect does."}
+				Remedy: "As text (OOMMF's avf2ovf -dataformat text), each of its rows is x, y, z and a value. Interpolate those to the grid, " +
+					"as scipy.interpolate.griddata does, save them with numpy.save and the grid's axes first, and use per_site(load('file.npy'))."}
 		}
 	case "begin":
 		if encoding, isData := strings.CutPrefix(value, "data"); isData {

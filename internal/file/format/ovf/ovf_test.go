@@ -76,6 +76,15 @@ func TestWrittenFileReadsBack(t *testing.T) {
 	}
 }
 
+func TestTheCellIsConvertedToMetres(t *testing.T) {
+	for unit, want := range map[string]float64{"m": 5, "nm": 5e-9, "{nm}": 5e-9, "Nanometres": 5e-9, "\u00b5m": 5e-6, "microns": 5e-6, "Å": 5e-10, "furlong": 5} {
+		a, err := Read([]byte(strings.Replace(version2, "# End: Header", "# xstepsize: 5\n# meshunit: "+unit+"\n# End: Header", 1) + textData))
+		if err != nil || a.Mesh.Cell[0] != want || (len(a.Notices) > 0) != (unit == "furlong") {
+			t.Errorf("5 %s gave %+v, %v", unit, a, err)
+		}
+	}
+}
+
 func TestFaults(t *testing.T) {
 	edit := func(old, replacement string) string { return strings.Replace(version2+textData, old, replacement, 1) }
 	for says, sample := range map[string]string{
@@ -86,6 +95,7 @@ func TestFaults(t *testing.T) {
 		"12 of its 6000000":        edit("xnodes: 2", "xnodes: 1000000"),
 		"more than the 6":          edit("xnodes: 2", "xnodes: 1"),
 		"only a rectangular":       edit("rectangular", "irregular"),
+		"griddata":                 "# OOMMF: irregular mesh v0.0\n0 0 0 1 0 0\n",
 		"line 17: \"8,5\"":         edit(" 8 ", " 8,5 "),
 		"not Text":                 edit("Data Text", "Data Binary 2"),
 		"check value":              version2 + binaryData(binary.LittleEndian, 1.0, "\n"),

@@ -21,7 +21,7 @@ const (
 	check8 = 123456789012345.0
 )
 
-// Read returns the field in a file of version 1 or 2, times its valuemultiplier, or an *array.Error.
+// Read returns the field in a file of version 1 or 2, times its valuemultiplier and with its cell in metres, or an *array.Error.
 func Read(raw []byte) (*array.Array, error) {
 	if !Detect(raw) {
 		return nil, damaged(1, "an OVF file starts with \"# OOMMF\" and its version, and this one does not")
@@ -56,6 +56,9 @@ func Read(raw []byte) (*array.Array, error) {
 		for c := range h.components {
 			a.Data[inArray*h.components+c] = h.multiplier * values(inFile*h.components+c)
 		}
+	}
+	if !h.convertToMetres() {
+		a.Notices = append(a.Notices, fmt.Sprintf("the meshunit %s is no known length, so an OVF output will give the same cell sizes as metres", array.Quote(h.unit)))
 	}
 	if h.segments > 1 {
 		a.Notices = append(a.Notices, fmt.Sprintf("only the first of %d segments was read", h.segments))
