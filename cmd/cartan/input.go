@@ -21,6 +21,8 @@ type problemFlags struct {
 	settings []string
 	// copies has the form WRITTEN=PATH: a data file as a formula names it, and the file to read for it.
 	copies []string
+	// runsElsewhere is set by submit, whose problem need not fit this machine.
+	runsElsewhere bool
 }
 
 // register gives cmd its FILE argument and --set.
@@ -44,7 +46,7 @@ func (p *problemFlags) load(cmd *cobra.Command, name string) (*model.Model, erro
 	if err != nil {
 		return nil, err
 	}
-	src.Copies = map[string]string{}
+	src.Copies, src.RunsElsewhere = map[string]string{}, p.runsElsewhere
 	for _, pair := range p.copies {
 		if i := strings.LastIndexByte(pair, '='); i >= 0 {
 			src.Copies[pair[:i]] = pair[i+1:]

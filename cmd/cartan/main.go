@@ -40,6 +40,7 @@ func (e *exitError) Unwrap() error { return e.error }
 var errReported = errors.New("see above")
 
 func main() {
+	explainOutOfMemory()
 	err := newRootCommand().Execute()
 	if err == nil {
 		return

@@ -29,7 +29,7 @@ type submitCommand struct {
 }
 
 func newSubmitCommand() *cobra.Command {
-	var c submitCommand
+	c := submitCommand{problem: problemFlags{runsElsewhere: true}}
 	cmd := &cobra.Command{
 		Use:   "submit FILE --shards N -o FILE [--wait] [-- sbatch options]",
 		Short: "Spread a sweep over a Slurm cluster, and merge the result",
@@ -119,7 +119,13 @@ func (c *submitCommand) check(cmd *cobra.Command, name string) (*model.Model, er
 		return nil, err
 	}
 	header := run.Header(m, result.Shard{})
-	if err := cmp.Or(run.Check(m), keepApart(m, c.outputs), output.Check(c.outputs, &header)); err != nil {
+	if m.TooLargeHere {
+		printNotices(cmd, fmt.Sprintf("the start was not tried, since a step needs about %d MB, which is more than cartan may use here. "+
+			"See that the jobs get more than that, as with -- --mem=%dM.", m.StepBytes/1e6, 2*m.StepBytes>>20))
+	} else {
+		err = run.Check(m)
+	}
+	if err := cmp.Or(err, keepApart(m, c.outputs), output.Check(c.outputs, &header)); err != nil {
 		return nil, err
 	}
 	if members := header.Members(); c.shards > members {

@@ -189,7 +189,7 @@ func TestTooManyNamesDeep(t *testing.T) {
 
 func TestStatesMustFitTheMemory(t *testing.T) {
 	s := must(NewScope(Names{States: []State{{Binding: Binding{Name: "x"}, Initial: parsed("zeros(1001)"), Rate: parsed("x")}}}))
-	s.SetRoom(1000)
+	s.SetRoom(1000, "the memory", "more of it")
 	_, err := s.Settle()
 	assertRefused(t, "a large state", err, "1001 numbers … memory")
 }

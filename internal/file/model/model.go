@@ -37,6 +37,8 @@ type Source struct {
 	Settings []string
 	// Copies maps a data file, as a formula names it, to a file to read in its place.
 	Copies map[string]string
+	// RunsElsewhere says that another machine will solve the problem, so the memory of this one refuses nothing.
+	RunsElsewhere bool
 }
 
 // ReadSource reads the problem file at path.
@@ -60,6 +62,9 @@ type Model struct {
 	Search *Search
 	// Notices are what a user should know of the file and its data.
 	Notices []string
+	// StepBytes is about the memory that a step needs. TooLargeHere says that this process may not get as much.
+	StepBytes    uint64
+	TooLargeHere bool
 
 	job      drive.Job
 	scope    *formula.Scope

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pbnjay/memory"
-
 	"github.com/cartan/cartan/internal/file/source"
 	"github.com/cartan/cartan/internal/file/spec"
 	"github.com/cartan/cartan/internal/solver/drive"
@@ -85,10 +83,7 @@ func periodicAxes(v *spec.Value, axes int) ([]bool, error) {
 
 // settleStates gives each state its shape and its space, and compiles the start and the rates.
 func (b *builder) settleStates() error {
-	if bytes := memory.TotalMemory(); bytes > 0 {
-		b.scope.SetRoom(int(bytes / 8 / uint64(b.job.Method.Properties().Copies)))
-	}
-	slots, err := b.scope.Settle()
+	slots, err := b.settleWithinMemory()
 	if err != nil {
 		return err
 	}

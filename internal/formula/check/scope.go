@@ -75,8 +75,12 @@ func (s *Scope) SetGrid(counts []int, periodic []bool, at fault.Origin) (err err
 	return nil
 }
 
-// SetRoom gives the most floats that the machine's memory allows the states.
-func (s *Scope) SetRoom(floats int) { s.Graph.Limits.State = min(s.Graph.Limits.State, floats) }
+// SetRoom gives the most floats that a limit on memory allows the states. A refusal names the least limit, and its remedy.
+func (s *Scope) SetRoom(floats int, limit, remedy string) {
+	if l := &s.Graph.Limits; floats < l.State {
+		l.State, l.StateLimit, l.StateRemedy = floats, limit, ", a method with fewer stages, or "+remedy
+	}
+}
 
 // SetStart gives the time at which initial values are evaluated.
 func (s *Scope) SetStart(t float64) { s.start.time = s.Graph.Number(t) }

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/cartan/cartan/internal/formula/fault"
@@ -73,8 +74,8 @@ func (s *Scope) checkRates(shapes []flow.Shape) (turned []int) {
 		s.states = append(s.states, g.Input("state", g.State.Region(g.State.Size, shape)))
 		s.Slots = append(s.Slots, flow.Slot{Shape: shape, Offset: g.State.Size, Size: g.Grid.Floats(shape)})
 		if g.State.Size += s.Slots[i].Size; g.State.Size > g.Limits.State {
-			g.At.Fail("Use a coarser grid or smaller states, a method with fewer stages, or a machine with more memory.",
-				"the states hold %d numbers, and the memory of this machine limits them to %d", g.State.Size, g.Limits.State)
+			g.At.Fail("Use a coarser grid or smaller states"+g.Limits.StateRemedy+".",
+				"the states hold %d numbers, and %s limits them to %d", g.State.Size, cmp.Or(g.Limits.StateLimit, "cartan"), g.Limits.State)
 		}
 	}
 	s.running = &moment{g.Input("time", g.Time.Region(0, flow.Shape{})), func(i int, _ fault.Place) *node { return s.states[i] }}

@@ -8,6 +8,8 @@ type Limits struct {
 	SiteEntries int // the entries of a value at one site
 	Terms       int // the entries that are written out one by one, over all formulas
 	Small       int // the entries of a value that still has an expression for each
+	// StateLimit names what has set State, if that is not the default. StateRemedy continues a list of remedies.
+	StateLimit, StateRemedy string
 }
 
 // DefaultLimits are those of a problem file.
