@@ -98,7 +98,7 @@ func (s *setup) check() error {
 	case !s.Fixed && !m.Adaptive():
 		return &SettingError{"step", name + " has no error estimate, so it needs a fixed step", "Set step, or choose an adaptive method such as dop853."}
 	case s.MidpointBase && !m.MidpointBase:
-		return &SettingError{"base", "the midpoint base needs an implicit method, and " + name + " is explicit", `Choose midpoint, gauss4 or gauss6, or leave base at "start".`}
+		return &SettingError{"base", "the midpoint base needs an implicit Runge–Kutta method, which " + name + " is not", `Choose midpoint, gauss4 or gauss6, or leave base at "start".`}
 	}
 	return nil
 }

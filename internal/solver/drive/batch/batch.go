@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/cartan/cartan/internal/geometry"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/equation"
 	"github.com/cartan/cartan/internal/solver/method"
 	"github.com/cartan/cartan/internal/solver/outcome"
@@ -94,6 +95,17 @@ func (b *Batch) Admit(l int, buffer []float64, kind outcome.NoticeKind) (factor 
 		}
 	}
 	return -1, nil
+}
+
+// NeedsNoAdmission reports whether every finite array is a point of a factor, and those of
+// lanes lo to hi−1 in one of the block's buffers are finite.
+func (b *Batch) NeedsNoAdmission(factor int, buffer []float64, lo, hi int) bool {
+	f := b.Factors[factor]
+	flat := b.Width > 1 && f.Traits.Flat && f.Traits.Intrinsic == nil
+	for c := f.Offset; flat && c < f.Offset+f.Space.Size(); c++ {
+		flat = linalg.Finite(buffer[c*b.Width+lo : c*b.Width+hi])
+	}
+	return flat
 }
 
 // CopyFactor copies a factor from one of the block's buffers to another, in lanes lo to hi−1.

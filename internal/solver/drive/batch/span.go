@@ -43,9 +43,6 @@ func (s *Span) Rounding(t float64) float64 { return 2*ULP(t) + 4*ULP(t-s.From) }
 // Coincide reports whether two times differ only by rounding.
 func (s *Span) Coincide(a, b float64) bool { return math.Abs(a-b) <= s.Rounding(b) && b-b == 0 }
 
-// Reached reports whether time t has come by the time now, but for rounding.
-func (s *Span) Reached(t, now float64) bool { return t-t == 0 && s.Direction*(t-now) <= s.Rounding(t) }
-
 // Before reports whether the run reaches time a before time b.
 func (s *Span) Before(a, b float64) bool { return s.Direction*a < s.Direction*b }
 

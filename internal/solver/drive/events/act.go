@@ -14,7 +14,7 @@ type moment struct {
 	changed, over bool
 }
 
-// act carries out the pending occurrences of some lanes, at their Times, with their states in
+// act carries out the crossings and timed occurrences that some lanes have at their Times, with their states in
 // points. Events take their turns in order, each in all its lanes at once and on the result
 // of the one before.
 func (w *Watcher) act(lanes []int, points []float64) {
@@ -44,15 +44,16 @@ func (w *Watcher) act(lanes []int, points []float64) {
 
 // takeDue lists those of some lanes in which an event has yet to act, and counts that occurrence.
 func (w *Watcher) takeDue(e int, lanes []int) []int {
-	due := w.due[:0]
+	due, timed := w.due[:0], w.events[e].Timed
 	for _, l := range lanes {
-		t := &w.tallies[l][e]
-		if w.moments[l].over {
-			t.pending = 0
-		}
-		if t.pending > 0 {
-			t.pending, t.occurred, t.latest, t.next = t.pending-1, true, t.next, t.next+1
-			due = append(due, l)
+		switch t := &w.tallies[l][e]; {
+		case w.moments[l].over:
+		case timed && w.b.Span.Direction*w.b.Times[l] >= t.dueFrom:
+			t.latest, t.next, due = t.next, t.next+1, append(due, l)
+			w.schedule(t)
+		case t.crossed > 0:
+			t.latest, t.next, due = t.next, t.next+1, append(due, l)
+			t.crossed, t.occurred = t.crossed-1, true
 		}
 	}
 	return due
@@ -72,10 +73,12 @@ func (w *Watcher) occur(e int, lanes []int, points []float64) {
 		w.recorder.Events(e, lanes, points)
 	}
 	// Once stop = true has ended a run, the other events of the moment are only recorded.
-	goesOn := func(l int) bool { return !w.Stopped[l] && !w.moments[l].over }
+	goesOn := func(l int) bool {
+		return !w.Stopped[l] && !w.moments[l].over && (event.Timed || w.passes(l, e, points, w.pileUp(l, e)))
+	}
 	for list := lanes; len(list) > 0; {
 		n := 0
-		for n < len(list) && list[n] == list[0]+n && goesOn(list[n]) && w.passes(list[n], e, points, w.pileUp(list[n], e)) {
+		for n < len(list) && list[n] == list[0]+n && goesOn(list[n]) {
 			n++
 		}
 		if n > 0 && len(event.Sets) > 0 {
@@ -95,11 +98,18 @@ func (w *Watcher) jump(e int, lanes []int, points []float64) {
 	w.Jump(e, w.changed, b.Times, points, lo, hi)
 	for _, l := range lanes {
 		w.moments[l].changed = true
-		for _, i := range w.sets[e] {
+	}
+	for _, i := range w.sets[e] {
+		if b.NeedsNoAdmission(i, w.changed, lo, hi) {
+			continue
+		}
+		for _, l := range lanes {
+			if w.moments[l].over {
+				continue
+			}
 			if err := b.AdmitFactor(l, i, w.changed, outcome.JumpMoved); err != nil {
 				lead := fmt.Sprintf("at t = %s the event %s sets %s off its space", outcome.TimeText(b.Times[l]), w.events[e].Name, b.Factors.Name(i))
 				w.passes(l, e, points, b.Refused(l, i, outcome.ErrBadJump, lead, err))
-				break
 			}
 		}
 	}

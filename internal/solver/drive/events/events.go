@@ -158,6 +158,6 @@ func (w *Watcher) Remember(c *batch.Codec, l int) {
 		}
 	}
 	if c.Reading {
-		w.makeAppointment(l)
+		w.reschedule(l)
 	}
 }

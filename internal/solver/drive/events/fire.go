@@ -30,10 +30,9 @@ func (w *Watcher) fire(l int, until float64) (ended bool) {
 			return true
 		}
 		for _, h := range hits[:n] {
-			w.tallies[l][w.watched[h.watch]].pending++
+			w.tallies[l][w.watched[h.watch]].crossed++
 		}
 		t := b.Times[l]
-		w.markDue(l, t)
 		if w.act(append(w.acting[:0], l), b.Out); b.Live[l] == 0 {
 			return true
 		}

@@ -22,10 +22,11 @@ type tally struct {
 	Schedule
 	// latest is the number of the latest occurrence, or −1, and next that of the next.
 	latest, next int
-	// time is that of the next occurrence of a timed event.
-	time float64
-	// pending counts the occurrences that are due at this moment, and occurred says that one has acted.
-	pending  int
+	// time is that of the next occurrence of a timed event. It is due from the time whose
+	// product with the span's direction is dueFrom, a rounding earlier.
+	time, dueFrom float64
+	// crossed counts the crossings at this moment that have yet to act, and occurred says that one has.
+	crossed  int
 	occurred bool
 }
 
@@ -46,7 +47,7 @@ func (w *Watcher) Load(l int, schedules []Schedule) *outcome.Failure {
 		// The times before the span are passed over.
 		t.next = sort.Search(len(t.At), func(i int) bool { return !span.Before(t.At[i], span.From) || span.Coincide(t.At[i], span.From) })
 	}
-	w.makeAppointment(l)
+	w.reschedule(l)
 	return nil
 }
 
@@ -74,7 +75,7 @@ func (w *Watcher) checkSchedule(s Schedule, name string) (what, remedy string) {
 // lies beyond the span. Times count from the start, so that their rounding does not add up.
 func (w *Watcher) schedule(t *tally) {
 	span := &w.b.Span
-	switch t.time = math.Inf(int(span.Direction)); {
+	switch t.time = span.Direction * math.Inf(1); {
 	case t.Every > 0 && t.next == 0:
 		t.time = span.From
 	case t.Every > 0:
@@ -82,37 +83,35 @@ func (w *Watcher) schedule(t *tally) {
 	case t.next >= 0 && t.next < len(t.At):
 		t.time = t.At[t.next]
 	}
-	if span.Coincide(t.time, span.To) {
+	rounding := span.Rounding(t.time)
+	switch left := span.Direction * (span.To - t.time); {
+	case !(left+rounding >= 0):
+		t.time, rounding = span.Direction*math.Inf(1), 0
+	case left <= rounding:
 		t.time = span.To
-	} else if span.Before(span.To, t.time) {
-		t.time = math.Inf(int(span.Direction))
 	}
+	t.dueFrom = span.Direction*t.time - rounding
+}
+
+// reschedule finds the next time of each of a lane's timed events.
+func (w *Watcher) reschedule(l int) {
+	for _, e := range w.timed {
+		w.schedule(&w.tallies[l][e])
+	}
+	w.makeAppointment(l)
 }
 
 // makeAppointment tells the pacer of the next time at which a lane has an occurrence.
 func (w *Watcher) makeAppointment(l int) {
-	if len(w.timed) == 0 {
-		return
-	}
-	first := math.Inf(int(w.b.Span.Direction))
+	var first *tally
 	for _, e := range w.timed {
-		t := &w.tallies[l][e]
-		w.schedule(t)
-		first = w.b.Span.Earlier(first, t.time)
-	}
-	w.pacer.SetAppointment(l, first)
-}
-
-// markDue adds the timed occurrences that a lane has at time now to its moment, and
-// reports whether there are any.
-func (w *Watcher) markDue(l int, now float64) (due bool) {
-	for _, e := range w.timed {
-		for t := w.tallies[l][e]; w.b.Span.Reached(t.time, now); w.schedule(&t) {
-			w.tallies[l][e].pending++
-			t.next, due = t.next+1, true
+		if t := &w.tallies[l][e]; first == nil || t.dueFrom < first.dueFrom {
+			first = t
 		}
 	}
-	return due
+	if first != nil {
+		w.pacer.SetAppointment(l, first.time, first.dueFrom)
+	}
 }
 
 // KeepAppointments acts on the timed events that some lanes have at their time T, with
@@ -120,7 +119,7 @@ func (w *Watcher) markDue(l int, now float64) (due bool) {
 func (w *Watcher) KeepAppointments(lanes []int, points []float64) {
 	b, acting := w.b, w.acting[:0]
 	for _, l := range lanes {
-		if !w.Stopped[l] && w.markDue(l, b.T[l]) {
+		if len(w.timed) > 0 && !w.Stopped[l] && w.pacer.OccurrenceDue(l) {
 			b.Times[l], acting = b.T[l], append(acting, l)
 		}
 	}

@@ -62,7 +62,7 @@ type Pacer struct {
 // order. Only a timed pacer keeps appointments.
 func New(b *batch.Batch, breaks []float64, timed bool) *Pacer {
 	p := &Pacer{b: b, timed: timed, list: make([]int, 0, b.Width), horizon: newHorizon(b, breaks)}
-	p.appointments.occurrence, p.appointments.pause = make([]float64, b.Width), math.Inf(int(b.Span.Direction))
+	p.appointments = appointments{occurrence: make([]float64, b.Width), dueFrom: make([]float64, b.Width), pause: math.Inf(int(b.Span.Direction))}
 	p.bindKernels()
 	return p
 }
@@ -77,7 +77,7 @@ func (p *Pacer) Reset(l int) {
 	}
 	b.Low[l], b.High[l] = p.Earliest[l], p.Earliest[l]
 	if p.timed {
-		p.SetAppointment(l, math.Inf(int(b.Span.Direction)))
+		p.SetAppointment(l, math.Inf(int(b.Span.Direction)), math.Inf(1))
 	}
 }
 
