@@ -63,10 +63,7 @@ func (s *Solution) At(dst []float64, t float64) []float64 {
 	if d == nil || !(min(d.start, s.End) <= t && t <= max(d.start, s.End)) {
 		return nil
 	}
-	i := sort.Search(len(d.pieces), func(i int) bool {
-		p := &d.pieces[i]
-		return t != p.To && t < p.To == (p.From < p.To)
-	})
+	i := sort.Search(len(d.pieces), func(i int) bool { return d.pieces[i].EndsAfter(t) })
 	if i == len(d.pieces) {
 		return append(dst[:0], s.Final...)
 	}

@@ -154,6 +154,8 @@ func (s *Scope) Involution(state int, e *Expr) (_ func(dst, x []float64), err er
 // returns nil if there is nothing to find.
 func (s *Scope) Lookahead(watched ...*Expr) (_ *Program, err error) {
 	defer fault.Catch(&err)
+	// These are formulas that have been checked before, so their tables are listed.
+	defer func(tables []function.Table) { s.Graph.Tables = tables }(s.Graph.Tables)
 	if outputs := bounds.Lookahead(s.Graph.Builder(), s.Graph.LowerAll(s.CheckWithClocks(bounds.Clock, watched))); outputs != nil {
 		return s.program(outputs, true), nil
 	}

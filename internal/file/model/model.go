@@ -12,6 +12,7 @@ import (
 	"github.com/cartan/cartan/internal/file/spec"
 	"github.com/cartan/cartan/internal/formula"
 	"github.com/cartan/cartan/internal/solver/drive"
+	"github.com/cartan/cartan/internal/solver/drive/batch"
 )
 
 // The limits of a problem's size.
@@ -101,6 +102,9 @@ func Compile(src Source) (*Model, error) {
 		if err := stage(); err != nil {
 			return nil, b.placed(err)
 		}
+	}
+	if b.programs.probe != nil {
+		b.programs.probe.CoarseTime = batch.NewSpan(b.job.Span[0], b.job.Span[1]).Far
 	}
 	b.job.Lanes = len(b.Sweep) > 0 && b.programs.wide()
 	return b.Model, nil

@@ -19,13 +19,14 @@ func (b *builder) gatherNotices() error {
 	b.noticeIdleSettings()
 	b.noticeIdleNames()
 	b.noticeWholeGrids()
-	for _, n := range b.scope.Notices() {
+	outside, err := b.scope.TablesOutside(b.job.Span)
+	for _, n := range append(b.scope.Notices(), outside...) {
 		b.notice(b.position(n.Origin, n.Offset), n.Text)
 	}
 	for _, file := range b.scope.Files() {
 		b.Notices = append(b.Notices, file.Notices...)
 	}
-	return nil
+	return err
 }
 
 func (b *builder) noticeIdleSettings() {

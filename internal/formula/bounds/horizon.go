@@ -11,10 +11,11 @@ import (
 // piece. With smooth, it also shortens steps that could pass over a pulse. The state at t is y.
 type Horizon = func(t, y, end []float64, jump []bool, smooth bool, lo, hi int)
 
-// NewHorizon returns the horizon that runs a bound lookahead program with so many lanes.
-func NewHorizon(lookahead func(dst, t, y []float64, lo, hi int), width int) Horizon {
+// NewHorizon returns the horizon that runs a bound lookahead program with so many lanes. With coarse, the
+// floats of time lie so far apart that each one counts.
+func NewHorizon(lookahead func(dst, t, y []float64, lo, hi int), width int, coarse bool) Horizon {
 	return (&horizon{
-		lookahead, width, parallel.Isolated[float64](timeCount * width), parallel.Isolated[float64](findingCount * width), parallel.Isolated[search](width),
+		lookahead, width, coarse, parallel.Isolated[float64](timeCount * width), parallel.Isolated[float64](findingCount * width), parallel.Isolated[search](width),
 	}).look
 }
 
@@ -22,6 +23,7 @@ func NewHorizon(lookahead func(dst, t, y []float64, lo, hi int), width int) Hori
 type horizon struct {
 	lookahead    func(dst, t, y []float64, lo, hi int)
 	width        int
+	coarse       bool
 	times, found []float64
 	searches     []search
 }
@@ -34,7 +36,7 @@ func (h *horizon) look(t, y, end []float64, jump []bool, smooth bool, lo, hi int
 		speed = 1 - 1e-9
 	}
 	for l := lo; l < hi; l++ {
-		h.searches[l] = search{start: t[l], clean: t[l], next: end[l], limit: end[l], smooth: smooth}
+		h.searches[l] = search{start: t[l], clean: t[l], next: end[l], limit: end[l], smooth: smooth, coarse: h.coarse}
 		h.aim(l, t[l], end[l])
 		h.times[stepStart*h.width+l], h.times[clockSpeed*h.width+l] = t[l], speed
 		// The inner sample lies at the golden section, which is in step with no period of the rate.
@@ -76,8 +78,8 @@ type search struct {
 	// No piece changes from start to clean. The next stretch to look at is from clean to next.
 	start, clean, next float64
 	// limit is the answer so far, and jump says that a piece changes by then.
-	limit                       float64
-	jump, smooth, halving, done bool
+	limit                               float64
+	jump, smooth, coarse, halving, done bool
 	// cautious says that a stretch was split because a part might return within it. Stretches then grow back by doubling.
 	cautious                  bool
 	guesses, splits, halvings int
@@ -94,6 +96,10 @@ func (s *search) advance(seen findings) {
 	case seen.changed:
 		s.limit, s.jump, s.cautious = s.next, true, false
 		if adjacent {
+			if s.coarse && seen.overshoot == 1 && s.clean != s.start {
+				// The two sides are equal at clean, so that is where t > a jumps.
+				s.limit = s.clean
+			}
 			s.lookForPulses()
 		} else {
 			s.next = s.inside(s.guess(seen.overshoot))
@@ -148,15 +154,16 @@ func (s *search) lookForPulses() {
 	}
 }
 
-// halve shortens the stretch while a pulse may hide in it. It gives up, and keeps the limit, when few floats are left.
+// halve shortens the stretch while a pulse may hide in it. When few floats are left it gives up and keeps
+// the limit, unless they are coarse: a pulse may then well be so narrow.
 func (s *search) halve(pulse bool) {
 	const mostHalvings, fewestFloats = 200, 64
 	switch half := s.start + (s.next-s.start)/2; {
-	case !pulse:
+	case !pulse, s.coarse && math.Abs(half-s.start) <= 2*0x1p-52*math.Abs(s.start):
 		if s.done = true; s.halvings > 0 {
 			s.limit, s.jump = s.next, false
 		}
-	case s.halvings == mostHalvings || math.Abs(half-s.start) <= fewestFloats*0x1p-52*math.Abs(s.start):
+	case s.halvings == mostHalvings || !s.coarse && math.Abs(half-s.start) <= fewestFloats*0x1p-52*math.Abs(s.start):
 		s.done = true
 	default:
 		s.next = half

@@ -37,6 +37,8 @@ type Context struct {
 	Files  []File
 	// Cell is the size of a grid's cell as demag was given it, and FileCell as an OVF file has it, in metres.
 	Cell, FileCell [3]float64
+	// Tables lists each interp that has constant points.
+	Tables []Table
 
 	loaded  map[string]*node
 	tensors map[[3]float64]*demag.Tensor

@@ -4,9 +4,17 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cartan/cartan/internal/formula/fault"
 	"github.com/cartan/cartan/internal/formula/lower"
 	"github.com/cartan/cartan/internal/formula/typed"
 )
+
+// A Table is a call of interp, with its argument and the ends of its points.
+type Table struct {
+	At          fault.Place
+	X           *typed.Node
+	First, Last float64
+}
 
 // interp is piecewise linear, with the ends held. It is built of comparisons, so that package bounds finds its
 // corners as it finds any other.
@@ -20,6 +28,7 @@ func interp(g *Context, args ...*node) *node {
 	g.need(x.IsNumber() || ys.IsVector(), "interp between rows", "a number as its first argument", x)
 	if g.IsFixed(xs) {
 		needIncreasing(g, g.Data(xs))
+		g.Tables = append(g.Tables, Table{g.At, x, g.Data(xs)[0], g.Data(xs)[n-1]})
 	}
 	s, width := typed.ShapeOf(slices.Concat(x.Dims, ys.Dims[1:]), args...), float64(ys.Entries()/n)
 	v := g.New("interp", s, func(b builder, v []*value) *value {

@@ -82,7 +82,7 @@ func (m *Machine) Horizon(lookahead *plan.Program) bounds.Horizon {
 	if lookahead == nil {
 		return nil
 	}
-	return bounds.NewHorizon(m.Bind(lookahead), m.width)
+	return bounds.NewHorizon(m.Bind(lookahead), m.width, lookahead.CoarseTime)
 }
 
 // Stencil returns the rates of gridded states in a form that reads no further than reach sites away, or a nil

@@ -91,7 +91,40 @@ func kicked(method *rk.Tableau, step float64, members, threads int) *drive.Job {
 	}
 }
 
+// stamped is kicked at Unix time stamps, with a phase whose rounding is noise, and with a
+// burst after the break that needs steps far below the rounding of time.
+func stamped(method *rk.Tableau, step float64, members, threads int) *drive.Job {
+	const start = 1.7e9
+	job := kicked(method, step, members, threads)
+	job.Span, job.Breaks, job.Time = [2]float64{start, start + 9}, []float64{start + 2.2}, func(row int) float64 { return start + 1.5*float64(row) }
+	job.States = append(job.States, drive.State{Name: "c", Space: space.Euclidean(1)})
+	newSystem := job.NewSystem
+	job.NewSystem = func(w, threads int) (*drive.System, error) {
+		system, err := newSystem(w, threads)
+		rate, jump := system.Rate, system.Jump
+		system.Rate = func(dst, t, y []float64, lo, hi int) {
+			rate(dst, t, y, lo, hi)
+			for l := lo; l < hi; l++ {
+				if dst[3*w+l] = 100 * math.Cos(1.1*t[l]) * y[l]; t[l] > start+2.2 && step == 0 {
+					dst[3*w+l] += 1e12 * math.Exp(-y[3*w+l]*y[3*w+l]/1e4)
+				}
+			}
+		}
+		system.Jump = func(event int, dst, t, y []float64, lo, hi int) {
+			jump(event, dst, t, y, lo, hi)
+			copy(dst[3*w+lo:3*w+hi], y[3*w+lo:])
+		}
+		return system, err
+	}
+	return job
+}
+
 func TestAJobResumedAfterEveryStepKeepsItsBits(t *testing.T) {
+	t.Run("from 0", func(t *testing.T) { resumeAfterEveryStep(t, kicked) })
+	t.Run("far from 0", func(t *testing.T) { resumeAfterEveryStep(t, stamped) })
+}
+
+func resumeAfterEveryStep(t *testing.T, newJob func(method *rk.Tableau, step float64, members, threads int) *drive.Job) {
 	expired, cancel := context.WithDeadline(t.Context(), time.Time{})
 	defer cancel()
 	for _, test := range []struct {
@@ -99,15 +132,18 @@ func TestAJobResumedAfterEveryStepKeepsItsBits(t *testing.T) {
 		step    float64
 		members int
 	}{{rk.DOP853(), 0, 1}, {rk.DOPRI5(), 0, 130}, {rk.RK4(), 0.5, 40}, {rk.Radau5(), 0, 3}, {rk.Gauss4(), 0.5, 1}, {rk.Symplectic2(), 0.5, 2}} {
+		if test.method.Name == "symplectic2" && len(newJob(test.method, 0, 1, 1).States) > 1 {
+			continue // The method is for spheres alone.
+		}
 		want, got := &transcript{calls: map[int][]string{}}, &transcript{calls: map[int][]string{}}
-		unbroken, err := drive.NewRunner(kicked(test.method, test.step, test.members, 1), want)
+		unbroken, err := drive.NewRunner(newJob(test.method, test.step, test.members, 1), want)
 		if err != nil || unbroken.Run(t.Context()) != nil || unbroken.Fraction() != 1 {
 			t.Fatal(test.method.Name, err)
 		}
 		var progress outcome.Progress
 		pauses := 0
 		for err = context.DeadlineExceeded; err != nil; pauses++ {
-			r, _ := drive.NewRunner(kicked(test.method, test.step, test.members, 1+pauses%3), got)
+			r, _ := drive.NewRunner(newJob(test.method, test.step, test.members, 1+pauses%3), got)
 			if err = r.Resume(progress); err == nil {
 				err = r.Run(expired)
 			}

@@ -93,7 +93,7 @@ func (s *Single) Refresh() {
 	if s.close(); s.w.watcher != nil {
 		s.w.watcher.Rewatch(0)
 	}
-	s.w.b.Fresh[0] = true
+	s.w.pacer.Restart(0)
 }
 
 // SetY replaces the state at T, or refuses a y that is off the space and changes nothing.
@@ -137,7 +137,8 @@ func (s *Single) At(t float64) []float64 {
 	b := s.w.b
 	s.w.prepare()
 	end := b.T[0]
-	b.T[0], b.Fraction[0] = s.from, (t-s.from)/b.H[0]
+	b.T[0] = s.from
+	b.Fraction[0] = b.FractionAt(t, 0)
 	s.w.b.Stepper.At(0, 1)
 	b.T[0] = end
 	return b.Out
@@ -147,14 +148,28 @@ func (s *Single) At(t float64) []float64 {
 type Piece struct {
 	From, To          float64
 	h, end, low, high float64
+	lag, tolerance    float64
+	// endsBeyond says that the step ends between To and the next float.
+	exact, endsBeyond bool
 	kept              []float64
+}
+
+// EndsAfter reports whether the piece goes on beyond time t.
+func (p *Piece) EndsAfter(t float64) bool {
+	if t == p.To {
+		return p.endsBeyond
+	}
+	return t < p.To == (p.h > 0)
 }
 
 // Keep returns the open step.
 func (s *Single) Keep() Piece {
 	b := s.w.b
 	s.w.prepare()
-	return Piece{From: s.from, To: b.T[0], h: b.H[0], end: b.End[0], low: b.Low[0], high: b.High[0], kept: s.w.b.Stepper.Keep()}
+	return Piece{
+		From: s.from, To: b.T[0], h: b.H[0], end: b.End[0], low: b.Low[0], high: b.High[0],
+		lag: b.Lag[0], tolerance: b.Tolerance[0], exact: b.IsExact(0), endsBeyond: s.w.pacer.Lags(0), kept: s.w.b.Stepper.Keep(),
+	}
 }
 
 // Replay returns the state at a time within a piece, until the next call. The
@@ -163,10 +178,12 @@ func (s *Single) Replay(p *Piece, t float64) []float64 {
 	b := s.w.b
 	if s.replayed != p {
 		b.T[0], b.H[0], b.End[0], b.Low[0], b.High[0] = p.From, p.h, p.end, p.low, p.high
+		b.Lag[0], b.Tolerance[0] = p.lag, p.tolerance
+		b.SetExact(0, p.exact)
 		s.w.b.Stepper.Recall(p.kept)
 		s.replayed = p
 	}
-	b.Fraction[0] = (t - p.From) / p.h
+	b.Fraction[0] = b.FractionAt(t, 0)
 	s.w.b.Stepper.At(0, 1)
 	return b.Out
 }

@@ -10,6 +10,7 @@ import (
 // remember passes all of a lane that loading its member does not bring back.
 func (w *worker) remember(c *batch.Codec, l int) {
 	w.pacer.Remember(c, l)
+	w.rounding.remember(c, l)
 	c.Section("row")
 	batch.Count(c, &w.recorder.Row[l])
 	w.scales.Remember(c, l)

@@ -40,7 +40,7 @@ func (w *worker) load(l, member int) *outcome.Failure {
 	if failure == nil && w.watcher != nil {
 		failure = w.watcher.Load(l, w.loader.member.Schedules)
 	}
-	if failure != nil {
+	if w.rounding.start(l); failure != nil {
 		failure.AtStart, w.scales.Watching[l] = true, false
 	}
 	return failure

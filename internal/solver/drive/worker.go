@@ -24,12 +24,15 @@ type worker struct {
 	inspector *diagnose.Inspector
 	scales    *diagnose.Scales
 	recorder  *record.Recorder
+	rounding  timeRounding
 	// watcher is nil for a job without events.
 	watcher *events.Watcher
 
 	// alwaysDense says that the solution within any step may be needed, and prepared
 	// that this round has readied it.
 	alwaysDense, prepared bool
+	// from is the time at which the first lane began this round.
+	from float64
 	// exhausted says that no member is left to claim.
 	exhausted bool
 	// lanes is the memory of the list of lanes at hand.
@@ -52,6 +55,8 @@ func newWorker(r *Runner, sink outcome.Sink) (*worker, error) {
 	}
 	w := &worker{runner: r, b: b, pacer: pace.New(b, r.Breaks, r.use == stepwise || events.AnyTimed(r.Events)), scales: diagnose.NewScales(b), lanes: make([]int, 0, r.width)}
 	w.inspector = diagnose.New(b, w.pacer)
+	w.pacer.TestStartsWith(w.inspector.StartsSingular)
+	w.rounding = timeRounding{b, w.inspector, make([]laneNoise, r.width)}
 	w.loader = &loader{b: b, pacer: w.pacer, scales: w.scales, load: system.Load, member: Member{Units: make([]float64, len(r.States)), Schedules: make([]events.Schedule, len(r.Events))}}
 	w.recorder = record.New(b, record.Config{
 		Sink: sink, Rows: r.Rows, Time: r.Time, Saved: system.Saved, SavedFloats: r.Saved,
@@ -98,7 +103,7 @@ func (w *worker) reportProgress() {
 func (w *worker) advance() {
 	b := w.b
 	dense, evaluations := w.pacer.Propose() || w.alwaysDense, b.Evaluations[0]
-	if w.prepared = false; b.Running == b.Width {
+	if w.prepared, w.from = false, b.T[0]; b.Running == b.Width {
 		b.Stepper.Attempt(0, b.Width, dense)
 	} else {
 		for lo, hi := range b.Ranges(batch.Flagged(w.lanes, b.Live), 0) {
@@ -140,11 +145,13 @@ func (w *worker) arrive(lanes []int) {
 	}
 }
 
-// prepare readies the dense output of a single lane, unless this round has done so.
+// prepare readies the dense output of a single lane that has arrived, unless this round has done so.
 func (w *worker) prepare() {
 	if !w.prepared {
+		end := w.b.T[0]
+		w.b.T[0] = w.from
 		w.b.Stepper.Prepare(0, 1)
-		w.prepared = true
+		w.b.T[0], w.prepared = end, true
 	}
 }
 
@@ -173,6 +180,7 @@ func (w *worker) visit(l int) {
 	if w.runner.Trace {
 		w.recorder.Step(l)
 	}
+	w.rounding.review(l, steps)
 	w.planVisit(l)
 	switch {
 	case w.stopped(l):
@@ -196,6 +204,6 @@ func (w *worker) visit(l int) {
 func (w *worker) planVisit(l int) {
 	checkup := (int64(w.pacer.Steps[l])/diagnose.CheckupSteps + 1) * diagnose.CheckupSteps
 	if w.pacer.NextVisit[l] = 0; !w.scales.Watching[l] && !w.runner.Trace {
-		w.pacer.NextVisit[l] = float64(min(w.b.Members[l].MaxSteps, checkup))
+		w.pacer.NextVisit[l] = float64(min(w.b.Members[l].MaxSteps, checkup, w.rounding.nextVisit(l, int64(w.pacer.Steps[l]))))
 	}
 }

@@ -15,6 +15,7 @@ type Block struct {
 	// outside [Low, High], which keeps it on the right side of a jump.
 	T, H, End, Low, High []float64
 	Tolerance, Fraction  []float64
+	*Clock
 	// Accepted is 1 where the attempt stands, and otherwise 0.
 	Accepted []float64
 	// Fresh marks lanes whose state or rate has jumped since their last attempt,
@@ -40,7 +41,7 @@ type Block struct {
 // NewBlock returns a block of width lanes, for a state of size floats.
 func NewBlock(width, size int) *Block {
 	b := &Block{
-		Width: width, Size: size,
+		Width: width, Size: size, Clock: &Clock{Lag: make([]float64, width), exact: make([]bool, width)},
 		Fresh: make([]bool, width), Bystander: make([]bool, width), Evaluations: make([]int64, width),
 	}
 	b.Y, b.Next, b.Out = Aligned(size*width), Aligned(size*width), Aligned(size*width)

@@ -70,6 +70,7 @@ const (
 	JumpMoved
 	Rough
 	JumpedOver
+	CoarseTime
 )
 
 // The causes of a failure.

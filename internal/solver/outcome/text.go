@@ -2,6 +2,7 @@ package outcome
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 )
 
@@ -21,11 +22,18 @@ func (n Notice) Text(states []string) string {
 			`To stop there, give the event that jumps a formula for stop, as in stop = "x < 0"`, TimeText(n.Value), name)
 	case Rough:
 		return fmt.Sprintf("by t = %s a quarter of the steps were rejected, as happens at a switch or a pole of the rate. Past a pole the result means nothing, so check it with a tighter tolerance", TimeText(n.Value))
+	case CoarseTime:
+		return fmt.Sprintf("from t = %s on, the rounding of time limits the accuracy, so the tolerance is not met. Count time from the start of the run, so that it begins at 0", TimeText(n.Value))
 	case BelowScale:
 		return fmt.Sprintf("%s stayed far below its scale of %.3g, so its relative error may be large. Set its scale to its typical size", name, n.Value)
 	}
 	return fmt.Sprintf(`at t = %s stiffness holds the steps back, and method = "radau5" may be much faster`, TimeText(n.Value))
 }
 
-// TimeText spells a time for a message.
-func TimeText(t float64) string { return strconv.FormatFloat(t, 'g', 7, 64) }
+// TimeText spells a time for a message. One that may be a time stamp keeps its thousandths.
+func TimeText(t float64) string {
+	if size := math.Abs(t); 1e7 <= size && size < 1e13 {
+		return strconv.FormatFloat(math.Round(1000*t)/1000, 'f', -1, 64)
+	}
+	return strconv.FormatFloat(t, 'g', 7, 64)
+}

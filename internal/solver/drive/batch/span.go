@@ -9,6 +9,9 @@ type Span struct {
 	Direction float64
 	// Goal is To, or in an endless span the farthest time that a caller has asked for.
 	Goal float64
+	// Far says that the span is short beside its distance from 0, as one of Unix time
+	// stamps is. Its times then have far fewer digits than those of a run from 0.
+	Far bool
 }
 
 // never stands for the end of an endless span, and leaves room to add a step to it.
@@ -24,6 +27,7 @@ func NewSpan(from, to float64) Span {
 	if math.IsInf(to, 0) {
 		s.To, s.Goal = s.Direction*never, from+s.Direction*max(1, 1e3*ULP(from))
 	}
+	s.Far = math.Abs(from) > 1024*s.Length()
 	return s
 }
 

@@ -12,8 +12,10 @@ import (
 )
 
 const (
-	stiffRemedy  = `The problem is stiff: set method = "radau5".`
-	edgeRemedy   = `If it is meant to reach the edge of its space, as a matrix that becomes singular does, set space = "euclidean".`
+	stiffRemedy    = `The problem is stiff: set method = "radau5".`
+	edgeRemedy     = `If it is meant to reach the edge of its space, as a matrix that becomes singular does, set space = "euclidean".`
+	vanishedRemedy = "If the solution blows up there, end the run before that time, or check the rate. " +
+		"A change that ends but is too fast for the rounding of time, or a large jump of the rate with the state, needs an event that sets the state where it begins."
 	domainRemedy = "Look in it for a root or logarithm of a negative number, a division by zero, or an overflow."
 )
 
@@ -118,7 +120,7 @@ func (in *Inspector) vanishedStep(l int) *outcome.Failure {
 		return in.b.Failure(l, i, outcome.ErrNotFinite, what, p.withEdge(i, "End the run before that time, or mend the rate. "+domainRemedy))
 	}
 	what := fmt.Sprintf("at t = %s the step that %s needs has shrunk to nothing", in.now(l), in.name(i))
-	return in.b.Failure(l, i, outcome.ErrStepTooSmall, what, p.withEdge(i, "The solution probably blows up there: end the run before that time, or check the rate. A large jump of the rate with the state needs an event."))
+	return in.b.Failure(l, i, outcome.ErrStepTooSmall, what, p.withEdge(i, vanishedRemedy))
 }
 
 // TooManySteps describes a lane that has used up its steps.

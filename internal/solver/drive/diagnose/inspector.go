@@ -56,12 +56,15 @@ func (in *Inspector) CheckAttempt(l int) *outcome.Failure {
 	switch {
 	case in.pointsOffSpace(l):
 		return in.offSpace(l)
+	case in.needsGuard(l):
+		in.pacer.UseGuard(l)
+		return nil
 	case in.b.Fixed && (in.pacer.Stands[l] == 0 || in.b.Reach2[l] > pace.PoleReach2):
 		return in.fixedStepFailure(l)
 	case in.pacer.Vanished(l):
 		return in.vanishedStep(l)
 	}
-	return nil
+	return in.checkResolved(l)
 }
 
 // checkRepresentative tries a second vector or basis for a point that has many.

@@ -20,6 +20,8 @@ type probe struct {
 	units   []float64
 	// charts has one for each factor, or nil until that is needed.
 	charts []space.Chart
+	// sum is that of the rates at several times.
+	sum []float64
 	// in and out are the equation's own arguments, as wide as the block.
 	in, out []float64
 }

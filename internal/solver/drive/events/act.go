@@ -31,7 +31,8 @@ func (w *Watcher) act(lanes []int, points []float64) {
 	changed := w.due[:0]
 	for _, l := range lanes {
 		if w.makeAppointment(l); w.moments[l].changed && b.Live[l] != 0 {
-			b.Fresh[l], changed = true, append(changed, l)
+			changed = append(changed, l)
+			w.pacer.Restart(l)
 		}
 	}
 	w.rewatch(changed, points)

@@ -114,12 +114,7 @@ func New(b *batch.Batch, recorder *record.Recorder, events []Event, functions Fu
 	for i := range w.samples {
 		w.samples[i] = make([]float64, n)
 	}
-	w.function = func(fraction float64) float64 {
-		l := w.searched.lane
-		w.moveTo(fraction, l, l+1)
-		w.When(w.values, b.Times, b.Out, l, l+1)
-		return w.values[w.searched.watch*b.Width+l]
-	}
+	w.function = w.searchedAt
 	return w
 }
 

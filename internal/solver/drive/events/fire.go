@@ -23,7 +23,7 @@ func (w *Watcher) fire(l int, until float64) (ended bool) {
 			n++
 		}
 		at := hits[n-1].at
-		if w.recorder.RowsBefore(l, b.T[l]+at*b.H[l]); b.Live[l] == 0 {
+		if w.recorder.RowsBefore(l, b.TimeAt(at, l)); b.Live[l] == 0 {
 			return true
 		}
 		if w.moveTo(at, l, l+1); !w.recorder.Passes(l, w.recorder.Inspector.CheckOutput(l)) {
@@ -38,7 +38,7 @@ func (w *Watcher) fire(l int, until float64) (ended bool) {
 		}
 		if w.moments[l].changed || w.Stopped[l] {
 			b.SetLane(b.Next, l, b.Point(b.Out, l))
-			w.pacer.CutAt(l, t, w.Stopped[l])
+			w.pacer.CutAt(l, at, t, w.Stopped[l])
 			return true
 		}
 		hits = hits[n:]

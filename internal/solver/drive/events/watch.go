@@ -3,6 +3,7 @@ package events
 import (
 	"math"
 
+	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/drive/batch"
 	"github.com/cartan/cartan/internal/solver/drive/events/crossing"
 )
@@ -86,7 +87,7 @@ func (w *Watcher) findZeros(t, y []float64, lo, hi int) {
 func (w *Watcher) moveTo(s float64, lo, hi int) {
 	b := w.b
 	for l := lo; l < hi; l++ {
-		b.Fraction[l], w.b.Times[l] = s, b.Span.Earlier(b.T[l]+s*b.H[l], b.End[l])
+		b.Fraction[l], w.b.Times[l] = s, b.Span.Earlier(b.TimeAt(s, l), b.End[l])
 	}
 	if s < 1 {
 		b.Stepper.At(lo, hi)
@@ -145,7 +146,7 @@ func (w *Watcher) scan(l, e int) (until float64) {
 		}
 	}
 	var crossings []crossing.Crossing
-	crossings, wa.sign, until = w.finder.Find(w.function, &values, from, wa.sign, w.resolution(l))
+	crossings, wa.sign, until = w.finder.Find(w.function, &values, from, wa.sign, w.precision(l))
 	for _, c := range crossings {
 		if direction := w.events[w.watched[e]].Direction; direction == 0 || direction > 0 == c.Up {
 			w.hits = append(w.hits, hit{c.At, e})
@@ -157,6 +158,35 @@ func (w *Watcher) scan(l, e int) (until float64) {
 // resolution is the fraction of a lane's step that its times can tell apart.
 func (w *Watcher) resolution(l int) float64 {
 	return (batch.ULP(w.b.T[l]) + batch.ULP(w.b.End[l])) / math.Abs(w.b.H[l]) / 2
+}
+
+// searchedAt returns the searched function at a fraction of its lane's step. Where an event
+// may lie between two floats of time, it takes the straight line through the values at both.
+func (w *Watcher) searchedAt(fraction float64) float64 {
+	b, l := w.b, w.searched.lane
+	w.moveTo(fraction, l, l+1)
+	at := func(t float64) float64 {
+		b.Times[l] = t
+		w.When(w.values, b.Times, b.Out, l, l+1)
+		return w.values[w.searched.watch*b.Width+l]
+	}
+	if fraction == 1 || !w.pacer.KeepsLag(l) {
+		return at(b.Times[l])
+	}
+	bracket := b.ExactBracket(fraction*b.H[l], l)
+	near, other := at(bracket.Near), at(bracket.Other)
+	if !linalg.IsFinite(other - near) {
+		return near
+	}
+	return near + float64(bracket.Weight*(other-near))
+}
+
+// precision is the fraction of a lane's step to which a crossing is found.
+func (w *Watcher) precision(l int) float64 {
+	if w.pacer.KeepsLag(l) {
+		return batch.ULP(1)
+	}
+	return w.resolution(l)
 }
 
 // leaveZero settles a watch's sign just after its value was set, and returns that

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/cartan/cartan/internal/solver/drive/batch"
+	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
 // A horizon knows how far each lane's step may go before the rate jumps or a pulse comes.
@@ -48,6 +49,9 @@ func (p *Pacer) heedHorizons() (rowWithin bool) {
 		for l := lo; l < hi; l++ {
 			p.lastTime[l] = p.shorten(l)
 			b.H[l], p.firstTime[l] = b.End[l]-b.T[l], p.Earliest[l]
+			if p.guard.used[l] || p.Earliest[l] != b.T[l] && p.Steps[l] == 0 {
+				p.heedGuard(l)
+			}
 			rowWithin = rowWithin || p.RowWithin(l, b.End[l])
 		}
 	}
@@ -89,8 +93,13 @@ const maxJumpsAtOnce = 16
 func (p *Pacer) shorten(l int) (latest float64) {
 	b, h, span := p.b, &p.horizon, &p.b.Span
 	slack := batch.Slack(b.T[l], b.End[l])
+	passed := min(slack, math.Abs(b.End[l]-b.T[l])/4)
+	if span.Far && !b.Fixed {
+		// Each float is a long time here, so only a jump at the very next one is passed.
+		slack, passed = 0, math.Abs(span.After(b.T[l])-b.T[l])
+	}
 	for range maxJumpsAtOnce {
-		if !h.jump[l] || math.Abs(h.until[l]-b.T[l]) > min(slack, math.Abs(b.End[l]-b.T[l])/4) {
+		if !h.jump[l] || math.Abs(h.until[l]-b.T[l]) > passed {
 			break
 		}
 		p.Earliest[l], b.Fresh[l] = span.After(h.until[l]), true
@@ -98,8 +107,12 @@ func (p *Pacer) shorten(l int) (latest float64) {
 	}
 	// The end of a fixed step, an appointment or the end of the span does not move for mere rounding.
 	until, pinned := h.until[l], b.Fixed || b.End[l] == span.To || p.timed && b.End[l] == p.appointments.time[l]
-	if !h.jump[l] {
-		until = span.Later(until, b.T[l]+h.direction*MinStep(b.T[l]))
+	if shortest := b.T[l] + h.direction*MinStep(b.T[l]); !h.jump[l] && span.Before(until, shortest) {
+		if span.Far && span.Before(until, b.End[l]) {
+			// A pulse may hide between the floats.
+			b.Notice(l, outcome.Notice{Kind: outcome.CoarseTime, State: -1, Value: b.T[l]})
+		}
+		until = shortest
 	}
 	if span.Before(until, b.End[l]) && (!pinned || math.Abs(b.End[l]-until) > slack) {
 		b.End[l], p.shortened[l] = until, 1
@@ -112,14 +125,20 @@ func (p *Pacer) shorten(l int) (latest float64) {
 	return span.Later(latest, p.Earliest[l])
 }
 
-// CutAt ends a lane's accepted step at time t, where an event has changed its state.
-// Unless exact, an end that is t but for rounding stays.
-func (p *Pacer) CutAt(l int, t float64, exact bool) {
+// CutAt ends a lane's accepted step at a fraction of its length, where an event has changed
+// its state. That time rounds to t. Unless exact, an end that is t but for rounding stays.
+func (p *Pacer) CutAt(l int, fraction, t float64, exact bool) {
 	b, h := p.b, &p.horizon
-	if exact || h.direction*(b.End[l]-t) > batch.Slack(b.T[l], b.End[l]) {
-		b.End[l], h.nextEarliest[l], p.shortened[l] = t, b.Span.Later(t, p.Earliest[l]), 1
+	moved := exact || h.direction*(b.End[l]-t) > batch.Slack(b.T[l], b.End[l])
+	if !exact && p.KeepsLag(l) {
+		moved = p.cutWithLag(l, fraction)
+	} else if moved {
+		b.End[l], p.short.endLag[l] = t, 0
+	}
+	if moved {
+		h.nextEarliest[l], p.shortened[l] = b.Span.Later(b.End[l], p.Earliest[l]), 1
 	} else if !h.endsAtJump[l] {
-		h.nextEarliest[l] = b.End[l]
+		h.nextEarliest[l] = b.Span.Later(b.End[l], p.Earliest[l])
 	}
 	h.endsAtJump[l], p.NextVisit[l] = true, 0
 }
@@ -127,6 +146,7 @@ func (p *Pacer) CutAt(l int, t float64, exact bool) {
 // PassJump puts a lane that has arrived at a jump on its far side.
 func (p *Pacer) PassJump(l int) {
 	if b, h := p.b, &p.horizon; h.endsAtJump[l] {
-		b.Fresh[l], h.endsAtJump[l], p.Earliest[l] = true, false, b.Span.Later(b.T[l], h.nextEarliest[l])
+		h.endsAtJump[l], p.Earliest[l] = false, b.Span.Later(b.T[l], h.nextEarliest[l])
+		p.Restart(l)
 	}
 }

@@ -147,7 +147,7 @@ func (k *writer) judge() {
 	k.set(argStep, h)
 	k.set(argRetrying, rejected)
 	k.set(argRejected, k.get(argRejected).Add(rejected))
-	k.mark(live, offSpace, h.Less(k.get(argT).Abs().Scale(minStepULPs*batch.ULPShare).Plus(minStepULPs*batch.LeastULP)))
+	k.mark(live, offSpace, k.get(argError2).NotEqual(k.get(argError2)), h.Less(k.get(argT).Abs().Scale(WatchedULPs*batch.ULPShare).Plus(WatchedULPs*batch.LeastULP)))
 }
 
 // arrive takes the accepted lanes to the ends of their steps, and marks those

@@ -51,6 +51,8 @@ type Pacer struct {
 
 	proposal, verdict, arrival kernel.Bound
 	horizon                    horizon
+	short                      shortSteps
+	guard                      guard
 	appointments               appointments
 	// timed says that the lanes may have appointments.
 	timed bool
@@ -63,6 +65,7 @@ type Pacer struct {
 func New(b *batch.Batch, breaks []float64, timed bool) *Pacer {
 	p := &Pacer{b: b, timed: timed, list: make([]int, 0, b.Width), horizon: newHorizon(b, breaks)}
 	p.appointments = appointments{occurrence: make([]float64, b.Width), dueFrom: make([]float64, b.Width), pause: math.Inf(int(b.Span.Direction))}
+	p.short, p.guard.used = newShortSteps(b.Width), make([]bool, b.Width)
 	p.bindKernels()
 	return p
 }
@@ -75,7 +78,8 @@ func (p *Pacer) Reset(l int) {
 	if p.horizon.isBreak(start) {
 		p.Earliest[l] = b.Span.After(start)
 	}
-	b.Low[l], b.High[l] = p.Earliest[l], p.Earliest[l]
+	p.firstTime[l], p.lastTime[l] = p.Earliest[l], b.Span.To
+	p.resetClock(l)
 	if p.timed {
 		p.SetAppointment(l, math.Inf(int(b.Span.Direction)), math.Inf(1))
 	}
@@ -93,25 +97,49 @@ func (p *Pacer) ChooseFirstStep(l int) {
 	if b.Speed2[l] > 0 {
 		h = min(first.length/math.Sqrt(b.Speed2[l]), b.Span.Length()/50)
 	}
-	p.Step[l] = max(h, 4*MinStep(b.Span.From))
+	// This is a rough guess, so one that is near the rounding of time is rounded up.
+	if rounded := 4 * MinStep(b.Span.From); h > rounded/1024 || !(h > MinStep(0)) {
+		h = max(h, rounded)
+	}
+	p.Step[l] = h
+	p.short.mayOccur = p.short.mayOccur || p.isShort(l)
 }
 
 // Propose chooses the step of every running lane, and reports whether a row lies within any.
 func (p *Pacer) Propose() (rowWithin bool) {
+	if p.short.lanes = p.short.lanes[:0]; p.short.mayOccur {
+		p.widenShortSteps()
+	}
 	rowWithin = p.run(&p.proposal)
 	if p.b.Equation.Horizon != nil || len(p.horizon.breaks) > 0 {
-		return p.heedHorizons()
+		rowWithin = p.heedHorizons()
+	}
+	if p.short.mayOccur {
+		p.narrowShortSteps()
+	}
+	for l := 0; p.b.Span.Far && !rowWithin && l < p.b.Width; l++ {
+		rowWithin = p.b.Live[l] != 0 && p.RowWithin(l, p.b.End[l])
 	}
 	return rowWithin
 }
 
 // Judge accepts or rejects each running lane's attempt, and sets the length of the
 // next. It lists the lanes that may have failed, until the next call.
-func (p *Pacer) Judge() []int { return p.listMarked(&p.verdict) }
+func (p *Pacer) Judge() []int {
+	marked := p.listMarked(&p.verdict)
+	p.short.mayOccur = p.short.mayOccur || marked != nil
+	return marked
+}
 
 // Arrive takes the accepted lanes to the ends of their steps. It lists those that are
 // at a row, a jump, an appointment or the span's end or due for a visit, until the next call.
-func (p *Pacer) Arrive() []int { return p.listMarked(&p.arrival) }
+func (p *Pacer) Arrive() []int {
+	marked := p.listMarked(&p.arrival)
+	if p.short.mayOccur {
+		p.arriveWithLags()
+	}
+	return marked
+}
 
 // run runs one of the kernels, and reports whether it marked any lane.
 func (p *Pacer) run(k *kernel.Bound) bool {
@@ -125,12 +153,6 @@ func (p *Pacer) listMarked(k *kernel.Bound) []int {
 		return nil
 	}
 	return batch.Flagged(p.list, p.marks)
-}
-
-// Vanished reports whether a judged lane's adaptive step has shrunk to the rounding of its time.
-func (p *Pacer) Vanished(l int) bool {
-	b := p.b
-	return !b.Fixed && p.Step[l] < MinStep(b.T[l]) && (p.Stands[l] == 0 || b.End[l] != b.Span.To)
 }
 
 // SetRowTime gives a lane the time of its next row, which is infinite after the last.
@@ -148,13 +170,22 @@ func (p *Pacer) SetRowTime(l int, t float64) {
 
 // RowDue reports whether a lane's next row is at t but for rounding, or before it.
 func (p *Pacer) RowDue(l int, t float64) bool {
+	if p.hasExactRows() && t != p.short.origin[l] {
+		return !p.b.Span.Before(t, p.RowTime[l])
+	}
 	return p.b.Span.Direction*(p.RowTime[l]-t) <= p.rowSlack[l]
 }
 
 // RowWithin reports whether a lane's next row comes before t by more than rounding.
 func (p *Pacer) RowWithin(l int, t float64) bool {
+	if p.hasExactRows() && (!p.timed || t != p.appointments.occurrence[l]) {
+		return p.b.Span.Before(p.RowTime[l], t) || t == p.RowTime[l] && t == p.b.End[l] && p.short.endLag[l] != 0
+	}
 	return p.b.Span.Direction*(t-p.RowTime[l]) > p.rowSlack[l]
 }
+
+// hasExactRows reports whether floats lie so far apart that only a jump may move a row to another.
+func (p *Pacer) hasExactRows() bool { return p.b.Span.Far && !p.b.Fixed }
 
 // Stats returns a lane's work so far.
 func (p *Pacer) Stats(l int) outcome.Stats {
@@ -165,11 +196,13 @@ func (p *Pacer) Stats(l int) outcome.Stats {
 func (p *Pacer) Remember(c *batch.Codec, l int) {
 	c.Section("pace")
 	c.Float(&p.Step[l], &p.Earliest[l], &p.retrying[l], &p.wholeSteps[l])
+	p.rememberClock(c, l)
 }
 
 // Resume puts a lane at time t, once its memory is back.
 func (p *Pacer) Resume(l int, t float64, stats outcome.Stats) {
 	b := p.b
 	b.T[l], b.Low[l], b.High[l] = t, min(p.Earliest[l], b.Span.To), max(p.Earliest[l], b.Span.To)
+	b.Lag[l], p.short.mayOccur = p.short.lag[l], true
 	p.Steps[l], p.Rejected[l], b.Evaluations[l] = float64(stats.Steps), float64(stats.Rejected), stats.Evaluations
 }

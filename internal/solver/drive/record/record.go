@@ -141,7 +141,7 @@ func (r *Recorder) interpolateRows(lo, hi int) {
 	b := r.b
 	for l := lo; l < hi; l++ {
 		if !b.Bystander[l] {
-			b.Fraction[l] = (b.Times[l] - b.T[l]) / b.H[l]
+			b.Fraction[l] = b.FractionAt(b.Times[l], l)
 		}
 	}
 	b.Stepper.At(lo, hi)

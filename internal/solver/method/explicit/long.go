@@ -125,7 +125,7 @@ func (m *long) exp(mv *move) {
 
 // combines reports whether the equation forms a stage's point itself.
 func (m *long) combines(stage int) bool {
-	return m.combined != nil && 0 < stage && stage < m.plan.stages
+	return m.combined != nil && 0 < stage && stage < m.plan.stages && !m.AnyExact()
 }
 
 // evaluate sets the rate of such a stage, and leaves its products for pull.

@@ -50,7 +50,7 @@ func (m Method) NewStepper(c method.Config, b *method.Block) (method.Stepper, er
 		c.Adaptive = false
 		side := method.NewBlock(b.Width, b.Size)
 		side.Y, side.Next, side.T, side.Low, side.High = b.Y, b.Out, b.T, b.Low, b.High
-		side.Evaluations, side.Bystander = b.Evaluations, b.Bystander
+		side.Evaluations, side.Bystander, side.Clock = b.Evaluations, b.Bystander, b.Clock
 		s.side = newStepper(m.Tableau, c, side)
 	}
 	return s, nil

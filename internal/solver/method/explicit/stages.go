@@ -63,7 +63,7 @@ func (r *laneRange) evaluate(t *task) {
 	if stage := t.evaluates; r.long != nil && r.long.combines(stage) {
 		r.long.evaluate(stage, r.control.times[stage])
 	} else {
-		r.config.Rate(r.rates[stage], r.control.times[stage], r.points(t.of.to), r.lo, r.hi)
+		r.rate(stage, r.points(t.of.to), r.lo, r.hi)
 	}
 }
 

@@ -16,6 +16,7 @@ type stepper struct {
 	config  method.Config
 	movers  []mover
 	control *control
+	exact   method.ExactRate
 	// long is the only mover, if that is a long one.
 	long *long
 
@@ -34,6 +35,7 @@ type stepper struct {
 
 func newStepper(tableau *rk.Tableau, config method.Config, b *method.Block) *stepper {
 	s := &stepper{buffers: newBuffers(b, newPlan(tableau, config.Adaptive), len(config.Factors)), config: config}
+	s.exact = method.ExactRate{Block: b, Rate: config.Rate}
 	s.stepTasks, s.denseTasks = tasksOf(s.plan.step), tasksOf(s.plan.dense)
 	for i := range config.Factors {
 		s.movers = append(s.movers, newMover(&config, s.buffers, i))
@@ -73,8 +75,17 @@ func (s *stepper) evaluateFirst(lo, hi int) {
 		for lo = from; lo < hi && s.Fresh[lo]; lo++ {
 			s.Fresh[lo], s.control.times[0][lo] = false, s.Clamp(s.T[lo], lo)
 		}
-		s.config.Rate(s.first(), s.control.times[0], s.Y, from, lo)
+		s.rate(0, s.Y, from, lo)
 		s.Count(1, from, lo)
+	}
+}
+
+// rate evaluates a stage's rate at its points y.
+func (s *stepper) rate(stage int, y []float64, lo, hi int) {
+	if s.AnyExact() {
+		s.exact.Evaluate(s.rates[stage], s.control.times[stage], s.plan.nodes[stage], s.H, y, lo, hi)
+	} else {
+		s.config.Rate(s.rates[stage], s.control.times[stage], y, lo, hi)
 	}
 }
 
@@ -90,7 +101,7 @@ func (s *stepper) Measure(lo, hi int) {
 }
 
 func (s *stepper) Attempt(lo, hi int, dense bool) {
-	if s.bound != nil && hi-lo == s.Width {
+	if s.bound != nil && hi-lo == s.Width && !s.AnyExact() {
 		s.bound.attempt()
 		return
 	}
@@ -196,8 +207,9 @@ func (s *stepper) Save(lane int) []float64 {
 func (s *stepper) Load(lane int, saved []float64) error {
 	s.Fresh[lane] = true
 	if len(saved) > 0 {
+		evaluations := s.Evaluations[lane]
 		s.evaluateFirst(lane, lane+1)
-		s.Evaluations[lane]--
+		s.Evaluations[lane] = evaluations
 	}
 	return nil
 }

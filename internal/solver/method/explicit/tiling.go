@@ -34,6 +34,8 @@ type tiling struct {
 	windows         []*window
 	copyIn, copyOut *kernel.Program
 	body            func(worker, task int)
+	// brackets has the time of each evaluation.
+	brackets []method.Bracket
 }
 
 // A placement says that buffers are a window of a grid of so many sites, with a halo
@@ -52,6 +54,8 @@ type window struct {
 	// valid holds the places at which the latest rate is known. Those before the first
 	// whole cache line are a range of their own, so that the rest are aligned.
 	valid [2][2]int
+	// other holds the rate at the second float of a bracket.
+	other []float64
 }
 
 // newTiling returns nil where tiles are not possible, or would not pay.
@@ -135,14 +139,22 @@ func (t *tiling) setUnits(units []float64) {
 }
 
 // attempt sets the whole grid's Next and measures, and returns the evaluations made.
-func (t *tiling) attempt() int {
+func (t *tiling) attempt() (evaluations int) {
+	e := t.whole
+	t.brackets = t.brackets[:0]
+	for stage := range t.evaluations {
+		bracket := e.Bracket(e.control.times[stage][0], float64(e.plan.nodes[stage]*e.H[0]), 0)
+		if t.brackets = append(t.brackets, bracket); bracket.Weight != 0 {
+			evaluations++
+		}
+	}
 	parallel.For(len(t.windows), (t.tiles()+t.run-1)/t.run, t.body)
 	clear(t.whole.measures)
 	for _, w := range t.windows {
 		raise(t.whole.measures, w.measures)
 		clear(w.measures)
 	}
-	return t.evaluations
+	return evaluations + t.evaluations
 }
 
 // pieces cuts places lo to hi−1 of the window where the grid wraps around.
@@ -192,7 +204,21 @@ func (w *window) evaluate(after *task) {
 	margin := (t.evaluations - 1 - stage) * t.whole.config.Stencil.Radius
 	lo, hi := t.halo-margin, t.halo+w.n+margin
 	w.valid = [2][2]int{{lo, roundUp(lo, 8)}, {roundUp(lo, 8), hi}}
-	rate, time := w.rates[stage], t.whole.control.times[stage][0]
+	bracket := t.brackets[stage]
+	if w.rateAt(w.rates[stage], bracket.Near, points); bracket.Weight == 0 {
+		return
+	}
+	if w.other == nil {
+		w.other = method.Aligned(w.Size)
+	}
+	w.rateAt(w.other, bracket.Other, points)
+	for row := 0; row < w.Size; row += t.stride {
+		bracket.Blend(w.rates[stage][row+lo:row+hi], w.other[row+lo:], 1)
+	}
+}
+
+// rateAt sets the valid places of a rate.
+func (w *window) rateAt(rate []float64, time float64, points []float64) {
 	for _, r := range w.valid {
 		w.pieces(r[0], r[1], func(at, site, n int) { w.rate(rate, time, points, at, site, n) })
 	}

@@ -19,7 +19,8 @@ type radau struct {
 	// lastStages holds the last step's stages, carried to its end as rates there.
 	lastStages [][]float64
 
-	t, h float64
+	// The step starts at origin + t.
+	origin, t, h float64
 	// The error estimate of the attempt and its Newton iterations, kept for Accept.
 	estimate   float64
 	iterations int

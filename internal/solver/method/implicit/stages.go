@@ -54,7 +54,7 @@ func (r *radau) solve(renew bool) error {
 // jump of the rate the stages flip from side to side at any step. So a step near the rounding
 // of t is accepted if its residual is within the tolerance.
 func (r *radau) giveUp(d float64) error {
-	if math.Abs(r.h) > 1000*epsilon*math.Abs(r.t) {
+	if math.Abs(r.h) > 1000*epsilon*math.Abs(r.origin+r.t) {
 		return ErrNoConvergence
 	}
 	for _, residual := range r.now {

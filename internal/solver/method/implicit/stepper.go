@@ -22,7 +22,8 @@ func (m Method) Properties() method.Properties {
 
 // NewStepper starts the stepper once on trial, to learn whether the method works on the space.
 func (m Method) NewStepper(c method.Config, b *method.Block) (method.Stepper, error) {
-	s := &stepper{Block: b, config: c, tableau: m.Tableau, meter: explicit.NewMeter(c, b), time: make([]float64, 1)}
+	s := &stepper{Block: b, config: c, tableau: m.Tableau, meter: explicit.NewMeter(c, b), time: make([]float64, 1), offset: make([]float64, 1)}
+	s.exact = method.ExactRate{Block: b, Rate: c.Rate}
 	b.Tolerance[0] = 1e-9
 	return s, s.Start(0, slices.Repeat([]float64{1}, len(c.Factors)))
 }
@@ -35,15 +36,18 @@ type stepper struct {
 	solver  stageSolver
 	meter   explicit.Meter
 	// units and tolerance are those that the solver was built with.
-	units     []float64
-	tolerance float64
-	time      []float64
+	units        []float64
+	tolerance    float64
+	time, offset []float64
+	exact        method.ExactRate
 	// before is the solver's memory ahead of the latest attempt, for Keep.
 	before []float64
 	// notFinite is the factor whose rate was last seen not to be finite, or −1.
 	notFinite int
 	// measured says that Normal2 belongs to Y, and sampling that At is at work.
 	measured, sampling bool
+	// fromStart says that the solver's times count from the start of the step.
+	fromStart bool
 }
 
 func (s *stepper) Start(lane int, units []float64) error {
@@ -67,9 +71,26 @@ func (s *stepper) Start(lane int, units []float64) error {
 	return s.meter.Start(lane, units)
 }
 
+// solve finds the stages of the block's step. With exact times, the solver counts from its start.
+func (s *stepper) solve() (Trial, error) {
+	t := s.T[0]
+	if s.fromStart = s.IsExact(0); s.fromStart {
+		t = 0
+	}
+	if r, adaptive := s.solver.(*radau); adaptive {
+		r.tolerance, r.origin = s.Tolerance[0], s.T[0]-t
+	}
+	return s.solver.Attempt(s.Next, t, s.H[0], s.Y)
+}
+
 func (s *stepper) rate(dst []float64, t float64, y []float64) {
-	s.time[0] = s.Clamp(t, 0)
-	s.config.Rate(dst, s.time, y, 0, 1)
+	if s.fromStart {
+		s.time[0], s.offset[0] = s.Clamp(s.T[0]+t, 0), t
+		s.exact.Evaluate(dst, s.time, 1, s.offset, y, 0, 1)
+	} else {
+		s.time[0] = s.Clamp(t, 0)
+		s.config.Rate(dst, s.time, y, 0, 1)
+	}
 	s.Evaluations[0]++
 	if s.notFinite < 0 {
 		s.notFinite = s.config.Factors.NotFinite(dst)
@@ -92,7 +113,7 @@ func (s *stepper) Attempt(lo, hi int, _ bool) {
 		s.before = s.solver.Save()
 	}
 	s.notFinite = -1
-	trial, err := s.solver.Attempt(s.Next, s.T[0], s.H[0], s.Y)
+	trial, err := s.solve()
 	if unmeasured && errors.Is(err, method.ErrCancelled) {
 		s.measured = false // The driver takes this attempt's evaluations back.
 	}
@@ -169,7 +190,7 @@ func (s *stepper) Keep() []float64 { return slices.Concat(s.Y, s.before) }
 func (s *stepper) Recall(kept []float64) {
 	s.sampling = true
 	if s.Err = s.solver.Load(kept[copy(s.Y, kept):]); s.Err == nil {
-		_, s.Err = s.solver.Attempt(s.Next, s.T[0], s.H[0], s.Y)
+		_, s.Err = s.solve()
 	}
 	s.sampling = false
 }
