@@ -119,19 +119,15 @@ func (c *comparison) events(member int) {
 			o.count[side]++
 		}
 	}
-	if len(c.happened) == 0 {
-		return
+	unpaired := 0
+	for _, index := range c.happened {
+		count := c.occurrences[index].count
+		unpaired += max(count[0]-count[1], count[1]-count[0])
 	}
-	next, stop := iter.Pull(c.readers[1].Events(member))
-	defer stop()
-	for e := range c.readers[0].Events(member) {
-		c.pair(0, e)
-		if e, ok := next(); ok {
-			c.pair(1, e)
-		}
-	}
-	for e, ok := next(); ok; e, ok = next() {
-		c.pair(1, e)
+	// One occurrence may fall just outside the span of one run. With more the runs have
+	// parted, and occurrences of the same number have nothing to do with each other.
+	if len(c.happened) > 0 && unpaired <= 1 {
+		c.pairAll(member)
 	}
 
 	for _, index := range c.happened {
@@ -145,6 +141,21 @@ func (c *comparison) events(member int) {
 		c.occurrences[index] = occurrences{}
 	}
 	c.happened = c.happened[:0]
+}
+
+// pairAll reads the events of both runs in step, so that few have to wait for their partner.
+func (c *comparison) pairAll(member int) {
+	next, stop := iter.Pull(c.readers[1].Events(member))
+	defer stop()
+	for e := range c.readers[0].Events(member) {
+		c.pair(0, e)
+		if e, ok := next(); ok {
+			c.pair(1, e)
+		}
+	}
+	for e, ok := next(); ok; e, ok = next() {
+		c.pair(1, e)
+	}
 }
 
 // pair compares an occurrence in one run with that of the same number in the other, or keeps it until that comes.

@@ -124,6 +124,11 @@ func TestEventsArePairedByName(t *testing.T) {
 	if got := fmt.Sprint(first.Errors, first.StudyNotices()); got != "[{x 1}] [the times of the second run's events differ by up to 0.]" {
 		t.Error(got)
 	}
+	first = solve(0, 0, 0, 1)
+	must(t, compare(first, solve(1, 0)))
+	if got := fmt.Sprint(first.Errors, first.StudyNotices()); !strings.HasPrefix(got, "[{x NaN}] [the event up happened 3 times") {
+		t.Errorf("runs that have parted give %s", got)
+	}
 }
 
 func TestLargestDifference(t *testing.T) {
