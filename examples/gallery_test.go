@@ -372,6 +372,47 @@ func TestStandardProblem4ReversesOnTime(t *testing.T) {
 	s.near("the first zero of mean m_x", 0.5e-12, []float64{events[0].T}, 138.5e-12)
 }
 
+func TestTheQuadrotorComesToRestInOneStepATick(t *testing.T) {
+	s := solve(t, "quadrotor")
+	s.near("the position", 1e-4, s.last("x"), 0, 0, 0)
+	s.near("the body's axis", 1e-4, s.last("R")[6:], 0, 0, 1)
+	if s.near("the thrust", 1e-3, s.last("thrust"), 9.81); s.Stats.Steps > 810 {
+		t.Errorf("800 ticks took %d steps", s.Stats.Steps)
+	}
+}
+
+func TestTheFilterWithIrregularReadingsIsTheDiscreteKalmanFilter(t *testing.T) {
+	s := solve(t, "irregular-readings")
+	for i, miss := range s.rows("miss") {
+		if sigma := s.rows("sigma")[i][0]; math.Abs(miss[0]) > 3*sigma {
+			t.Errorf("row %d is %g off, with a deviation of %g", i, miss[0], sigma)
+		}
+	}
+	s = solve(t, "irregular-readings", "output.save=[x, P, stamps, readings]", "output.samples=2")
+	x, P, now := mat.NewVecDense(2, nil), mat.NewDense(2, 2, []float64{1, 0, 0, 1}), 0.0
+	predict := func(until float64) {
+		h := until - now
+		sin, cos := math.Sincos(h)
+		turn := mat.NewDense(2, 2, []float64{cos, sin, -sin, cos})
+		x.MulVec(turn, mat.VecDenseCopyOf(x))
+		P.Product(turn, mat.DenseCopyOf(P), turn.T())
+		// This is the integral of the turned Q over the interval.
+		P.Add(P, mat.NewDense(2, 2, []float64{0.005 * (h - sin*cos), 0.005 * sin * sin, 0.005 * sin * sin, 0.005 * (h + sin*cos)}))
+		now = until
+	}
+	for k, stamp := range s.last("stamps") {
+		if stamp <= 20 {
+			predict(stamp)
+			column, variance := mat.VecDenseCopyOf(P.ColView(0)), P.At(0, 0)+0.01
+			x.AddScaledVec(x, (s.last("readings")[k]-x.AtVec(0))/variance, column)
+			P.RankOne(P, -1/variance, column, column)
+		}
+	}
+	predict(20)
+	s.near("the estimate", 1e-7, s.last("x"), x.RawVector().Data...)
+	s.near("the covariance", 1e-7, s.last("P"), P.RawMatrix().Data...)
+}
+
 func TestGalleryPageShowsEveryExample(t *testing.T) {
 	page, err := os.ReadFile("../docs/guides/gallery.md")
 	if err != nil {

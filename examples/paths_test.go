@@ -20,14 +20,14 @@ func TestExamplesAndBenchmarksKeepTheirPaths(t *testing.T) {
 	want := map[string]string{}
 	for path, names := range map[string]string{
 		"kernels": `covariance crossed-fields free-top kalman-bucy landau-zener lorenz oscillator plane-wave qubit rigid-body
-			rocket rotation bench/top`,
+			rocket rotation quadrotor irregular-readings bench/top`,
 		"lanes": `fibres pendulum-chain rabi-chevron spin-wave standard-problem-4 switching tensor-smoothing tracers vortex-ring
 			bench/tops bench/filters bench/film`,
 		"point by point":                   "aircraft cavity evans kdv-solitons lindblad oja pose schrodinger-soliton subspace thomas-precession toeplitz",
 		"kernels and point by point":       "bolza",
 		"implicit":                         "hyperbolic-top spherical-midpoint",
 		"tiles":                            "bench/chain",
-		"long vector, fused with the rate": "bench/sphere",
+		"long vector, fused with the rate": "bench/sphere rayleigh projected-rayleigh nonlinear-schrodinger",
 	} {
 		for _, name := range strings.Fields(names) {
 			want[name] = path
@@ -46,6 +46,13 @@ func TestExamplesAndBenchmarksKeepTheirPaths(t *testing.T) {
 			t.Fatal(err)
 		}
 		sources["bench/"+name] = model.Source{Name: name, Raw: text, Settings: settings}
+	}
+	for name, rate := range map[string]string{
+		"rayleigh": `"w * y - dot(y, w * y) * y"`, "projected-rayleigh": `"w * y"` + "\nproject = true",
+		"nonlinear-schrodinger": `"1j * (roll(y, 1) + roll(y, -1) + abs(y)^2 * y)"`,
+	} {
+		text := "time = [0, 1]\ndefine.w = 'arange(5000)'\n[state.y]\nspace = 'sphere'\ninitial = 'normalize(w)'\nrate = " + rate
+		sources[name] = model.Source{Name: name, Raw: []byte(text)}
 	}
 	for name, source := range sources {
 		m, err := model.Compile(source)

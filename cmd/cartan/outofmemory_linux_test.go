@@ -11,7 +11,7 @@ import (
 // The race detector reserves more addresses than any of these limits allows.
 func TestAUlimitEndsInAMessage(t *testing.T) {
 	d := newWorkdir(t)
-	for _, limit := range []string{"-v 3000000", "-d 1000000"} {
+	for _, limit := range []string{"-v 2500000", "-d 1000000"} {
 		limited := func(arguments string) *process {
 			p := d.command()
 			p.Path, p.Args = "/bin/sh", append([]string{"sh", "-c", "ulimit " + limit + ` && exec "$@"`, "sh", p.Path}, strings.Fields(arguments)...)

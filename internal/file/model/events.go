@@ -64,7 +64,7 @@ func (b *builder) compileEvents() (err error) {
 			return err
 		}
 	}
-	b.programs.probe, err = b.scope.Lookahead(whens...)
+	b.programs.lookahead, err = b.scope.Lookahead(whens...)
 	return err
 }
 

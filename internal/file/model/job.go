@@ -14,13 +14,13 @@ import (
 type programs struct {
 	initial, settings, zero       *formula.Program
 	rates, saved, conserved, when *formula.Program
-	probe                         *formula.Program
+	lookahead                     *formula.Program
 	events                        []event
 }
 
 // wide reports whether all that runs during a step can run in lanes.
 func (p *programs) wide() bool {
-	running := []*formula.Program{p.rates, p.saved, p.conserved, p.when, p.probe}
+	running := []*formula.Program{p.rates, p.saved, p.conserved, p.when, p.lookahead}
 	for _, e := range p.events {
 		running = append(running, e.set, e.stop)
 	}
@@ -60,7 +60,7 @@ func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int))
 	p := &m.programs
 	system := &drive.System{
 		Equation: equation.Equation{
-			Rate: bind(machine, p.rates), Timeless: !p.rates.Timed, Combined: machine.Combined(p.rates), Horizon: machine.Horizon(p.probe),
+			Rate: bind(machine, p.rates), Timeless: !p.rates.Timed, Combined: machine.Combined(p.rates), Horizon: machine.Horizon(p.lookahead),
 		},
 		Saved: bind(machine, p.saved), Conserved: bind(machine, p.conserved),
 	}

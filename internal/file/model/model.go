@@ -103,8 +103,8 @@ func Compile(src Source) (*Model, error) {
 			return nil, b.placed(err)
 		}
 	}
-	if b.programs.probe != nil {
-		b.programs.probe.CoarseTime = batch.NewSpan(b.job.Span[0], b.job.Span[1]).Far
+	if b.programs.lookahead != nil {
+		b.programs.lookahead.CoarseTime = batch.NewSpan(b.job.Span[0], b.job.Span[1]).Far
 	}
 	b.job.Lanes = len(b.Sweep) > 0 && b.programs.wide()
 	return b.Model, nil
