@@ -54,6 +54,12 @@ var knowns = []known{
 	{name: "steps", settings: "dX=2 * (T > 1) - 3 * (T >= 2.5) + (T > 0)", x: func(t float64) float64 {
 		return t + 2*max(t-1, 0) - 3*max(t-2.5, 0)
 	}},
+	{name: "sawtooth", settings: "dX=T % 0.3 + (T > 1.7)", x: func(t float64) float64 {
+		return 0.045*math.Floor(t/0.3) + math.Pow(math.Mod(t, 0.3), 2)/2 + max(t-1.7, 0)
+	}},
+	{name: "set by a jump", settings: "dX=V;event.e.when=(T > 1.7) - 0.5;event.e.set.v=v + s", x: func(t float64) float64 {
+		return max(t-1.7, 0)
+	}},
 	{name: "log", settings: "dX=interp(T, [0, 1, 3, 4], [0, 2, -2, 0])", x: func(t float64) float64 {
 		return t*t - 2*math.Pow(max(t-1, 0), 2) + 2*math.Pow(max(t-3, 0), 2)
 	}},
@@ -62,13 +68,13 @@ var knowns = []known{
 	}},
 	{name: "fast start", settings: "X0=1;dX=1e30 / X", x: func(t float64) float64 { return math.Sqrt(1 + 2e30*t) }},
 	{name: "fast after a jump", settings: "X0=1;dX=(T >= 2) * 1e30 / X", x: func(t float64) float64 { return math.Sqrt(1 + 2e30*max(t-2, 0)) }},
-	{name: "fast after an event", mayExplain: true, settings: "X0=1;dX=1e30 * V / X;event.e.when=T - 2;event.e.set.v=s", x: func(t float64) float64 {
+	{name: "fast after an event", settings: "X0=1;dX=1e30 * V / X;event.e.when=T - 2;event.e.set.v=s", x: func(t float64) float64 {
 		return math.Sqrt(1 + 2e30*max(t-2, 0))
 	}},
 	{name: "guarded centre", mayExplain: true, settings: "X0=1;dX=V;dV=where(T == 0, -1 / 3, -X^5 - 2 / T * V)", x: func(t float64) float64 {
 		return 1 / math.Sqrt(1+t*t/3)
 	}},
-	{name: "ball", mayExplain: true, settings: "X0=1;dX=V;dV=-9;event.e.when=X;event.e.direction=down;event.e.set.v=-v", x: func(t float64) float64 {
+	{name: "ball", settings: "X0=1;dX=V;dV=-9;event.e.when=X;event.e.direction=down;event.e.set.v=-v", x: func(t float64) float64 {
 		return 1 - 4.5*math.Pow(math.Remainder(t, 2*math.Sqrt2/3), 2)
 	}},
 	{name: "rounded phase", mayExplain: true, settings: "dX=cos(3 * t / u) * cos(3 * t0 / u) + sin(3 * t / u) * sin(3 * t0 / u)", x: func(t float64) float64 {

@@ -43,6 +43,21 @@ samples = 3
 	}
 }
 
+func TestASweepAtTimeStampsHasTheSameBitsOnAnyThreads(t *testing.T) {
+	const settings = "sweep.a=linspace(0.2, 0.5, 100);X0=1;dX=T % a + (T > 3 * a) * 1e20 / X;dV=cos(a * t);event.e.when=X - 1.1;event.e.set.v=-v" + stamped
+	var results [2][]float64
+	for i := range results {
+		r, err := solve(t, movable, settings, problem.Options{Threads: 1 + 4*i})
+		if err != nil {
+			t.Fatal(err)
+		}
+		results[i] = append(values(t, r, "x").Data, values(t, r, "v").Data...)
+	}
+	if !slices.Equal(results[0], results[1]) {
+		t.Error("the threads change the result")
+	}
+}
+
 func TestARoundedPhaseEarnsANoticeAndCostsNoMore(t *testing.T) {
 	for _, settings := range []string{"dX=cos(3.3 * t)", "dX=cos(3.3 * t);solver.method=dopri5", "dX=1e6 * (sin(3.3 * t) - X);solver.method=radau5"} {
 		home, moved := mustSolve(t, movable, settings), mustSolve(t, movable, settings+stamped)

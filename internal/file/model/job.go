@@ -64,6 +64,7 @@ func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int))
 		},
 		Saved: bind(machine, p.saved), Conserved: bind(machine, p.conserved),
 	}
+	system.Overshoots = machine.Overshoots
 	// A counter is one more parameter, which changes at each occurrence of its event.
 	parameters := make([][]float64, width)
 	for lane := range parameters {

@@ -11,11 +11,12 @@ import (
 // piece. With smooth, it also shortens steps that could pass over a pulse. The state at t is y.
 type Horizon = func(t, y, end []float64, jump []bool, smooth bool, lo, hi int)
 
-// NewHorizon returns the horizon that runs a bound lookahead program with so many lanes. With coarse, the
-// floats of time lie so far apart that each one counts.
-func NewHorizon(lookahead func(dst, t, y []float64, lo, hi int), width int, coarse bool) Horizon {
+// NewHorizon returns the horizon that runs a bound lookahead program with so many lanes. Overshoots is nil
+// unless the floats of time lie so far apart that each one counts. With each jump, the horizon then sets it to
+// the share of a float by which end[l] lies beyond the jump.
+func NewHorizon(lookahead func(dst, t, y []float64, lo, hi int), width int, overshoots []float64) Horizon {
 	return (&horizon{
-		lookahead, width, coarse, parallel.Isolated[float64](timeCount * width), parallel.Isolated[float64](findingCount * width), parallel.Isolated[search](width),
+		lookahead, width, overshoots, parallel.Isolated[float64](timeCount * width), parallel.Isolated[float64](findingCount * width), parallel.Isolated[search](width),
 	}).look
 }
 
@@ -23,7 +24,7 @@ func NewHorizon(lookahead func(dst, t, y []float64, lo, hi int), width int, coar
 type horizon struct {
 	lookahead    func(dst, t, y []float64, lo, hi int)
 	width        int
-	coarse       bool
+	overshoots   []float64
 	times, found []float64
 	searches     []search
 }
@@ -36,7 +37,7 @@ func (h *horizon) look(t, y, end []float64, jump []bool, smooth bool, lo, hi int
 		speed = 1 - 1e-9
 	}
 	for l := lo; l < hi; l++ {
-		h.searches[l] = search{start: t[l], clean: t[l], next: end[l], limit: end[l], smooth: smooth, coarse: h.coarse}
+		h.searches[l] = search{start: t[l], clean: t[l], next: end[l], limit: end[l], smooth: smooth, coarse: h.overshoots != nil}
 		h.aim(l, t[l], end[l])
 		h.times[stepStart*h.width+l], h.times[clockSpeed*h.width+l] = t[l], speed
 		// The inner sample lies at the golden section, which is in step with no period of the rate.
@@ -53,7 +54,9 @@ func (h *horizon) look(t, y, end []float64, jump []bool, smooth bool, lo, hi int
 			}
 			s.advance(findings{h.found[changed*h.width+l] != 0, h.found[mayReturn*h.width+l] != 0, h.found[pulse*h.width+l] != 0, h.found[overshoot*h.width+l]})
 			if s.done {
-				end[l], jump[l] = s.limit, s.jump
+				if end[l], jump[l] = s.limit, s.jump; s.coarse {
+					h.overshoots[l] = s.overshoot
+				}
 				continue
 			}
 			h.aim(l, s.clean, s.next)
@@ -80,6 +83,8 @@ type search struct {
 	// limit is the answer so far, and jump says that a piece changes by then.
 	limit                               float64
 	jump, smooth, coarse, halving, done bool
+	// overshoot is the share of a float by which a jump comes before limit.
+	overshoot float64
 	// cautious says that a stretch was split because a part might return within it. Stretches then grow back by doubling.
 	cautious                  bool
 	guesses, splits, halvings int
@@ -96,9 +101,9 @@ func (s *search) advance(seen findings) {
 	case seen.changed:
 		s.limit, s.jump, s.cautious = s.next, true, false
 		if adjacent {
-			if s.coarse && seen.overshoot == 1 && s.clean != s.start {
+			if s.overshoot = seen.overshoot; s.coarse && s.overshoot == 1 && s.clean != s.start {
 				// The two sides are equal at clean, so that is where t > a jumps.
-				s.limit = s.clean
+				s.limit, s.overshoot = s.clean, 0
 			}
 			s.lookForPulses()
 		} else {

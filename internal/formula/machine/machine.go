@@ -22,6 +22,8 @@ type Window = func(dst []float64, t float64, y []float64, at, site, n int)
 
 // A Machine holds one goroutine's members and scratch space.
 type Machine struct {
+	// Overshoots is that of the horizon, if time is coarse.
+	Overshoots     []float64
 	width, threads int
 	parameters     []float64
 	runners        map[*plan.Program]*runner
@@ -82,7 +84,10 @@ func (m *Machine) Horizon(lookahead *plan.Program) bounds.Horizon {
 	if lookahead == nil {
 		return nil
 	}
-	return bounds.NewHorizon(m.Bind(lookahead), m.width, lookahead.CoarseTime)
+	if lookahead.CoarseTime {
+		m.Overshoots = make([]float64, m.width)
+	}
+	return bounds.NewHorizon(m.Bind(lookahead), m.width, m.Overshoots)
 }
 
 // Stencil returns the rates of gridded states in a form that reads no further than reach sites away, or a nil

@@ -21,6 +21,9 @@ type Equation struct {
 	Stencil *Stencil
 	// Horizon tells where the rate and the events stop being smooth in time.
 	Horizon Horizon
+	// Overshoots has, for each lane, the share of a float by which the latest jump that
+	// Horizon found comes before the end that it gave.
+	Overshoots []float64
 }
 
 // A Combined is the rate of a block of one lane at Σ weights[k]·vectors[k]. It

@@ -117,8 +117,11 @@ func (p *Pacer) Propose() (rowWithin bool) {
 	if p.short.mayOccur {
 		p.narrowShortSteps()
 	}
-	for l := 0; p.b.Span.Far && !rowWithin && l < p.b.Width; l++ {
-		rowWithin = p.b.Live[l] != 0 && p.RowWithin(l, p.b.End[l])
+	if p.hasExactRows() {
+		for _, l := range batch.Flagged(p.list, p.b.Live) {
+			p.endAtTrueJump(l)
+			rowWithin = rowWithin || p.RowWithin(l, p.b.End[l])
+		}
 	}
 	return rowWithin
 }

@@ -23,7 +23,7 @@ type shortSteps struct {
 }
 
 func newShortSteps(width int) (s shortSteps) {
-	s.lanes = make([]int, 0, 2*width)
+	s.lanes = make([]int, 0, 3*width)
 	method.AllotRows(width, []*[]float64{&s.lag, &s.endLag, &s.origin, &s.originLag, &s.wanted})
 	return s
 }
@@ -117,6 +117,20 @@ func (p *Pacer) cutWithLag(l int, fraction float64) bool {
 	}
 	b.End[l], s.endLag[l], s.lanes, s.mayOccur = end, lag, append(s.lanes, l), true
 	return true
+}
+
+// endAtTrueJump moves the end of a step back from the first float after a jump to the jump itself.
+func (p *Pacer) endAtTrueJump(l int) {
+	b, h := p.b, &p.horizon
+	pinned := b.End[l] == b.Span.To || p.timed && b.End[l] == p.appointments.time[l]
+	if b.Equation.Overshoots == nil || !h.endsAtJump[l] || b.End[l] != h.until[l] || pinned || h.isBreak(b.End[l]) {
+		return
+	}
+	share := b.Equation.Overshoots[l]
+	fraction := 1 - share*(b.End[l]-math.Nextafter(b.End[l], b.T[l]))/b.H[l]
+	if 0 < share && share < 1 && fraction > 0 && p.cutWithLag(l, fraction) {
+		b.H[l] *= fraction
+	}
 }
 
 // Restart tells of a jump in a lane's state or rate at its time T, which becomes its origin.
