@@ -56,6 +56,9 @@ func (s embedded) ChartSize() int { return s.inner.Size() }
 func (s embedded) Traits() spaceTraits {
 	inner := traits.Of(s.inner)
 	t := spaceTraits{Flat: true, Intrinsic: s.inner, Tangential: embed(s.inner, true), NewScreen: inner.NewScreen}
+	if s.tangent {
+		t.Carrier = euclidean{size: s.Size()}
+	}
 	if inner.HasUnit {
 		t.Unit, t.Extent = inner.Unit, inner.Extent
 		t.WithUnit = func(unit float64) Space { return embed(inner.WithUnit(unit), s.tangent) }

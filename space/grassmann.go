@@ -9,8 +9,8 @@ import (
 
 // Grassmann returns the p-dimensional subspaces of ℝⁿ, each held as an n×p
 // matrix with orthonormal columns. It is a [Quotient]: the part of a rate that
-// only changes the basis is dropped, and the basis moves by parallel transport.
-// A step costs O(np²), and its error is the length of the principal angles.
+// only changes the basis is dropped, so a solution's basis solves Y′ = (I − YYᴴ)F.
+// A step costs O(np²), and its error is that of the basis, in Frobenius's norm.
 func Grassmann(n, p int) Space { return newGrassmann[float64]("Grassmann", n, p) }
 
 // ComplexGrassmann returns the p-dimensional subspaces of ℂⁿ. See [Grassmann].
@@ -23,10 +23,13 @@ func newGrassmann[T scalar](constructor string, n, p int) Space {
 	case n > maxSize/p:
 		return invalidf("%s(%d, %d): a point would not fit in memory", constructor, n, p)
 	}
-	return grassmann[T]{n, p}
+	return grassmann[T]{n: n, p: p}
 }
 
-type grassmann[T scalar] struct{ n, p int }
+type grassmann[T scalar] struct {
+	n, p  int
+	basis basisMotion
+}
 
 func (s grassmann[T]) String() string {
 	return fmt.Sprintf("Grassmannian of %d-planes in %s^%d", s.p, byField[T]("R", "C"), s.n)
@@ -41,12 +44,23 @@ func (s grassmann[T]) NewChart(terms int) Chart {
 		grassmann: s, small: square[T]{p}, terms: terms, theta: make([]T, s.n*p), arcs: make([]arc, p),
 		eigen: linalg.NewEigen[T](p), columns: newOrthonormalizer[T](s.n, p),
 	}
-	allocate(p*p, &c.vectors, &c.sinc, &c.a, &c.b, &c.z, &c.work)
+	allocate(p*p, &c.vectors, &c.cosineChange, &c.sinc, &c.a, &c.b, &c.z, &c.work)
 	allocate(p, &c.angles, &c.gains)
+	if s.basis != alongGeodesic {
+		return madeBy(s, terms, newBasisChart(c))
+	}
 	return madeBy(s, terms, c)
 }
 
-func (grassmann[T]) Traits() spaceTraits { return spaceTraits{} }
+func (s grassmann[T]) Traits() (t spaceTraits) {
+	if s.p > 1 || linalg.IsComplex[T]() {
+		t.Horizontal = grassmann[T]{s.n, s.p, alongSolution}
+	}
+	if s.basis == alongSolution {
+		t.Carrier = grassmann[T]{s.n, s.p, unconstrained}
+	}
+	return t
+}
 
 // Represent mirrors the basis in a plane that is oblique to all its vectors,
 // and turns a complex one by a phase too.
@@ -101,10 +115,11 @@ type grassmannChart[T scalar] struct {
 	moved         bool
 	arcs          []arc     // of the principal angles, ascending
 	angles, gains []float64 // s and s/sin s
-	vectors, sinc []T       // V and V·sinc(s)·Vᴴ
-	a, b, z, work []T
-	eigen         *linalg.Eigen[T]
-	columns       *orthonormalizer[T]
+	// These are V, V·cos(s)·Vᴴ − I and V·sinc(s)·Vᴴ.
+	vectors, cosineChange, sinc []T
+	a, b, z, work               []T
+	eigen                       *linalg.Eigen[T]
+	columns                     *orthonormalizer[T]
 }
 
 func (c *grassmannChart[T]) Center(y []float64) error {
@@ -117,9 +132,25 @@ func (c *grassmannChart[T]) Center(y []float64) error {
 
 // Exp sets dst to Y·V·cos(s)·Vᴴ + θ·V·sinc(s)·Vᴴ.
 func (c *grassmannChart[T]) Exp(dst, theta []float64) float64 {
+	reach := c.moveTo(theta, c.work)
+	c.point(dst, c.cosineChange, c.sinc)
+	return reach
+}
+
+// point sets dst to Y + Y·a + θ·b.
+func (c *grassmannChart[T]) point(dst []float64, a, b []T) {
+	point := linalg.View[T](dst)
+	linalg.Mul(point, c.y, a, c.n, c.p, c.p)
+	c.mix(point, c.theta, b)
+	linalg.Sum(point, 1, point, 1, c.y)
+}
+
+// moveTo moves the cursor to the part of θ across Y, and returns its reach. It
+// sets removed to −Yᴴθ.
+func (c *grassmannChart[T]) moveTo(theta []float64, removed []T) float64 {
 	c.moved = true
 	copy(c.theta, linalg.View[T](theta))
-	c.across(c.theta, c.y, c.work)
+	c.across(c.theta, c.y, removed)
 	c.inner(c.a, c.theta, c.theta)
 	_ = c.eigen.Decompose(c.angles, c.vectors, c.a) // A failure spreads as NaN.
 	for j, squared := range c.angles {
@@ -127,11 +158,7 @@ func (c *grassmannChart[T]) Exp(dst, theta []float64) float64 {
 		c.arcs[j], c.angles[j] = newArc(-squared), math.Sqrt(squared)
 	}
 	c.small.spectral(c.sinc, c.vectors, func(j int) float64 { return c.arcs[j].sinc }, c.work)
-	c.small.spectral(c.a, c.vectors, func(j int) float64 { return c.arcs[j].x * c.arcs[j].cosTail }, c.work)
-	point := linalg.View[T](dst)
-	linalg.Mul(point, c.y, c.a, c.n, c.p, c.p)
-	c.mix(point, c.theta, c.sinc)
-	linalg.Sum(point, 1, point, 1, c.y)
+	c.small.spectral(c.cosineChange, c.vectors, func(j int) float64 { return c.arcs[j].x * c.arcs[j].cosTail }, c.work)
 
 	// The pole is at sᵢ + sⱼ = π, where i = j counts only for complex subspaces.
 	switch largest := c.angles[c.p-1]; {
@@ -147,21 +174,40 @@ func (c *grassmannChart[T]) Exp(dst, theta []float64) float64 {
 // Pull scales the part of v beyond Y and θ by g(sⱼ) = sⱼ/sin sⱼ. Within θ's span
 // it scales the Hermitian part by g(sᵢ − sⱼ), and the skew part by g(sᵢ + sⱼ).
 func (c *grassmannChart[T]) Pull(dst, v []float64) {
-	p, k, rate := c.p, linalg.View[T](dst), linalg.View[T](v)
 	if !c.moved {
-		copy(k, rate)
-		c.across(k, c.y, c.work)
+		copy(dst, v)
+		c.Tangent(dst)
 		return
 	}
-	a, b, z := c.a, c.b, c.z
-	c.inner(a, c.y, rate)
-	c.inner(b, c.theta, rate)
+	c.overlaps(v)
+	c.transportBack()
+	c.pullWeights()
+	c.weighted(dst, v, c.b, c.a, c.z)
+}
+
+// overlaps sets a to Yᴴv and b to θᴴv.
+func (c *grassmannChart[T]) overlaps(v []float64) {
+	c.inner(c.a, c.y, linalg.View[T](v))
+	c.inner(c.b, c.theta, linalg.View[T](v))
+}
+
+// weighted sets dst to v·ofV + Y·ofY + θ·ofTheta.
+func (c *grassmannChart[T]) weighted(dst, v []float64, ofV, ofY, ofTheta []T) {
+	sum := linalg.View[T](dst)
+	linalg.Mul(sum, linalg.View[T](v), ofV, c.n, c.p, c.p)
+	c.mix(sum, c.y, ofY)
+	c.mix(sum, c.theta, ofTheta)
+}
+
+// transportBack turns the overlaps of v into those of K = Γ⁻¹v, in the eigenvectors.
+// Then b is θᴴK, and a and z are the weights of Y and θ in K·g.
+func (c *grassmannChart[T]) transportBack() {
+	p, a, b, z := c.p, c.a, c.b, c.z
 	c.small.unsandwich(a, c.vectors, a, c.work)
 	c.small.unsandwich(b, c.vectors, b, c.work)
 	for j := range p {
 		c.gains[j], _ = c.arcs[j].dExpInv(c.terms)
 	}
-	// Transport back to Y. Then b is θᴴK, and z the coefficient of θ in K·g.
 	for i, arc := range c.arcs {
 		for j, gain := range c.gains {
 			ij := i*p + j
@@ -170,13 +216,15 @@ func (c *grassmannChart[T]) Pull(dst, v []float64) {
 			a[ij] = linalg.Times(-gain, a[ij])
 		}
 	}
+}
+
+// pullWeights goes on from there to the weights b, a and z of v, Y and θ in Pull v.
+func (c *grassmannChart[T]) pullWeights() {
+	a, b, z := c.a, c.b, c.z
 	c.curve(z, b)
 	c.small.sandwich(a, c.vectors, a, c.work)
 	c.small.sandwich(z, c.vectors, z, c.work)
 	c.small.spectral(b, c.vectors, func(j int) float64 { return c.gains[j] }, c.work)
-	linalg.Mul(k, rate, b, c.n, p, p)
-	c.mix(k, c.y, a)
-	c.mix(k, c.theta, z)
 }
 
 // curve adds to z what dExp⁻¹ does within θ's span beyond g(sⱼ), given b = θᴴK.
@@ -208,14 +256,18 @@ func (c *grassmannChart[T]) Push(dst, k []float64) {
 	if !c.moved {
 		return
 	}
-	v := linalg.View[T](dst)
-	c.inner(c.b, c.theta, v)
+	c.pushWeights(k)
+	c.mix(linalg.View[T](dst), c.y, c.a)
+	c.mix(linalg.View[T](dst), c.theta, c.z)
+}
+
+// pushWeights sets a and z to the weights of Y and θ in Push k.
+func (c *grassmannChart[T]) pushWeights(k []float64) {
+	c.inner(c.b, c.theta, linalg.View[T](k))
 	linalg.Scale(c.b, -1, c.b)
+	c.small.spectral(c.a, c.vectors, func(j int) float64 { return c.arcs[j].cosTail }, c.work)
+	c.small.mul(c.z, c.a, c.b)
 	c.small.mul(c.a, c.sinc, c.b)
-	c.mix(v, c.y, c.a)
-	c.small.spectral(c.z, c.vectors, func(j int) float64 { return c.arcs[j].cosTail }, c.work)
-	c.small.mul(c.a, c.z, c.b)
-	c.mix(v, c.theta, c.a)
 }
 
 func (c *grassmannChart[T]) Tangent(theta []float64)      { c.across(linalg.View[T](theta), c.y, c.work) }

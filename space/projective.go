@@ -17,7 +17,7 @@ func Projective(n int) Space {
 
 // ComplexProjective returns ℂPⁿ: the unit vectors of ℂⁿ⁺¹ up to phase, or pure
 // quantum states. A step costs O(n). The part of a rate that only changes the
-// vector's length or phase is dropped, so the vector moves continuously.
+// vector's length or phase is dropped, so a solution solves y′ = (I − yyᴴ)F.
 func ComplexProjective(n int) Space {
 	return ifDimension("ComplexProjective", n, projective{size: 2 * (n + 1), complex: true})
 }
@@ -25,6 +25,7 @@ func ComplexProjective(n int) Space {
 type projective struct {
 	size    int
 	complex bool
+	basis   basisMotion
 }
 
 func (s projective) String() string {
@@ -39,6 +40,9 @@ func (s projective) ChartSize() int { return s.size }
 
 func (s projective) NewChart(terms int) Chart {
 	c := projectiveChart{sphereChart{radius: 1, perRadius: 1, terms: terms}}
+	if s.basis == alongSolution {
+		return madeBy(s, terms, &phaseChart{projectiveChart: c})
+	}
 	if s.complex {
 		return madeBy(s, terms, &complexProjectiveChart{c})
 	}
@@ -47,11 +51,17 @@ func (s projective) NewChart(terms int) Chart {
 
 func (s projective) Traits() spaceTraits {
 	t := spaceTraits{NeedsTangent: func(bool) bool { return true }}
+	if s.complex {
+		t.Horizontal = projective{s.size, true, alongSolution}
+	}
+	if s.basis == alongSolution {
+		t.Carrier = s.cover()
+	}
 	switch {
 	case s.size > maxLaneFloats:
-	case s.complex:
+	case s.basis == alongSolution:
 		t.LaneChart = lanes.ComplexProjective
-	default:
+	case !s.complex:
 		t.LaneChart = lanes.Projective
 	}
 	return t
@@ -163,6 +173,32 @@ func (c *complexProjectiveChart) Push(dst, k []float64) {
 }
 
 func (c *complexProjectiveChart) Tangent(theta []float64) { removeComplexMultiple(theta, c.y) }
+
+// A phaseChart is the chart of the sphere of unit vectors, except that Pull drops the
+// part of a rate that turns the phase. So the phase is as accurate as the point.
+type phaseChart struct {
+	projectiveChart
+	turn float64 // Im yᴴθ
+}
+
+func (c *phaseChart) Exp(dst, theta []float64) float64 {
+	c.turn = imag(hermitianDot(c.y, theta))
+	return c.sphereChart.Exp(dst, theta)
+}
+
+// Pull is the sphere's Pull of v − μ·ie, with e = Exp θ and μ = Im eᴴv.
+func (c *phaseChart) Pull(dst, v []float64) {
+	if c.theta == nil {
+		copy(dst, v)
+		removeComplexMultiple(dst, c.y)
+		return
+	}
+	a, onY, onTheta := &c.arc, hermitianDot(c.y, v), hermitianDot(c.theta, v)
+	mu := a.cos*imag(onY) + a.sinc*imag(onTheta)
+	radial, along := real(onY)+mu*a.sinc*c.turn, real(onTheta)-mu*a.cos*c.turn
+	g, b, d := a.spherePull(c.terms, radial)
+	combineComplex(dst, complex(g, 0), v, complex(-g*radial, -g*mu*a.cos), c.y, complex(b*along+d, -g*mu*a.sinc), c.theta)
+}
 
 // removeComplexMultiple sets v to v − y yᴴv.
 func removeComplexMultiple(v, y []float64) { combineComplex(v, 1, v, -hermitianDot(y, v), y, 0, y) }

@@ -1,8 +1,6 @@
 package lanes
 
 import (
-	"fmt"
-
 	"github.com/cartan/cartan/internal/kernel"
 )
 
@@ -23,16 +21,11 @@ func (c projective) Key() string { return "projective " + c.Chart.Key() }
 
 func (projective) Normal2(_, v Vec) (normal2, whole2 kernel.Expr) { return zero(v), square(v) }
 
-// ComplexProjective returns the chart of ℂPⁿ, whose coordinates are the θ with
-// yᴴθ = 0. The curvature is 4 in the plane of θ and iθ, and 1 in the others.
-func ComplexProjective(terms int) Chart {
-	return complexProjective{projective{unitSphere{Sphere(terms)}}, terms}
-}
+// ComplexProjective returns the chart of the unit vectors that stand for points
+// of ℂPⁿ: the sphere's, except that it drops the part of a rate that turns the phase.
+func ComplexProjective(terms int) Chart { return complexProjective{Projective(terms)} }
 
-type complexProjective struct {
-	projective
-	terms int
-}
+type complexProjective struct{ Chart }
 
 // timesI returns i·z.
 func timesI(z Vec) Vec {
@@ -43,28 +36,17 @@ func timesI(z Vec) Vec {
 	return turned
 }
 
-func (c complexProjective) Key() string { return fmt.Sprint("complex projective ", c.terms) }
-
-func (complexProjective) Lift(frame, v Vec) Vec {
-	y := frame[:len(v)]
-	iy := timesI(y)
-	return timesPlus(kernel.Dot(iy, v).Neg(), iy, timesPlus(kernel.Dot(y, v).Neg(), y, v))
+// withoutTurn removes from v its part along i·y.
+func withoutTurn(y, v Vec) Vec {
+	iy := timesI(y[:len(v)])
+	return timesPlus(kernel.Dot(iy, v).Neg(), iy, v)
 }
 
-// Exp is the sphere's, but the pole is at φ = π/2.
-func (c complexProjective) Exp(frame, theta Vec) (point, memo Vec, reach2 kernel.Expr) {
-	point, _, reach2 = c.Chart.Exp(frame, theta)
-	return point, circularArc(square(theta)).remember(theta), reach2.Scale(4)
-}
+func (c complexProjective) Key() string { return "complex " + c.Chart.Key() }
 
-// Pull is the sphere's, but stretches the part along iθ by 2φ/sin 2φ.
+func (c complexProjective) Lift(frame, v Vec) Vec { return c.Chart.Lift(frame, withoutTurn(frame, v)) }
+
+// Pull finds the point at the head of the sphere's memo.
 func (c complexProjective) Pull(frame, memo, v Vec) Vec {
-	a, theta := recallArc(memo)
-	y, iTheta := frame[:len(v)], timesI(theta)
-	g, tail := a.dExpInv(c.terms)
-	g2, tail2 := a.doubled().dExpInv(c.terms)
-	along := tail.Sub(a.cosTail).Mul(kernel.Dot(theta, v)).Sub(a.sinc().Mul(kernel.Dot(y, v)))
-	turning := tail.Sub(tail2.Scale(4)).Sub(a.cosTail.Mul(g2)).Mul(kernel.Dot(iTheta, v)).
-		Sub(a.sinc().Mul(g2).Mul(kernel.Dot(timesI(y), v)))
-	return timesPlus(turning, iTheta, timesPlus(along, theta, times(g, c.Lift(frame, v))))
+	return c.Chart.Pull(frame, memo, withoutTurn(memo, v))
 }

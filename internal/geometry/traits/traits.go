@@ -43,6 +43,13 @@ type Traits[S any] struct {
 	// Tangential is the space to use for a rate that may point off it. That is the
 	// space itself, except in projection coordinates.
 	Tangential S
+	// Horizontal is the space to take steps in. That is the space itself, except
+	// for a quotient with a phase or basis. Its own chart carries those along a
+	// geodesic, which has order 2, and that of Horizontal along the solution.
+	Horizontal S
+	// Carrier is nil if the chart's Pull without dExp⁻¹ undoes its Push. Otherwise it
+	// is a space with the same coordinates whose chart does.
+	Carrier S
 	// Represent is nil unless many arrays stand for one point: see space.Quotient.
 	Represent func(dst, y []float64)
 
@@ -138,6 +145,9 @@ func Of[S Space[C], C any](s S) (t Traits[S]) {
 	}
 	if any(t.Tangential) == nil {
 		t.Tangential = s
+	}
+	if any(t.Horizontal) == nil {
+		t.Horizontal = s
 	}
 	if t.NeedsTangent == nil {
 		t.NeedsTangent = func(bool) bool { return false }

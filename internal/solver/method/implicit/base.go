@@ -28,12 +28,24 @@ func newBase(c Config) (*startBase, base) {
 	if !c.MidpointBase || allFlat(c.Space) {
 		return start, start
 	}
-	size, n := c.Space.Size(), c.Space.ChartSize()
+	size, n, carrier := c.Space.Size(), c.Space.ChartSize(), carrierOf(c.Space)
 	return start, &midpointBase{
-		start: start, stages: newStartBase(c, c.Terms), transport: c.Space.NewChart(0), atMidpoint: c.Space.NewChart(0),
+		start: start, stages: newStartBase(c, c.Terms), transport: carrier.NewChart(0), atMidpoint: carrier.NewChart(0),
 		middle: make([]float64, size), v: make([]float64, size),
 		half: make([]float64, n), theta: make([]float64, n), k: make([]float64, n),
 	}
+}
+
+// carrierOf returns s with charts that carry every increment to a point and back.
+func carrierOf(s space.Space) space.Space {
+	var carriers []space.Space
+	for _, f := range space.Factors(s) {
+		if carrier := geometry.Of(f.Space).Carrier; carrier != nil {
+			f.Space = carrier
+		}
+		carriers = append(carriers, space.Grid(f.Space, f.Count))
+	}
+	return space.Product(carriers...)
 }
 
 func allFlat(s space.Space) bool {
