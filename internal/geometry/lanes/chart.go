@@ -22,6 +22,8 @@ type Chart interface {
 	Center(y Vec, unit kernel.Expr) (frame Vec)
 	// Lift returns the coordinates of the tangent part of v at the centre.
 	Lift(frame, v Vec) Vec
+	// Tangent removes from θ whatever stands for no tangent vector at the centre.
+	Tangent(frame, theta Vec) Vec
 	// Exp returns the end of the geodesic θ, the memo that Pull needs of θ, and the square of how
 	// far θ lies toward the first pole of dExp⁻¹.
 	Exp(frame, theta Vec) (point, memo Vec, reach2 kernel.Expr)

@@ -50,7 +50,8 @@ func shrinkSeries(terms int) []float64 {
 	return series
 }
 
-func (c definite) Key() string { return fmt.Sprint("definite ", c.n, " ", c.terms) }
+func (c definite) Key() string            { return fmt.Sprint("definite ", c.n, " ", c.terms) }
+func (definite) Tangent(_, theta Vec) Vec { return theta }
 
 // factor returns L, its inverse, and whether y is positive definite to working
 // precision: rounding y's entries must move it by less than 1/64.

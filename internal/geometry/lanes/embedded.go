@@ -16,7 +16,8 @@ type embedded struct {
 	size  int
 }
 
-func (c embedded) Key() string { return fmt.Sprint("embedded ", c.size, " ", c.space.Key()) }
+func (c embedded) Key() string            { return fmt.Sprint("embedded ", c.size, " ", c.space.Key()) }
+func (embedded) Tangent(_, theta Vec) Vec { return theta }
 
 func (c embedded) Center(y Vec, unit kernel.Expr) Vec {
 	return append(y[:c.size:c.size], c.space.Center(y, unit)...)

@@ -13,6 +13,7 @@ func Flat(floatsPerEntry int) Chart { return flat{floatsPerEntry} }
 type flat struct{ entry int }
 
 func (c flat) Key() string                      { return fmt.Sprint("flat ", c.entry) }
+func (flat) Tangent(_, theta Vec) Vec           { return theta }
 func (flat) Center(y Vec, unit kernel.Expr) Vec { return append(y[:len(y):len(y)], unit) }
 func (flat) Lift(_, v Vec) Vec                  { return v }
 func (flat) Pull(_, _, v Vec) Vec               { return v }

@@ -12,6 +12,7 @@ import (
 type hyperbolic struct{ terms int }
 
 func (hyperbolic) Norm2(_, theta Vec) kernel.Expr { return square(theta) }
+func (hyperbolic) Tangent(_, theta Vec) Vec       { return theta }
 
 // shrink applies dExp⁻¹, which scales the part of k across θ by φ/sinh φ.
 func (c hyperbolic) shrink(a arc, theta, k Vec) Vec {

@@ -16,6 +16,7 @@ func firstRow(m Vec) Vec {
 func bothRows(q Vec) Vec { return Vec{q[0], q[1], q[2], q[3], q[2].Neg(), q[3], q[0], q[1].Neg()} }
 
 func (c quaternion) Key() string                        { return "quaternion " + c.sphere.Key() }
+func (c quaternion) Tangent(frame, theta Vec) Vec       { return c.sphere.Tangent(frame, theta) }
 func (c quaternion) Center(y Vec, unit kernel.Expr) Vec { return c.sphere.Center(y[:4], unit) }
 func (c quaternion) Lift(frame, v Vec) Vec              { return c.sphere.Lift(frame, firstRow(v)) }
 func (c quaternion) Pull(frame, memo, v Vec) Vec        { return c.sphere.Pull(frame, memo, firstRow(v)) }

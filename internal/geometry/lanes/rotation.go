@@ -14,6 +14,7 @@ func Rotation(terms int) Chart { return rotation{terms} }
 type rotation struct{ terms int }
 
 func (c rotation) Key() string                   { return fmt.Sprint("rotation ", c.terms) }
+func (rotation) Tangent(_, theta Vec) Vec        { return theta }
 func (rotation) Center(y Vec, _ kernel.Expr) Vec { return y }
 func (rotation) Norm2(_, theta Vec) kernel.Expr  { return square(theta).Scale(2) }
 

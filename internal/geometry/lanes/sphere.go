@@ -30,6 +30,8 @@ func (c sphere) Lift(frame, v Vec) Vec {
 	return timesPlus(c.cosine(frame, frame, v).Neg(), frame[:len(v)], v)
 }
 
+func (c sphere) Tangent(frame, theta Vec) Vec { return c.Lift(frame, theta) }
+
 // Exp is e = cos φ · y + sinc φ · θ. The memo is e, cos φ, sinc φ and
 // (cos φ sinc φ − 1)/φ², or φ² in its place if the series is cut.
 func (c sphere) Exp(frame, theta Vec) (point, memo Vec, reach2 kernel.Expr) {

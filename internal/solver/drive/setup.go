@@ -67,6 +67,7 @@ func newSetup(job *Job, u use) (*setup, error) {
 			if state.Project {
 				f.Space = geometry.Of(f.Space).Tangential
 			}
+			f.Space = geometry.Of(f.Space).Horizontal
 			f.Offset += offset
 			traits := geometry.Of(f.Space)
 			s.factors = append(s.factors, &equation.Factor{

@@ -128,7 +128,7 @@ func (r *tracing) exp(m *move) {
 	}
 	theta := r.sum(weights)
 	if r.needsTangent {
-		theta = r.chart.Lift(r.center, theta)
+		theta = r.chart.Tangent(r.center, theta)
 	}
 	point, memo, reach2 := r.chart.Exp(r.center, theta)
 	if !m.interpolate && r.readLater(m) {

@@ -50,14 +50,19 @@ func (s *solver) newton() error {
 			switch {
 			case fresh && d <= s.noiseLimit(size):
 				s.noise = d
+			case fresh && s.refineDifferences(d):
+				continue
 			case fresh:
 				return ErrNoConvergence
 			case !s.isRounding(d, first, size):
 				renew = true
 				continue
 			}
-			add(s.x, s.x, 1, s.delta)
-			return nil
+			if done, err := s.finish(size); done || err != nil {
+				return err
+			}
+			renew = true
+			continue
 		}
 		s.x, s.trial, s.fx, s.fTrial, s.delta, s.trialDelta = s.trial, s.x, s.fTrial, s.fx, s.trialDelta, s.delta
 		rate := next / d
@@ -65,11 +70,32 @@ func (s *solver) newton() error {
 		// The iterations that this Jacobian still needs, against the cost of a new one.
 		renew = damping < 1 || math.Log(epsilon*size/d)/math.Log(rate) > float64(s.linear.cost()+4)
 		if damping == 1 && (converged(d, rate, size) || (renew || rate > 0.1) && s.isRounding(d, first, size)) {
-			add(s.x, s.x, 1, s.delta)
-			return nil
+			if done, err := s.finish(size); done || err != nil {
+				return err
+			}
+			renew = true
 		}
 	}
 	return ErrNoConvergence
+}
+
+// finish applies the last correction, unless that is small only because the Jacobian
+// is stiffer than the rate. Then it moves s.x by what the Jacobian has missed.
+func (s *solver) finish(size float64) (done bool, err error) {
+	reach := s.start.reach
+	add(s.trial, s.fx, -1, s.x)
+	switch err := s.stiffness.run(s.linear, s.f, s.x, s.trial, 1, max(1e-12*(1+size), 1e3*s.start.rounding)); {
+	case err == nil:
+		add(s.x, s.x, 1, s.delta)
+		s.start.reach = reach
+		return true, nil
+	case errors.Is(err, errTooStiff):
+		add(s.x, s.x, 1, s.stiffness.unexplained)
+		s.f(s.fx, s.x)
+	case !errors.Is(err, errStale):
+		return false, err
+	}
+	return false, nil
 }
 
 // noiseLimit is maxNoise for an x of that size, or more where points have fewer digits.

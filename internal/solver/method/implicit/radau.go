@@ -13,14 +13,18 @@ type radau struct {
 	*system
 	base      base
 	linear    *linear
+	stiffness stiffnessTest
+	// stageRate is the rate at the time stageTime.
+	stageRate func(dst, z []float64)
+	stageTime float64
 	tolerance float64
 	flat      bool // increments mean the same at every centre
 	history
 	// lastStages holds the last step's stages, carried to its end as rates there.
 	lastStages [][]float64
 
-	// The step starts at origin + t.
-	origin, t, h float64
+	// The step starts at origin + t, and the Jacobian is taken at origin + jacobianTime.
+	origin, t, h, jacobianTime float64
 	// The error estimate of the attempt and its Newton iterations, kept for Accept.
 	estimate   float64
 	iterations int
@@ -31,13 +35,16 @@ type radau struct {
 	modes          [][]float64 // views of residual
 	residual       []float64
 	zero, k0, work []float64
+	// lastCorrection is the size of the one at which the iteration gave up.
+	lastCorrection float64
 }
 
 func newRadau(c Config) *radau {
 	start, base := newBase(c)
 	r := &radau{base: base, tolerance: c.Tolerance, flat: allFlat(c.Space), lastStages: vectors(3, c.Space.Size())}
-	r.system = newSystem(c, start, 1, func(dst, x []float64) { start.rate(dst, r.t, x) })
-	r.linear = newLinear(r.system)
+	r.system = newSystem(c, start, 1, func(dst, x []float64) { start.rate(dst, r.jacobianTime, x) })
+	r.linear, r.stiffness = newLinear(r.system), newStiffnessTest(r.n)
+	r.stageRate = func(dst, z []float64) { base.rate(dst, r.stageTime, z) }
 	n := r.n
 	v := vectors(12, n)
 	r.z, r.now, r.before, r.zero, r.k0, r.work = v[:3], v[3:6], v[6:9], v[9], v[10], v[11]
@@ -47,7 +54,7 @@ func newRadau(c Config) *radau {
 }
 
 func (r *radau) Attempt(next []float64, t, h float64, y []float64) (Trial, error) {
-	r.t, r.h = t, h
+	r.t, r.jacobianTime, r.h = t, t, h
 	before := r.history
 	r.linear.mark()
 	trial, err := r.attempt(next, y)
@@ -75,7 +82,8 @@ var (
 
 // unsolved reports whether a fresh Jacobian or a shorter step may cure err.
 func unsolved(err error) bool {
-	return errors.Is(err, ErrNoConvergence) || errors.Is(err, errOverflow) || errors.Is(err, errStale) || errors.Is(err, errKrylov)
+	return errors.Is(err, ErrNoConvergence) || errors.Is(err, errOverflow) || errors.Is(err, errStale) || errors.Is(err, errKrylov) ||
+		errors.Is(err, errTooStiff)
 }
 
 func (r *radau) attempt(next, y []float64) (Trial, error) {
@@ -90,9 +98,19 @@ func (r *radau) attempt(next, y []float64) (Trial, error) {
 	}
 	r.start.measureRounding(r.k0)
 	r.attempts++
-	err := r.solve(!r.linear.reusable() || r.jacobianIsDue(r.h, r.linear.cost()))
-	if unsolved(err) && !r.fresh {
-		err = r.solve(true)
+	r.fine, r.lastCorrection = false, math.Inf(1)
+	err, renew := error(nil), !r.linear.reusable() || r.jacobianIsDue(r.h, r.linear.cost())
+	if !renew {
+		err = r.solve()
+	}
+	if renew || unsolved(err) && !r.fresh {
+		err = r.solveFromStart()
+	}
+	if errors.Is(err, ErrNoConvergence) && r.refineDifferences(r.lastCorrection) {
+		err = r.solveFromStart()
+	}
+	if errors.Is(err, errTooStiff) {
+		err = r.solveFromStage()
 	}
 	if err != nil {
 		return Trial{}, err

@@ -29,8 +29,9 @@ type memory struct {
 type solver struct {
 	*system
 	*memory
-	scheme scheme
-	t, h   float64
+	scheme    scheme
+	stiffness stiffnessTest
+	t, h      float64
 
 	x, fx, delta               []float64
 	trial, fTrial, trialDelta  []float64
@@ -43,6 +44,7 @@ func newSolver(c Config, start *startBase, sc scheme, blocks int) *solver {
 		start.reach = 0
 		sc.apply(dst, x, s.t, s.h)
 	})
+	s.stiffness = newStiffnessTest(s.size)
 	v := vectors(9, s.size)
 	s.x, s.fx, s.delta, s.trial, s.fTrial, s.trialDelta = v[0], v[1], v[2], v[3], v[4], v[5]
 	s.solved, s.initialRate, s.spare = v[6], v[7], v[8]
@@ -51,7 +53,7 @@ func newSolver(c Config, start *startBase, sc scheme, blocks int) *solver {
 
 // solve leaves the solution for a step of h from t in s.x.
 func (s *solver) solve(t, h float64, m *memory) error {
-	s.t, s.h, s.memory = t, h, m
+	s.t, s.h, s.memory, s.fine = t, h, m, false
 	if s.cancelled() {
 		return ErrCancelled
 	}

@@ -1,19 +1,50 @@
 package implicit
 
 import (
+	"cmp"
+	"errors"
 	"math"
 
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
-// solve finds the stages by simplified Newton iteration.
-func (r *radau) solve(renew bool) error {
-	if renew {
-		if err := r.linear.linearize(r.zero, r.k0); err != nil {
-			return err
-		}
-		r.renewed(r.h)
+// solveFromStart solves with a new Jacobian from the step's start.
+func (r *radau) solveFromStart() error {
+	if err := r.linear.linearize(r.zero, r.k0); err != nil {
+		return err
 	}
+	r.renewed(r.h)
+	return r.solve()
+}
+
+// solveFromStage follows a stage that has failed the test of stiffness. If the start
+// passes, the stiffness ends within the step, which must be shorter. If not, the start
+// is so near a stiff region that the differences of its Jacobian have reached into it,
+// and the step takes one from beyond the stage.
+func (r *radau) solveFromStage() error {
+	shift, missed, x, fx := realShift/r.factoredStep, r.stiffness.unexplained, r.modes[0], r.modes[1]
+	add(x, r.stiffness.probe, max(1, 10*r.probeSize()/r.norm(missed)), missed)
+	linalg.Scale(fx, shift, missed)
+	if err := r.stiffness.run(r.linear, r.f, r.zero, fx, shift, r.norm(missed)/2); !errors.Is(err, errTooStiff) {
+		return cmp.Or(err, ErrNoConvergence)
+	}
+	r.jacobianTime = r.stageTime
+	if r.f(fx, x); !linalg.Finite(fx) {
+		return ErrNoConvergence
+	}
+	if err := r.linear.linearize(x, fx); err != nil {
+		return err
+	}
+	err := r.solve()
+	// If the stiffness ends within the step, this Jacobian would mislead a shorter one.
+	if err != nil {
+		r.linear.discard()
+	}
+	return err
+}
+
+// solve finds the stages by simplified Newton iteration.
+func (r *radau) solve() error {
 	if r.stepOverGrowthLimit() > 2 {
 		return errGrowth
 	}
@@ -39,7 +70,7 @@ func (r *radau) solve(renew bool) error {
 			left := d * rate / (1 - rate)
 			switch {
 			case d <= noise, (rate < 1 && left <= goal || r.fresh && d <= goal/4) && !r.stuck(goal):
-				return nil
+				return r.confirmStiffness()
 			case rate >= 1, left*math.Pow(rate, float64(maxIterations-r.iterations)) > goal:
 				return r.giveUp(d)
 			}
@@ -54,6 +85,7 @@ func (r *radau) solve(renew bool) error {
 // jump of the rate the stages flip from side to side at any step. So a step near the rounding
 // of t is accepted if its residual is within the tolerance.
 func (r *radau) giveUp(d float64) error {
+	r.lastCorrection = d
 	if math.Abs(r.h) > 1000*epsilon*math.Abs(r.origin+r.t) {
 		return ErrNoConvergence
 	}
@@ -149,6 +181,23 @@ func (r *radau) stuck(goal float64) bool {
 		}
 	}
 	return false
+}
+
+// confirmStiffness tests the Jacobian at the last stage, and at any other whose residual
+// has outlasted the last correction.
+func (r *radau) confirmStiffness() error {
+	shift, reach := realShift/r.factoredStep, r.start.reach
+	defer func() { r.start.reach = reach }()
+	for i, now := range r.now {
+		if i < 2 && r.norm(now) < r.norm(r.before[i])/2 {
+			continue
+		}
+		r.stageTime = r.t + radauNodes[i]*r.h
+		if err := r.stiffness.run(r.linear, r.stageRate, r.z[i], now, shift, r.allowed()); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // filter replaces v by (γ/h − J)⁻¹v, which damps its stiff parts. γ is realShift.

@@ -17,6 +17,8 @@ type system struct {
 	// An argument has size = blocks·n floats.
 	n, blocks, size int
 	factors         []factor
+	// fine asks for much shorter differences.
+	fine bool
 }
 
 // A factor is a space.Factor with its place among the coordinates.
@@ -52,7 +54,23 @@ func (s *system) norm(x []float64) (longest float64) {
 }
 
 // probeSize is the relative step of a finite difference.
-func (s *system) probeSize() float64 { return min(4*math.Sqrt(s.start.worstRounding), 1e-2) }
+func (s *system) probeSize() float64 {
+	if s.fine {
+		return min(1e3*s.start.worstRounding, 1e-2)
+	}
+	return min(4*math.Sqrt(s.start.worstRounding), 1e-2)
+}
+
+// refineDifferences turns to fine differences, and reports that it did, if Newton's method
+// has failed with corrections hardly longer than the usual ones. Those may have reached
+// across a kink of the rate, such as the edge of a stiff contact.
+func (s *system) refineDifferences(correction float64) bool {
+	if s.fine || !(correction < 100*s.probeSize()) {
+		return false
+	}
+	s.fine = true
+	return true
+}
 
 // typicalChanges sets each of n units to the change in that coordinate which counts as
 // large. Normal coordinates are lengths already. Flat ones take the size of the
