@@ -84,11 +84,7 @@ func (s grassmann[T]) Represent(dst, y []float64) {
 }
 
 func (s grassmann[T]) explain(y []float64) *PointError {
-	return &PointError{
-		Reason: fmt.Sprintf("its columns are not orthonormal: Y' @ Y is off the identity by %.3g",
-			newOrthonormalizer[T](s.n, s.p).measure(linalg.View[T](y))),
-		Remedy: "Wrap it in orth(…), which keeps the subspace of independent columns.",
-	}
+	return newOrthonormalizer[T](s.n, s.p).explain(linalg.View[T](y), "Y")
 }
 
 // inner sets the p×p matrix dst to xᴴy.

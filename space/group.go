@@ -92,8 +92,10 @@ func (g group[T]) ChartSize() int           { return g.Size() }
 func (g group[T]) NewChart(terms int) Chart { return madeBy(g, terms, g.newChart(terms)) }
 
 func (g group[T]) Traits() spaceTraits {
-	t := spaceTraits{NewScreen: g.newScreen}
+	t := spaceTraits{NewScreen: g.newScreen, HasEdge: !g.compact() && g.family != rigid}
 	switch isComplex := linalg.IsComplex[T](); {
+	case g.family == generalLinear:
+		t.NewCrossingTest = g.newCrossingTest
 	case g.family == rigid:
 		t.Unit, t.Extent = g.scale, g.longestShift
 		t.WithUnit = func(scale float64) Space { return group[T]{g.square, rigid, scale} }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/cartan/cartan/internal/geometry/traits"
+	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
@@ -50,7 +51,7 @@ func (g group[T]) explainRigid(y []float64) *PointError {
 	if _, refusal := admitFactor(rotations, 1, linalg.Floats(block)); refusal != nil {
 		return &PointError{
 			Reason: fmt.Sprintf("its upper left %d×%[1]d block is no rotation: %s", m, refusal.Reason),
-			Remedy: "Give [[R, p], [0, 1]], where R has orthonormal columns, as from orth(…), and determinant 1.",
+			Remedy: "Give [[R, p], [0, 1]], where R has orthonormal columns (orth(…) in a problem file) and determinant 1.",
 		}
 	}
 	if g.hasRigidLastRow(y) {
@@ -62,6 +63,16 @@ func (g group[T]) explainRigid(y []float64) *PointError {
 	}
 }
 
+const singularRemedy = `For a matrix that is singular, use space = "euclidean".`
+
+// unlessSingular returns the reason with a remedy that needs y to be invertible, if it is.
+func (g group[T]) unlessSingular(y []float64, reason, remedy string) *PointError {
+	if newGroup[T](generalLinear, g.n).NewChart(0).Center(y) != nil {
+		remedy = singularRemedy
+	}
+	return &PointError{reason, remedy}
+}
+
 // explain returns nil if y keeps the group's equations as well as its size allows.
 func (g group[T]) explain(y []float64) *PointError {
 	a, r := linalg.View[T](y), newRestorer(g)
@@ -70,16 +81,13 @@ func (g group[T]) explain(y []float64) *PointError {
 	case generalLinear:
 		return &PointError{
 			Reason: fmt.Sprintf("it is singular to working precision: its determinant is %.3g", det),
-			Remedy: `Give an invertible matrix: add a small multiple of the identity, or use space = "euclidean".`,
+			Remedy: singularRemedy,
 		}
 	case specialLinear:
 		if r.hasUnitDeterminant(a) {
 			return nil
 		}
-		return &PointError{
-			Reason: fmt.Sprintf("its determinant is %.6g, not 1", det),
-			Remedy: `Divide one row by the determinant, or use space = "gl" if that is not 0.`,
-		}
+		return g.unlessSingular(y, fmt.Sprintf("its determinant is %.6g, not 1", det), `Divide one row by the determinant, or use space = "gl".`)
 	case symplectic, lorentz:
 		off, explained := r.measure(a)
 		if explained {
@@ -89,10 +97,8 @@ func (g group[T]) explain(y []float64) *PointError {
 		if g.family == symplectic {
 			form = "[[0, I], [-I, 0]]"
 		}
-		return &PointError{
-			Reason: fmt.Sprintf("it is not in the %v: X.T @ J @ X is off J by %.3g", g, off),
-			Remedy: fmt.Sprintf(`Give a matrix that keeps J = %s, or use space = "gl".`, form),
-		}
+		return g.unlessSingular(y, fmt.Sprintf("it is not in the %v: X.T @ J @ X is off J by %.3g", g, off),
+			fmt.Sprintf(`Give a matrix that keeps J = %s, or use space = "gl".`, form))
 	case rigid:
 		return g.explainRigid(y)
 	}
@@ -100,10 +106,7 @@ func (g group[T]) explain(y []float64) *PointError {
 	wrongPhase := g.family == specialUnitary && math.Abs(math.Atan2(linalg.Im(det), linalg.Re(det))) > admitLimit
 	switch off := r.columns.measure(a); {
 	case !wrongPhase || !(off < 0.1):
-		return &PointError{
-			Reason: fmt.Sprintf("its columns are not orthonormal: X' @ X is off the identity by %.3g", off),
-			Remedy: "Wrap it in orth(…), which gives the nearest orthonormal columns.",
-		}
+		return r.columns.explain(a, "X")
 	case g.orthogonal():
 		return &PointError{
 			Reason: fmt.Sprintf("its determinant is %.6g, so it is a reflection", det),
@@ -113,5 +116,30 @@ func (g group[T]) explain(y []float64) *PointError {
 	return &PointError{
 		Reason: fmt.Sprintf("its determinant is %.6g, not 1", det),
 		Remedy: `Divide one row by the determinant, or use space = "u".`,
+	}
+}
+
+// newCrossingTest returns a test of whether the line from x to y meets a singular
+// matrix. It does if x⁻¹y has an eigenvalue that is real and not positive.
+func (g group[T]) newCrossingTest() func(from, to []float64, count int) bool {
+	x, change, lu, schur := g.matrix(), g.matrix(), linalg.NewLU[T](g.n), linalg.NewSchur(g.n)
+	return func(from, to []float64, count int) bool {
+		for site := range count {
+			kernel.Collect(linalg.Floats(x), from[site:], count)
+			kernel.Collect(linalg.Floats(change), to[site:], count)
+			linalg.Sum(change, 1, change, -1, x)
+			_ = lu.Factor(x) // Here and below a failure spreads as NaN.
+			if lu.Solve(change, change, g.n); linalg.NormInf(change, g.n) < 1 {
+				continue
+			}
+			t, _, _ := linalg.Triangularize(schur, change)
+			for i := range g.n {
+				// Rounding gives a repeated real eigenvalue an imaginary part.
+				if z := 1 + t[i*g.n+i]; real(z) <= 0 && math.Abs(imag(z)) <= -1e-4*real(z) {
+					return true
+				}
+			}
+		}
+		return false
 	}
 }

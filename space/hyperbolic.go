@@ -41,7 +41,7 @@ func (s hyperbolic) NewChart(terms int) Chart        { return madeBy(s, terms, s
 func (s hyperbolic) explain(y []float64) *PointError { return s.model.explain(y) }
 
 func (s hyperbolic) Traits() (t spaceTraits) {
-	if s.n == 2 {
+	if t.HasEdge = true; s.n == 2 {
 		t.Curvature = -1
 	}
 	if s.Size() <= maxLaneFloats {

@@ -36,7 +36,7 @@ func (hyperboloid) explain(y []float64) *PointError {
 	case near(y[0], y[1:]):
 		return &PointError{
 			Reason: "its time coordinate seems to come first",
-			Remedy: "Time comes last: write [x…, x0] with x0 = sqrt(1 + x·x).",
+			Remedy: "Time comes last: write [x…, x0] with x0 = sqrt(1 + dot(x, x)).",
 		}
 	case near(-y[n], y[:n]):
 		return &PointError{
@@ -46,7 +46,7 @@ func (hyperboloid) explain(y []float64) *PointError {
 	}
 	return &PointError{
 		Reason: fmt.Sprintf("its last entry is %.6g, but on the hyperboloid it would be %.6g", y[n], timeOf(y[:n])),
-		Remedy: "Time comes last: write [x…, x0] with x0 = sqrt(1 + x·x).",
+		Remedy: "Time comes last: write [x…, x0] with x0 = sqrt(1 + dot(x, x)).",
 	}
 }
 

@@ -1,7 +1,9 @@
 package space
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
@@ -132,7 +134,18 @@ func newOrthonormalizer[T scalar](n, p int) *orthonormalizer[T] {
 
 var errDependent = &PointError{
 	Reason: "its columns are not independent",
-	Remedy: "Give independent columns, and make them orthonormal with orth(…).",
+	Remedy: "Give independent columns, and make them orthonormal (orth(…) in a problem file).",
+}
+
+// explain says why y has no orthonormal columns.
+func (o *orthonormalizer[T]) explain(y []T, name string) *PointError {
+	if o.project(slices.Clone(y)) != nil {
+		return errDependent
+	}
+	return &PointError{
+		Reason: fmt.Sprintf("its columns are not orthonormal: %s' @ %[1]s is off the identity by %.3g", name, o.measure(y)),
+		Remedy: "Take the nearest orthonormal columns, which have the same span (orth(…) in a problem file).",
+	}
 }
 
 // measure sets the defect to yᴴy − I and returns its length.

@@ -82,7 +82,7 @@ func (projective) explain(y []float64) *PointError {
 	}
 	return &PointError{
 		Reason: fmt.Sprintf("its length is %.6g, but a point of a projective space is a unit vector", size),
-		Remedy: "Wrap it in normalize(…).",
+		Remedy: divideByLength + ".",
 	}
 }
 

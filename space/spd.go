@@ -35,7 +35,7 @@ func (s definite[T]) NewChart(terms int) Chart {
 }
 
 func (s definite[T]) Traits() (t spaceTraits) {
-	if !linalg.IsComplex[T]() && s.n <= lanes.MaxDefinite {
+	if t.HasEdge = true; !linalg.IsComplex[T]() && s.n <= lanes.MaxDefinite {
 		t.LaneChart = func(terms int) lanes.Chart { return lanes.Definite(s.n, terms) }
 	}
 	return t
@@ -61,7 +61,7 @@ func (s definite[T]) explain(y []float64) *PointError {
 	return &PointError{
 		Reason: fmt.Sprintf("it is not positive definite to working precision: its eigenvalues run from %.3g to %.3g",
 			values[0], values[s.n-1]),
-		Remedy: fmt.Sprintf(`If it is singular, add a small multiple of the identity, such as 1e-9 * eye(%d), or use space = "euclidean".`, s.n),
+		Remedy: `For a matrix that is singular or indefinite, such as a pure state or a covariance of zero, use space = "euclidean".`,
 	}
 }
 

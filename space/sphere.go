@@ -88,15 +88,17 @@ func (s sphere) explain(y []float64) *PointError {
 	if size == 0 {
 		return errZeroVector
 	}
-	remedy := "Wrap it in normalize(…)"
+	remedy := divideByLength
 	if s.radius != 1 {
-		remedy += " and multiply by the radius"
+		remedy += " and multiply it by the radius"
 	}
 	return &PointError{
 		Reason: fmt.Sprintf("its length is %.6g, but the sphere's radius is %.6g", size, s.radius),
 		Remedy: fmt.Sprintf("%s, or set radius = %.6g.", remedy, size),
 	}
 }
+
+const divideByLength = "Divide it by its length (normalize(…) in a problem file)"
 
 var errZeroVector = &PointError{
 	Reason: "it is the zero vector, which has no direction",

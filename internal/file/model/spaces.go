@@ -24,9 +24,8 @@ func kindOf(s spec.State) (*catalog.Kind, error) {
 		names = append(names, kind.Name)
 	}
 	i, err := s.Space.Choice("space", names)
-	if meant := catalog.Meant(s.Space.Text); err != nil && meant != "" {
-		err = s.Space.Mistake(fmt.Sprintf("%q is no choice for space", s.Space.Text),
-			fmt.Sprintf("Write space = %q. Its dimension, and whether it is complex, follow from the initial value and the rate.", meant))
+	if advice := catalog.Advice(s.Space.Text); err != nil && advice != "" {
+		err = s.Space.Mistake(fmt.Sprintf("%q is no choice for space", s.Space.Text), advice)
 	}
 	if err != nil {
 		return nil, err
@@ -57,9 +56,9 @@ func siteSpace(kind *catalog.Kind, s spec.State, shape formula.Shape) (space.Spa
 		construct = kind.Complex
 	}
 	if construct == nil {
-		remedy := "Take real(…) of its initial value and its rate, or choose a complex space."
+		remedy := `Take real(…) of its initial value and its rate, or choose "euclidean".`
 		if kind.Group {
-			remedy = `Take real(…) of its initial value and its rate, or choose "su", "u", "sl" or "gl".`
+			remedy = `Take real(…) of its initial value and its rate, or choose "gl", or "u" if it stays unitary.`
 		}
 		return nil, s.Space.Mistake(fmt.Sprintf("the state %s is complex, but %s is a real space", s.Name, kind.Name), remedy)
 	}

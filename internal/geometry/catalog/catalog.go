@@ -4,7 +4,6 @@ package catalog
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/cartan/cartan/space"
 )
@@ -28,7 +27,7 @@ type Kind struct {
 // Kinds lists every named space.
 var Kinds = []Kind{
 	{Name: "euclidean", aliases: "r rn real flat vector complex scalar matrix", Form: anyShape, Real: byEntries(space.Euclidean), Complex: byEntries(space.ComplexEuclidean), UnitKey: "scale", Flat: true, Picture: Entries},
-	{Name: "sphere", aliases: "s circle quaternion", Form: vectorOrPhase, Real: byRows(space.Sphere, -1), Complex: byRows(space.ComplexSphere, 0), UnitKey: "radius", Picture: Direction},
+	{Name: "sphere", aliases: "s circle quaternion unit-vector", Form: vectorOrPhase, Real: byRows(space.Sphere, -1), Complex: byRows(space.ComplexSphere, 0), UnitKey: "radius", Picture: Direction},
 	{Name: "projective", aliases: "rp cp", Form: vector("a vector"), Real: byRows(space.Projective, -1), Complex: byRows(space.ComplexProjective, -1), Quotient: true, Picture: Direction},
 	{Name: "hyperbolic", aliases: "h hyperboloid", Form: vector("a vector [x…, x0]"), Real: byRows(space.Hyperbolic, -1), Picture: Hyperboloid},
 	{Name: "poincare-ball", aliases: "poincare poincaré-ball ball disc disk", Form: realOrPlanar, Real: byRows(space.PoincareBall, 0), Complex: byRows(space.PoincareBall, 1), Picture: Ball},
@@ -70,22 +69,6 @@ func Named(name string) Kind {
 		return Kinds[i]
 	}
 	return Kind{}
-}
-
-// Meant returns the name of the kind that a text such as "SO(3)" or "unit sphere"
-// stands for, or "" if that is not clear.
-func Meant(text string) string {
-	stem := strings.TrimRight(strings.ToLower(text), "0123456789^()²³, ")
-	stem = strings.NewReplacer(" ", "-", "_", "-").Replace(stem)
-	for _, word := range []string{"complex-", "real-", "unit-", "symmetric-", "hermitian-", "upper-"} {
-		stem = strings.TrimPrefix(stem, word)
-	}
-	for _, k := range Kinds {
-		if k.Name == stem || slices.Contains(strings.Fields(k.aliases), stem) {
-			return k.Name
-		}
-	}
-	return ""
 }
 
 // A Form is the shapes that a point may have. A vector is one column, and a number one entry.

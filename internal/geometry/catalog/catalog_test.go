@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/cartan/cartan/internal/geometry"
@@ -29,16 +30,23 @@ func TestEveryRowAgreesWithItsSpaces(t *testing.T) {
 				t.Errorf("the row %s does not describe the %v, which it builds for %d×%d", kind.Name, s, rows, columns)
 			}
 		}
-		if built == 0 || Meant(kind.Name) != kind.Name || Named(kind.Name).Name != kind.Name {
+		if built == 0 || !strings.Contains(Advice(kind.Name+"(3)"), `"`+kind.Name+`"`) || Named(kind.Name).Name != kind.Name {
 			t.Errorf("%s cannot be found or built", kind.Name)
 		}
 	}
 }
 
 func TestTextbookNamesLeadToTheirSpaces(t *testing.T) {
-	for text, want := range map[string]string{"SO(3)": "so", "unit sphere": "sphere", "S^2": "sphere", "upper half plane": "half-space", "torus": "", "3": ""} {
-		if got := Meant(text); got != want {
-			t.Errorf("Meant(%q) = %q, want %q", text, got, want)
+	for want, texts := range map[string][]string{
+		`space = "so"`: {"SO(3)", "so3", "SO(12)"}, `space = "se"`: {"SE(3)", "se2", "SE_3"}, `space = "half-space"`: {"upper half plane"},
+		`space = "sphere"`: {"unit sphere", "S^2", "unit vector"}, `space = "grassmann"`: {"Grassmann(5, 2)"},
+		`space = "lorentz"`: {"SO(3, 1)", "O(1,3)", "so31"}, `space = "gl"`: {"SU(1, 1)", "su11", "SO(2,2)"},
+		"extended poses": {"se23", "SE_2(3)", "SE2(3)", "se2_3", "SE(2, 3)"}, "": {"torus", "3", "complex hyperbolic"},
+	} {
+		for _, text := range texts {
+			if got := Advice(text); !strings.Contains(got, want) || want == "" && got != "" {
+				t.Errorf("the advice for %q is %q, want %q", text, got, want)
+			}
 		}
 	}
 }

@@ -66,3 +66,5 @@ func (c ball) Restore(y Vec, unit kernel.Expr) Vec { return c.Project(y, unit) }
 func (ball) Project(y Vec, _ kernel.Expr) Vec {
 	return onlyIf(square(y).Less(y[0].Graph().Const(1)), y)
 }
+
+func (ball) Rounding(y Vec) kernel.Expr { return reciprocal(square(y).Neg().Plus(1)).Scale(0x1p-52) }

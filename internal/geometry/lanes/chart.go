@@ -33,6 +33,9 @@ type Chart interface {
 	Norm2(frame, theta Vec) kernel.Expr
 	// Normal2 returns the squares of what space.Chart's Normal does.
 	Normal2(frame, v Vec) (normal2, whole2 kernel.Expr)
+	// Rounding is how far rounding its floats can move y in the space's metric. It is
+	// the constant 0 on a space without an edge.
+	Rounding(y Vec) kernel.Expr
 	// Restore removes the rounding that Exp left in y.
 	Restore(y Vec, unit kernel.Expr) Vec
 	// Project moves y onto the space from as far as a Runge–Kutta step in the

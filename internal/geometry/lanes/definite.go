@@ -54,12 +54,13 @@ func (c definite) Key() string            { return fmt.Sprint("definite ", c.n, 
 func (definite) Tangent(_, theta Vec) Vec { return theta }
 
 // factor returns L, its inverse, and whether y is positive definite to working
-// precision: rounding y's entries must move it by less than 1/64.
-func (c definite) factor(y matrix) (lower, inverse matrix, sound kernel.Expr) {
+// precision: rounding y's entries must move it by less than 1/64. That move is
+// ε times the last result.
+func (c definite) factor(y matrix) (lower, inverse matrix, sound, rounding kernel.Expr) {
 	g := y[0][0].Graph()
 	// y = U·D·Uᵀ comes first, since sound needs no root.
 	unit, undo, rest := identity(g), identity(g), y
-	sound, rounding := g.Const(1), g.Const(0)
+	sound, rounding = g.Const(1), g.Const(0)
 	for k := range c.n {
 		perPivot := reciprocal(rest[k][k])
 		for i := k + 1; i < c.n; i++ {
@@ -76,12 +77,12 @@ func (c definite) factor(y matrix) (lower, inverse matrix, sound kernel.Expr) {
 	}
 	lower = matrixOf(func(i, j int) kernel.Expr { return unit[i][j].Mul(rest[j][j].Sqrt()) })
 	inverse = matrixOf(func(i, j int) kernel.Expr { return undo[i][j].Mul(reciprocal(rest[i][i].Sqrt())) })
-	return lower, inverse, rounding.Less(g.Const(0x1p52/64)).Select(sound, g.Const(0))
+	return lower, inverse, rounding.Less(g.Const(0x1p52/64)).Select(sound, g.Const(0)), rounding
 }
 
 func (c definite) Center(y Vec, _ kernel.Expr) Vec {
 	point := byRows(y, c.n)
-	lower, inverse, sound := c.factor(point)
+	lower, inverse, sound, _ := c.factor(point)
 	return slices.Concat(point.triangle(c.n), lower.triangle(c.n), onlyIf(sound, inverse.triangle(c.n)))
 }
 
@@ -203,6 +204,11 @@ func (c definite) Restore(y Vec, unit kernel.Expr) Vec { return c.Project(y, uni
 
 func (c definite) Project(y Vec, _ kernel.Expr) Vec {
 	point := byRows(y, c.n).symmetricPart()
-	_, _, sound := c.factor(point)
+	_, _, sound, _ := c.factor(point)
 	return onlyIf(sound, point.rows(c.n))
+}
+
+func (c definite) Rounding(y Vec) kernel.Expr {
+	_, _, _, rounding := c.factor(byRows(y, c.n))
+	return rounding.Scale(0x1p-52)
 }

@@ -43,3 +43,5 @@ func (c embedded) Normal2(frame, v Vec) (normal2, whole2 kernel.Expr) {
 
 func (c embedded) Restore(y Vec, unit kernel.Expr) Vec { return c.space.Project(y, unit) }
 func (c embedded) Project(y Vec, unit kernel.Expr) Vec { return c.space.Project(y, unit) }
+
+func (c embedded) Rounding(y Vec) kernel.Expr { return c.space.Rounding(y) }

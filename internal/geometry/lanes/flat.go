@@ -39,3 +39,5 @@ func (c flat) Norm2(frame, theta Vec) kernel.Expr {
 }
 
 func (flat) Normal2(_, v Vec) (normal2, whole2 kernel.Expr) { return zero(v), zero(v) }
+
+func (flat) Rounding(y Vec) kernel.Expr { return zero(y) }

@@ -60,3 +60,7 @@ func (c halfSpace) Normal2(frame, v Vec) (normal2, whole2 kernel.Expr) {
 func (halfSpace) Project(y Vec, _ kernel.Expr) Vec {
 	return onlyIf(exceeds(y[len(y)-1], 0x1p-1022), y)
 }
+
+func (halfSpace) Rounding(y Vec) kernel.Expr {
+	return square(times(reciprocal(y[len(y)-1]), y)).Sqrt().Scale(0x1p-53)
+}

@@ -103,3 +103,5 @@ func (hyperboloid) Project(y Vec, _ kernel.Expr) Vec {
 	n := len(y) - 1
 	return append(y[:n:n], hypot(1, y[:n]).Add(y[n].Sub(y[n])))
 }
+
+func (hyperboloid) Rounding(y Vec) kernel.Expr { return y[len(y)-1].Scale(0x1p-53) }

@@ -54,7 +54,7 @@ func twoStages(s space.Space, terms int) func(...[]float64) [][]float64 {
 		k := c.Pull(frame, memo, in[2])
 		second, _, _ := c.Exp(frame, k)
 		normal2, whole2 := c.Normal2(frame, in[2])
-		return []lanes.Vec{c.Restore(first, unit), second, {c.Norm2(frame, k).Sqrt()}, {normal2.Sqrt(), whole2.Sqrt()}, {reach2.Sqrt()}}
+		return []lanes.Vec{c.Restore(first, unit), second, {c.Norm2(frame, k).Sqrt()}, {normal2.Sqrt(), whole2.Sqrt()}, {reach2.Sqrt()}, {c.Rounding(in[0])}}
 	})
 }
 
@@ -92,7 +92,7 @@ func drawTwoStages(t *testing.T, s space.Space, terms int, y []float64, reach fl
 	} else if traits.Flat {
 		whole = 0 // Nothing points off a Euclidean space, so its lanes skip this measure.
 	}
-	return u, v, [][]float64{first, second, {c.Norm(k)}, {normal, whole}, {toPole}}
+	return u, v, [][]float64{first, second, {c.Norm(k)}, {normal, whole}, {toPole}, {geometry.Rounding(c)}}
 }
 
 func relativeGap(got, want []float64) float64 {

@@ -44,3 +44,5 @@ func (c quaternion) Project(y Vec, unit kernel.Expr) Vec {
 	turned := timesPlus(im.Neg(), timesI(y), times(square(Vec{re, im}).Sqrt().Add(re), y))
 	return bothRows(c.sphere.Project(firstRow(turned), unit))
 }
+
+func (quaternion) Rounding(y Vec) kernel.Expr { return zero(y) }

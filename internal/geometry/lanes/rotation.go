@@ -74,3 +74,5 @@ func (rotation) Project(y Vec, _ kernel.Expr) Vec {
 	near := rarely(exceeds(byRows(y, 3).defect().symmetricNorm2(), near2), arrived, y)
 	return byRows(near, 3).polished().polished().polished().rows(3)
 }
+
+func (rotation) Rounding(y Vec) kernel.Expr { return zero(y) }

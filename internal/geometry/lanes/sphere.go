@@ -85,3 +85,5 @@ func (c sphere) Restore(y Vec, radius kernel.Expr) Vec {
 func (sphere) Project(y Vec, radius kernel.Expr) Vec {
 	return times(radius.Div(kernel.Dot(y, y).Sqrt()), y)
 }
+
+func (sphere) Rounding(y Vec) kernel.Expr { return zero(y) }

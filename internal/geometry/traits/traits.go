@@ -30,6 +30,12 @@ type Traits[S any] struct {
 	// point would magnify what rounding leaves of θ in that direction.
 	NeedsTangent func(project bool) bool
 
+	// HasEdge says that the chart's rounding can grow without bound: see [Edged].
+	HasEdge bool
+	// NewCrossingTest is nil unless the space lies on both sides of its edge. The test
+	// reports whether a straight step of any of count sites passes over that edge.
+	NewCrossingTest func() func(from, to []float64, count int) bool
+
 	// LaneChart returns the chart as kernel expressions, or nil if there is none.
 	LaneChart func(terms int) lanes.Chart
 	// LongChart returns a chart for so many basis vectors, or nil if there is none.

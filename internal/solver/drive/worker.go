@@ -181,6 +181,12 @@ func (w *worker) visit(l int) {
 		w.recorder.Step(l)
 	}
 	w.rounding.review(l, steps)
+	if !b.Fresh[l] {
+		w.inspector.CheckCrossings(l)
+	}
+	if !b.Fixed && (b.T[l] == b.Span.To || w.watcher != nil && w.watcher.Stopped[l]) {
+		w.inspector.CheckEdges(l, b.Next) // One long last step may have led there.
+	}
 	w.planVisit(l)
 	switch {
 	case w.stopped(l):
@@ -203,7 +209,7 @@ func (w *worker) visit(l int) {
 // planVisit names the step at which a lane is next visited, unless it meets a row or a jump before.
 func (w *worker) planVisit(l int) {
 	checkup := (int64(w.pacer.Steps[l])/diagnose.CheckupSteps + 1) * diagnose.CheckupSteps
-	if w.pacer.NextVisit[l] = 0; !w.scales.Watching[l] && !w.runner.Trace {
+	if w.pacer.NextVisit[l] = 0; !w.scales.Watching[l] && !w.runner.Trace && !w.inspector.WatchesCrossings() {
 		w.pacer.NextVisit[l] = float64(min(w.b.Members[l].MaxSteps, checkup, w.rounding.nextVisit(l, int64(w.pacer.Steps[l]))))
 	}
 }

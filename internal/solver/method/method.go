@@ -100,4 +100,7 @@ const (
 	AimReach, MaxReach = 0.5, 0.6
 	// NormalShare is the share of a rate above which its normal part is no rounding.
 	NormalShare = 1e-6
+	// Where a point's rounding, in its space's metric, is above EdgeRounding, Normal2 is at
+	// least NearEdge. That is too little to count, but has the driver look at the lane.
+	EdgeRounding, NearEdge = 1e-7, 0x1p-1000
 )

@@ -71,6 +71,8 @@ const (
 	Rough
 	JumpedOver
 	CoarseTime
+	NearEdge
+	CrossedEdge
 )
 
 // The causes of a failure.

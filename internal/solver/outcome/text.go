@@ -24,6 +24,10 @@ func (n Notice) Text(states []string) string {
 		return fmt.Sprintf("by t = %s a quarter of the steps were rejected, as happens at a switch or a pole of the rate. Past a pole the result means nothing, so check it with a tighter tolerance", TimeText(n.Value))
 	case CoarseTime:
 		return fmt.Sprintf("from t = %s on, the rounding of time limits the accuracy, so the tolerance is not met. Count time from the start of the run, so that it begins at 0", TimeText(n.Value))
+	case NearEdge:
+		return fmt.Sprintf("at t = %s, %s is so near the edge of its space that the rounding of its entries outweighs the solver's error. From then on its small eigenvalues, its inverse or its distances may have few correct digits, whatever the tolerance. To keep them, solve for a logarithm or a factor of it", TimeText(n.Value), name)
+	case CrossedEdge:
+		return fmt.Sprintf(`by t = %s, %s has passed through a singular matrix, and so has left its space. If that is meant, set space = "euclidean"`, TimeText(n.Value), name)
 	case BelowScale:
 		return fmt.Sprintf("%s stayed far below its scale of %.3g, so its relative error may be large. Set its scale to its typical size", name, n.Value)
 	}

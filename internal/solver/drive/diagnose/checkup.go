@@ -29,6 +29,7 @@ func (in *Inspector) Checkup(l int) *outcome.Failure {
 	if 3*in.pacer.Rejected[l] > steps {
 		b.Notice(l, outcome.Notice{Kind: outcome.Rough, State: -1, Value: b.T[l]})
 	}
+	in.CheckEdges(l, b.Next)
 	needed, left := math.Abs(b.Span.Goal-b.T[l])/h, float64(b.Members[l].MaxSteps)-steps
 	if b.Fixed || needed+steps < longRun || h >= in.pacer.MaxStep[l] {
 		return nil

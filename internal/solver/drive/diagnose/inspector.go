@@ -11,6 +11,8 @@ import (
 	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/drive/batch"
 	"github.com/cartan/cartan/internal/solver/drive/pace"
+	"github.com/cartan/cartan/internal/solver/equation"
+	"github.com/cartan/cartan/internal/solver/method"
 	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
@@ -19,16 +21,31 @@ type Inspector struct {
 	b     *batch.Batch
 	pacer *pace.Pacer
 	probe *probe
+	// crossings holds the test of a step for each factor that could pass over its edge.
+	crossings []crossing
+}
+
+type crossing struct {
+	*equation.Factor
+	test func(from, to []float64, count int) bool
 }
 
 // New returns the inspector of a batch.
-func New(b *batch.Batch, pacer *pace.Pacer) *Inspector { return &Inspector{b: b, pacer: pacer} }
+func New(b *batch.Batch, pacer *pace.Pacer) *Inspector {
+	in := &Inspector{b: b, pacer: pacer}
+	for _, f := range b.Factors {
+		if f.Traits.Intrinsic != nil && f.Traits.NewCrossingTest != nil {
+			in.crossings = append(in.crossings, crossing{f, f.Traits.NewCrossingTest()})
+		}
+	}
+	return in
+}
 
 // harmlessMove is how far, over the whole span, a wrong part of a rate may push a point.
 const harmlessMove = 1e-6
 
 func (in *Inspector) pointsOffSpace(l int) bool {
-	return math.Sqrt(in.b.Normal2[l])*in.b.Span.Length() > harmlessMove
+	return in.b.Normal2[l] > method.NearEdge && math.Sqrt(in.b.Normal2[l])*in.b.Span.Length() > harmlessMove
 }
 
 // CheckStart judges the rate at the start of a lane that the stepper has measured. It
@@ -63,6 +80,8 @@ func (in *Inspector) CheckAttempt(l int) *outcome.Failure {
 		return in.fixedStepFailure(l)
 	case in.pacer.Vanished(l):
 		return in.vanishedStep(l)
+	case in.pacer.Stands[l] != 0:
+		in.CheckEdges(l, in.b.Y)
 	}
 	return in.checkResolved(l)
 }

@@ -2,6 +2,7 @@ package diagnose
 
 import (
 	"math"
+	"slices"
 
 	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/numeric/linalg"
@@ -24,6 +25,8 @@ type probe struct {
 	sum []float64
 	// in and out are the equation's own arguments, as wide as the block.
 	in, out []float64
+	// k is scratch for coordinates.
+	k []float64
 }
 
 // probeAt returns the probe at a lane's state in one of the block's buffers.
@@ -85,9 +88,10 @@ func (p *probe) speed(factor int, rate []float64) float64 {
 		return math.NaN()
 	}
 	f := p.b.Factors[factor]
-	k := make([]float64, f.Space.ChartSize()*f.Count)
-	chart.Pull(k, f.Floats(rate))
-	return chart.Norm(k)
+	n := f.Space.ChartSize() * f.Count
+	p.k = slices.Grow(p.k[:0], n)[:n]
+	chart.Pull(p.k, f.Floats(rate))
+	return chart.Norm(p.k)
 }
 
 // largest returns the first of the factors that have the largest measure.

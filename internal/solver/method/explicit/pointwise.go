@@ -3,10 +3,12 @@ package explicit
 import (
 	"math"
 
+	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/numeric/parallel"
 	"github.com/cartan/cartan/internal/solver/equation"
+	"github.com/cartan/cartan/internal/solver/method"
 	"github.com/cartan/cartan/space"
 )
 
@@ -162,6 +164,9 @@ func (m *pointwise) begin(w *pointChart, mv *move, i int) {
 	if !m.factor.Project {
 		normal, whole := w.chart.Normal(v)
 		w.raise(normalRow, aboveRounding(normal*normal, whole*whole))
+	}
+	if m.factor.Traits.HasEdge && geometry.Rounding(w.chart) > method.EdgeRounding {
+		w.raise(normalRow, method.NearEdge)
 	}
 	if mv.measuresSpeed {
 		speed := w.chart.Norm(m.slope(i, 0))

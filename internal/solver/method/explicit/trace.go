@@ -116,6 +116,10 @@ func (r *tracing) begin(measuresSpeed bool) {
 		normal2, whole2 := r.chart.Normal2(r.center, r.rate(0))
 		r.measure(normalRow, whole2.Scale(method.NormalShare*method.NormalShare).Less(normal2).Select(normal2, r.g.Const(0)))
 	}
+	rounding := r.chart.Rounding(r.load(r.g, argY, 0, r.size))
+	if _, noEdge := rounding.Constant(); !noEdge {
+		r.measure(normalRow, r.g.Const(method.EdgeRounding).Less(rounding).Select(r.g.Const(method.NearEdge), r.g.Const(0)))
+	}
 	if measuresSpeed {
 		r.measure(speedRow, r.chart.Norm2(r.center, r.slope))
 	}
