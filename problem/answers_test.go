@@ -134,7 +134,7 @@ func TestRadauKeepsADecayFarBelowTheTolerancePositive(t *testing.T) {
 	near(t, "the decay", values(t, r, "x").Data, []float64{1, 1e-12}, 5e-13)
 }
 
-func TestVerifyLeavesOutThePhaseAndTheBasis(t *testing.T) {
+func TestVerifyCoversThePhaseAndTheBasis(t *testing.T) {
 	const turning = "state.x.rate=[[0, 1, 2, 0], [-1, 0, 1, 3], [-2, -1, 0, 1], [0, -3, -1, 0]] @ x;solver.tolerance=1e-7;state.x.space="
 	for _, settings := range []string{
 		"projective;state.x.initial=[0.6, 0.8j, 0, 0]", "grassmann;state.x.initial=eye(4, 2)",
@@ -144,7 +144,7 @@ func TestVerifyLeavesOutThePhaseAndTheBasis(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if e := r.Errors["x"]; e < 1e-10 || e > 1e-5 || !strings.Contains(fmt.Sprint(r.Notices), "phase or basis") {
+		if e := r.Errors["x"]; e < 1e-10 || e > 1e-5 || len(r.Notices) > 0 {
 			t.Errorf("%s: an error of %g, with %v", settings, e, r.Notices)
 		}
 	}

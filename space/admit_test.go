@@ -125,5 +125,5 @@ func ExampleAdmit() {
 	fmt.Println(err)
 	// Output:
 	// [0.577350 0.577350 0.577350] after a move of 0.0006
-	// its length is 5, but the sphere's radius is 1. Wrap it in normalize(…), or set radius = 5.
+	// its length is 5, but the sphere's radius is 1. Divide it by its length (normalize(…) in a problem file), or set radius = 5.
 }

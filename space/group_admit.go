@@ -3,6 +3,7 @@ package space
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/cartan/cartan/internal/geometry/traits"
 	"github.com/cartan/cartan/internal/kernel"
@@ -51,7 +52,7 @@ func (g group[T]) explainRigid(y []float64) *PointError {
 	if _, refusal := admitFactor(rotations, 1, linalg.Floats(block)); refusal != nil {
 		return &PointError{
 			Reason: fmt.Sprintf("its upper left %d×%[1]d block is no rotation: %s", m, refusal.Reason),
-			Remedy: "Give [[R, p], [0, 1]], where R has orthonormal columns (orth(…) in a problem file) and determinant 1.",
+			Remedy: fmt.Sprintf("Give the blocks [R p; %s1], where R has orthonormal columns (orth(…) in a problem file) and determinant 1.", strings.Repeat("0 ", m)),
 		}
 	}
 	if g.hasRigidLastRow(y) {

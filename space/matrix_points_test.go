@@ -100,7 +100,7 @@ func TestMatrixRefusalsNameTheRemedy(t *testing.T) {
 		says []string
 	}{
 		{space.SPD(2), []float64{0, 0, 0, 0}, []string{"definite", "identity", "euclidean"}},
-		{space.SPD(2), []float64{0.1 * 0.1, 0.1 * 0.7, 0.1 * 0.7, 0.7 * 0.7}, []string{"definite", "identity"}},
+		{space.SPD(2), []float64{0.1 * 0.1, 0.1 * 0.7, 0.1 * 0.7, 0.7 * 0.7}, []string{"definite", "euclidean"}},
 		{space.SPD(2), []float64{1, 2, 2, 1}, []string{"definite", "from -1 to 3"}},
 		{space.SPD(2), []float64{2, 1, 0, 2}, []string{"not symmetric"}},
 		{space.HPD(1), []float64{2, 1}, []string{"not Hermitian"}},
@@ -118,7 +118,7 @@ func TestMatrixRefusalsNameTheRemedy(t *testing.T) {
 		{space.SL(2), []float64{0, 1, 1, 0}, []string{"determinant is -1"}},
 		{space.GL(2), []float64{1, 2, 2, 4}, []string{"singular", "euclidean"}},
 		{space.Sp(1), []float64{2, 0, 0, 2}, []string{"[-I, 0]"}},
-		{space.Sp(1), []float64{0, 0, 0, 0}, []string{"[-I, 0]"}},
+		{space.Sp(1), []float64{0, 0, 0, 0}, []string{"singular", "euclidean"}},
 		{space.Lorentz(1), []float64{0, 1, 1, 0}, []string{"time last"}},
 		{space.Lorentz(1), []float64{math.Cosh(20), math.Sinh(20), math.Sinh(20), math.Cosh(20)}, []string{"working precision"}},
 		{space.Involution(space.U(2), conjugation), []float64{0, 0, 1, 0, -1, 0, 0, 0}, []string{"involution"}},

@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 
 	"github.com/cartan/cartan/internal/geometry/lanes"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // Projective returns ℝPⁿ, the paper's elliptic space: the unit vectors of ℝⁿ⁺¹
@@ -41,7 +42,7 @@ func (s projective) ChartSize() int { return s.size }
 func (s projective) NewChart(terms int) Chart {
 	c := projectiveChart{sphereChart{radius: 1, perRadius: 1, terms: terms}}
 	if s.basis == alongSolution {
-		return madeBy(s, terms, &phaseChart{projectiveChart: c})
+		return madeBy(s, terms, &phaseChart{complexProjectiveChart: complexProjectiveChart{c}})
 	}
 	if s.complex {
 		return madeBy(s, terms, &complexProjectiveChart{c})
@@ -55,7 +56,7 @@ func (s projective) Traits() spaceTraits {
 		t.Horizontal = projective{s.size, true, alongSolution}
 	}
 	if s.basis == alongSolution {
-		t.Carrier = s.cover()
+		t.Carrier = grassmann[complex128]{s.size / 2, 1, unconstrained}
 	}
 	switch {
 	case s.size > maxLaneFloats:
@@ -153,14 +154,19 @@ func (c *complexProjectiveChart) Pull(dst, v []float64) {
 		c.Tangent(dst)
 		return
 	}
-	radial, along := hermitianDot(c.y, v), hermitianDot(c.theta, v)
+	onY := hermitianDot(c.y, v)
+	g, ofTheta := c.pullWeights(onY, hermitianDot(c.theta, v))
+	combineComplex(dst, g, v, -g*onY, c.y, ofTheta, c.theta)
+}
+
+// pullWeights returns the weights of Pull v = g (v − y yᴴv) + ofTheta θ, given yᴴv and θᴴv.
+func (c *complexProjectiveChart) pullWeights(onY, onTheta complex128) (g, ofTheta complex128) {
 	doubled := c.arc.doubled()
-	g, tail := c.arc.dExpInv(c.terms)
+	g1, tail := c.arc.dExpInv(c.terms)
 	g2, tail2 := doubled.dExpInv(c.terms)
-	along = complex(
-		(tail-c.arc.cosTail)*real(along)-c.arc.sinc*real(radial),
-		(tail-4*tail2-c.arc.cosTail*g2)*imag(along)-c.arc.sinc*g2*imag(radial))
-	combineComplex(dst, complex(g, 0), v, complex(-g, 0)*radial, c.y, along, c.theta)
+	return complex(g1, 0), complex(
+		(tail-c.arc.cosTail)*real(onTheta)-c.arc.sinc*real(onY),
+		(tail-4*tail2-c.arc.cosTail*g2)*imag(onTheta)-c.arc.sinc*g2*imag(onY))
 }
 
 func (c *complexProjectiveChart) Push(dst, k []float64) {
@@ -174,31 +180,59 @@ func (c *complexProjectiveChart) Push(dst, k []float64) {
 
 func (c *complexProjectiveChart) Tangent(theta []float64) { removeComplexMultiple(theta, c.y) }
 
-// A phaseChart is the chart of the sphere of unit vectors, except that Pull drops the
-// part of a rate that turns the phase. So the phase is as accurate as the point.
+// A phaseChart is a [basisChart] for one complex vector. The coordinates θ + iαy stand
+// for exp(iα)·Exp θ. The cursor's theta holds that sum, and within is its yᴴ part.
 type phaseChart struct {
-	projectiveChart
-	turn float64 // Im yᴴθ
+	complexProjectiveChart
+	within, turn complex128
 }
 
 func (c *phaseChart) Exp(dst, theta []float64) float64 {
-	c.turn = imag(hermitianDot(c.y, theta))
-	return c.sphereChart.Exp(dst, theta)
+	c.within = hermitianDot(c.y, theta)
+	phi2 := max(dot(theta, theta)-linalg.Abs2(c.within), 0)
+	alpha := newArc(-imag(c.within) * imag(c.within))
+	c.theta, c.arc, c.turn = theta, newArc(-phi2), complex(alpha.cos, alpha.sinc*imag(c.within))
+	c.combine(dst, c.turn, 0, theta, complex(c.arc.cos, 0), complex(c.arc.sinc, 0))
+	return math.Sqrt(phi2) * (2 / math.Pi)
 }
 
-// Pull is the sphere's Pull of v − μ·ie, with e = Exp θ and μ = Im eᴴv.
+// combine sets dst to factor·(ofV·v + ofY·y + ofTheta·θ).
+func (c *phaseChart) combine(dst []float64, factor, ofV complex128, v []float64, ofY, ofTheta complex128) {
+	combineComplex(dst, factor*ofV, v, factor*(ofY-ofTheta*c.within), c.y, factor*ofTheta, c.theta)
+}
+
+// overlaps returns yᴴv and θᴴv.
+func (c *phaseChart) overlaps(v []float64) (onY, onTheta complex128) {
+	onY = hermitianDot(c.y, v)
+	return onY, hermitianDot(c.theta, v) - cmplx.Conj(c.within)*onY
+}
+
+// Pull turns v back by α, and gives α the rate −sinc φ · Im θᴴΓ⁻¹v / cos φ.
 func (c *phaseChart) Pull(dst, v []float64) {
 	if c.theta == nil {
-		copy(dst, v)
-		removeComplexMultiple(dst, c.y)
+		c.complexProjectiveChart.Pull(dst, v)
 		return
 	}
-	a, onY, onTheta := &c.arc, hermitianDot(c.y, v), hermitianDot(c.theta, v)
-	mu := a.cos*imag(onY) + a.sinc*imag(onTheta)
-	radial, along := real(onY)+mu*a.sinc*c.turn, real(onTheta)-mu*a.cos*c.turn
-	g, b, d := a.spherePull(c.terms, radial)
-	combineComplex(dst, complex(g, 0), v, complex(-g*radial, -g*mu*a.cos), c.y, complex(b*along+d, -g*mu*a.sinc), c.theta)
+	onY, onTheta := c.overlaps(v)
+	a, back := &c.arc, cmplx.Conj(c.turn)
+	onY, onTheta = back*onY, back*onTheta
+	g, ofTheta := c.pullWeights(onY, onTheta)
+	spin := -a.sinc * (imag(onTheta) + a.x*a.sinc/a.cos*imag(onY))
+	c.combine(dst, 1, g*back, v, complex(0, spin)-g*onY, ofTheta)
 }
+
+// Push carries the coordinates k + iωy to exp(iα)·(Γk + iω·Exp θ).
+func (c *phaseChart) Push(dst, k []float64) {
+	if c.theta == nil {
+		copy(dst, k)
+		return
+	}
+	onY, onTheta := c.overlaps(k)
+	sinc, cosTail := complex(c.arc.sinc, 0), complex(c.arc.cosTail, 0)
+	c.combine(dst, c.turn, 1, k, complex(c.arc.cos-1, 0)*onY-sinc*onTheta, sinc*onY-cosTail*onTheta)
+}
+
+func (c *phaseChart) Tangent(theta []float64) { c.sphereChart.Tangent(theta) }
 
 // removeComplexMultiple sets v to v − y yᴴv.
 func removeComplexMultiple(v, y []float64) { combineComplex(v, 1, v, -hermitianDot(y, v), y, 0, y) }

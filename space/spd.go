@@ -56,12 +56,17 @@ func (s definite[T]) explain(y []float64) *PointError {
 			Remedy: `Check its entries, or take (A + A') / 2. For a general matrix, use space = "euclidean".`,
 		}
 	}
+	remedy := `For a matrix that is singular or indefinite, such as a pure state, use space = "euclidean".`
+	// Beside entries that are not zero, a tiny eigenvalue would let rounding set the steps.
+	if linalg.Norm(a) == 0 {
+		remedy += fmt.Sprintf(" A covariance that noise makes definite can also start from a small multiple of the identity, such as 1e-9 * eye(%d).", s.n)
+	}
 	values := make([]float64, s.n)
 	_ = linalg.NewEigen[T](s.n).Decompose(values, nil, a) // A failure shows as NaN.
 	return &PointError{
 		Reason: fmt.Sprintf("it is not positive definite to working precision: its eigenvalues run from %.3g to %.3g",
 			values[0], values[s.n-1]),
-		Remedy: `For a matrix that is singular or indefinite, such as a pure state or a covariance of zero, use space = "euclidean".`,
+		Remedy: remedy,
 	}
 }
 

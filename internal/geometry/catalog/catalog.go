@@ -18,26 +18,25 @@ type Kind struct {
 	Real, Complex func(rows, columns int) space.Space
 	// UnitKey is the key that sets its unit of length, "radius" or "scale", if it has one.
 	UnitKey string
-	// Flat marks the Euclidean spaces, Group the matrix groups, and Quotient the
-	// spaces whose points are the span of their columns.
-	Flat, Group, Quotient bool
-	Picture               Picture
+	// Flat marks the Euclidean spaces, and Group the matrix groups.
+	Flat, Group bool
+	Picture     Picture
 }
 
 // Kinds lists every named space.
 var Kinds = []Kind{
 	{Name: "euclidean", aliases: "r rn real flat vector complex scalar matrix", Form: anyShape, Real: byEntries(space.Euclidean), Complex: byEntries(space.ComplexEuclidean), UnitKey: "scale", Flat: true, Picture: Entries},
 	{Name: "sphere", aliases: "s circle quaternion unit-vector", Form: vectorOrPhase, Real: byRows(space.Sphere, -1), Complex: byRows(space.ComplexSphere, 0), UnitKey: "radius", Picture: Direction},
-	{Name: "projective", aliases: "rp cp", Form: vector("a vector"), Real: byRows(space.Projective, -1), Complex: byRows(space.ComplexProjective, -1), Quotient: true, Picture: Direction},
+	{Name: "projective", aliases: "rp cp", Form: vector("a vector"), Real: byRows(space.Projective, -1), Complex: byRows(space.ComplexProjective, -1), Picture: Direction},
 	{Name: "hyperbolic", aliases: "h hyperboloid", Form: vector("a vector [x…, x0]"), Real: byRows(space.Hyperbolic, -1), Picture: Hyperboloid},
 	{Name: "poincare-ball", aliases: "poincare poincaré-ball ball disc disk", Form: realOrPlanar, Real: byRows(space.PoincareBall, 0), Complex: byRows(space.PoincareBall, 1), Picture: Ball},
 	{Name: "half-space", aliases: "half-plane", Form: realOrPlanar, Real: byRows(space.HalfSpace, 0), Complex: byRows(space.HalfSpace, 1), Picture: HalfSpace},
 	{Name: "spd", aliases: "hpd positive-definite covariance", Form: anySquare, Real: byRows(space.SPD, 0), Complex: byRows(space.HPD, 0), Picture: Ellipsoid},
-	{Name: "grassmann", aliases: "grassmannian", Form: tall, Real: space.Grassmann, Complex: space.ComplexGrassmann, Quotient: true, Picture: Subspace},
+	{Name: "grassmann", aliases: "grassmannian", Form: tall, Real: space.Grassmann, Complex: space.ComplexGrassmann, Picture: Subspace},
 	{Name: "so", aliases: "rotation orthogonal o", Form: largeSquare, Real: byRows(space.SO, 0), Group: true, Picture: Axes},
 	{Name: "su", Form: largeSquare, Complex: byRows(space.SU, 0), Group: true, Picture: Gate},
 	{Name: "u", aliases: "unitary", Form: anySquare, Complex: byRows(space.U, 0), Group: true, Picture: Gate},
-	{Name: "se", Form: square("a square matrix [[R, x], [0, 1]]", 2), Real: byRows(space.SE, -1), UnitKey: "scale", Group: true, Picture: Pose},
+	{Name: "se", Form: square("a square matrix of the blocks [R p; 0 … 0 1]", 2), Real: byRows(space.SE, -1), UnitKey: "scale", Group: true, Picture: Pose},
 	{Name: "sl", Form: largeSquare, Real: byRows(space.SL, 0), Complex: byRows(space.ComplexSL, 0), Group: true, Picture: LinearMap},
 	{Name: "gl", Form: anySquare, Real: byRows(space.GL, 0), Complex: byRows(space.ComplexGL, 0), Group: true, Picture: LinearMap},
 	{Name: "sp", aliases: "symplectic", Form: evenSquare, Real: byHalves(space.Sp), Complex: byHalves(space.ComplexSp), Group: true, Picture: LinearMap},

@@ -113,7 +113,7 @@ func laneCases() []laneCase {
 		{space.Sphere(1), eye[:2], 2.8}, {space.WithRadius(space.Sphere(3), 7), []float64{0, 7, 0, 0}, 2.8},
 		{space.WithScale(space.Euclidean(2), 3), eye[:2], 5}, {space.WithScale(space.ComplexEuclidean(2), 0.1), eye[:4], 5},
 		{space.Embedded(space.Sphere(2)), eye[:3], 0.3},
-		{space.Projective(2), eye[:3], 2.8}, {geometry.Of(space.ComplexProjective(1)).Horizontal, eye[:4], 2.8}, {geometry.Of(space.ComplexProjective(2)).Horizontal, eye[3:], 2.8},
+		{space.Projective(2), eye[:3], 2.8}, {geometry.Of(space.ComplexProjective(1)).Horizontal, eye[:4], 1.4}, {geometry.Of(space.ComplexProjective(2)).Horizontal, eye[3:], 1.4},
 		{space.Hyperbolic(1), []float64{0, 1}, 2.5}, {space.Hyperbolic(3), []float64{0, 0, 0, 1}, 4},
 		{space.PoincareBall(1), []float64{0}, 3}, {space.PoincareBall(3), []float64{0, 0, 0}, 3},
 		{space.HalfSpace(1), []float64{1}, 8}, {space.HalfSpace(3), []float64{0, 0, 1}, 4},

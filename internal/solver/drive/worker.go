@@ -184,7 +184,7 @@ func (w *worker) visit(l int) {
 	if !b.Fresh[l] {
 		w.inspector.CheckCrossings(l)
 	}
-	if !b.Fixed && (b.T[l] == b.Span.To || w.watcher != nil && w.watcher.Stopped[l]) {
+	if !b.Fixed && (b.T[l] == b.Span.To || w.stopped(l)) {
 		w.inspector.CheckEdges(l, b.Next) // One long last step may have led there.
 	}
 	w.planVisit(l)

@@ -25,7 +25,7 @@ func (n Notice) Text(states []string) string {
 	case CoarseTime:
 		return fmt.Sprintf("from t = %s on, the rounding of time limits the accuracy, so the tolerance is not met. Count time from the start of the run, so that it begins at 0", TimeText(n.Value))
 	case NearEdge:
-		return fmt.Sprintf("at t = %s, %s is so near the edge of its space that the rounding of its entries outweighs the solver's error. From then on its small eigenvalues, its inverse or its distances may have few correct digits, whatever the tolerance. To keep them, solve for a logarithm or a factor of it", TimeText(n.Value), name)
+		return fmt.Sprintf("at t = %s, %s is so near the edge of its space that rounding its entries costs it many digits. From then on its small eigenvalues, its inverse or its distances may be far less accurate than the solver's steps. To keep them, solve for a logarithm or a factor of it", TimeText(n.Value), name)
 	case CrossedEdge:
 		return fmt.Sprintf(`by t = %s, %s has passed through a singular matrix, and so has left its space. If that is meant, set space = "euclidean"`, TimeText(n.Value), name)
 	case BelowScale:

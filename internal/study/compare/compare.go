@@ -17,7 +17,6 @@ import (
 	"github.com/cartan/cartan/internal/solver/method"
 	"github.com/cartan/cartan/internal/solver/methods"
 	"github.com/cartan/cartan/internal/solver/outcome"
-	"github.com/cartan/cartan/internal/store/result"
 	"github.com/cartan/cartan/internal/study/run"
 )
 
@@ -77,7 +76,7 @@ func Run(ctx context.Context, m *model.Model, o Options) (*Comparison, error) {
 	if job.Span[0] == job.Span[1] {
 		return nil, m.File.Time.Mistake("the time span is empty, so there is nothing to compare", "Give it a length.")
 	}
-	b := &testbed{model: m, span: job.Span, members: 1, variables: run.Header(m, result.Shard{}).States}
+	b := &testbed{model: m, span: job.Span, members: 1}
 	c := &Comparison{Target: o.Target}
 	if job.Lanes {
 		b.members = min(job.Members, maxMembers)

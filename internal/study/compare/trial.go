@@ -13,7 +13,6 @@ import (
 	"github.com/cartan/cartan/internal/solver/drive"
 	"github.com/cartan/cartan/internal/solver/method"
 	"github.com/cartan/cartan/internal/solver/outcome"
-	"github.com/cartan/cartan/internal/store/result"
 	"github.com/cartan/cartan/internal/study/run"
 	"github.com/cartan/cartan/space"
 )
@@ -34,8 +33,6 @@ type testbed struct {
 	model   *model.Model
 	span    [2]float64
 	members int
-	// variables describes each state.
-	variables []result.Variable
 }
 
 // A setup is a method in one kind of coordinates.
@@ -177,12 +174,11 @@ func (b *testbed) distance(r, reference *record) (worst float64) {
 		}
 		n := min(len(h.rows), len(exact.rows))
 		got, want := append(h.rows[:n:n], h.last), append(exact.rows[:n:n], exact.last)
-		for i, s := range b.model.States {
+		for _, s := range b.model.States {
 			var gap, size float64
-			v := b.variables[i]
 			for row := range got {
 				right := want[row][s.Offset:][:s.Size]
-				for j, x := range v.Aligned(got[row][s.Offset:][:s.Size], right) {
+				for j, x := range got[row][s.Offset:][:s.Size] {
 					gap, size = max(gap, math.Abs(x-right[j])), max(size, math.Abs(right[j]))
 				}
 			}

@@ -45,10 +45,6 @@ func compare(first, second *result.Result) error {
 	}
 	for _, v := range first.Saved {
 		c.errors = append(c.errors, result.Named{Name: v.Name, Value: math.NaN()})
-		if v.HasBasis() {
-			text := fmt.Sprintf("the error of %s leaves out its phase or basis, which is no part of the point and depends on the steps.", v.Name)
-			c.remarks[text] = result.Remark{Text: text}
-		}
 	}
 	for member := range first.Members() {
 		c.rows(member)
@@ -181,7 +177,7 @@ func (c *comparison) values(x, y []float64) {
 	}
 	for i, v := range c.first.Saved {
 		n := v.Floats()
-		c.errors[i].Value = result.LargerError(c.errors[i].Value, largestDifference(v, v.Aligned(x[:n], y[:n]), y[:n]))
+		c.errors[i].Value = result.LargerError(c.errors[i].Value, largestDifference(v, x[:n], y[:n]))
 		x, y = x[n:], y[n:]
 	}
 }
