@@ -1,6 +1,7 @@
 package space
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -9,7 +10,7 @@ import (
 )
 
 // Euclidean returns ℝⁿ, with x·y = 2x − y. A step on it is classical Runge–Kutta.
-// Its error is the largest |θᵢ|/(scale + |yᵢ|): see [WithScale].
+// Its error is the largest |θᵢ|/(scale + |yᵢ|): see [WithScale] and [WithScales].
 func Euclidean(n int) Space {
 	return ifDimension("Euclidean", n, euclidean{size: n})
 }
@@ -23,6 +24,8 @@ type euclidean struct {
 	size    int
 	complex bool
 	scale   float64
+	// scales, if not nil, has one for each entry. The pointer keeps spaces comparable.
+	scales *[]float64
 }
 
 func (s euclidean) String() string {
@@ -40,12 +43,16 @@ func (s euclidean) NewChart(terms int) Chart { return madeBy(s, terms, s.newGrid
 func (s euclidean) Traits() spaceTraits {
 	t := spaceTraits{
 		Unit: s.scale, Extent: s.extent, Flat: true,
-		WithUnit: func(scale float64) Space { return euclidean{s.size, s.complex, scale} },
-		Snap:     func(y []float64, _ int, _ float64) bool { return linalg.Finite(y) },
+		WithUnit:   func(scale float64) Space { return euclidean{s.size, s.complex, scale, nil} },
+		WithScales: func(scales []float64) Space { return euclidean{s.size, s.complex, 0, &scales} },
+		Snap:       func(y []float64, _ int, _ float64) bool { return linalg.Finite(y) },
 	}
 	floatsPerEntry := 2
 	if !s.complex {
 		floatsPerEntry, t.Entry = 1, euclidean{size: 1, scale: s.scale}
+	}
+	if t.Entries = s.size / floatsPerEntry; s.scales != nil {
+		t.Scales = *s.scales
 	}
 	if s.size <= 2*maxLaneFloats {
 		t.LaneChart = func(int) lanes.Chart { return lanes.Flat(floatsPerEntry) }
@@ -65,9 +72,9 @@ func (s euclidean) extent(y []float64) float64 {
 }
 
 func (s euclidean) newGridChart(count, _ int) builtinChart {
-	c := &euclideanChart{scale: s.scale}
-	if c.scale == 0 {
-		c.scale = 1
+	c := &euclideanChart{scales: []float64{cmp.Or(s.scale, 1)}, shared: s.size * count}
+	if s.scales != nil {
+		c.scales, c.shared = *s.scales, c.shared/len(*s.scales)
 	}
 	if s.complex {
 		c.toImaginary = count
@@ -95,7 +102,9 @@ func (euclidean) distance(x, y []float64) (float64, error) { return linalg.Dista
 // A euclideanChart serves one point or a whole grid.
 type euclideanChart struct {
 	origin
-	scale       float64
+	// Each of scales serves shared floats in a row.
+	scales      []float64
+	shared      int
 	toImaginary int // from a real part's index to its imaginary part's, or 0
 	y           []float64
 }
@@ -114,18 +123,25 @@ func (*euclideanChart) Pull(dst, v []float64) { copy(dst, v) }
 func (*euclideanChart) Push(dst, k []float64) { copy(dst, k) }
 func (*euclideanChart) Tangent([]float64)     {}
 
-func (c *euclideanChart) Norm(theta []float64) float64 {
-	var worst float64
+func (c *euclideanChart) Norm(theta []float64) (worst float64) {
+	for i, scale := range c.scales {
+		worst = max(worst, c.relative(theta[i*c.shared:], c.y[i*c.shared:][:c.shared], scale))
+	}
+	return worst
+}
+
+// relative returns the largest |θᵢ|/(scale + |yᵢ|).
+func (c *euclideanChart) relative(theta, y []float64, scale float64) (worst float64) {
 	if c.toImaginary == 0 {
-		for i, y := range c.y {
-			worst = max(worst, math.Abs(theta[i])/(c.scale+math.Abs(y)))
+		for i, x := range y {
+			worst = max(worst, math.Abs(theta[i])/(scale+math.Abs(x)))
 		}
 		return worst
 	}
-	for entry := 0; entry < len(c.y); entry += 2 * c.toImaginary {
+	for entry := 0; entry < len(y); entry += 2 * c.toImaginary {
 		for re := entry; re < entry+c.toImaginary; re++ {
 			im := re + c.toImaginary
-			worst = max(worst, modulus(theta[re], theta[im])/(c.scale+modulus(c.y[re], c.y[im])))
+			worst = max(worst, modulus(theta[re], theta[im])/(scale+modulus(y[re], y[im])))
 		}
 	}
 	return worst

@@ -80,7 +80,10 @@ func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int))
 		system.Stencil = &equation.Stencil{Radius: reach, New: windows}
 	}
 	initial, settings, times := bind(starter, p.initial), bind(starter, p.settings), m.bindTimes(starter, width)
-	values := make([]float64, len(m.settings))
+	var values []float64
+	if p.settings != nil {
+		values = make([]float64, p.settings.Size)
+	}
 
 	system.Load = func(lane, member int, dst *drive.Member) error {
 		if own := parameters[lane]; len(own) > 0 {
@@ -98,7 +101,8 @@ func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int))
 			settings(values, nil, nil, 0, 1)
 		}
 		for i := range m.settings {
-			if err := m.settings[i].apply(dst, values[i]); err != nil {
+			slot := p.settings.Slots[i]
+			if err := m.settings[i].apply(dst, values[slot.Offset:][:slot.Size]); err != nil {
 				return err
 			}
 		}

@@ -139,26 +139,37 @@ type setting struct {
 	// ofState marks a state's own setting, which may well be taken from its initial value.
 	ofState bool
 	store   func(m *drive.Member, x float64)
+	// scaled is the number of the state whose scale this is, counted from 1.
+	scaled int
 }
 
-// apply gives a member its value of the setting.
-func (s *setting) apply(m *drive.Member, x float64) error {
-	if s.signed {
-		x = math.Abs(x)
+// apply gives a member its value of the setting. Only a scale may have several entries.
+func (s *setting) apply(m *drive.Member, entries []float64) error {
+	for _, x := range entries {
+		if s.signed {
+			x = math.Abs(x)
+		}
+		if !(x > 0) || !linalg.IsFinite(1/x) || math.IsInf(x, 1) && !s.unbounded {
+			return &settingError{s, x, len(entries) > 1}
+		}
+		s.store(m, x)
 	}
-	if !(x > 0) || !linalg.IsFinite(1/x) || math.IsInf(x, 1) && !s.unbounded {
-		return &settingError{s, x}
+	if len(entries) > 1 {
+		copy(m.Scales[s.scaled-1], entries)
 	}
-	s.store(m, x)
 	return nil
 }
 
 type settingError struct {
 	*setting
-	given float64
+	given   float64
+	isEntry bool
 }
 
 func (e *settingError) Error() string {
+	if e.isEntry {
+		return fmt.Sprintf("%s has an entry of %v, not a positive, finite number", e.what, e.given)
+	}
 	return fmt.Sprintf("%s is %v, not a positive, finite number", e.what, e.given)
 }
 
@@ -174,7 +185,7 @@ func (b *builder) listSettings() []setting {
 		store := func(m *drive.Member, x float64) { m.Units[i] = x }
 		settings = append(settings,
 			setting{value: s.Radius, what: "the radius of " + s.Name, ofState: true, store: store},
-			setting{value: s.Scale, what: "the scale of " + s.Name, ofState: true, store: store})
+			setting{value: s.Scale, what: "the scale of " + s.Name, ofState: true, store: store, scaled: i + 1})
 	}
 	for i, e := range b.File.Events {
 		store := func(m *drive.Member, x float64) { m.Schedules[i].Every = x }
@@ -190,7 +201,7 @@ func (b *builder) compileSettings() error {
 		if s.value == nil {
 			continue
 		}
-		e, err := b.scalar(s.value, s.what)
+		e, err := b.settingFormula(s)
 		if err != nil {
 			return err
 		}

@@ -2,6 +2,7 @@ package lanes
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/cartan/cartan/internal/kernel"
 )
@@ -10,11 +11,14 @@ import (
 // complex with two floats each. Its frame is the point and then the scale.
 func Flat(floatsPerEntry int) Chart { return flat{floatsPerEntry} }
 
+// FlatFrame returns the frame of a [Flat] chart at y, with a scale for each entry.
+func FlatFrame(y, scales Vec) Vec { return slices.Concat(y, scales) }
+
 type flat struct{ entry int }
 
 func (c flat) Key() string                      { return fmt.Sprint("flat ", c.entry) }
 func (flat) Tangent(_, theta Vec) Vec           { return theta }
-func (flat) Center(y Vec, unit kernel.Expr) Vec { return append(y[:len(y):len(y)], unit) }
+func (flat) Center(y Vec, unit kernel.Expr) Vec { return FlatFrame(y, Vec{unit}) }
 func (flat) Lift(_, v Vec) Vec                  { return v }
 func (flat) Pull(_, _, v Vec) Vec               { return v }
 func (flat) Restore(y Vec, _ kernel.Expr) Vec   { return y }
@@ -24,15 +28,15 @@ func (flat) Exp(frame, theta Vec) (point, memo Vec, reach2 kernel.Expr) {
 	return add(theta, frame), nil, zero(theta)
 }
 
-// Norm2 is the square of max |θᵢ|/(scale + |yᵢ|).
+// Norm2 is the square of max |θᵢ|/(scaleᵢ + |yᵢ|).
 func (c flat) Norm2(frame, theta Vec) kernel.Expr {
-	scale, worst := frame[len(theta)], zero(theta)
+	scales, worst := frame[len(theta):], zero(theta)
 	for i := 0; i < len(theta); i += c.entry {
 		y, size := frame[i:i+c.entry], frame[i].Abs()
 		if c.entry > 1 {
 			size = kernel.Dot(y, y).Sqrt()
 		}
-		relative := times(reciprocal(scale.Add(size)), theta[i:i+c.entry])
+		relative := times(reciprocal(scales[i/c.entry%len(scales)].Add(size)), theta[i:i+c.entry])
 		worst = worst.Max(kernel.Dot(relative, relative))
 	}
 	return worst

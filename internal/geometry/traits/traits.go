@@ -18,6 +18,13 @@ type Traits[S any] struct {
 	// Extent returns the largest entry of y that an error scale applies to. It is
 	// nil unless the unit is such a scale.
 	Extent func(y []float64) float64
+	// Entries counts the entries, real or complex, whose errors are each measured against
+	// a scale. It is 0 on any other space, and WithScales is then nil.
+	Entries int
+	// WithScales returns the space with a scale for each entry, and keeps the slice. Scales
+	// are those of such a space, and otherwise nil.
+	WithScales func(scales []float64) S
+	Scales     []float64
 
 	// Flat says that a chart's coordinates are plain differences of points, as in
 	// a Euclidean space and in projection coordinates.

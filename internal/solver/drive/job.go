@@ -63,6 +63,10 @@ type State struct {
 	Project bool
 	// UnitGiven says that members bring this state's entry of Units.
 	UnitGiven bool
+	// ScalesGiven says that they bring a scale for each of its entries instead.
+	ScalesGiven bool
+	// Columns is that of a matrix, and otherwise 0. It serves to name an entry.
+	Columns int
 }
 
 // A Member is the start and the settings of one run. Zero stands for a default.
@@ -70,7 +74,9 @@ type Member struct {
 	// Start is the whole state, contiguous. The driver moves it onto the space.
 	Start []float64
 	// Units holds each state's radius or error scale, where it is not the space's own.
-	Units                    []float64
+	Units []float64
+	// Scales holds the scales of the entries of each state that has ScalesGiven.
+	Scales                   [][]float64
 	Tolerance, Step, MaxStep float64
 	MaxSteps                 int64
 	// Schedules has an entry for each event, which counts if that is timed.
@@ -94,7 +100,9 @@ type System struct {
 func (j *Job) Describe(n outcome.Notice) string {
 	names := make([]string, len(j.States))
 	for i, state := range j.States {
-		names[i] = state.Name
+		if names[i] = state.Name; i == n.State {
+			names[i] = equation.EntryName(state.Name, state.Columns, n.Entry-1)
+		}
 	}
 	if n.Kind == outcome.JumpedOver {
 		names = names[:0]

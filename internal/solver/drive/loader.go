@@ -7,6 +7,7 @@ import (
 
 	"github.com/cartan/cartan/internal/solver/drive/batch"
 	"github.com/cartan/cartan/internal/solver/drive/diagnose"
+	"github.com/cartan/cartan/internal/solver/drive/events"
 	"github.com/cartan/cartan/internal/solver/drive/pace"
 	"github.com/cartan/cartan/internal/solver/outcome"
 )
@@ -20,12 +21,23 @@ type loader struct {
 	member Member
 }
 
+// newMember makes the slices of a member.
+func newMember(s *setup) Member {
+	m := Member{Units: make([]float64, len(s.States)), Scales: make([][]float64, len(s.States)), Schedules: make([]events.Schedule, len(s.Events))}
+	for _, f := range s.factors {
+		if s.States[f.State].ScalesGiven {
+			m.Scales[f.State] = make([]float64, f.Traits.Entries)
+		}
+	}
+	return m
+}
+
 func (ld *loader) take(l, member int) *outcome.Failure {
 	b, m := ld.b, &ld.member
 	b.Members[l].Number, b.Members[l].Notices = member, b.Members[l].Notices[:0]
 	b.Evaluations[l], b.Err = 0, nil
 	start := b.Point(b.Y, l)
-	*m = Member{Start: start, Units: m.Units, Schedules: m.Schedules}
+	*m = Member{Start: start, Units: m.Units, Scales: m.Scales, Schedules: m.Schedules}
 	clear(m.Schedules)
 	clear(start)
 	clear(m.Units)
@@ -78,8 +90,9 @@ func (ld *loader) takeSettings(l int) *outcome.Failure {
 func (ld *loader) takeStart(l int) *outcome.Failure {
 	b, m := ld.b, &ld.member
 	for i, f := range b.Factors {
-		unit, extent := cmp.Or(m.Units[f.State], f.Traits.Unit), ld.scales.Extent(i, m.Start, math.Inf(1))
+		unit := cmp.Or(m.Units[f.State], f.Traits.Unit)
 		if unit == 0 {
+			extent := ld.scales.Extent(i, m.Start, 1)
 			if unit = 1; extent > 0 && extent < 1 {
 				unit = extent
 			}
@@ -87,8 +100,11 @@ func (ld *loader) takeStart(l int) *outcome.Failure {
 		if !(unit > 0 && unit <= math.MaxFloat64) {
 			return ld.badSetting(l, "scale", fmt.Sprintf("the radius or scale of %s is %g", f.Name, unit), "Give a positive number.")
 		}
-		b.Members[l].Units[i] = unit
-		ld.scales.Start(l, i, extent)
+		if b.Members[l].Units[i] = unit; f.ScalesAt > 0 {
+			own := b.Factors.Units(i, b.Members[l].Units)
+			copy(own, f.Traits.Scales)
+			copy(own, m.Scales[f.State])
+		}
 	}
 	if i, err := b.Admit(l, b.Y, outcome.StartMoved); err != nil {
 		return b.Refused(l, i, outcome.ErrBadStart, fmt.Sprintf("the start of %s is not on its space", b.Factors.Name(i)), err)

@@ -71,10 +71,17 @@ func newSetup(job *Job, u use) (*setup, error) {
 			f.Offset += offset
 			traits := geometry.Of(f.Space)
 			s.factors = append(s.factors, &equation.Factor{
-				Factor: f, Traits: traits, State: i, Name: state.Name, Project: state.Project, UnitVaries: state.UnitGiven || traits.Unit == 0,
+				Factor: f, Traits: traits, State: i, Name: state.Name, Columns: state.Columns,
+				Project: state.Project, UnitVaries: state.UnitGiven || traits.Unit == 0,
 			})
 		}
 		offset += all.Size()
+	}
+	at := len(s.factors)
+	for _, f := range s.factors {
+		if job.States[f.State].ScalesGiven || f.Traits.Scales != nil {
+			f.ScalesAt, at = at, at+f.Traits.Entries
+		}
 	}
 	s.spread()
 	return s, nil

@@ -14,6 +14,7 @@ func (w *worker) remember(c *batch.Codec, l int) {
 	c.Section("row")
 	batch.Count(c, &w.recorder.Row[l])
 	w.scales.Remember(c, l)
+	w.poles.Remember(c, l)
 	if w.recorder.Drift.Remember(c, l); w.watcher != nil {
 		w.watcher.Remember(c, l)
 	}
@@ -26,7 +27,9 @@ func (w *worker) remember(c *batch.Codec, l int) {
 	for i := range m.Notices {
 		batch.Count(c, &m.Notices[i].Kind)
 		batch.Count(c, &m.Notices[i].State)
-		c.Float(&m.Notices[i].Value)
+		if c.Float(&m.Notices[i].Value); m.Notices[i].Kind.NamesEntry() {
+			batch.Count(c, &m.Notices[i].Entry)
+		}
 	}
 }
 

@@ -36,14 +36,18 @@ func (w *worker) load(l, member int) *outcome.Failure {
 	w.pacer.Reset(l)
 	w.recorder.SetRow(l, 0)
 	clear(w.recorder.Drift.Of(l))
+	w.scales.Forget(l)
 	failure := w.loader.take(l, member)
 	if failure == nil && w.watcher != nil {
 		failure = w.watcher.Load(l, w.loader.member.Schedules)
 	}
 	if w.rounding.start(l); failure != nil {
-		failure.AtStart, w.scales.Watching[l] = true, false
+		failure.AtStart = true
+		return failure
 	}
-	return failure
+	w.scales.Start(l)
+	w.poles.Start(l)
+	return nil
 }
 
 // begin sets some lanes running that have just been loaded. It acts on the events at

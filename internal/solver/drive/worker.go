@@ -23,6 +23,7 @@ type worker struct {
 	pacer     *pace.Pacer
 	inspector *diagnose.Inspector
 	scales    *diagnose.Scales
+	poles     *diagnose.Poles
 	recorder  *record.Recorder
 	rounding  timeRounding
 	// watcher is nil for a job without events.
@@ -53,11 +54,12 @@ func newWorker(r *Runner, sink outcome.Sink) (*worker, error) {
 	if err != nil {
 		return nil, &SettingError{"method", err.Error(), "Choose another method, such as gauss4."}
 	}
-	w := &worker{runner: r, b: b, pacer: pace.New(b, r.Breaks, r.use == stepwise || events.AnyTimed(r.Events)), scales: diagnose.NewScales(b), lanes: make([]int, 0, r.width)}
+	w := &worker{runner: r, b: b, pacer: pace.New(b, r.Breaks, r.use == stepwise || events.AnyTimed(r.Events)), lanes: make([]int, 0, r.width)}
 	w.inspector = diagnose.New(b, w.pacer)
 	w.pacer.TestStartsWith(w.inspector.StartsSingular)
 	w.rounding = timeRounding{b, w.inspector, make([]laneNoise, r.width)}
-	w.loader = &loader{b: b, pacer: w.pacer, scales: w.scales, load: system.Load, member: Member{Units: make([]float64, len(r.States)), Schedules: make([]events.Schedule, len(r.Events))}}
+	w.scales, w.poles = diagnose.NewScales(w.inspector), diagnose.NewPoles(w.inspector)
+	w.loader = &loader{b: b, pacer: w.pacer, scales: w.scales, load: system.Load, member: newMember(r.setup)}
 	w.recorder = record.New(b, record.Config{
 		Sink: sink, Rows: r.Rows, Time: r.Time, Saved: system.Saved, SavedFloats: r.Saved,
 		Drift: record.NewDrift(b, system.Conserved, r.Conserved), Ended: &r.ended,
@@ -115,14 +117,15 @@ func (w *worker) advance() {
 		return
 	}
 	for _, l := range w.pacer.Judge() {
-		w.recorder.Passes(l, w.inspector.CheckAttempt(l))
+		w.recorder.Passes(l, w.scales.Explain(l, w.inspector.CheckAttempt(l)))
 	}
-	if dense {
+	if w.poles.Suspect() || dense {
 		w.lookWithin()
 	}
 	if len(w.runner.Conserved) > 0 {
 		w.recorder.Drift.Track(batch.Flagged(w.lanes, w.pacer.Stands))
 	}
+	w.scales.Screen()
 	if marked := w.pacer.Arrive(); marked != nil {
 		w.arrive(marked)
 	}
@@ -159,13 +162,16 @@ func (w *worker) prepare() {
 func (w *worker) lookWithin() {
 	lanes := batch.Flagged(w.lanes, w.pacer.Stands)
 	if !w.watcher.Searches() {
-		lanes = slices.DeleteFunc(lanes, func(l int) bool { return !w.pacer.RowWithin(l, w.b.End[l]) })
+		lanes = slices.DeleteFunc(lanes, func(l int) bool {
+			_, suspect := slices.BinarySearch(w.poles.Suspects, l)
+			return !suspect && !w.pacer.RowWithin(l, w.b.End[l])
+		})
 	}
 	for lo, hi := range w.b.Ranges(lanes, batch.VectorLanes) {
 		w.b.Stepper.Prepare(lo, hi)
 		w.prepared = true
 	}
-	if w.watcher.Searches() {
+	if w.poles.Search(); w.watcher.Searches() {
 		w.watcher.Find(lanes)
 	}
 	w.recorder.RowsWithin(lanes)
@@ -174,9 +180,8 @@ func (w *worker) lookWithin() {
 // visit passes a jump at the end of a lane's step, and ends its run or looks at its health.
 func (w *worker) visit(l int) {
 	b, steps := w.b, int64(w.pacer.Steps[l])
-	if w.pacer.PassJump(l); w.scales.Watching[l] {
-		w.scales.Track(l)
-	}
+	w.scales.Track(l)
+	w.pacer.PassJump(l)
 	if w.runner.Trace {
 		w.recorder.Step(l)
 	}
@@ -209,7 +214,7 @@ func (w *worker) visit(l int) {
 // planVisit names the step at which a lane is next visited, unless it meets a row or a jump before.
 func (w *worker) planVisit(l int) {
 	checkup := (int64(w.pacer.Steps[l])/diagnose.CheckupSteps + 1) * diagnose.CheckupSteps
-	if w.pacer.NextVisit[l] = 0; !w.scales.Watching[l] && !w.runner.Trace && !w.inspector.WatchesCrossings() {
-		w.pacer.NextVisit[l] = float64(min(w.b.Members[l].MaxSteps, checkup, w.rounding.nextVisit(l, int64(w.pacer.Steps[l]))))
+	if w.pacer.NextVisit[l] = 0; !w.runner.Trace && !w.inspector.WatchesCrossings() {
+		w.pacer.NextVisit[l] = min(float64(min(w.b.Members[l].MaxSteps, checkup, w.rounding.nextVisit(l, int64(w.pacer.Steps[l])))), w.scales.Due(l))
 	}
 }

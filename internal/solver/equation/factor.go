@@ -1,6 +1,7 @@
 package equation
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/cartan/cartan/internal/geometry"
@@ -15,10 +16,15 @@ type Factor struct {
 	// State is the number of the user's state that the factor belongs to, and Name its name.
 	State int
 	Name  string
+	// Columns is that of a matrix, and otherwise 0.
+	Columns int
 	// Project allows a rate that points off the space.
 	Project bool
 	// UnitVaries says that members may differ in their radius or error scale.
 	UnitVaries bool
+	// ScalesAt is 0 unless each entry has a scale of its own. It is then the place of
+	// those scales in a member's units, which start with one unit for each factor.
+	ScalesAt int
 }
 
 // Floats returns the factor's part of a whole state.
@@ -26,12 +32,20 @@ func (f *Factor) Floats(y []float64) []float64 {
 	return y[f.Offset : f.Offset+f.Space.Size()*f.Count]
 }
 
-// WithUnit returns the factor as a space, with the given radius or error scale.
-func (f *Factor) WithUnit(unit float64) space.Space {
-	if f.Count > 1 {
-		return space.Grid(f.Traits.WithUnit(unit), f.Count)
+// Site returns the space of one site, with the factor's part of a member's units.
+func (f *Factor) Site(own []float64) space.Space {
+	if f.ScalesAt > 0 {
+		return f.Traits.WithScales(slices.Clone(own))
 	}
-	return f.Traits.WithUnit(unit)
+	return f.Traits.WithUnit(own[0])
+}
+
+// WithUnits is Site for all of the factor's sites.
+func (f *Factor) WithUnits(own []float64) space.Space {
+	if f.Count > 1 {
+		return space.Grid(f.Site(own), f.Count)
+	}
+	return f.Site(own)
 }
 
 // Factors are those of a whole state, in the order of its floats.
@@ -43,11 +57,31 @@ func (fs Factors) Size() int {
 	return last.Offset + last.Space.Size()*last.Count
 }
 
-// Space returns the product of the factors, each with its entry of units.
+// UnitCount is the number of a member's units.
+func (fs Factors) UnitCount() int {
+	n := len(fs)
+	for _, f := range fs {
+		if f.ScalesAt > 0 {
+			n += f.Traits.Entries
+		}
+	}
+	return n
+}
+
+// Units returns a factor's part of a member's units: its radius or its scale, or
+// a scale for each entry.
+func (fs Factors) Units(factor int, units []float64) []float64 {
+	if f := fs[factor]; f.ScalesAt > 0 {
+		return units[f.ScalesAt:][:f.Traits.Entries]
+	}
+	return units[factor : factor+1]
+}
+
+// Space returns the product of the factors, with a member's units.
 func (fs Factors) Space(units []float64) space.Space {
 	spaces := make([]space.Space, len(fs))
 	for i, f := range fs {
-		spaces[i] = f.WithUnit(units[i])
+		spaces[i] = f.WithUnits(fs.Units(i, units))
 	}
 	if len(spaces) == 1 {
 		return spaces[0]
@@ -66,4 +100,16 @@ func (fs Factors) Name(factor int) string {
 		return "the state"
 	}
 	return fs[factor].Name
+}
+
+// EntryName spells an entry of a state as a formula does. Entry −1 is the whole state, and
+// columns is 0 unless that is a matrix.
+func EntryName(state string, columns, entry int) string {
+	switch {
+	case entry < 0:
+		return state
+	case columns > 0:
+		return fmt.Sprintf("%s[%d, %d]", state, entry/columns, entry%columns)
+	}
+	return fmt.Sprintf("%s[%d]", state, entry)
 }

@@ -60,13 +60,16 @@ var ErrCancelled = errors.New("the step was cancelled")
 
 // A Stepper moves the lanes of its [Block]. Ranges run from lo to hi−1.
 type Stepper interface {
-	// Start gives a lane new units, one per factor, and marks it [Block.Fresh].
+	// Start gives a lane new units, as [equation.Factors.Units] reads them, and marks it
+	// [Block.Fresh]. They must not change until the lane's next Start.
 	Start(lane int, units []float64) error
 	// Measure evaluates the rate at T and Y, and sets Speed2 and Normal2.
 	Measure(lo, hi int)
 	// Attempt tries the step from T to End, and sets Next, Error2, Growth, Reach2 and
 	// Normal2. It may be quicker when told that no dense output will be asked for.
 	Attempt(lo, hi int, dense bool)
+	// EndRates returns the rates at both ends of the latest attempts, laid out as Y is.
+	EndRates() (first, last []float64)
 	// Prepare readies At, once for an attempt that is accepted.
 	Prepare(lo, hi int)
 	// At sets Out to the solution at Fraction of the step.

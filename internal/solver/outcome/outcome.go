@@ -57,6 +57,9 @@ type Notice struct {
 	State int
 	// Value is the distance moved, the scale, or the time of the finding.
 	Value float64
+	// Entry counts the state's entries from 1. It is 0 for a whole state, and always for a
+	// kind that has no [NoticeKind.NamesEntry].
+	Entry int
 }
 
 // A NoticeKind says what a notice is about.
@@ -65,7 +68,7 @@ type NoticeKind uint8
 // The kinds of notice. Checkpoints store these numbers.
 const (
 	StartMoved NoticeKind = iota
-	BelowScale
+	BelowScale            // only in stored results
 	Stiff
 	JumpMoved
 	Rough
@@ -73,7 +76,14 @@ const (
 	CoarseTime
 	NearEdge
 	CrossedEdge
+	Pole
+	StayedSmall
+	Fell
+	Regrew
 )
+
+// NamesEntry reports whether notices of a kind may be about one entry of a state.
+func (k NoticeKind) NamesEntry() bool { return k == StayedSmall || k == Fell || k == Regrew }
 
 // The causes of a failure.
 var (

@@ -28,10 +28,25 @@ func (n Notice) Text(states []string) string {
 		return fmt.Sprintf("at t = %s, %s is so near the edge of its space that rounding its entries costs it many digits. From then on its small eigenvalues, its inverse or its distances may be far less accurate than the solver's steps. To keep them, solve for a logarithm or a factor of it", TimeText(n.Value), name)
 	case CrossedEdge:
 		return fmt.Sprintf(`by t = %s, %s has passed through a singular matrix, and so has left its space. If that is meant, set space = "euclidean"`, TimeText(n.Value), name)
+	case Pole:
+		return fmt.Sprintf("near t = %s a step went across a pole of the rate, and past it the result means nothing. End the run before that time, or stop it with an event", TimeText(n.Value))
+	case StayedSmall:
+		return fmt.Sprintf("%s stayed far below its scale, so its relative error may be large. %s", name, n.scaleRemedy())
+	case Fell:
+		return fmt.Sprintf("%s fell far below its scale and stayed there, so its relative error may be large. %s", name, n.scaleRemedy())
+	case Regrew:
+		return fmt.Sprintf("%s grew from far below its scale, and magnified the error that it had there. %s", name, n.scaleRemedy())
 	case BelowScale:
 		return fmt.Sprintf("%s stayed far below its scale of %.3g, so its relative error may be large. Set its scale to its typical size", name, n.Value)
 	}
 	return fmt.Sprintf(`at t = %s stiffness holds the steps back, and method = "radau5" may be much faster`, TimeText(n.Value))
+}
+
+func (n Notice) scaleRemedy() string {
+	if n.Entry > 0 {
+		return fmt.Sprintf("Set scale = %.0e, for the whole state or for that entry in a list of scales", n.Value)
+	}
+	return fmt.Sprintf("Set its scale = %.0e", n.Value)
 }
 
 // TimeText spells a time for a message. One that may be a time stamp keeps its thousandths.

@@ -140,8 +140,8 @@ type merger struct {
 }
 
 type noticeKey struct {
-	kind, state int
-	value       uint64
+	kind, state, entry int
+	value              uint64
 }
 
 // Merge returns the result of the whole run, reading one part at a time. A large
@@ -200,7 +200,7 @@ func (m *merger) addFile(f *file, dir string) error {
 	}
 	found, errs := named(f.Found), named(f.Errors)
 	for _, n := range f.Notices {
-		m.notices[noticeKey{n.Kind, n.State, math.Float64bits(d.Float())}] = n.Text
+		m.notices[noticeKey{n.Kind, n.State, n.Entry, math.Float64bits(d.Float())}] = n.Text
 	}
 	trace := result.DecodeTrace(&d, &f.Header)
 	if err := d.Err(); err != nil {
@@ -256,7 +256,7 @@ func (m *merger) start(f *file, dir string) error {
 	h := f.Header
 	h.Shard, h.Time = result.Shard{}, m.times.at
 	h.Describe = func(n outcome.Notice) string {
-		return m.notices[noticeKey{int(n.Kind), n.State, math.Float64bits(n.Value)}]
+		return m.notices[noticeKey{int(n.Kind), n.State, n.Entry, math.Float64bits(n.Value)}]
 	}
 	m.store = result.New(h, dir)
 	return nil

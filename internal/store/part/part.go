@@ -48,6 +48,7 @@ type manifest struct {
 type noticeText struct {
 	Kind, State int
 	Text        string
+	Entry       int `json:",omitempty"`
 }
 
 // ArrayName returns the name of a saved variable's array in an .npz file.
@@ -84,7 +85,7 @@ func Write(create func(name string) (io.Writer, error), r *result.Result) error 
 		m.Errors, numbers = append(m.Errors, n.Name), wire.AppendFloat(numbers, n.Value)
 	}
 	for _, n := range r.Notices {
-		m.Notices, numbers = append(m.Notices, noticeText{int(n.Kind), n.State, n.Text}), wire.AppendFloat(numbers, n.Value)
+		m.Notices, numbers = append(m.Notices, noticeText{int(n.Kind), n.State, n.Text, n.Entry}), wire.AppendFloat(numbers, n.Value)
 	}
 	numbers = result.AppendTrace(numbers, r.Trace)
 

@@ -3,6 +3,7 @@ package result
 import (
 	"encoding/binary"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/cartan/cartan/internal/solver/outcome"
@@ -147,6 +148,9 @@ func AppendOutcome(b []byte, o *outcome.Outcome, values bool) []byte {
 	b = wire.AppendCount(b, len(o.Notices))
 	for _, n := range o.Notices {
 		b = wire.AppendFloat(wire.AppendCount(wire.AppendCount(b, int(n.Kind)), n.State+1), n.Value)
+		if n.Kind.NamesEntry() {
+			b = wire.AppendCount(b, n.Entry)
+		}
 	}
 	if o.Status != outcome.Failed {
 		return b
@@ -173,7 +177,11 @@ func DecodeOutcome(o *outcome.Outcome, b []byte, h *Header) error {
 	o.Values = d.Floats(o.Values)
 	o.Notices, o.Failure = o.Notices[:0], nil
 	for range d.Length(10) {
-		o.Notices = append(o.Notices, outcome.Notice{Kind: outcome.NoticeKind(d.Count(255)), State: d.Count(maxIndex) - 1, Value: d.Float()})
+		n := outcome.Notice{Kind: outcome.NoticeKind(d.Count(255)), State: d.Count(maxIndex) - 1, Value: d.Float()}
+		if n.Kind.NamesEntry() {
+			n.Entry = d.Count(math.MaxInt)
+		}
+		o.Notices = append(o.Notices, n)
 	}
 	if o.Status == outcome.Failed {
 		f := &outcome.Failure{T: d.Float(), State: d.Count(maxIndex) - 1, Event: d.Count(len(h.Events)) - 1, AtStart: d.Count(1) == 1}

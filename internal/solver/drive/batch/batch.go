@@ -39,7 +39,7 @@ type Batch struct {
 // A Member is the run that a lane holds.
 type Member struct {
 	Number int
-	// Units has the radius or error scale of each factor.
+	// Units has the radius or error scale of each factor, and then any scales of single entries.
 	Units    []float64
 	MaxSteps int64
 	Notices  []outcome.Notice
@@ -54,8 +54,9 @@ func New(m method.Method, c method.Config, span Span, width int) (b *Batch, err 
 	if width > 1 {
 		b.point = make([]float64, b.Size)
 	}
+	units := c.Factors.UnitCount()
 	for l := range b.Members {
-		b.Members[l].Units = make([]float64, len(c.Factors))
+		b.Members[l].Units = make([]float64, units)
 	}
 	for _, f := range c.Factors {
 		b.admitters = append(b.admitters, geometry.NewAdmitter(f.Factor))

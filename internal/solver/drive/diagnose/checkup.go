@@ -44,7 +44,7 @@ func (in *Inspector) Checkup(l int) *outcome.Failure {
 			}
 		}
 	}
-	if checkups%64 == 0 && needed > left && in.sliding(l) {
+	if checkups%64 == 0 && needed > left && in.sliding(l) && !in.slipsFree(l, left*h) {
 		i := b.Stepper.Culprit(l)
 		what := fmt.Sprintf("at t = %s, %s is caught where its rate switches back and forth, as sign(x) does at x = 0, and would need more than max_steps", in.now(l), in.name(i))
 		return b.Failure(l, i, outcome.ErrMaxSteps, what, `Smooth the switch, as in tanh(x / 1e-6) with method = "radau5", or stop at it with an event.`)

@@ -34,15 +34,14 @@ func (in *Inspector) probeAt(l int, points []float64) *probe {
 	b := in.b
 	if in.probe == nil {
 		in.probe = &probe{
-			b: b, units: make([]float64, len(b.Factors)), charts: make([]space.Chart, len(b.Factors)),
+			b: b, units: make([]float64, len(b.Members[l].Units)), charts: make([]space.Chart, len(b.Factors)),
 			y: make([]float64, b.Size), rate: make([]float64, b.Size), in: make([]float64, len(points)), out: make([]float64, len(points)),
 		}
 	}
 	p := in.probe
-	for i, unit := range b.Members[l].Units {
-		if unit != p.units[i] {
-			p.units[i], p.charts[i] = unit, nil
-		}
+	if units := b.Members[l].Units; !slices.Equal(units, p.units) {
+		copy(p.units, units)
+		clear(p.charts)
 	}
 	p.lane, p.t = l, in.pacer.Earliest[l]
 	copy(p.y, b.Point(points, l))
@@ -53,7 +52,7 @@ func (in *Inspector) probeAt(l int, points []float64) *probe {
 func (p *probe) chart(factor int) (space.Chart, error) {
 	f := p.b.Factors[factor]
 	if p.charts[factor] == nil {
-		p.charts[factor] = f.WithUnit(p.units[factor]).NewChart(space.Exact)
+		p.charts[factor] = f.WithUnits(p.b.Factors.Units(factor, p.units)).NewChart(space.Exact)
 	}
 	return p.charts[factor], p.charts[factor].Center(f.Floats(p.y))
 }

@@ -1,35 +1,60 @@
 package diagnose
 
 import (
+	"math"
 	"slices"
 
 	"github.com/cartan/cartan/internal/kernel"
-	"github.com/cartan/cartan/internal/solver/drive/batch"
-	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
-// Scales follows the factors that are so far below their error scale that the
-// tolerance says little of their accuracy.
+// Scales follows the values that lie so far below their error scale that the tolerance
+// says little of their accuracy. The stretch of time for which one does is its spell.
 type Scales struct {
-	b *batch.Batch
-	// small has an entry for each factor of each lane, and Watching says for each
-	// lane whether any is still small.
-	small    [][]smallness
-	Watching []bool
-	site     []float64
+	*Inspector
+	values []value
+	// spells has one for each value of each lane, and limits, a row of lanes for each
+	// value, the size below which it has fewer than three digits.
+	spells [][]spell
+	limits []float64
+	// inSpell says whether any of a lane's values is in one, and due is the count of steps at which
+	// the lane is then looked at next.
+	inSpell []bool
+	due     []float64
+	// screen, if not nil, calls for further looks, and spares the lanes without a spell any others.
+	screen *screen
+	// site is one point of a grid, and other is room for a second rate.
+	site, other []float64
 }
 
-// A smallness says whether a factor has been small at every step so far, and
-// whether its size has changed from the first.
-type smallness struct {
-	always, changed bool
-	first           float64
-}
+// A value is what is judged as one: an entry of a Euclidean factor, at all its sites, or the
+// whole of a factor if entry is −1. It has the floats lo to hi−1 of the state.
+type value struct{ factor, entry, lo, hi int }
 
-// NewScales returns the watch over a batch.
-func NewScales(b *batch.Batch) *Scales {
-	all := make([]smallness, b.Width*len(b.Factors))
-	return &Scales{b: b, small: slices.Collect(slices.Chunk(all, len(b.Factors))), Watching: make([]bool, b.Width)}
+// mostEntries is the length beyond which a vector is one value.
+const mostEntries = 4096
+
+// NewScales returns the watch over the inspector's batch.
+func NewScales(in *Inspector) *Scales {
+	b := in.b
+	s := &Scales{Inspector: in, spells: make([][]spell, b.Width), inSpell: make([]bool, b.Width), due: make([]float64, b.Width)}
+	for i, f := range b.Factors {
+		floats, entries := f.Space.Size()*f.Count, f.Traits.Entries
+		switch {
+		case f.Traits.Extent == nil || b.Fixed:
+		case entries == 0 || entries > mostEntries && f.ScalesAt == 0:
+			s.values = append(s.values, value{i, -1, f.Offset, f.Offset + floats})
+		default:
+			for e, n := 0, floats/entries; e < entries; e++ {
+				s.values = append(s.values, value{i, e, f.Offset + e*n, f.Offset + (e+1)*n})
+			}
+		}
+	}
+	for l := range s.spells {
+		s.spells[l] = make([]spell, len(s.values))
+	}
+	s.limits = make([]float64, len(s.values)*b.Width)
+	s.screen = newScreen(s)
+	return s
 }
 
 // Extent returns the largest entry of a factor that its scale applies to, or the first
@@ -50,44 +75,64 @@ func (s *Scales) Extent(factor int, y []float64, enough float64) (largest float6
 	return largest
 }
 
-// limit is the size below which a factor has fewer than three digits.
-func (s *Scales) limit(l, factor int) float64 {
-	return 1000 * s.b.Tolerance[l] * s.b.Members[l].Units[factor]
+// size returns a value's largest float, or the first that reaches enough. The state's floats
+// are stride apart in y.
+func (s *Scales) size(v value, y []float64, stride int, enough float64) (largest float64) {
+	if s.b.Factors[v.factor].Traits.Entries == 0 {
+		// Such a factor has no lane chart, so its state is contiguous.
+		return s.Extent(v.factor, y, enough)
+	}
+	for i := v.lo; i < v.hi && largest < enough; i++ {
+		largest = max(largest, math.Abs(y[i*stride]))
+	}
+	return largest
 }
 
-// Start begins to watch a factor of a lane, given its extent. The factors come in order.
-func (s *Scales) Start(l, factor int, extent float64) {
-	small := s.b.Factors[factor].Traits.Extent != nil && !s.b.Fixed && extent < s.limit(l, factor)
-	s.small[l][factor], s.Watching[l] = smallness{first: extent, always: small}, small || factor > 0 && s.Watching[l]
+// scale returns that of a value in a lane.
+func (s *Scales) scale(v value, l int) float64 {
+	own := s.b.Factors.Units(v.factor, s.b.Members[l].Units)
+	return own[max(v.entry, 0)%len(own)]
 }
 
-// Track looks at the end of a watched lane's step.
+// smallShare is the share of its scale below which a value is small. At a loose tolerance
+// nobody expects three digits, and a value is small only if it has none.
+func smallShare(tolerance float64) float64 {
+	return min(1000*tolerance, max(1e-3, tolerance))
+}
+
+func (s *Scales) limit(i, l int) float64 { return s.limits[i*s.b.Width+l] }
+
+// Forget drops what is known of a lane's last member.
+func (s *Scales) Forget(l int) {
+	clear(s.spells[l])
+	s.inSpell[l], s.due[l] = false, 0
+}
+
+// Start begins to watch a lane that has its start and its units.
+func (s *Scales) Start(l int) {
+	b := s.b
+	for i, v := range s.values {
+		limit := smallShare(b.Tolerance[l]) * s.scale(v, l)
+		size := s.size(v, b.Y[l:], b.Width, limit)
+		s.limits[i*b.Width+l], s.spells[l][i] = limit, spell{start: size, wasLarge: size >= limit}
+	}
+	s.setBounds(l)
+}
+
+// Due returns the count of steps at which a lane needs its next look.
+func (s *Scales) Due(l int) float64 {
+	if len(s.values) == 0 || s.screen != nil && !s.inSpell[l] {
+		return math.Inf(1)
+	}
+	return s.due[l]
+}
+
+// Track looks at a lane's step, if that is due or the screen has called for it. Looks
+// become rarer as the steps add up, so that a value at rest costs next to nothing.
 func (s *Scales) Track(l int) {
-	y := s.b.Point(s.b.Next, l)
-	s.Watching[l] = false
-	for i := range s.small[l] {
-		if f := &s.small[l][i]; f.always {
-			extent := s.Extent(i, y, s.limit(l, i))
-			f.always, f.changed = extent < s.limit(l, i), f.changed || extent != f.first
-			s.Watching[l] = s.Watching[l] || f.always
-		}
-	}
-}
-
-// Conclude gives a notice for each factor of an ending lane that moved and stayed small.
-func (s *Scales) Conclude(l int) {
-	for i := 0; s.Watching[l] && i < len(s.small[l]); i++ {
-		if f := s.small[l][i]; f.always && f.changed {
-			s.b.Notice(l, outcome.Notice{Kind: outcome.BelowScale, State: s.b.Factors[i].State, Value: s.b.Members[l].Units[i]})
-		}
-	}
-}
-
-// Remember passes a lane's findings.
-func (s *Scales) Remember(c *batch.Codec, l int) {
-	c.Section("scales")
-	c.Flag(&s.Watching[l])
-	for i := range s.small[l] {
-		c.Flag(&s.small[l][i].always, &s.small[l][i].changed)
+	if steps := s.pacer.Steps[l]; s.Due(l) <= steps || s.screen != nil && s.screen.calls[l] != 0 {
+		s.look(l)
+		s.setBounds(l)
+		s.due[l] = steps + min(math.Floor(steps/16)+1, CheckupSteps)
 	}
 }

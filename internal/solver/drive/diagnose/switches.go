@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/drive/batch"
 )
 
@@ -46,6 +47,37 @@ func (in *Inspector) sliding(l int) bool {
 	}
 	jump := gap(near, far)
 	return jump > change/2 && jump*h > in.b.Tolerance[l]/100 && rateAt(middle, hi, wayBack) && gap(middle, near) < jump/2
+}
+
+// slipsFree reports whether a sliding lane leaves its switch within some time, as a block
+// that sticks does when the force on it grows. Long Euler steps follow the sliding motion
+// by crossing the switch back and forth, and the lane is free once they cease to.
+func (in *Inspector) slipsFree(l int, within float64) bool {
+	const steps, calmSteps = 4096, 256
+	p, h := in.probeAt(l, in.b.Next), in.b.Span.Direction*within/steps
+	f := p.field()
+	if f == nil {
+		return false
+	}
+	theta, before := slices.Clone(f.centre), slices.Clone(p.rate)
+	jump, calm := 0.0, 0
+	for i := 0; i < steps && calm < calmSteps; i++ {
+		linalg.Scale(theta, h, f.centre)
+		f.Exp(f.point, theta)
+		copy(p.y, f.point)
+		if f.Project(p.y) != nil || f.Center(p.y) != nil {
+			return false
+		}
+		p.t = in.b.Span.Earlier(p.t+h, in.b.Span.To)
+		f.Pull(f.centre, p.evaluate())
+		linalg.Sum(before, 1, p.rate, -1, before)
+		change := linalg.MaxAbs(before)
+		if jump, calm = max(jump, change), calm+1; !(change < jump/4) {
+			calm = 0
+		}
+		copy(before, p.rate)
+	}
+	return calm == calmSteps
 }
 
 // PastSwitch looks for a lane that rounding holds before a switch of its rate: a step

@@ -180,7 +180,7 @@ func (r *Recorder) Passes(l int, failure *outcome.Failure) bool {
 // End sends a lane's outcome, at its time T with its state in points, and frees the lane.
 func (r *Recorder) End(l int, status outcome.Status, points []float64, failure *outcome.Failure) {
 	b := r.b
-	r.Scales.Conclude(l)
+	r.Scales.Conclude(l, points)
 	r.outcome = outcome.Outcome{
 		Status: status, T: b.T[l], State: b.Point(points, l),
 		Stats: r.Pacer.Stats(l), Drift: r.Drift.Of(l), Notices: b.Members[l].Notices, Failure: failure,

@@ -38,6 +38,7 @@ const (
 	ctlNext
 	ctlFirst
 	ctlLast
+	ctlDoubted
 )
 
 // The control's kernels.
@@ -46,6 +47,7 @@ const (
 	verdictKernel
 	measureKernel
 	commitKernel
+	defectKernel
 	controlKernels
 )
 
@@ -56,19 +58,22 @@ type control struct {
 	tableau *rk.Tableau
 	config  *method.Config
 	// clock holds the time of each stage in each lane, and times has its rows.
-	clock   []float64
-	times   [][]float64
+	clock []float64
+	times [][]float64
+	// doubted is 1 in the lanes whose prepared interpolant is not to be trusted.
+	doubted []float64
 	frame   kernel.Frame
 	kernels kernelSet
 }
 
 func newControl(b *buffers, tableau *rk.Tableau, config *method.Config) *control {
 	c := &control{buffers: b, tableau: tableau, config: config, clock: method.Aligned(len(b.plan.nodes) * b.Width)}
+	c.doubted = method.Aligned(b.Width)
 	c.times = slices.Collect(slices.Chunk(c.clock, b.Width))
 	c.kernels = cachedKernels("control", b.plan.key, layout{width: b.Width, total: b.Size, factors: len(config.Factors)}, controlKernels)
 	c.frame.Args = [][]float64{
 		c.T, c.H, c.End, c.Low, c.High, c.clock, c.measures, c.Tolerance,
-		c.Error2, c.Growth, c.Reach2, c.Normal2, c.Speed2, c.Accepted, c.Y, c.Next, c.first(), c.end(),
+		c.Error2, c.Growth, c.Reach2, c.Normal2, c.Speed2, c.Accepted, c.Y, c.Next, c.first(), c.end(), c.doubted,
 	}
 	return c
 }
@@ -128,6 +133,13 @@ func (c *control) traceVerdict(g *kernel.Graph) []kernel.Output {
 	growth = ceiling.CappedAt(growth).RaisedTo(g.Const(method.MinGrowth))
 	error2 = g.Const(method.MaxReach*method.MaxReach).Less(reach2).Select(g.Const(math.MaxFloat64), error2)
 	return append(out, setRow(ctlError, error2), setRow(ctlGrowth, growth))
+}
+
+// traceDefect doubts an interpolant whose defect is too large. One that is NaN is left to
+// fail the run, since the rate then has no value somewhere within the step.
+func (c *control) traceDefect(g *kernel.Graph) []kernel.Output {
+	most := row(g, ctlTolerance).Scale(mostDefect)
+	return []kernel.Output{setRow(ctlDoubted, most.Mul(most).Less(c.largest(g, errorRow)))}
 }
 
 func (c *control) traceCommit(g *kernel.Graph) (out []kernel.Output) {

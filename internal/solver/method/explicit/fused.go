@@ -1,7 +1,6 @@
 package explicit
 
 import (
-	"github.com/cartan/cartan/internal/geometry/lanes"
 	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/numeric/parallel"
 	"github.com/cartan/cartan/internal/solver/equation"
@@ -41,6 +40,27 @@ type layout struct {
 	// unitOne says that the unit is 1, which the kernels then fold away, and
 	// unitVaries that it may differ from lane to lane.
 	unitOne, unitVaries bool
+	// units says how many there are, and unitRows counts their rows.
+	units    unitSharing
+	unitRows int
+}
+
+// A unitSharing says what has a unit of its own.
+type unitSharing int
+
+const (
+	perFactor unitSharing = iota
+	perEntry
+	// perSite is perEntry for a long vector, whose entries are moved as the sites of a grid.
+	perSite
+)
+
+// unitsOf returns perFactor, or else the given way to hold a scale for each entry.
+func unitsOf(f *equation.Factor, several unitSharing) unitSharing {
+	if f.ScalesAt == 0 {
+		return perFactor
+	}
+	return several
 }
 
 // chunkSites is how many sites a thread takes at a time.
@@ -62,16 +82,25 @@ type fused struct {
 	chunk   func(worker, task int)
 }
 
-func newFused(b *buffers, f *equation.Factor, index int, chart lanes.Chart, threads int) *fused {
+func newFused(b *buffers, f *equation.Factor, index int, units unitSharing, c *method.Config) *fused {
+	chart := f.Traits.LaneChart(c.Terms)
 	l := layout{
 		width: b.Width, size: f.Space.Size(), stride: f.Count * b.Width,
 		total: b.Size * b.Width, sites: f.Count > 1, window: b.window,
 		project: f.Project, needsTangent: f.Traits.NeedsTangent(f.Project), unitVaries: f.UnitVaries && b.Width > 1,
+		units: units, unitRows: 1,
 	}
-	m := &fused{buffers: b, offset: f.Offset * b.Width, tracer: newTracer(b.plan, chart, l), unit: method.Aligned(b.Width)}
+	unitFloats := b.Width
+	switch units {
+	case perEntry:
+		l.unitRows, unitFloats = f.Traits.Entries, f.Traits.Entries*b.Width
+	case perSite:
+		unitFloats = l.stride
+	}
+	m := &fused{buffers: b, offset: f.Offset * b.Width, tracer: newTracer(b.plan, chart, l), unit: method.Aligned(unitFloats)}
 	m.own = method.Aligned(m.ownRows() * l.stride)
 	m.kernels = cachedKernels(chart.Key(), b.plan.key, l, b.plan.moves)
-	m.frames = make([]kernel.Frame, max(1, min(threads, f.Count/(4*chunkSites))))
+	m.frames = make([]kernel.Frame, max(1, min(c.Threads, f.Count/(4*chunkSites))))
 	for i := range m.frames {
 		measures := b.measuresOf(index)
 		if i > 0 {
@@ -89,11 +118,17 @@ func newFused(b *buffers, f *equation.Factor, index int, chart lanes.Chart, thre
 	return m
 }
 
-// setUnit has the kernels fold a unit of 1 away only where all members have it,
+// setUnits has the kernels fold a unit of 1 away only where all members have it,
 // so that a member's arithmetic never depends on its neighbours.
-func (m *fused) setUnit(lane int, unit float64) {
-	m.unit[lane] = unit
-	if one := unit == 1 && !m.unitVaries; one != m.unitOne {
+func (m *fused) setUnits(lane int, own []float64) {
+	if m.units == perSite {
+		for i := range m.unit {
+			m.unit[i] = own[i/(len(m.unit)/len(own))]
+		}
+	} else {
+		m.SetLane(m.unit, lane, own)
+	}
+	if one := m.units == perFactor && own[0] == 1 && !m.unitVaries; one != m.unitOne {
 		m.unitOne = one
 		m.kernels = cachedKernels(m.chart.Key(), m.plan.key, m.layout, len(m.kernels))
 	}

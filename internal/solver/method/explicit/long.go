@@ -37,8 +37,8 @@ func newLong(b *buffers, f *equation.Factor, index int, chart geometry.LongChart
 	return m
 }
 
-func (m *long) setUnit(_ int, unit float64) { m.unit = unit }
-func (m *long) memory() [][]float64         { return [][]float64{m.slopes, m.chart.Memory()} }
+func (m *long) setUnits(_ int, own []float64) { m.unit = own[0] }
+func (m *long) memory() [][]float64           { return [][]float64{m.slopes, m.chart.Memory()} }
 
 func (m *long) path() string {
 	if m.combined != nil {

@@ -46,12 +46,7 @@ func (m Method) stabilityLimit() float64 {
 func (m Method) NewStepper(c method.Config, b *method.Block) (method.Stepper, error) {
 	s := newStepper(m.Tableau, c, b)
 	if s.plan.interpolant == nil {
-		// A side step shares the start of the step, and ends in the block's Out.
-		c.Adaptive = false
-		side := method.NewBlock(b.Width, b.Size)
-		side.Y, side.Next, side.T, side.Low, side.High = b.Y, b.Out, b.T, b.Low, b.High
-		side.Evaluations, side.Bystander, side.Clock = b.Evaluations, b.Bystander, b.Clock
-		s.side = newStepper(m.Tableau, c, side)
+		s.makeSide()
 	}
 	return s, nil
 }
@@ -77,3 +72,6 @@ func (m Meter) Measure(lo, hi int) []float64 {
 	m.euler.Measure(lo, hi)
 	return m.euler.first()
 }
+
+// Rates returns the rate that Measure found, and room for another.
+func (m Meter) Rates() (measured, spare []float64) { return m.euler.first(), m.euler.end() }

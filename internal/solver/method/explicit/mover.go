@@ -9,7 +9,8 @@ import (
 
 // A mover makes a plan's moves on one factor.
 type mover interface {
-	setUnit(lane int, unit float64)
+	// setUnits gives a lane the factor's part of its units.
+	setUnits(lane int, own []float64)
 	// followBuffers is called when the buffers were swapped, or filled by Recall.
 	followBuffers()
 	run(m *move, lo, hi int)
@@ -134,10 +135,10 @@ func newMover(c *method.Config, b *buffers, index int) mover {
 	if entry := f.Traits.Entry; entry != nil && b.Width == 1 && f.Space.Size() > shortVector {
 		entries := *f
 		entries.Space, entries.Traits, entries.Count = entry, geometry.Of(entry), f.Count*f.Space.Size()
-		f = &entries
+		return newFused(b, &entries, index, unitsOf(f, perSite), c)
 	}
-	if chart := f.Traits.LaneChart(c.Terms); chart != nil {
-		return newFused(b, f, index, chart, c.Threads)
+	if f.Traits.LaneChart(c.Terms) != nil {
+		return newFused(b, f, index, unitsOf(f, perEntry), c)
 	}
 	if f.Count == 1 && f.Space.Size() >= longVector {
 		if chart := f.Traits.LongChart(c.Terms, len(b.plan.nodes)+1); chart != nil {

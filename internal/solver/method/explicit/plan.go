@@ -64,6 +64,8 @@ type plan struct {
 	measure, at *move
 	// interpolant is nil if output needs a side step.
 	interpolant [][]float64
+	// checksOutput says that the last of the dense moves measures the interpolant's defect.
+	checksOutput bool
 	// moves counts all of these.
 	moves int
 }
@@ -90,19 +92,26 @@ func newPlan(tableau *rk.Tableau, adaptive bool) *plan {
 	}
 	p.step[s-1].final = !p.estimatesAtEnd
 	if tableau.Dense != nil {
-		p.addInterpolant(tableau.Dense)
+		p.addInterpolant(tableau.Dense, adaptive)
 	}
 	return p
 }
 
-func (p *plan) addInterpolant(dense *rk.Interpolant) {
+func (p *plan) addInterpolant(dense *rk.Interpolant, adaptive bool) {
 	p.interpolant = dense.Weights
 	p.at = p.add(move{to: inOut, interpolate: true})
 	m := move{}
 	if !p.estimatesAtEnd && (weighs(dense.Weights, p.stages) || weighs(dense.A, p.stages)) {
 		m = move{pull: p.stages, from: inNext}
 	}
-	for _, row := range dense.A {
+	rows := dense.A
+	var defect []float64
+	if p.checksOutput = adaptive && len(rows) > 0; p.checksOutput {
+		var point []float64
+		point, defect = p.defectRows(len(p.nodes) + len(rows))
+		rows = append(slices.Clip(rows), point)
+	}
+	for _, row := range rows {
 		m.to, m.weights, m.evaluates = inOut, row, len(p.nodes)
 		p.dense = append(p.dense, p.add(m))
 		m = move{pull: len(p.nodes), from: inOut}
@@ -111,6 +120,9 @@ func (p *plan) addInterpolant(dense *rk.Interpolant) {
 			node += a
 		}
 		p.nodes = append(p.nodes, node)
+	}
+	if p.checksOutput {
+		m.errors = [][]float64{defect}
 	}
 	if m.pull != 0 {
 		p.dense = append(p.dense, p.add(m))

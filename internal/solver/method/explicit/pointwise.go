@@ -2,6 +2,7 @@ package explicit
 
 import (
 	"math"
+	"slices"
 
 	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/kernel"
@@ -21,7 +22,7 @@ type pointwise struct {
 	*buffers
 	factor   *equation.Factor
 	terms    int
-	unit     float64
+	units    []float64
 	measures []float64
 	// slopes holds for each point its cursor θ and then its K of each stage.
 	slopes  []float64
@@ -65,11 +66,12 @@ func newPointwise(b *buffers, f *equation.Factor, index, terms, threads int) *po
 	return m
 }
 
-func (m *pointwise) setUnit(_ int, unit float64) {
-	if unit != m.unit {
-		m.unit = unit
+func (m *pointwise) setUnits(_ int, own []float64) {
+	if !slices.Equal(own, m.units) {
+		m.units = append(m.units[:0], own...)
+		site := m.factor.Site(own)
 		for i := range m.charts {
-			m.charts[i].chart = m.factor.Traits.WithUnit(unit).NewChart(m.terms)
+			m.charts[i].chart = site.NewChart(m.terms)
 		}
 	}
 }

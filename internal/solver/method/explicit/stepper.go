@@ -29,12 +29,14 @@ type stepper struct {
 	// tiled says that the tiles took the latest attempt, and firstIsStale that they
 	// took the latest step, which leaves no rate at Y behind.
 	tiled, firstIsStale bool
-	// side reaches a time within the step anew, for a method without an interpolant.
-	side *stepper
+	// side reaches a time within the step anew, where there is no interpolant to trust.
+	// It may be made late, from the units of each lane.
+	side  *stepper
+	units [][]float64
 }
 
 func newStepper(tableau *rk.Tableau, config method.Config, b *method.Block) *stepper {
-	s := &stepper{buffers: newBuffers(b, newPlan(tableau, config.Adaptive), len(config.Factors)), config: config}
+	s := &stepper{buffers: newBuffers(b, newPlan(tableau, config.Adaptive), len(config.Factors)), config: config, units: make([][]float64, b.Width)}
 	s.exact = method.ExactRate{Block: b, Rate: config.Rate}
 	s.stepTasks, s.denseTasks = tasksOf(s.plan.step), tasksOf(s.plan.dense)
 	for i := range config.Factors {
@@ -49,8 +51,14 @@ func newStepper(tableau *rk.Tableau, config method.Config, b *method.Block) *ste
 }
 
 func (s *stepper) Start(lane int, units []float64) error {
+	s.setUnits(lane, units)
+	return nil
+}
+
+func (s *stepper) setUnits(lane int, units []float64) {
+	s.units[lane] = units
 	for i, m := range s.movers {
-		m.setUnit(lane, units[i])
+		m.setUnits(lane, s.config.Factors.Units(i, units))
 	}
 	s.Fresh[lane] = true
 	s.bound = s.rebind()
@@ -58,9 +66,8 @@ func (s *stepper) Start(lane int, units []float64) error {
 		s.tiles.setUnits(units)
 	}
 	if s.side != nil {
-		return s.side.Start(lane, units)
+		s.side.setUnits(lane, units)
 	}
-	return nil
 }
 
 // evaluateFirst fills in the rate at Y, where the last step did not leave it.
@@ -106,7 +113,7 @@ func (s *stepper) Attempt(lo, hi int, dense bool) {
 		return
 	}
 	s.control.run(timesKernel, s.control.traceTimes, lo, hi)
-	if s.tiled = s.tiles != nil && (!dense || s.side != nil); s.tiled {
+	if s.tiled = s.tiles != nil && (!dense || s.plan.interpolant == nil); s.tiled {
 		s.Count(s.tiles.attempt(), lo, hi)
 	} else {
 		s.attemptWhole(lo, hi)
@@ -120,24 +127,18 @@ func (s *stepper) attemptWhole(lo, hi int) {
 	s.Count(s.plan.stages, lo, hi)
 }
 
-func (s *stepper) Prepare(lo, hi int) {
-	s.takeStagesIn(s.denseTasks, lo, hi)
-	s.Count(len(s.plan.nodes)-1-s.plan.stages, lo, hi)
+// leaveTiles takes the latest attempt again on the whole grid, if the tiles took it and
+// so kept none of its stages. Its end has the same bits.
+func (s *stepper) leaveTiles() {
+	if s.tiled {
+		s.tiled = false
+		s.attemptWhole(0, 1)
+	}
 }
 
-func (s *stepper) At(lo, hi int) {
-	if s.side == nil {
-		s.moveAll(s.plan.at, lo, hi)
-		return
-	}
-	side := s.side
-	side.Y = s.Y
-	side.followBuffers()
-	for l := lo; l < hi; l++ {
-		side.H[l] = s.Fraction[l] * s.H[l]
-		side.End[l], side.Fresh[l] = s.T[l]+side.H[l], true
-	}
-	side.Attempt(lo, hi, false)
+func (s *stepper) EndRates() (first, last []float64) {
+	s.leaveTiles()
+	return s.first(), s.end()
 }
 
 func (s *stepper) Commit() {
@@ -168,10 +169,7 @@ func (s *stepper) followBuffers() {
 // Culprit blames the first stage with a rate that is not finite, since from
 // there the fault spreads to every factor.
 func (s *stepper) Culprit(lane int) int {
-	if s.tiled {
-		s.tiled = false
-		s.attemptWhole(0, 1)
-	}
+	s.leaveTiles()
 	for stage := range s.plan.stages + 1 {
 		if f := s.config.Factors.NotFinite(s.Lane(make([]float64, s.Size), s.rates[stage], lane)); f >= 0 {
 			return f
@@ -217,8 +215,8 @@ func (s *stepper) Load(lane int, saved []float64) error {
 // stepMemory lists the buffers that At reads.
 func (s *stepper) stepMemory() [][]float64 {
 	memory := [][]float64{s.Y}
-	if s.side == nil {
-		memory = append(memory, s.first(), s.end(), s.inner)
+	if s.plan.interpolant != nil {
+		memory = append(memory, s.first(), s.end(), s.inner, s.control.doubted)
 		for _, m := range s.movers {
 			memory = append(memory, m.memory()...)
 		}

@@ -125,7 +125,7 @@ func (t *tiling) newWindow() *window {
 	for i, f := range e.config.Factors {
 		part := *f
 		part.Offset, part.Count = f.Offset/t.sites*t.stride, t.stride
-		w.movers = append(w.movers, newFused(w.buffers, &part, i, f.Traits.LaneChart(e.config.Terms), 1))
+		w.movers = append(w.movers, newFused(w.buffers, &part, i, unitsOf(f, perEntry), &method.Config{Terms: e.config.Terms}))
 	}
 	return w
 }
@@ -133,7 +133,7 @@ func (t *tiling) newWindow() *window {
 func (t *tiling) setUnits(units []float64) {
 	for _, w := range t.windows {
 		for i, m := range w.movers {
-			m.setUnit(0, units[i])
+			m.setUnits(0, t.whole.config.Factors.Units(i, units))
 		}
 	}
 }

@@ -27,7 +27,7 @@ func (t *tracer) trace(g *kernel.Graph, m *move) []kernel.Output {
 	if m.pull == 0 && !m.begin {
 		r.pulled = -1
 	}
-	r.center = t.chart.Center(t.load(g, argY, 0, t.size), t.loadUnit(g))
+	r.center = t.frameAt(g, t.load(g, argY, 0, t.size))
 	if m.begin {
 		r.begin(m.measuresSpeed)
 	} else {

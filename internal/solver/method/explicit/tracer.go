@@ -43,12 +43,12 @@ type tracer struct {
 func newTracer(p *plan, chart lanes.Chart, l layout) tracer {
 	t := tracer{layout: l, chart: chart, stages: p.stages, slot: p.innerSlot, interpolant: p.interpolant}
 	g := kernel.NewGraph()
-	y, unit := t.load(g, argY, 0, t.size), t.loadUnit(g)
-	frame := chart.Center(y, unit)
+	y := t.load(g, argY, 0, t.size)
+	frame := t.frameAt(g, y)
 	t.dim = len(chart.Lift(frame, t.load(g, argFirst, 0, t.size)))
 	point, memo, _ := chart.Exp(frame, t.load(g, argOwn, 0, t.dim))
 	t.endRow = t.dim
-	t.frame = t.sources(frame, y, chart.Center(t.load(g, argNext, 0, t.size), unit))
+	t.frame = t.sources(frame, y, t.frameAt(g, t.load(g, argNext, 0, t.size)))
 	t.memo = t.sources(memo, point, nil)
 	return t
 }
@@ -97,6 +97,21 @@ func (t *tracer) loadUnit(g *kernel.Graph) kernel.Expr {
 		return g.Const(1)
 	}
 	return t.perStep(g, argUnit)
+}
+
+// frameAt returns the chart's frame at y.
+func (t *tracer) frameAt(g *kernel.Graph, y lanes.Vec) lanes.Vec {
+	if t.units == perFactor {
+		return t.chart.Center(y, t.loadUnit(g))
+	}
+	scales, load := make(lanes.Vec, t.unitRows), g.Load
+	if t.sites && t.units == perEntry {
+		load = g.Uniform
+	}
+	for i := range scales {
+		scales[i] = load(kernel.Ref{Arg: argUnit, Offset: i * t.width})
+	}
+	return lanes.FlatFrame(y, scales)
 }
 
 // rateAt returns where a stage's rate is.

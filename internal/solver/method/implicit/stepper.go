@@ -25,7 +25,7 @@ func (m Method) NewStepper(c method.Config, b *method.Block) (method.Stepper, er
 	s := &stepper{Block: b, config: c, tableau: m.Tableau, meter: explicit.NewMeter(c, b), time: make([]float64, 1), offset: make([]float64, 1)}
 	s.exact = method.ExactRate{Block: b, Rate: c.Rate}
 	b.Tolerance[0] = 1e-9
-	return s, s.Start(0, slices.Repeat([]float64{1}, len(c.Factors)))
+	return s, s.Start(0, slices.Repeat([]float64{1}, c.Factors.UnitCount()))
 }
 
 // A stepper moves a block of one lane by solving for the stages of each step.
@@ -127,6 +127,14 @@ func (s *stepper) Attempt(lo, hi int, _ bool) {
 	if err != nil || s.Error2[0] <= 1 && !linalg.Finite(s.Next) || s.Error2[0] > 1 && s.notFinite >= 0 {
 		s.Error2[0], s.Growth[0] = math.NaN(), method.MinGrowth
 	}
+}
+
+func (s *stepper) EndRates() (first, last []float64) {
+	first, last = s.meter.Rates()
+	s.time[0] = s.Clamp(s.End[0], 0)
+	s.config.Rate(last, s.time, s.Next, 0, 1)
+	s.Evaluations[0]++
+	return first, last
 }
 
 func (s *stepper) Prepare(_, _ int) {}

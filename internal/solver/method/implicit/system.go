@@ -92,15 +92,18 @@ func (s *system) typicalChanges(units []float64) {
 		}
 		run := f.fieldLength()
 		for i := 0; i < len(own); i += run {
+			if scales := f.traits.Scales; scales != nil {
+				scale = scales[i/(len(own)/len(scales))]
+			}
 			fill(own[i:i+run], scale+linalg.MaxAbs(y[i:i+run]))
 		}
 	}
 }
 
 // fieldLength is the number of consecutive coordinates that are one field's values:
-// a component of a grid, or all of a single point.
+// a component of a grid, or all of a single point unless its entries have their own scales.
 func (f factor) fieldLength() int {
-	if f.Count > 1 {
+	if f.Count > 1 || f.traits.Scales != nil {
 		return f.Count
 	}
 	return f.Space.ChartSize()
