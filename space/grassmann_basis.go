@@ -50,10 +50,26 @@ func (c *basisChart[T]) turnBack(m []T) {
 	linalg.AddMul(m, c.work, c.unturn, c.p, c.p, c.p)
 }
 
+// exponentiate sets unturn. Ω is of third order in the step, so a few terms usually do.
+func (c *basisChart[T]) exponentiate() {
+	size := linalg.NormInf(c.back, c.p)
+	if !(size < 1e-3) {
+		_ = c.expm.MinusIdentity(c.unturn, c.back) // A failure spreads as NaN.
+		return
+	}
+	copy(c.unturn, c.back)
+	copy(c.spin, c.back)
+	for k, term := 2.0, size*size/2; term > unitRoundoff/16; k, term = k+1, term*size/(k+1) {
+		c.small.mul(c.work, c.spin, c.back)
+		linalg.Scale(c.spin, 1/k, c.work)
+		linalg.Sum(c.unturn, 1, c.unturn, 1, c.spin)
+	}
+}
+
 func (c *basisChart[T]) Exp(dst, theta []float64) float64 {
 	reach := c.moveTo(theta, c.back)
 	linalg.SkewPart(c.back, c.p)
-	_ = c.expm.MinusIdentity(c.unturn, c.back) // A failure spreads as NaN.
+	c.exponentiate()
 	copy(c.a, c.cosineChange)
 	copy(c.b, c.sinc)
 	c.turn(c.a)
