@@ -101,13 +101,14 @@ func (p *Pacer) ChooseFirstStep(l int) {
 	if rounded := 4 * MinStep(b.Span.From); h > rounded/1024 || !(h > MinStep(0)) {
 		h = max(h, rounded)
 	}
-	p.Step[l] = h
-	p.short.mayOccur = p.short.mayOccur || p.isShort(l)
+	if p.Step[l] = h; h < WatchedULPs*batch.ULP(b.Span.From) {
+		p.short.mayOccur = true
+	}
 }
 
 // Propose chooses the step of every running lane, and reports whether a row lies within any.
 func (p *Pacer) Propose() (rowWithin bool) {
-	if p.short.lanes = p.short.lanes[:0]; p.short.mayOccur {
+	if p.short.mayOccur {
 		p.widenShortSteps()
 	}
 	rowWithin = p.run(&p.proposal)
@@ -129,19 +130,24 @@ func (p *Pacer) Propose() (rowWithin bool) {
 // Judge accepts or rejects each running lane's attempt, and sets the length of the
 // next. It lists the lanes that may have failed, until the next call.
 func (p *Pacer) Judge() []int {
-	marked := p.listMarked(&p.verdict)
-	p.short.mayOccur = p.short.mayOccur || marked != nil
-	return marked
+	if !p.run(&p.verdict) {
+		return nil
+	}
+	p.short.mayOccur = true
+	return batch.Flagged(p.list, p.marks)
 }
 
 // Arrive takes the accepted lanes to the ends of their steps. It lists those that are
 // at a row, a jump, an appointment or the span's end or due for a visit, until the next call.
 func (p *Pacer) Arrive() []int {
-	marked := p.listMarked(&p.arrival)
+	marked := p.run(&p.arrival)
 	if p.short.mayOccur {
 		p.arriveWithLags()
 	}
-	return marked
+	if !marked {
+		return nil
+	}
+	return batch.Flagged(p.list, p.marks)
 }
 
 // run runs one of the kernels, and reports whether it marked any lane.
@@ -149,13 +155,6 @@ func (p *Pacer) run(k *kernel.Bound) bool {
 	p.marked[0] = 0
 	k.Run()
 	return p.marked[0] > 0
-}
-
-func (p *Pacer) listMarked(k *kernel.Bound) []int {
-	if !p.run(k) {
-		return nil
-	}
-	return batch.Flagged(p.list, p.marks)
 }
 
 // SetRowTime gives a lane the time of its next row, which is infinite after the last.

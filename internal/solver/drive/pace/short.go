@@ -57,6 +57,7 @@ func (p *Pacer) Vanished(l int) bool {
 // stands in its way, and the times at which its rate may be evaluated.
 func (p *Pacer) widenShortSteps() {
 	b, s := p.b, &p.short
+	s.lanes = s.lanes[:0]
 	for _, l := range batch.Flagged(p.list, b.Live) {
 		b.Lag[l], s.endLag[l], s.wanted[l] = s.lag[l], 0, 0
 		if p.isShort(l) {
