@@ -129,16 +129,17 @@ func TestRestAndRoundingEarnNoNotice(t *testing.T) {
 func TestNoPoleIsCrossedInSilence(t *testing.T) {
 	isPole := func(notice string) bool { return strings.Contains(notice, "across a pole") }
 	for settings, hasPole := range map[string]bool{
-		flow(0.53, "1", "-1 / x"):                         true,
-		flow(0.53, "1", "-1 / x") + ";state.x.grid=[3]":   true,
-		flow(0.53, "a", "-1 / x") + ";sweep.a=[3, 1]":     true,
-		flow(2.3, "0", "1 / (t - 1)^2"):                   true,
-		flow(2.3, "0", "5 + 0.1 / (t - 1)"):               true,
-		flow(2.3, "0", "1 / abs(t - 1)"):                  true,
-		flow(3, "0", "tan(t)"):                            true,
-		flow(2.3, "0", "(t - 1) / ((t - 1)^2 + 1e-4)"):    false,
-		flow(9, "[1, 0]", "[x[1], -sign(x[0])]"):          false,
-		flow(30, "[1, 0]", "[x[1], 0.1 / x[0]^3 - x[0]]"): false,
+		flow(0.53, "1", "-1 / x"):                           true,
+		flow(0.53, "1", "-1 / x") + ";state.x.grid=[3]":     true,
+		flow(0.53, "a", "-1 / x") + ";sweep.a=[3, 1]":       true,
+		flow(2.3, "0", "1 / (t - 1)^2"):                     true,
+		flow(2.3, "0", "5 + 0.1 / (t - 1)"):                 true,
+		flow(2.3, "0", "1 / abs(t - 1)"):                    true,
+		flow(0.53, "1", "-f") + ";define.f=g^-1;define.g=x": true,
+		flow(3, "0", "tan(t)"):                              true,
+		flow(2.3, "0", "(t - 1) / ((t - 1)^2 + 1e-4)"):      false,
+		flow(9, "[1, 0]", "[x[1], -sign(x[0])]"):            false,
+		flow(30, "[1, 0]", "[x[1], 0.1 / x[0]^3 - x[0]]"):   false,
 	} {
 		for _, method := range []string{"dop853", "dopri5", "bs3", "radau5"} {
 			for _, tolerance := range []float64{1e-2, 1e-3, 1e-4} {

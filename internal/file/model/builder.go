@@ -88,6 +88,7 @@ func (b *builder) readNames() error {
 		}
 		names.States = append(names.States, state)
 	}
+	b.programs.bounded = ratesAreBounded(&names)
 	for _, e := range b.File.Sweep {
 		names.Parameters = append(names.Parameters, b.binding(e.Key, e.At))
 	}

@@ -16,6 +16,8 @@ type programs struct {
 	rates, saved, conserved, when *formula.Program
 	lookahead                     *formula.Program
 	events                        []event
+	// bounded says that the rates can have no pole.
+	bounded bool
 }
 
 // wide reports whether all that runs during a step can run in lanes.
@@ -60,7 +62,8 @@ func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int))
 	p := &m.programs
 	system := &drive.System{
 		Equation: equation.Equation{
-			Rate: bind(machine, p.rates), Timeless: !p.rates.Timed, Combined: machine.Combined(p.rates), Horizon: machine.Horizon(p.lookahead),
+			Rate: bind(machine, p.rates), Timeless: !p.rates.Timed, Bounded: p.bounded,
+			Combined: machine.Combined(p.rates), Horizon: machine.Horizon(p.lookahead),
 		},
 		Saved: bind(machine, p.saved), Conserved: bind(machine, p.conserved),
 	}

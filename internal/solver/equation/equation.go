@@ -13,6 +13,8 @@ type Equation struct {
 	Rate Func
 	// Timeless says that Rate does not read t.
 	Timeless bool
+	// Bounded says that Rate is known to have no pole.
+	Bounded bool
 	// Point is a quicker form of Rate for a block of one lane, at a finite y.
 	Point func(dst []float64, t float64, y []float64)
 	// Combined is a form of Rate for one long state.

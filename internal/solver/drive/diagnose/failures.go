@@ -100,7 +100,7 @@ func (in *Inspector) fixedStepFailure(l int) *outcome.Failure {
 		return in.noConvergence(l)
 	}
 	what := fmt.Sprintf("%s or its rate stops being a finite number in the step from t = %s", in.name(i), in.now(l))
-	return in.b.Failure(l, i, outcome.ErrNotFinite, what, p.withEdge(i, "Take a shorter step, or leave it to an adaptive method. If that fails too, the fault is the rate's."))
+	return in.b.Failure(l, i, outcome.ErrNotFinite, what, p.withEdge(i, `Take a shorter step, or remove step and set method = "radau5". If that fails too, the fault is the rate's.`))
 }
 
 func (in *Inspector) vanishedStep(l int) *outcome.Failure {
@@ -125,9 +125,11 @@ func (in *Inspector) vanishedStep(l int) *outcome.Failure {
 
 // TooManySteps describes a lane that has used up its steps.
 func (in *Inspector) TooManySteps(l int) *outcome.Failure {
-	remedy := "Raise max_steps, or loosen the tolerance. A rate that switches back and forth, as sign(x) does at x = 0, needs smoothing."
+	remedy := "Raise max_steps, or loosen the tolerance. A rate that switches back and forth, as sign(x) does at x = 0, needs smoothing, and a value that is mere rounding noise needs a larger scale."
 	if in.b.Fixed {
 		remedy = "Raise max_steps, or take a longer step."
+	} else if in.pacer.Step[l] >= in.pacer.MaxStep[l] {
+		remedy = "Raise max_steps, or max_step, which now sets the steps."
 	} else if in.stiff(l) {
 		remedy = stiffRemedy
 	}

@@ -20,8 +20,9 @@ const (
 // Poles looks for accepted steps that have passed a pole of the rate.
 type Poles struct {
 	*Inspector
-	// loose says that some member has had a loose tolerance.
-	loose bool
+	// highest has the fading record of each float's rate, laid out as the state is. It is nil
+	// until some member has had a loose tolerance.
+	highest []float64
 	// rejected is each lane's count of rejections at its latest step, and wary the count of
 	// steps up to which it is examined.
 	rejected, wary []float64
@@ -42,23 +43,35 @@ func NewPoles(in *Inspector) *Poles {
 // Start begins to watch a lane that has its settings.
 func (p *Poles) Start(l int) {
 	p.rejected[l], p.wary[l] = 0, 0
-	p.loose = p.loose || !p.b.Fixed && p.b.Tolerance[l] > looseTolerance
+	if p.highest == nil && p.watches(l) {
+		p.highest = make([]float64, len(p.b.Y))
+	}
+	for i := l; i < len(p.highest); i += p.b.Width {
+		p.highest[i] = 0
+	}
+}
+
+func (p *Poles) watches(l int) bool {
+	return !p.b.Fixed && !p.b.Equation.Bounded && p.b.Tolerance[l] > looseTolerance
 }
 
 // Remember passes a lane's memory.
 func (p *Poles) Remember(c *batch.Codec, l int) {
-	if c.Section("poles") {
+	if p.watches(l) && c.Section("poles") {
 		c.Float(&p.rejected[l], &p.wary[l])
+		for i := l; i < len(p.highest); i += p.b.Width {
+			c.Float(&p.highest[i])
+		}
 	}
 }
 
 // Suspect lists the suspects among the judged lanes, and reports whether there are any.
-func (p *Poles) Suspect() bool { return p.loose && p.listSuspects() }
+func (p *Poles) Suspect() bool { return p.highest != nil && p.listSuspects() }
 
 func (p *Poles) listSuspects() bool {
 	b, pacer := p.b, p.pacer
 	p.Suspects = p.Suspects[:0]
-	var first, last []float64
+	p.first = nil
 	for l, tolerance := range b.Tolerance {
 		if pacer.Stands[l] == 0 || tolerance <= looseTolerance {
 			continue
@@ -69,22 +82,34 @@ func (p *Poles) listSuspects() bool {
 		if tolerance < coarseTolerance && pacer.Steps[l] >= p.wary[l] || b.Noticed(l, outcome.Pole, -1) {
 			continue
 		}
-		if first == nil {
-			first, last = b.Stepper.EndRates()
-			p.first, p.last = first, last
+		if p.first == nil {
+			p.first, p.last = b.Stepper.EndRates()
 		}
-		for i := l; i < len(first); i += b.Width {
-			// A float is suspect if it changes sign, its rate does or doubles, or the trapezoidal rule misses its move.
-			move, k0, k1 := b.Next[i]-b.Y[i], b.H[l]*first[i], b.H[l]*last[i]
-			length := math.Abs(k0) + math.Abs(k1)
-			uneven := b.Next[i]*b.Y[i] < 0 || math.Abs(k0-k1) > length/3 || math.Abs(2*move-k0-k1) > 0.1*length
-			if uneven && length > 1e-3*tolerance*math.Abs(b.Y[i]) {
-				p.Suspects = append(p.Suspects, l)
-				break
-			}
+		if p.surges(l) {
+			p.Suspects = append(p.Suspects, l)
 		}
 	}
 	return len(p.Suspects) > 0
+}
+
+// surges reports whether some float's rate is uneven in a lane's step, and higher than it
+// has lately been. So the steps of an oscillation soon cease to be suspect.
+func (p *Poles) surges(l int) (found bool) {
+	const fading = 0.998
+	b := p.b
+	for i := l; i < len(p.first); i += b.Width {
+		rate := max(math.Abs(p.first[i]), math.Abs(p.last[i]))
+		if p.highest[i] *= fading; rate < p.highest[i] {
+			continue
+		}
+		p.highest[i] = rate
+		// The float changes sign, its rate does or doubles, or the trapezoidal rule misses its move.
+		move, k0, k1 := b.Next[i]-b.Y[i], b.H[l]*p.first[i], b.H[l]*p.last[i]
+		length := math.Abs(k0) + math.Abs(k1)
+		uneven := b.Next[i]*b.Y[i] < 0 || math.Abs(k0-k1) > length/3 || math.Abs(2*move-k0-k1) > 0.1*length
+		found = found || uneven && length > 1e-3*b.Tolerance[l]*math.Abs(b.Y[i])
+	}
+	return found
 }
 
 // Search gives a notice to each suspect whose prepared step has a pole on it.

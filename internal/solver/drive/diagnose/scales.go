@@ -133,6 +133,16 @@ func (s *Scales) Track(l int) {
 	if steps := s.pacer.Steps[l]; s.Due(l) <= steps || s.screen != nil && s.screen.calls[l] != 0 {
 		s.look(l)
 		s.setBounds(l)
-		s.due[l] = steps + min(math.Floor(steps/16)+1, CheckupSteps)
+		share := 1.0 / 16
+		if s.screen != nil && s.spellsFell(l) {
+			share = 1.0 / 2
+		}
+		s.due[l] = steps + min(math.Floor(share*steps)+1, CheckupSteps)
 	}
+}
+
+// spellsFell reports whether all of a lane's values have been large. The screen then sees
+// all that matters of their spells, and no peak needs to be found.
+func (s *Scales) spellsFell(l int) bool {
+	return !slices.ContainsFunc(s.spells[l], func(sp spell) bool { return sp.open && !sp.wasLarge })
 }

@@ -84,6 +84,9 @@ func (s *Scales) probeSources(l int, points []float64) *sources {
 	}
 	n := len(s.values)
 	found.play, found.rounding, found.strongest = make([]float64, n), make([]float64, n), make([]float64, n)
+	if linalg.MaxAbs(found.source) == 0 && s.spellsFell(l) {
+		return found
+	}
 	for round := range 4 {
 		nudge(found.play, round, min(100*smallShare(b.Tolerance[l]), 0.01), weights)
 	}
@@ -117,6 +120,9 @@ func (s *sources) isRounding(i int, average float64) bool {
 // isFed reports whether a value has a source that does not die away with time, and is
 // no mere difference of larger values, as the force on a body at rest is.
 func (s *sources) isFed(i int) bool {
+	if s.source[i] == 0 {
+		return false
+	}
 	dies := s.source[i] < 0.8*s.earlier[i] && s.earlier[i] < 0.8*s.earliest[i]
 	return s.source[i] > s.play[i] && s.source[i] > 10*s.rounding[i] && !dies
 }
