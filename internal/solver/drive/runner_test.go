@@ -119,8 +119,40 @@ func stamped(method *rk.Tableau, step float64, members, threads int) *drive.Job 
 	return job
 }
 
+// faint is kicked with a vector whose entries earn notices: one stays small, one falls
+// and grows again, and one passes a pole.
+func faint(method *rk.Tableau, step float64, members, threads int) *drive.Job {
+	job := kicked(method, step, members, threads)
+	job.States = append(job.States, drive.State{Name: "c", Space: space.WithScales(space.Euclidean(3), []float64{1, 2, 3})})
+	newSystem := job.NewSystem
+	job.NewSystem = func(w, threads int) (*drive.System, error) {
+		system, err := newSystem(w, threads)
+		load, rate, jump := system.Load, system.Rate, system.Jump
+		system.Load = func(lane, member int, m *drive.Member) error {
+			err := load(lane, member, m)
+			m.Start[4], m.Tolerance = 1, 1e-3
+			return err
+		}
+		system.Rate = func(dst, t, y []float64, lo, hi int) {
+			rate(dst, t, y, lo, hi)
+			for l := lo; l < hi; l++ {
+				dst[3*w+l], dst[4*w+l], dst[5*w+l] = 1e-12*y[l], 4*math.Tanh(t[l]-4)*y[4*w+l], 1e-3/(t[l]-7.1)
+			}
+		}
+		system.Jump = func(event int, dst, t, y []float64, lo, hi int) {
+			jump(event, dst, t, y, lo, hi)
+			for at := 3 * w; at < 6*w; at += w {
+				copy(dst[at+lo:at+hi], y[at+lo:])
+			}
+		}
+		return system, err
+	}
+	return job
+}
+
 func TestAJobResumedAfterEveryStepKeepsItsBits(t *testing.T) {
 	t.Run("from 0", func(t *testing.T) { resumeAfterEveryStep(t, kicked) })
+	t.Run("with notices", func(t *testing.T) { resumeAfterEveryStep(t, faint) })
 	t.Run("far from 0", func(t *testing.T) { resumeAfterEveryStep(t, stamped) })
 }
 
