@@ -135,3 +135,33 @@ func TestBadEventsAreErrors(t *testing.T) {
 		t.Errorf("got %v, want an event function that is no number", err)
 	}
 }
+
+func TestNoBallSinksThroughItsFloor(t *testing.T) {
+	for _, o := range append(eventOptions, cartan.Options{Method: rk.Euler(), Step: 0.1}) {
+		for _, floor := range []float64{0, 1e4, -1e10} {
+			for _, restitution := range []float64{0, 1e-15, 1e-6, 0.5} {
+				s, err := cartan.Solve(t.Context(), ball(floor, restitution, 10), o)
+				if err != nil && !errors.Is(err, cartan.ErrEventsPileUp) || s.Final[0] < floor-1e-4 {
+					t.Errorf("step %g, floor %g, restitution %g: %v at %v", o.Step, floor, restitution, err, s.Final)
+				}
+			}
+		}
+	}
+}
+
+func TestTheSearchCostsTheSameForEachOccurrence(t *testing.T) {
+	callsFor := func(ticks float64) (calls float64) {
+		p := scalar(0, ticks+0.5, func(_, _ float64) float64 { return 0 })
+		wave := func(t float64, _ []float64) float64 { calls++; return math.Sin(math.Pi * t) }
+		p.Events = []cartan.Event{
+			{When: func(t float64, _ []float64) float64 { return math.Cos(t) }},
+			{When: wave, Jump: func(dst []float64, _ float64, _ []float64) { dst[0]++ }},
+		}
+		s := solve(t, p, cartan.Options{})
+		near(t, "the counts", []float64{s.Final[0] - p.Start[0], float64(len(s.Events))}, []float64{ticks, ticks + math.Round((ticks+0.5)/math.Pi)}, 0)
+		return calls
+	}
+	if few, many := callsFor(1000), callsFor(10000); many > 11*few {
+		t.Errorf("%g calls for a thousand occurrences, and %g for ten thousand", few, many)
+	}
+}

@@ -4,7 +4,7 @@
 //  2. Constant, for the span, the grid's counts and the lists of a sweep.
 //  3. SetGrid, SetStart, SetRoom and SetParameter.
 //  4. Settle, which gives each state its shape and its place.
-//  5. Rates, Initial, Compile, AtStart, Jump, Involution and Lookahead.
+//  5. Rates, Initial, Compile, AtStart, Jump, Involution, Lookahead and Screen.
 //
 // A Scope is for one goroutine. Its programs are shared: each goroutine binds them to a Machine of its own. Every
 // error is an *Error.
@@ -160,6 +160,20 @@ func (s *Scope) Lookahead(watched ...*Expr) (_ *Program, err error) {
 		return s.program(outputs, true), nil
 	}
 	return nil, nil
+}
+
+// Screen compiles the two programs that [bounds.Screen] describes, for formulas of one real number each. Both are nil
+// if the formulas can hide no crossing.
+func (s *Scope) Screen(nodes []float64, watched ...*Expr) (samples, verdicts *Program, err error) {
+	defer fault.Catch(&err)
+	values := make([]*lower.Value, len(watched))
+	for i, e := range watched {
+		values[i] = s.Graph.Lower(s.Check(e))
+	}
+	if first, second := bounds.Screen(s.Graph.Builder(), values, nodes); first != nil {
+		samples, verdicts = plan.New(s.Graph.Graph.Graph, first, false), plan.New(s.Graph.Graph.Graph, second, false)
+	}
+	return samples, verdicts, nil
 }
 
 // NewMachine returns a machine with so many lanes. With one lane it may spread a large evaluation over threads.

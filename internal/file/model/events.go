@@ -9,6 +9,7 @@ import (
 	"github.com/cartan/cartan/internal/formula"
 	"github.com/cartan/cartan/internal/solver/drive"
 	"github.com/cartan/cartan/internal/solver/drive/events"
+	"github.com/cartan/cartan/internal/solver/drive/events/crossing"
 )
 
 // An event holds the compiled formulas of an [event.NAME] table. Those that it lacks are nil.
@@ -60,11 +61,20 @@ func (b *builder) compileEvents() (err error) {
 		b.programs.events, b.job.Events = append(b.programs.events, compiled), append(b.job.Events, described)
 	}
 	if whens != nil {
-		if b.programs.when, err = b.scope.Compile(whens...); err != nil {
+		if err := b.compileWhens(whens); err != nil {
 			return err
 		}
 	}
 	b.programs.lookahead, err = b.scope.Lookahead(whens...)
+	return err
+}
+
+// compileWhens compiles the functions of events, with their screen if they can hide a crossing.
+func (b *builder) compileWhens(whens []*formula.Expr) (err error) {
+	p := &b.programs
+	if p.when, p.screen, err = b.scope.Screen(crossing.AllNodes(), whens...); err == nil && p.when == nil {
+		p.when, err = b.scope.Compile(whens...)
+	}
 	return err
 }
 
@@ -154,8 +164,12 @@ func (m *Model) bindEvents(machine *formula.Machine, parameters [][]float64) eve
 		}
 	}
 	values := make([]float64, largest*width)
+	sampled := 0
+	if m.programs.screen != nil {
+		sampled = m.programs.when.Size
+	}
 	return events.Functions{
-		When: bind(machine, m.programs.when),
+		When: bind(machine, m.programs.when), Screen: bind(machine, m.programs.screen), Sampled: sampled,
 		Count: func(event, lane int, number float64) {
 			own := parameters[lane]
 			own[len(own)-m.counters+list[event].counter] = number

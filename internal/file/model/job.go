@@ -14,7 +14,7 @@ import (
 type programs struct {
 	initial, settings, zero       *formula.Program
 	rates, saved, conserved, when *formula.Program
-	lookahead                     *formula.Program
+	lookahead, screen             *formula.Program
 	events                        []event
 	// bounded says that the rates can have no pole.
 	bounded bool
@@ -22,7 +22,7 @@ type programs struct {
 
 // wide reports whether all that runs during a step can run in lanes.
 func (p *programs) wide() bool {
-	running := []*formula.Program{p.rates, p.saved, p.conserved, p.when, p.lookahead}
+	running := []*formula.Program{p.rates, p.saved, p.conserved, p.when, p.screen, p.lookahead}
 	for _, e := range p.events {
 		running = append(running, e.set, e.stop)
 	}

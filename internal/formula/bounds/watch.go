@@ -1,5 +1,6 @@
 // Package bounds finds how far a step may go before a formula jumps, turns a corner or hides a pulse. It compiles a
 // lookahead program, which bounds each part that changes with time alone over a stretch of time, and searches with it.
+// It also compiles the screen, which bounds the formulas of events, in the state as in time.
 package bounds
 
 import (

@@ -31,6 +31,7 @@ type Graph struct {
 	// An expression that reads memory has an index into views for the Arg of its Ref.
 	views          []View
 	viewIDs        map[View]int
+	promises       map[expr]Promise
 	byRecipe       map[string]*Buffer
 	buffers, terms int
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/cartan/cartan/internal/formula/fault"
+	"github.com/cartan/cartan/internal/formula/flow"
 	"github.com/cartan/cartan/internal/formula/lower"
 	"github.com/cartan/cartan/internal/formula/typed"
 )
@@ -75,5 +76,8 @@ func locate(b builder, x expr, points lower.Table, n int) (k, fraction expr) {
 		k = points(middle).Re.LessEq(x).Select(middle, k)
 	}
 	left, right := points(k).Re, points(k.Plus(1)).Re
-	return k, right.LessEq(x).Select(b.One, x.Less(left).Select(b.Zero, x.Sub(left).Div(right.Sub(left))))
+	fraction = right.LessEq(x).Select(b.One, x.Less(left).Select(b.Zero, x.Sub(left).Div(right.Sub(left))))
+	b.Promise(k, flow.Promise{RisesWith: x})
+	b.Promise(fraction, flow.Promise{Fraction: true})
+	return k, fraction
 }

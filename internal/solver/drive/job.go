@@ -104,7 +104,7 @@ func (j *Job) Describe(n outcome.Notice) string {
 			names[i] = equation.EntryName(state.Name, state.Columns, n.Entry-1)
 		}
 	}
-	if n.Kind == outcome.JumpedOver {
+	if n.Kind.NamesEvent() {
 		names = names[:0]
 		for _, event := range j.Events {
 			names = append(names, event.Name)

@@ -116,7 +116,11 @@ func (w *worker) advance() {
 		b.Evaluations[0], b.Accepted[0] = evaluations, 0
 		return
 	}
-	for _, l := range w.pacer.Judge() {
+	doubtful := w.pacer.Judge()
+	if w.watcher.Searches() {
+		doubtful = w.watcher.MeetEdges(doubtful)
+	}
+	for _, l := range doubtful {
 		w.recorder.Passes(l, w.scales.Explain(l, w.inspector.CheckAttempt(l)))
 	}
 	if w.poles.Suspect() || dense {

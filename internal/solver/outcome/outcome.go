@@ -53,7 +53,7 @@ type Outcome struct {
 // A Notice is something that a user should know of a run that went on.
 type Notice struct {
 	Kind NoticeKind
-	// State indexes the job's states, or is −1. For JumpedOver it indexes the events.
+	// State indexes the job's states, or is −1. It indexes the events if [NoticeKind.NamesEvent].
 	State int
 	// Value is the distance moved, the scale, or the time of the finding.
 	Value float64
@@ -80,7 +80,11 @@ const (
 	StayedSmall
 	Fell
 	Regrew
+	Unsearched
 )
+
+// NamesEvent reports whether notices of a kind are about an event, in place of a state.
+func (k NoticeKind) NamesEvent() bool { return k == JumpedOver || k == Unsearched }
 
 // NamesEntry reports whether notices of a kind may be about one entry of a state.
 func (k NoticeKind) NamesEntry() bool { return k == StayedSmall || k == Fell || k == Regrew }

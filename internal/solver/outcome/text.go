@@ -6,7 +6,7 @@ import (
 	"strconv"
 )
 
-// Text words a notice about a run whose states, or for JumpedOver events, have the given names.
+// Text words a notice about a run whose states, or if it names an event whose events, have the given names.
 func (n Notice) Text(states []string) string {
 	name := "the state"
 	if n.State >= 0 && n.State < len(states) {
@@ -20,6 +20,9 @@ func (n Notice) Text(states []string) string {
 	case JumpedOver:
 		return fmt.Sprintf(`at t = %s a jump carried the when of the stopping event %s across zero. That is no crossing, so the run went on. `+
 			`To stop there, give the event that jumps a formula for stop, as in stop = "x < 0"`, TimeText(n.Value), name)
+	case Unsearched:
+		return fmt.Sprintf("in the step from t = %s the when of the event %s has too many corners or peaks near zero to search them all, so a crossing may be missed. "+
+			"Set a shorter max_step, or watch for a level above its rounding", TimeText(n.Value), name)
 	case Rough:
 		return fmt.Sprintf("by t = %s a quarter of the steps were rejected, as happens at a switch or a pole of the rate. Past a pole the result means nothing, so check it with a tighter tolerance", TimeText(n.Value))
 	case CoarseTime:

@@ -34,11 +34,21 @@ type Event struct {
 	Unrecorded bool
 }
 
+// ends reports whether each occurrence ends the step that it is found in.
+func (e *Event) ends() bool { return e.Stop || e.Counted || len(e.Sets) > 0 }
+
+// wants reports whether a crossing in this direction is an occurrence.
+func (e *Event) wants(up bool) bool { return e.Direction == 0 || e.Direction > 0 == up }
+
 // Functions are those of a job's events, for one goroutine. Their arguments have the
 // layout of an [equation.Func].
 type Functions struct {
 	// When computes one value for each event that is not timed.
 	When equation.Func
+	// Screen, if not nil, writes a [crossing.Verdict] on a piece of a step for each of those events.
+	// When then writes Sampled floats in all, and Screen takes those of each node, one after the other, for its state.
+	Screen  equation.Func
+	Sampled int
 	// Count tells a lane the number of an occurrence, before anything else sees it.
 	// All of the job's functions may depend on that number.
 	Count func(event, lane int, number float64)
@@ -72,15 +82,19 @@ type Watcher struct {
 
 	// watches has an entry for each watched event of each lane.
 	watches [][]watch
-	// samples holds all lanes' event functions at each node of the step, values
-	// holds them at one more point, and before holds them ahead of a moment's jumps.
-	samples        [crossing.Nodes][]float64
-	values, before []float64
-	finder         crossing.Finder
-	hits           []hit
-	// function is what the finder searches: the watch and the lane that searched names.
-	function func(fraction float64) float64
+	// nodes holds what When writes at each node of a piece, and samples the same node by node. Values
+	// holds it at one more point, and before holds it ahead of a moment's jumps.
+	nodes, values, before []float64
+	samples               [crossing.Nodes][]float64
+	verdicts              []float64
+	// pieces has the part of its step that is being searched in a lane, for each watched event.
+	pieces []crossing.Piece
+	finder crossing.Finder
+	hits   []hit
+	// searched names the function that the finder is given.
 	searched struct{ watch, lane int }
+	// arrival holds a state before its jump and rate the latest that was measured.
+	arrival, rate []float64
 }
 
 // New returns the watcher of a batch, or nil if there are no events.
@@ -109,12 +123,7 @@ func New(b *batch.Batch, recorder *record.Recorder, events []Event, functions Fu
 		}
 		w.sets = append(w.sets, factors)
 	}
-	n := len(w.watched) * b.Width
-	w.watches, w.values, w.before = perLane[watch](b, len(w.watched)), make([]float64, n), make([]float64, n)
-	for i := range w.samples {
-		w.samples[i] = make([]float64, n)
-	}
-	w.function = w.searchedAt
+	w.allotSearch()
 	return w
 }
 
@@ -143,6 +152,7 @@ func (w *Watcher) Remember(c *batch.Codec, l int) {
 		batch.Count(c, &wa.origin)
 		batch.Count(c, &wa.jumps, &wa.shrinking)
 	}
+	w.rememberZeros(c, l)
 	if !c.Section("occurrences") {
 		return
 	}

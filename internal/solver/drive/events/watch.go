@@ -15,6 +15,12 @@ type watch struct {
 	// sign is that of the value, as of the latest crossing.
 	sign   float64
 	origin origin
+	// A function that was set at zero is taken to be there while it is within margin of zero.
+	zero, margin float64
+	rebound      rebound
+	// leftAt is the fraction of this step at which it has left its origin, which was leftFrom.
+	leftAt   float64
+	leftFrom origin
 	// last is the time of the event's latest jump, gap the time since the one before,
 	// and widest the largest gap. shrinking counts the gaps that shrank in a row.
 	last, gap, widest float64
@@ -32,12 +38,31 @@ const (
 	justSet
 	// setAtZero takes its sign once the function has left its own rounding.
 	setAtZero
+	// leapt has jumped across zero and was turned back. It takes its sign when it has returned.
+	leapt
 )
 
-// A hit is a crossing at a fraction of the step.
-type hit struct {
-	at    float64
-	watch int
+// set gives a watch a value that no step has led to.
+func (wa *watch) set(value float64, origin origin) {
+	wa.value, wa.sign, wa.origin = value, crossing.Sign(value), origin
+	wa.zero, wa.margin, wa.rebound, wa.leftAt = value, 2*math.Abs(value), rebound{}, 0
+}
+
+// atZero reports whether a value is still the zero that the watch was set at.
+func (wa *watch) atZero(value float64) bool {
+	return wa.origin == setAtZero && math.Abs(value-wa.zero) <= wa.margin
+}
+
+// rememberZeros passes what a lane's watches know of the zeros that they were set at.
+func (w *Watcher) rememberZeros(c *batch.Codec, l int) {
+	present := c.Section("zeros")
+	for i := range w.watches[l] {
+		if wa := &w.watches[l][i]; present {
+			c.Float(&wa.zero, &wa.margin, &wa.rebound.side, &wa.rebound.pull)
+		} else {
+			wa.zero, wa.margin, wa.rebound = wa.value, 2*math.Abs(wa.value), rebound{}
+		}
+	}
 }
 
 // Start begins to watch some lanes, at their starts, and acts on the timed events that they have there.
@@ -54,17 +79,19 @@ func (w *Watcher) startWatches(lanes []int) {
 		w.When(w.values, b.T, b.Y, lo, hi)
 		for l := lo; l < hi; l++ {
 			for e := range w.watched {
-				w.watches[l][e] = watch{value: w.values[e*b.Width+l], origin: justSet}
+				w.watches[l][e] = watch{}
+				w.watches[l][e].set(w.values[e*b.Width+l], justSet)
 			}
 		}
 		w.findZeros(b.T, b.Y, lo, hi)
 	}
 }
 
-// findZeros marks the values that were just set, and are zero but for the rounding of
-// the state. To learn what that rounding is worth, it nudges the state by much more.
-func (w *Watcher) findZeros(t, y []float64, lo, hi int) {
-	const nudge, rounding = 0x1p-30, 0x1p-51
+// To learn what the rounding of the state is worth to a function, the state is nudged by much more.
+const nudge, stateRounding = 0x1p-30, 0x1p-51
+
+// evaluateNudged sets values to the functions of some lanes at a nudged state.
+func (w *Watcher) evaluateNudged(t, y []float64, lo, hi int) {
 	// Neighbouring entries move apart, so that a difference of two feels the nudge too.
 	pattern := [...]float64{2, -3, 5, -7, 3, -2, 7}
 	for c := range w.b.Size {
@@ -73,137 +100,92 @@ func (w *Watcher) findZeros(t, y []float64, lo, hi int) {
 		}
 	}
 	w.When(w.values, t, w.changed, lo, hi)
+}
+
+// findZeros marks the values that were just set, and are zero but for the rounding of the state.
+func (w *Watcher) findZeros(t, y []float64, lo, hi int) {
+	w.evaluateNudged(t, y, lo, hi)
 	for l := lo; l < hi; l++ {
 		for e := range w.watched {
 			wa := &w.watches[l][e]
-			if wa.origin == justSet && (wa.value == 0 || math.Abs(wa.value) <= rounding/nudge*math.Abs(w.values[e*w.b.Width+l]-wa.value)) {
+			if wa.origin == justSet && wa.rebound.side == 0 && (wa.value == 0 || math.Abs(wa.value) <= stateRounding/nudge*math.Abs(w.values[e*w.b.Width+l]-wa.value)) {
 				wa.origin = setAtZero
 			}
 		}
 	}
 }
 
-// moveTo sets the time and the dense output of some lanes to a fraction of their steps.
-func (w *Watcher) moveTo(s float64, lo, hi int) {
+// valueAt returns a lane's watched function i at time t, with its state in points.
+func (w *Watcher) valueAt(l, i int, t float64, points []float64) float64 {
+	w.b.Times[l] = t
+	w.When(w.values, w.b.Times, points, l, l+1)
+	return w.values[i*w.b.Width+l]
+}
+
+// rounding returns how much that value, which is the watch's, changes with the rounding of the state and of t.
+func (w *Watcher) rounding(l, i int, t float64, points []float64) float64 {
+	const floats = 1024
+	b, value := w.b, w.watches[l][i].value
+	ofTime := math.Abs(w.valueAt(l, i, b.Span.Earlier(t+b.Span.Direction*floats*batch.ULP(t), b.Span.To), points)-value) / floats
+	b.Times[l] = t
+	w.evaluateNudged(b.Times, points, l, l+1)
+	if sum := ofTime + stateRounding/nudge*math.Abs(w.values[i*b.Width+l]-value); linalg.IsFinite(sum) {
+		return sum
+	}
+	return 0
+}
+
+// measureRate sets rate to a lane's at time t, with its state in points.
+func (w *Watcher) measureRate(l int, t float64, points []float64) {
 	b := w.b
-	for l := lo; l < hi; l++ {
-		b.Fraction[l], w.b.Times[l] = s, b.Span.Earlier(b.TimeAt(s, l), b.End[l])
-	}
-	if s < 1 {
-		b.Stepper.At(lo, hi)
-		return
-	}
-	for l := lo; l < hi; l++ {
-		w.b.Times[l] = b.End[l]
-		b.SetLane(b.Out, l, b.Point(b.Next, l))
-	}
+	b.Times[l] = b.Clamp(t, l)
+	b.Equation.Rate(w.rate, b.Times, points, l, l+1)
+	b.Evaluations[l]++
 }
 
-// Find acts on the events within some lanes' prepared steps. It samples the functions
-// in all of them, and takes a closer look wherever one comes near zero.
-func (w *Watcher) Find(lanes []int) {
-	const last = crossing.Nodes - 1
-	for lo, hi := range w.b.Ranges(lanes, batch.VectorLanes) {
-		for node := 1; node < last; node++ {
-			w.moveTo(crossing.Node(node), lo, hi)
-			w.When(w.samples[node], w.b.Times, w.b.Out, lo, hi)
-		}
-		w.When(w.samples[last], w.b.End, w.b.Next, lo, hi)
+// ahead returns a lane's watched function i a time h after t, if its state in points moves straight on at that rate.
+func (w *Watcher) ahead(l, i int, t, h float64, points []float64) float64 {
+	for at := l; at < len(points); at += w.b.Width {
+		w.changed[at] = points[at] + float64(h*w.rate[at])
 	}
-	for _, l := range lanes {
-		w.hits = w.hits[:0]
-		// A function may turn NaN beyond a moment that ends the step.
-		fault := hit{at: math.Inf(1)}
-		for e := range w.watched {
-			if until := w.scan(l, e); until < fault.at {
-				fault = hit{until, e}
-			}
-		}
-		ended := len(w.hits) > 0 && w.fire(l, fault.at)
-		if !ended && fault.at <= 1 {
-			w.recorder.Passes(l, w.recorder.Inspector.EventNotFinite(l, w.watched[fault.watch], w.events[w.watched[fault.watch]].Name))
-		}
-	}
+	return w.valueAt(l, i, t+h, w.changed)
 }
 
-// scan adds the crossings of a lane's watch e to the hits, and moves that watch to the step's end.
-// It returns where its function turns NaN, or +Inf.
-func (w *Watcher) scan(l, e int) (until float64) {
-	wa := &w.watches[l][e]
-	values := crossing.Samples{wa.value}
-	for node := 1; node < crossing.Nodes; node++ {
-		values[node] = w.samples[node][e*w.b.Width+l]
-	}
-	wa.value = values[crossing.Nodes-1]
-	if wa.origin == settled && wa.sign*values[0] > 0 && values.Clear() {
-		return math.Inf(1)
-	}
-	w.searched.watch, w.searched.lane = e, l
-	from := crossing.Point{Value: values[0]}
-	if wa.origin != settled {
-		if from = w.leaveZero(wa, values[0], l); wa.origin != settled {
-			return math.Inf(1)
-		}
-	}
-	var crossings []crossing.Crossing
-	crossings, wa.sign, until = w.finder.Find(w.function, &values, from, wa.sign, w.precision(l))
-	for _, c := range crossings {
-		if direction := w.events[w.watched[e]].Direction; direction == 0 || direction > 0 == c.Up {
-			w.hits = append(w.hits, hit{c.At, e})
-		}
-	}
-	return until
-}
-
-// resolution is the fraction of a lane's step that its times can tell apart.
-func (w *Watcher) resolution(l int) float64 {
-	return (batch.ULP(w.b.T[l]) + batch.ULP(w.b.End[l])) / math.Abs(w.b.H[l]) / 2
-}
-
-// searchedAt returns the searched function at a fraction of its lane's step. Where an event
-// may lie between two floats of time, it takes the straight line through the values at both.
-func (w *Watcher) searchedAt(fraction float64) float64 {
-	b, l := w.b, w.searched.lane
-	w.moveTo(fraction, l, l+1)
-	at := func(t float64) float64 {
-		b.Times[l] = t
-		w.When(w.values, b.Times, b.Out, l, l+1)
-		return w.values[w.searched.watch*b.Width+l]
-	}
-	if fraction == 1 || !w.pacer.KeepsLag(l) {
-		return at(b.Times[l])
-	}
-	bracket := b.ExactBracket(fraction*b.H[l], l)
-	near, other := at(bracket.Near), at(bracket.Other)
-	if !linalg.IsFinite(other - near) {
-		return near
-	}
-	return near + float64(bracket.Weight*(other-near))
-}
-
-// precision is the fraction of a lane's step to which a crossing is found.
-func (w *Watcher) precision(l int) float64 {
-	if w.pacer.KeepsLag(l) {
-		return batch.ULP(1)
-	}
-	return w.resolution(l)
-}
-
-// leaveZero settles a watch's sign just after its value was set, and returns that
-// point. A function that has not left zero by the step's end stays unsettled.
-func (w *Watcher) leaveZero(wa *watch, initial float64, l int) crossing.Point {
-	first := 1e-10
-	if wa.jumps > 1 {
+// leaveZero settles a watch's sign within a piece, just after its value was set, and returns that point. A function
+// that has not left zero by the piece's end stays unsettled. Lost says that it has left on the wrong side of a rebound.
+func (w *Watcher) leaveZero(wa *watch, piece *crossing.Piece, l int) (p crossing.Point, lost bool) {
+	b, first := w.b, 1e-10
+	if wa.jumps > 1 || wa.rebound.side != 0 {
 		// Jumps in quick succession set a finer scale than the step.
-		first *= min(1, 1e3*wa.gap/math.Abs(w.b.H[l]))
+		first *= min(1, 1e3*wa.gap/math.Abs(b.H[l]))
 	}
-	for s := max(first, 16*w.resolution(l)); ; s *= 8 {
-		p := crossing.Point{At: min(s, 1), Value: w.function(min(s, 1))}
-		if wa.origin == justSet || !(math.Abs(p.Value-initial) <= 2*math.Abs(initial)) {
-			wa.origin, wa.sign = settled, crossing.Sign(p.Value)
+	if w.pacer.Earliest[l] != b.T[l] {
+		wa.disturb(b.T[l])
+	}
+	first = max(first, 16*w.resolution(l), piece.From)
+	for s, left := first, false; !left; s *= 8 {
+		p.At = min(s, piece.To)
+		p.Value = w.searchedAt(p.At)
+		moved, wrongSide := math.Abs(p.Value-wa.zero), p.Value*wa.rebound.side < 0
+		switch wa.origin {
+		case setAtZero:
+			left = !wa.atZero(p.Value)
+			elapsed := math.Abs(b.T[l] - wa.last + p.At*b.H[l])
+			if b.Fixed {
+				// A method of first order does not move the function at all in the first step.
+				elapsed = max(0, elapsed-w.pacer.Step[l])
+			}
+			lost = left && wrongSide && wa.sinks(moved, elapsed, s == first)
+		case leapt:
+			lost = wrongSide && p.At == 1
+			left = lost || !wrongSide && p.Value != 0
+		default:
+			left, lost = true, wrongSide
 		}
-		if wa.origin == settled || p.At == 1 {
-			return p
+		if !left && p.At == piece.To {
+			return p, false
 		}
 	}
+	wa.leftAt, wa.leftFrom, wa.origin, wa.sign = p.At, wa.origin, settled, crossing.Sign(p.Value)
+	return p, lost
 }

@@ -10,14 +10,15 @@ import (
 )
 
 func find(f func(float64) float64) (at []float64) {
-	var samples crossing.Samples
-	for j := range samples {
-		samples[j] = f(crossing.Node(j))
+	piece := crossing.Piece{To: 1}
+	for j := range piece.Samples {
+		piece.Samples[j] = f(piece.Node(j))
 	}
-	crossings, _, _ := new(crossing.Finder).Find(f, &samples, crossing.Point{Value: f(0)}, crossing.Sign(f(0)), 1e-15)
-	for _, c := range crossings {
+	finder := crossing.Finder{F: f, Resolution: 1e-15, Limit: 1, Found: func(c crossing.Crossing) bool {
 		at = append(at, c.At)
-	}
+		return true
+	}}
+	finder.Search(&piece, crossing.Point{Value: f(0)}, crossing.Sign(f(0)))
 	return at
 }
 

@@ -1,0 +1,19 @@
+package flow
+
+// A Promise is what a function knows of one of its expressions, and interval arithmetic would not find.
+type Promise struct {
+	// RisesWith, if set, is a part of the expression. The expression never falls as that part rises.
+	RisesWith expr
+	// Fraction says that the expression lies between 0 and 1.
+	Fraction bool
+}
+
+// Promise records what is known of e, and Promised returns it.
+func (g *Graph) Promise(e expr, p Promise) {
+	if g.promises == nil {
+		g.promises = map[expr]Promise{}
+	}
+	g.promises[e] = p
+}
+
+func (g *Graph) Promised(e expr) Promise { return g.promises[e] }
