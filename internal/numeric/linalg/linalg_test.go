@@ -363,3 +363,47 @@ func benchmarkLargeLU[T Scalar](b *testing.B) {
 		}
 	}
 }
+
+// Rounding splits the eigenvalue −2 into several, on both sides of the branch cut.
+func TestDefectiveNegativeEigenvalue(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for trial := range 60 {
+		n := 2 + trial%4
+		basis, inverse, lu := make([]complex128, n*n), make([]complex128, n*n), NewLU[complex128](n)
+		for i := range basis {
+			basis[i] = complex(random.NormFloat64()/float64(n), 0)
+		}
+		AddDiagonal(basis, 2, n)
+		must(t, lu.Factor(basis))
+		lu.Inverse(inverse)
+		// ofBlock is the function of a Jordan block whose kth Taylor coefficient at −2 is given, in that basis.
+		ofBlock := func(coefficient func(k int) complex128) []complex128 {
+			f, product := make([]complex128, n*n), make([]complex128, n*n)
+			for i := range f {
+				if k := i%n - i/n; k >= 0 {
+					f[i] = coefficient(k)
+				}
+			}
+			Mul(product, basis, f, n, n, n)
+			Mul(f, product, inverse, n, n, n)
+			return f
+		}
+		a := ofBlock(func(k int) complex128 { return []complex128{-2, 1, 0, 0, 0}[k] })
+		got, principal := make([]complex128, n*n), NewPrincipal[complex128](n)
+		must(t, principal.Logm(got, a))
+		agree(t, "Logm", got, ofBlock(func(k int) complex128 {
+			return []complex128{complex(math.Ln2, math.Pi), -1.0 / 2, -1.0 / 8, -1.0 / 24, -1.0 / 64}[k]
+		}), 1e-12)
+		must(t, principal.Sqrtm(got, a))
+		agree(t, "Sqrtm", got, ofBlock(func(k int) complex128 {
+			return 1i * math.Sqrt2 * []complex128{1, -1.0 / 4, -1.0 / 32, -1.0 / 128, -5.0 / 2048}[k]
+		}), 1e-12)
+		parts := make([]float64, n*n)
+		for i, x := range a {
+			parts[i] = real(x)
+		}
+		if err := NewPrincipal[float64](n).Logm(parts, parts); !errors.Is(err, ErrNotReal) {
+			t.Errorf("the real logarithm gives %v", err)
+		}
+	}
+}

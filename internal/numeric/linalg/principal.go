@@ -11,15 +11,17 @@ type Principal[T Scalar] struct {
 	*Schur
 	eigenvalues, product []complex128
 	balancing            []float64 // the diagonal D of the balanced D⁻¹aD
-	near                 nearIdentity[T]
-	triangular           nearIdentity[complex128]
+	// crossed marks the eigenvalues that lie below the negative axis only by rounding. They count as lying above it.
+	crossed    []bool
+	near       nearIdentity[T]
+	triangular nearIdentity[complex128]
 }
 
 // NewPrincipal returns a workspace for n×n matrices.
 func NewPrincipal[T Scalar](n int) *Principal[T] {
 	return &Principal[T]{
 		Schur: NewSchur(n), eigenvalues: make([]complex128, n), product: make([]complex128, n*n),
-		balancing: make([]float64, n), near: newNearIdentity[T](n), triangular: newNearIdentity[complex128](n),
+		balancing: make([]float64, n), crossed: make([]bool, n), near: newNearIdentity[T](n), triangular: newNearIdentity[complex128](n),
 	}
 }
 
@@ -30,7 +32,7 @@ func (p *Principal[T]) Sqrtm(dst, a []T) error {
 	if err := p.load(a); err != nil {
 		return fail(dst, err)
 	}
-	if err := p.root(); err != nil {
+	if err := p.root(true); err != nil {
 		return fail(dst, err)
 	}
 	return p.store(dst)
@@ -55,7 +57,7 @@ func (p *Principal[T]) Logm(dst, a []T) error {
 	}
 	roots := 0
 	for ; !p.triangular.loadIfNear(t); roots++ {
-		if roots > 1100 || !Finite(t) || p.root() != nil {
+		if roots > 1100 || !Finite(t) || p.root(roots == 0) != nil {
 			return fail(dst, ErrNoConvergence)
 		}
 	}
@@ -64,6 +66,9 @@ func (p *Principal[T]) Logm(dst, a []T) error {
 	var winding float64
 	for i, x := range p.eigenvalues {
 		t[i*n+i] = cmplx.Log(x) // Subtracting I has cost the diagonal its digits.
+		if p.crossed[i] {
+			t[i*n+i] += 2i * math.Pi
+		}
 		winding += imag(t[i*n+i])
 	}
 	if !IsComplex[T]() && math.Abs(winding) > 1 {
@@ -137,15 +142,38 @@ func (p *Principal[T]) load(a []T) error {
 			clear(t[i*n+i+1 : (i+1)*n])
 		}
 	}
+	for i := range n {
+		// Rounding splits a defective eigenvalue into several, as far apart as a root of ε. Those below the cut belong to one
+		// on it if the matrix is singular, within rounding, when shifted by any point on the way there.
+		x := t[i*n+i]
+		p.crossed[i] = imag(x) < 0 && imag(x) > real(x)/4 &&
+			p.nearlySingular(complex(real(x), 0), -imag(x)) && p.nearlySingular(complex(real(x), imag(x)/2), -imag(x))
+	}
 	return nil
 }
 
-// root replaces the triangular factor by its square root (Björck and Hammarling).
-func (p *Principal[T]) root() error {
+// nearlySingular reports whether T − shift·I is singular within rounding, and far more nearly so than a normal matrix with an
+// eigenvalue at the given distance would be. It solves for the right side of unit entries that makes the solution grow most.
+func (p *Principal[T]) nearlySingular(shift complex128, distance float64) bool {
+	n, t, x := p.n, p.t, p.product[:p.n]
+	limit := max(1/(16*float64(n)*Epsilon*MaxAbs(t)), 100/distance)
+	for i := n - 1; i >= 0; i-- {
+		sum := sumProducts(t[i*n+i+1:(i+1)*n], x[i+1:])
+		if x[i] = (sum + phase(sum)) / (shift - t[i*n+i]); !(abs1(x[i]) < limit) {
+			return true
+		}
+	}
+	return false
+}
+
+// root replaces the triangular factor by its square root (Björck and Hammarling). Only the first root meets the branch cut.
+func (p *Principal[T]) root(first bool) error {
 	n, t := p.n, p.t
 	rounding := float64(n) * Epsilon * MaxAbs(t)
 	for j := range n {
-		t[j*n+j] = cmplx.Sqrt(t[j*n+j])
+		if t[j*n+j] = cmplx.Sqrt(t[j*n+j]); first && p.crossed[j] {
+			t[j*n+j] = -t[j*n+j]
+		}
 		for i := j - 1; i >= 0; i-- {
 			rest := t[i*n+j]
 			for k := i + 1; k < j; k++ {
