@@ -40,6 +40,12 @@ func expand(op Op, x, y Expr) Expr {
 		return identityNearZero(x, quarterExpm1(x).Scale(4))
 	case OpLog:
 		return log(x, x.g.Const(0))
+	case OpLog2:
+		return logToBase(x, math.Log2E, math.Log2E-0x1.71547652b82fep0)
+	case OpLog10:
+		return logToBase(x, math.Log10E, math.Log10E-0x1.bcb7b1526e50ep-2)
+	case OpCbrt:
+		return cbrt(x)
 	case OpLog1p:
 		return log1p(x)
 	case OpPow:

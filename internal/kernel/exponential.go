@@ -100,6 +100,33 @@ func log(x, small Expr) Expr {
 	return logLimits(x, f.Add(rest).plusScaled(ln2High, k))
 }
 
+// logToBase is (factor + factorLow)·ln x. Only its last operation rounds by much, so a whole number comes out exact.
+func logToBase(x Expr, factor, factorLow float64) Expr {
+	m, k := splitLog(x)
+	f := m.Plus(-1)
+	s := f.Div(m.Plus(1))
+	s2 := s.Mul(s)
+	high, lost := orderedSum(k.Scale(ln2High), f)
+	low := s.MulAdd(s2.MulAdd(Poly(s2, logSeries), f.Neg()), lost.plusScaled(ln2Low, k))
+	return logLimits(x, low.Scale(factor).plusScaled(factorLow, high).plusScaled(factor, high))
+}
+
+// cbrt writes |x| as a·2³ʲ with a in [¼, 4], and finds ∛a by two of Halley's steps and one of Newton's, whose residual is exact.
+func cbrt(x Expr) Expr {
+	m, k := splitLog(x.Abs())
+	j := nearestWhole(1.0/3, k)
+	a := m.Mul(powerOfTwo(k.plusScaled(-3, j), 0))
+	y := Poly(a, []float64{0.568, 0.488, -0.0679})
+	for range 2 {
+		cube := y.Mul(y).Mul(y)
+		y = y.Mul(cube.plusScaled(2, a)).Div(a.plusScaled(2, cube))
+	}
+	square, lost := exactProduct(y, y)
+	residual := y.Neg().MulAdd(lost, y.Neg().MulAdd(square, a))
+	root := y.Add(residual.Div(square.Scale(3))).Mul(powerOfTwo(j, 0)).flippedBy(x)
+	return x.Abs().above(0).Select(x.Abs().below(math.Inf(1)).Select(root, x), x)
+}
+
 func log1p(x Expr) Expr {
 	sum := x.Plus(1)
 	return identityNearZero(x, log(sum, x.Sub(sum.Plus(-1)).Div(sum)))

@@ -153,6 +153,15 @@ func (x Expr) Expm1() Expr { return x.g.Apply(OpExpm1, x) }
 // Log is ln x.
 func (x Expr) Log() Expr { return x.g.Apply(OpLog, x) }
 
+// Log2 is log₂ x, which is exact at the powers of 2.
+func (x Expr) Log2() Expr { return x.g.Apply(OpLog2, x) }
+
+// Log10 is log₁₀ x, which is exact at the powers of 10.
+func (x Expr) Log10() Expr { return x.g.Apply(OpLog10, x) }
+
+// Cbrt is ∛x, which is exact where a float can hold it.
+func (x Expr) Cbrt() Expr { return x.g.Apply(OpCbrt, x) }
+
 // Log1p is ln(1 + x).
 func (x Expr) Log1p() Expr { return x.g.Apply(OpLog1p, x) }
 

@@ -1,9 +1,11 @@
 package kernel
 
 import (
+	"fmt"
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"strconv"
 	"testing"
 )
 
@@ -73,6 +75,8 @@ func TestFunctionsAgreeWithPackageMath(t *testing.T) {
 		{"sinh", OpSinh, referenceHyperbolic(math.Sinh)}, {"cosh", OpCosh, referenceHyperbolic(math.Cosh)}, {"tanh", OpTanh, math.Tanh},
 		{"asinh", OpAsinh, math.Asinh}, {"acosh", OpAcosh, math.Acosh}, {"atanh", OpAtanh, math.Atanh},
 		{"exp", OpExp, referenceExp}, {"expm1", OpExpm1, math.Expm1}, {"log", OpLog, referenceLog}, {"log1p", OpLog1p, math.Log1p},
+		{"log2", OpLog2, func(x float64) float64 { return referenceLog(x) / math.Ln2 }}, {"cbrt", OpCbrt, math.Cbrt},
+		{"log10", OpLog10, func(x float64) float64 { return referenceLog(x) / math.Ln10 }},
 	} {
 		for i, got := range applyLanes(c.op, x) {
 			want := c.want(x[i])
@@ -250,6 +254,17 @@ func TestRoughRootIsCloseEnoughToChooseAStep(t *testing.T) {
 		}
 		if !(root(0) > 1e10 && root(math.NaN()) < 1e-10 && root(-math.NaN()) < 1e-10 && root(math.Inf(1)) < 1e-10) {
 			t.Errorf("root %d of 0, NaN and ∞: %g, %g, %g", n, root(0), root(math.NaN()), root(math.Inf(1)))
+		}
+	}
+}
+
+func TestRootsAndLogarithmsAreExactWhereTheyCanBe(t *testing.T) {
+	for k := -300.0; k <= 300; k++ {
+		power, _ := strconv.ParseFloat(fmt.Sprint("1e", k), 64)
+		for op, c := range map[Op][2]float64{OpLog10: {power, k}, OpLog2: {math.Exp2(3 * k), 3 * k}, OpCbrt: {k * k * k * 1e6, 100 * k}} {
+			if got := applyLanes(op, c[:1])[0]; got != c[1] {
+				t.Errorf("operation %d of %v is %v, want %v", op, c[0], got, c[1])
+			}
 		}
 	}
 }

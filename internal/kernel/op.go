@@ -32,7 +32,10 @@ const (
 	OpAtanh
 	OpExp
 	OpExpm1
+	OpCbrt
 	OpLog
+	OpLog2
+	OpLog10
 	OpLog1p
 	opShiftUp   // the bits, shifted left by the width of the mantissa
 	opShiftDown // the bits, shifted right by as much
