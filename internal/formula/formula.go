@@ -17,6 +17,7 @@ package formula
 import (
 	"errors"
 	"slices"
+	"sync"
 
 	"github.com/cartan/cartan/internal/formula/bounds"
 	"github.com/cartan/cartan/internal/formula/check"
@@ -71,12 +72,16 @@ func Name(name string, at Origin) *Expr {
 }
 
 // A Scope knows the names of a problem, and compiles formulas in them.
-type Scope struct{ *check.Scope }
+type Scope struct {
+	*check.Scope
+	// explaining guards the graph while runs are under way, since a failed one compiles its explanation.
+	explaining sync.Mutex
+}
 
 // NewScope refuses names that are taken or malformed, names that define each other, and unknown names in any of the formulas.
 func NewScope(names Names) (_ *Scope, err error) {
 	defer fault.Catch(&err)
-	return &Scope{check.NewScope(names, flow.NewGraph(flow.DefaultLimits, machine.Evaluate))}, nil
+	return &Scope{Scope: check.NewScope(names, flow.NewGraph(flow.DefaultLimits, machine.Evaluate))}, nil
 }
 
 // A Value is a constant. Data holds a matrix row by row, and a complex number as re, im.
@@ -116,11 +121,28 @@ func (s *Scope) program(values []*lower.Value, hot bool) *Program {
 // compile returns the program of the nodes that check makes of the items.
 func compile[T any](s *Scope, items []T, check func(T) *typed.Node, hot bool) (_ *Program, err error) {
 	defer fault.Catch(&err)
-	values := make([]*lower.Value, len(items))
+	nodes := make([]*typed.Node, len(items))
 	for i, item := range items {
-		values[i] = s.Graph.Lower(check(item))
+		nodes[i] = check(item)
+		s.Graph.Lower(nodes[i])
 	}
-	return s.program(values, hot), nil
+	p := s.program(s.Graph.LowerAll(nodes), hot)
+	if s.Graph.MayExplain() {
+		p.Explanation = sync.OnceValues(func() (*Program, func([]float64) string) { return s.explanation(nodes) })
+	}
+	return p, nil
+}
+
+// explanation is a program's Explanation. There is none if it would be over a limit.
+func (s *Scope) explanation(formulas []*typed.Node) (p *Program, explain func([]float64) string) {
+	s.explaining.Lock()
+	defer s.explaining.Unlock()
+	defer fault.Catch(new(error))
+	numbers, explain := function.Explanation(s.Graph, formulas)
+	if numbers != nil {
+		p = s.program(s.Graph.LowerAll(numbers), false)
+	}
+	return p, explain
 }
 
 func checked(n *typed.Node) *typed.Node { return n }

@@ -66,6 +66,9 @@ func TestHorizonFindsEveryBreak(t *testing.T) {
 		{"[1, 5, 2, 7][floor((t + 2) / 4)]", jump, []float64{2, 6}},
 		{"abs(t - 1) + max(t, 2) + min(cos(t / 4), 0)", corner, []float64{1, 2, 2 * pi}},
 		{"interp(t, [0, 1, 2.5, 2.75, 9], [3, 1, 4, 1, 5])", corner, []float64{0, 1, 2.5, 2.75, 9}},
+		{"interp(t, [0, 1, 2.5, 9], [3, 1, 4, 1], kind='previous')", jump, []float64{1, 2.5, 9}},
+		{"interp(t, [0, 1, 2.5, 9], [3, 1, 4, 1], kind='cubic')", corner, []float64{0, 1, 2.5, 9}},
+		{"cbrt(t - 5) > 1 or hypot(t, 3) < 3.25", jump, []float64{1.25, 6}},
 		{"interp((t - 4)^2, [-1, 1, 100], [3, 1, 4])", corner, []float64{3, 5}},
 		{"max(norm([cos(t), sin(t)]), 1) * (t > 3)", jump, []float64{3}},
 		{"(t < x) + abs(x - t)", corner, nil},
@@ -115,7 +118,7 @@ func TestHorizonStepsOverNoPulse(t *testing.T) {
 }
 
 func TestHorizonLeavesOrdinaryRatesAlone(t *testing.T) {
-	for _, rate := range []string{"-x", "cos(t) * x", "t^2 * x + sin(3 * t)^2", "exp(1j * t)", "abs(x) + t", "x / (1 + t)"} {
+	for _, rate := range []string{"-x", "cos(t) * x", "t^2 * x + sin(3 * t)^2", "exp(1j * t)", "abs(x) + t", "x / (1 + t)", "hypot(t - 1, 2) * x"} {
 		s := must(sketch{states: "x = 1 -> " + rate}.scope())
 		if s.NewMachine(1, 1).Horizon(must(s.Lookahead())) != nil {
 			t.Errorf("%s has a horizon", rate)
@@ -152,5 +155,29 @@ func TestHorizonOfEachLane(t *testing.T) {
 	}
 	if ends[0] != -7 || ends[1] == 1 || !jumps[width-1] {
 		t.Errorf("ends %v, jumps %v", ends, jumps)
+	}
+}
+
+func TestAPolynomialThatIsWrittenOutCostsFewSteps(t *testing.T) {
+	for _, exponent := range []string{
+		"(t * t - 2 * t * c + c * c) / 1e-10", "t^2 / 1e-8 - 2 * t * c / 1e-8 + c^2 / 1e-8", "(c^2 + t * (t - 2 * c)) / 1e-10",
+		"(x^2 * 1e-30 + t * t - 2 * t * c + c * c) / 1e-4", "(t^3 - 2 * t^2 * c + t * c^2 + 1e-3) / 1e-3",
+	} {
+		w := walkThrough(t, sketch{states: "x = 1 -> exp(-(" + exponent + "))", define: "c = 37.3"}, 1, 100, 10, true)
+		if len(w.ends) > 60 || !slices.ContainsFunc(w.ends, func(end float64) bool { return w.rate(end) > 1e-9 }) {
+			t.Errorf("%s: %d steps", exponent, len(w.ends))
+		}
+	}
+}
+
+func TestASquareThatIsWrittenOutKeepsItsDigits(t *testing.T) {
+	s := must(sketch{parameters: []string{"c", "d"}}.scope())
+	p := must(s.Compile(parsed("t^2 - 2 * c * t + d")))
+	for _, c := range []struct{ t, c, d, want float64 }{
+		{1e8 + 0.75, 1e8 + 0.5, (1e8 + 0.5) * (1e8 + 0.5), 0.0625}, {3, 2, 4.0009765625, 1.0009765625}, {0.5, 1e15, 1, 1.25 - 1e15}, {1, 0, 0, 1},
+	} {
+		if got := runOnce(s, p, c.t, nil, []float64{c.c, c.d})[0]; got != c.want {
+			t.Errorf("%+v gives %v", c, got)
+		}
 	}
 }

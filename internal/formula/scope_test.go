@@ -6,7 +6,9 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -195,4 +197,52 @@ func TestOneEntrySuitsOneEntry(t *testing.T) {
 func TestLogarithmsOfWholePowersAreExact(t *testing.T) {
 	got := atStart(must(sketch{}.scope()), "hstack(log10([10, 1000, 0.001]), log2(8), geomspace(0.001, 1, 4))")
 	assertClose(t, "the powers", got, []float64{1, 3, -3, 3, 0.001, 0.01, 0.1, 1}, 0)
+}
+
+func TestACounterRedoesOnlyWhatDependsOnIt(t *testing.T) {
+	const width = 3
+	names := Names{
+		States:     []State{{Binding: Binding{Name: "x"}, Initial: parsed("0"), Rate: parsed("expm([[a]])[0, 0] * [[1, 2], [3, 4]][k, 1:][0] + rand([a, k], 1)[0]")}},
+		Parameters: []Binding{{Name: "a"}, {Name: "k"}}, Counters: 1,
+	}
+	s := must(NewScope(names))
+	must(s.Settle())
+	rates, m, dst := must(s.Rates()), s.NewMachine(width, 1), make([]float64, width)
+	if !slices.ContainsFunc(rates.Loading, func(step plan.Step) bool { _, ok := step.(*plan.Call); return ok }) || len(rates.Running) != 1 {
+		t.Errorf("%d steps for a member, %d for an occurrence and %d for a call", len(rates.Loading), len(rates.Counting), len(rates.Running))
+	}
+	rate := m.Bind(rates)
+	for l := range width {
+		m.Load(l, []float64{float64(l), -1})
+	}
+	m.Count(1, 1, 0)
+	rate(dst, nil, make([]float64, width), 0, width)
+	for l, k := range []float64{-1, 0, -1} {
+		assertClose(t, "a lane", dst[l:l+1], runOnce(s, rates, 0, []float64{0}, []float64{float64(l), k}), 0)
+	}
+}
+
+func TestCompilingTakesMemoryInProportionToStatesAndEvents(t *testing.T) {
+	bytes := func(n int) uint64 {
+		var states strings.Builder
+		for i := range n {
+			fmt.Fprintf(&states, "x%d = 1 -> sin(x%d) * (t > %[1]d) ;; c%[1]d = 0 -> 1 ;;", i, (i+1)%n)
+		}
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		s := must(sketch{states: states.String()}.scope())
+		m, whens := s.NewMachine(1, 1), make([]*Expr, n)
+		for i := range n {
+			whens[i] = parsed(fmt.Sprintf("c%d - 2", i))
+			m.Bind(must(s.Jump([]Assignment{{State: 2 * i, Value: parsed(fmt.Sprintf("x%d / 2", i))}})))
+		}
+		m.Bind(must(s.Rates()))
+		m.Bind(must(s.Compile(whens...)))
+		m.Horizon(must(s.Lookahead(whens...)))
+		runtime.ReadMemStats(&after)
+		return after.TotalAlloc - before.TotalAlloc
+	}
+	if few, many := bytes(200), bytes(2000); many > 15*few {
+		t.Errorf("%d bytes for 200, and %d for 2000", few, many)
+	}
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/cartan/cartan/internal/formula/check"
 	"github.com/cartan/cartan/internal/formula/fault"
 	"github.com/cartan/cartan/internal/formula/flow"
 	"github.com/cartan/cartan/internal/formula/function"
@@ -15,16 +14,16 @@ import (
 
 // TablesOutside finds each interp in time whose points all lie to one side of a span, so
 // that it holds one value throughout. It follows the compilation of all formulas.
-func (s *Scope) TablesOutside(span [2]float64) (notices []check.Notice, err error) {
+func (s *Scope) TablesOutside(span [2]float64) (notices []function.Notice, err error) {
 	defer fault.Catch(&err)
 	for _, table := range s.Graph.Tables {
-		seen := slices.ContainsFunc(notices, func(n check.Notice) bool { return n.Place == table.At })
+		seen := slices.ContainsFunc(notices, func(n function.Notice) bool { return n.Place == table.At })
 		if seen || span[0] == span[1] || table.X.Gridded || !table.X.IsNumber() || s.Graph.ClassOf(table.X) != flow.OnTime {
 			continue
 		}
 		if low, high, linear := s.sweptBy(table, span); linear && (high <= table.First || table.Last <= low) {
 			text := func(x float64) string { return strconv.FormatFloat(x, 'g', 12, 64) }
-			notices = append(notices, check.Notice{Place: table.At, Text: fmt.Sprintf(
+			notices = append(notices, function.Notice{Place: table.At, Text: fmt.Sprintf(
 				"the points of interp lie from %s to %s, but the run asks only for %s to %s, so it holds one value throughout. "+
 					"Give time and the points the same origin and unit.", text(table.First), text(table.Last), text(low), text(high))})
 		}

@@ -171,9 +171,10 @@ func (m *Model) bindEvents(machine *formula.Machine, parameters [][]float64) eve
 	return events.Functions{
 		When: bind(machine, m.programs.when), Screen: bind(machine, m.programs.screen), Sampled: sampled,
 		Count: func(event, lane int, number float64) {
-			own := parameters[lane]
-			own[len(own)-m.counters+list[event].counter] = number
-			machine.Load(lane, own)
+			machine.Count(lane, len(parameters[lane])-m.counters+list[event].counter, number)
+		},
+		Explain: func(event int, t float64, y []float64, lane int) string {
+			return machine.Explain(list[event].set, t, y, lane)
 		},
 		Jump: func(event int, dst, t, y []float64, lo, hi int) {
 			e := &list[event]

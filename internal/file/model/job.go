@@ -64,6 +64,9 @@ func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int))
 		Equation: equation.Equation{
 			Rate: bind(machine, p.rates), Timeless: !p.rates.Timed, Bounded: p.bounded,
 			Combined: machine.Combined(p.rates), Horizon: machine.Horizon(p.lookahead),
+			Explain: func(t float64, y []float64, lane int) string {
+				return cmp.Or(machine.Explain(p.rates, t, y, lane), machine.Explain(p.when, t, y, lane))
+			},
 		},
 		Saved: bind(machine, p.saved), Conserved: bind(machine, p.conserved),
 	}

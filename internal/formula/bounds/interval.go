@@ -36,13 +36,16 @@ func (c enclosure) most() expr  { return c.hi.Max(c.lo.Neg()) }
 // An encloser builds enclosures over the stretch from the first of its program's times to the one numbered until.
 type encloser struct {
 	*flow.Graph
-	until      int
+	until int
+	// slopes holds derivatives by time, and order counts those that are being enclosed within each other.
+	slopes     map[expr]slope
+	order      int
 	enclosures map[expr]enclosure
 	enclosed   map[*flow.Buffer]enclosedBuffer
 }
 
 func newEncloser(g *flow.Graph, until int) *encloser {
-	return &encloser{g, until, map[expr]enclosure{}, map[*flow.Buffer]enclosedBuffer{}}
+	return &encloser{g, until, map[expr]slope{}, 0, map[expr]enclosure{}, map[*flow.Buffer]enclosedBuffer{}}
 }
 
 // An enclosedBuffer holds the enclosures of a buffer's floats. End is nil if they are
@@ -66,6 +69,8 @@ func (t *encloser) enclose(e expr) enclosure {
 	switch e.Op() {
 	case kernel.OpLess, kernel.OpLessEq, kernel.OpEqual, kernel.OpNotEqual, kernel.OpFloor, kernel.OpSign:
 		return steady(e)
+	case kernel.OpRarely:
+		return t.over(flow.Usual(e))
 	case kernel.OpUniform, kernel.OpLoad, kernel.OpGather:
 		return t.encloseRead(e)
 	}
@@ -87,8 +92,11 @@ func (t *encloser) enclose(e expr) enclosure {
 		c := t.over(paired)
 		return enclosure{start: e, end: end, lo: c.lo, hi: c.hi}
 	}
-	lo, hi := t.bounds(e.Op(), operands)
-	return enclosure{start: e, end: end, lo: lo, hi: hi}
+	c := enclosure{start: e, end: end}
+	if c.lo, c.hi = t.bounds(e.Op(), operands); moving > 1 && isSum(e) {
+		return t.tighten(c)
+	}
+	return c
 }
 
 // factors appends the factors of a product, each square as one.
@@ -214,7 +222,7 @@ func (t *encloser) bounds(op kernel.Op, operands []enclosure) (lo, hi expr) {
 		return apply(x.hi), apply(x.lo)
 	case kernel.OpAbs, kernel.OpCosh:
 		return apply(x.least()), apply(x.most())
-	case kernel.OpSqrt, kernel.OpLog:
+	case kernel.OpSqrt, kernel.OpLog, kernel.OpLog2, kernel.OpLog10:
 		return apply(x.lo.Max(t.Zero)), apply(x.hi)
 	case kernel.OpAdd, kernel.OpMin, kernel.OpMax:
 		return apply(x.lo, y.lo), apply(x.hi, y.hi)

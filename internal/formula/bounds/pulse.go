@@ -54,18 +54,23 @@ func (p *watcher) watchPower(c enclosure) {
 	p.report(pulse, ends.Less(c.most()).Mul(p.above(c.most(), faint)).Mul(p.finite(c.most())))
 }
 
-// inspectFactors finds the pulses in exp(c·(u + v)), where v depends on the state and c is a constant.
+// inspectFactors finds the pulses in exp(c·(u + v)), where v depends on the state and c is a constant. U may be
+// spread over several terms, which make a pulse on their own or only together.
 func (p *watcher) inspectFactors(u expr) {
-	seen := map[expr]bool{}
+	seen, total, terms := map[expr]bool{}, p.Zero, 0
 	constant := func(e expr) bool { return !p.Class(e).Has(flow.Changing) }
 	var visit func(u, c expr)
 	visit = func(u, c expr) {
+		if constant(u) {
+			total = total.Add(u.Mul(c))
+		}
 		if seen[u] || !p.Class(u).Has(flow.OnTime) {
 			return
 		}
 		seen[u] = true
 		switch op, x := u.Op(), u.Operands(); {
 		case p.Class(u).TimeAlone():
+			total, terms = total.Add(u.Mul(c)), terms+1
 			p.watchExponent(p.over(u.Mul(c)))
 		case op == kernel.OpNeg:
 			visit(x[0], c.Neg())
@@ -83,5 +88,7 @@ func (p *watcher) inspectFactors(u expr) {
 			visit(x[0], c.Div(x[1]))
 		}
 	}
-	visit(u, p.One)
+	if visit(u, p.One); terms > 1 {
+		p.watchExponent(p.over(total))
+	}
 }

@@ -18,7 +18,7 @@ const (
 // operation is the extent of an expression that computes with its operands.
 func (s *screen) operation(e expr) extent {
 	switch op, x := e.Op(), e.Operands(); op {
-	case kernel.OpSelect, kernel.OpRarely:
+	case kernel.OpSelect:
 		return s.choice(s.extentOf(x[0]), s.extentOf(x[1]), s.extentOf(x[2]))
 	case kernel.OpLess, kernel.OpLessEq, kernel.OpEqual, kernel.OpNotEqual:
 		return s.comparison(op, s.difference(x[0], x[1]))
@@ -73,7 +73,9 @@ func (s *screen) isRough(e expr, operands []enclosure, result extent) expr {
 		return result.lo.Less(result.hi)
 	case kernel.OpDiv:
 		return nearer(y.least(), y.hi.Sub(y.lo))
-	case kernel.OpSqrt, kernel.OpLog:
+	case kernel.OpCbrt:
+		return nearer(x.least(), width)
+	case kernel.OpSqrt, kernel.OpLog, kernel.OpLog2, kernel.OpLog10:
 		return nearer(x.lo, width).Mul(s.Zero.Less(x.hi))
 	case kernel.OpLog1p:
 		return nearer(x.lo.Plus(1), width)

@@ -101,7 +101,7 @@ func (s *screen) isArithmetic(e expr) bool {
 }
 
 func (s *screen) isPlain(e expr) bool {
-	if !s.changes(e) {
+	if e = flow.Usual(e); !s.changes(e) {
 		return true
 	}
 	plain, known := s.plain[e]
@@ -165,7 +165,7 @@ func (s *screen) tight(e expr) extent {
 
 // extentOf is the extent of e by interval arithmetic, from those of its operands.
 func (s *screen) extentOf(e expr) extent {
-	switch {
+	switch e = flow.Usual(e); {
 	case !s.changes(e):
 		return extent{e, e, s.Zero}
 	case s.isPlain(e):

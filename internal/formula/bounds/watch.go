@@ -126,7 +126,7 @@ func (p *watcher) visitBuffer(buf *flow.Buffer) {
 }
 
 func (p *watcher) visit(e flow.LaneExpr) {
-	if !p.Class(e.Expr).Has(flow.OnTime) || p.seen[e] {
+	if e.Expr = flow.Usual(e.Expr); !p.Class(e.Expr).Has(flow.OnTime) || p.seen[e] {
 		return
 	}
 	p.seen[e] = true

@@ -4,29 +4,24 @@ import (
 	"fmt"
 
 	"github.com/cartan/cartan/internal/formula/fault"
+	"github.com/cartan/cartan/internal/formula/function"
 	"github.com/cartan/cartan/internal/formula/syntax"
 )
 
-// A Notice is about a part of a formula that is valid, but probably not what was meant.
-type Notice struct {
-	fault.Place
-	Text string
-}
-
-// Notices finds the primes that are likely to stand for derivatives: those on a real number or vector of the
+// Notices lists what NumPy and MATLAB read differently in the formulas so far, and the primes that are likely to stand for derivatives: those on a real number or vector of the
 // state, in a formula that has no use for a transpose. It follows Settle.
-func (s *Scope) Notices() (notices []Notice) {
+func (s *Scope) Notices() (notices []function.Notice) {
 	for _, state := range s.names.States {
 		notices = append(notices, s.idlePrime(state.Rate)...)
 	}
 	for _, d := range s.names.Definitions {
 		notices = append(notices, s.idlePrime(d.Value)...)
 	}
-	return notices
+	return append(notices, s.Graph.Notices...)
 }
 
 // idlePrime returns at most one notice.
-func (s *Scope) idlePrime(e *Expr) (found []Notice) {
+func (s *Scope) idlePrime(e *Expr) (found []function.Notice) {
 	arranges := false
 	e.walk(0, func(n syntax.Node, at fault.Place, _ int) {
 		switch n := n.(type) {
@@ -40,7 +35,7 @@ func (s *Scope) idlePrime(e *Expr) (found []Notice) {
 				return
 			}
 			if shape := s.Slots[s.symbols[name.Name].index].Shape; !shape.Complex && !shape.IsMatrix() {
-				found = []Notice{{at, fmt.Sprintf(
+				found = []function.Notice{{Place: at, Text: fmt.Sprintf(
 					"%s' is a transpose, and so the same as %[1]s. For the derivative, add a state v and give %[1]s the rate \"v\".", name.Name)}}
 			}
 		}

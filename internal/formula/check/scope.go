@@ -47,16 +47,19 @@ func NewScope(names Names, g *flow.Graph) *Scope {
 	for _, state := range names.States {
 		s.resolve(state.Initial)
 		s.resolve(state.Rate)
-		refuseNoise(state.Rate)
+		s.refuseNoise(state.Rate)
 	}
 	return s
 }
 
-func refuseNoise(rate *Expr) {
+// refuseNoise refuses a draw that stands in a rate, unless its seed has a counter and so shows when it is drawn anew.
+func (s *Scope) refuseNoise(rate *Expr) {
 	rate.walk(0, func(n syntax.Node, at fault.Place, _ int) {
-		if call, ok := n.(*syntax.Call); ok && call.Name == "randn" {
-			at.Fail("For fixed disorder, name the draw in [define] and use the name. Stochastic equations are not solved.",
-				"randn is a fixed draw, not noise, so it cannot stand in a rate")
+		if call, ok := n.(*syntax.Call); ok {
+			if f, _ := function.Named(call.Name); f.Random && !slices.ContainsFunc(s.uses(&Expr{At: at.Origin, Tree: call}).Parameters, s.IsCounter) {
+				at.Fail("For fixed disorder, name the draw in [define] and use the name. Stochastic equations are not solved.",
+					"%s is a fixed draw, not noise, so it cannot stand in a rate", call.Name)
+			}
 		}
 	})
 }
@@ -105,8 +108,8 @@ func (s *Scope) Cell() (size [3]float64, known bool) {
 
 // IsCounter reports whether a parameter is the counter of an event.
 func (s *Scope) IsCounter(name string) bool {
-	all := s.names.Parameters
-	return slices.ContainsFunc(all[len(all)-s.names.Counters:], func(b Binding) bool { return b.Name == name })
+	sym := s.symbols[name]
+	return sym != nil && sym.kind == parameterName && sym.index >= len(s.names.Parameters)-s.names.Counters
 }
 
 // CheckConstant checks a formula that may depend on no time, state, parameter or site. It may have more than two

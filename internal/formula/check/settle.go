@@ -41,7 +41,11 @@ func (s *Scope) Settle() (_ []flow.Slot, err error) {
 	g, shapes := s.Graph, make([]flow.Shape, len(s.names.States))
 	for i, shape := range s.parameterShapes {
 		g.At = fault.Whole(s.names.Parameters[i].At)
-		s.parameters = append(s.parameters, g.Input("parameter", g.Parameters.Region(g.Parameters.Size, shape)))
+		from := g.Parameters
+		if i >= len(s.parameterShapes)-s.names.Counters {
+			from = g.Counters
+		}
+		s.parameters = append(s.parameters, g.Input("parameter", from.Region(g.Parameters.Size, shape)))
 		g.Parameters.Size += shape.Floats()
 	}
 	for i, state := range s.names.States {

@@ -146,7 +146,7 @@ func (w walker) Array(n syntax.Node) *node {
 	case *syntax.Compare:
 		return function.Compare(g, n.Ops, w.Values(n, n.Operands...))
 	case *syntax.Transpose:
-		return function.Transpose(g, w.Values(n, n.X)[0], n.Conjugate)
+		return function.Transpose(g, n, w.Values(n, n.X)[0])
 	case *syntax.Index:
 		x, subscripts := w.Values(n, n.X)[0], make([]function.Subscript, len(n.Indices))
 		for i, index := range n.Indices {
@@ -157,12 +157,16 @@ func (w walker) Array(n syntax.Node) *node {
 				subscripts[i].Index = w.Values(n, index)[0]
 			}
 		}
-		return function.Index(g, x, subscripts)
+		name := ""
+		if named, ok := n.X.(*syntax.Name); ok {
+			name = named.Name
+		}
+		return function.Index(g, name, x, subscripts)
 	case *syntax.Call:
 		f, _ := function.Named(n.Name)
 		return f.Call(g, n, w)
 	}
-	g.At.Fail("Leave out the inner quotes. Only load takes a text, and a table's columns go by number: data[:, 0].", "a text is no value")
+	g.At.Fail("Leave out the inner quotes. Only load and the kind of interp take a text, and a table's columns go by number: data[:, 0].", "a text is no value")
 	return nil
 }
 

@@ -21,8 +21,8 @@ type Graph struct {
 	// At is the part of a formula that a refusal would point at.
 	At fault.Place
 	// The caller of a program fills these buffers. StepStart is the state at the start of a step, where
-	// package bounds takes it as known.
-	Time, State, Parameters, StepStart *Buffer
+	// package bounds takes it as known. Counters are the last parameters, and have their offsets among those.
+	Time, State, Parameters, StepStart, Counters *Buffer
 	// ConstantFloats counts the memory of all constants.
 	ConstantFloats int
 
@@ -48,6 +48,7 @@ func NewGraph(limits Limits, evaluate Evaluator) *Graph {
 	given := func(c Class) *Buffer { return g.number(&Buffer{Kind: Given, Class: c}) }
 	g.Zero, g.One = g.Const(0), g.Const(1)
 	g.Time, g.State, g.Parameters, g.StepStart = given(OnTime), given(OnState), given(OnMember), given(OnTime)
+	g.Counters = given(OnMember | OnCounter)
 	return g
 }
 
@@ -58,7 +59,8 @@ func (g *Graph) NaN() expr { return g.Const(math.NaN()) }
 type Class uint8
 
 const (
-	OnMember Class = 1 << iota // a name of [sweep] or [find]
+	OnMember  Class = 1 << iota // a name of [sweep] or [find]
+	OnCounter                   // the counter of an event, which also counts as OnMember
 	OnTime
 	OnState
 	OnOther // the second site, within sum_others
@@ -80,6 +82,7 @@ type Frequency uint8
 const (
 	Once Frequency = iota
 	EachMember
+	EachOccurrence // of an event that has a counter
 	EachCall
 	EachPair // of sites, within sum_others
 )
@@ -91,6 +94,8 @@ func (c Class) Frequency() Frequency {
 		return EachPair
 	case c.Has(Changing):
 		return EachCall
+	case c.Has(OnCounter):
+		return EachOccurrence
 	case c.Has(OnMember):
 		return EachMember
 	}
@@ -124,6 +129,9 @@ func (g *Graph) factsOf(e expr) facts {
 		below := g.factsOf(operand)
 		f.class, f.depth = f.class|below.class, max(f.depth, below.depth+1)
 	}
+	if e.Op() == kernel.OpRarely {
+		f.depth = g.factsOf(Usual(e)).depth
+	}
 	f.known = true
 	g.facts[e.Index()] = f
 	return f
@@ -132,6 +140,15 @@ func (g *Graph) factsOf(e expr) facts {
 // Class returns what e depends on, and Depth its longest chain of operations.
 func (g *Graph) Class(e expr) Class { return g.factsOf(e).class }
 func (g *Graph) Depth(e expr) int   { return int(g.factsOf(e).depth) }
+
+// Usual looks through the formulas for rare cases at the top of e. They give the same function, so only the usual one
+// counts toward its cost, and for its bounds.
+func Usual(e expr) expr {
+	for e.Op() == kernel.OpRarely {
+		e = e.Operands()[2]
+	}
+	return e
+}
 
 // ReadsMemory reports whether e is a read of a buffer.
 func ReadsMemory(e expr) bool {
@@ -157,7 +174,7 @@ func (g *Graph) CostsMore(e expr, limit int) bool {
 	seen := map[expr]bool{}
 	var charge func(expr)
 	charge = func(e expr) {
-		if limit < 0 || seen[e] || !g.Class(e).Has(OnLane) {
+		if e = Usual(e); limit < 0 || seen[e] || !g.Class(e).Has(OnLane) {
 			return
 		}
 		seen[e] = true

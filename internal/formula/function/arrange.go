@@ -6,6 +6,7 @@ import (
 
 	"github.com/cartan/cartan/internal/formula/flow"
 	"github.com/cartan/cartan/internal/formula/lower"
+	"github.com/cartan/cartan/internal/formula/syntax"
 	"github.com/cartan/cartan/internal/formula/typed"
 )
 
@@ -57,16 +58,27 @@ func reshape(g *Context, args ...*node) *node {
 	return g.Join(dims, v)
 }
 
-// Transpose leaves a vector's entries as they are, and notes that it is now a row or no longer one.
-func Transpose(g *Context, v *node, conjugate bool) *node {
-	if conjugate && v.Complex {
+// Transpose leaves a vector's entries as they are, and notes the turn.
+func Transpose(g *Context, n *syntax.Transpose, v *node) *node {
+	if n.Conjugate && v.Complex {
 		v = apply(g, "conj", v, entry.Conj)
 	}
-	if !v.IsMatrix() {
-		turned := g.Restate(v, v.Notation)
-		turned.Row = v.IsVector() && !v.Row
-		return turned
+	if v.IsMatrix() {
+		return transposeMatrix(g, v)
 	}
+	turned := g.Restate(v, v.Notation)
+	switch {
+	case v.IsNumber() || v.Turn != typed.Unturned:
+		turned.Turn = typed.Unturned
+	case isBracket(n.X) && !isColumn(n.X):
+		turned.Turn = typed.MadeColumn
+	default:
+		turned.Turn = typed.Turned
+	}
+	return turned
+}
+
+func transposeMatrix(g *Context, v *node) *node {
 	rows, columns := v.Extent()
 	return arrangeRows(g, columns, rows, func(runs lower.Runs, column int) lower.Runs { return runs.Take(0, column, columns, rows) }, v)
 }

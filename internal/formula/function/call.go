@@ -40,13 +40,30 @@ type Context struct {
 	// Tables lists each interp that has constant points.
 	Tables []Table
 
+	// Notices has each text at most once for a formula.
+	Notices []Notice
+
+	lookUps map[*node]lookUp
+	noticed map[Notice]bool
 	loaded  map[string]*node
 	tensors map[[3]float64]*demag.Tensor
 }
 
 // NewContext returns a context that makes its nodes for a graph.
 func NewContext(g *flow.Graph) *Context {
-	return &Context{Graph: typed.NewGraph(g), loaded: map[string]*node{}, tensors: map[[3]float64]*demag.Tensor{}}
+	return &Context{Graph: typed.NewGraph(g), lookUps: map[*node]lookUp{}, noticed: map[Notice]bool{}, loaded: map[string]*node{}, tensors: map[[3]float64]*demag.Tensor{}}
+}
+
+// A Notice is about a part of a formula that is valid, but probably not what was meant.
+type Notice struct {
+	fault.Place
+	Text string
+}
+
+func (g *Context) notice(text string) {
+	if key := (Notice{fault.Whole(g.At.Origin), text}); !g.noticed[key] {
+		g.noticed[key], g.Notices = true, append(g.Notices, Notice{g.At, text})
+	}
 }
 
 // A Walker checks the parts of the formula that a call stands in.
@@ -106,11 +123,6 @@ func (f Function) named(keywords string) Function {
 
 func (f Function) gridded() Function {
 	f.OnGrid = true
-	return f
-}
-
-func (f Function) random() Function {
-	f.Random = true
 	return f
 }
 

@@ -69,7 +69,7 @@ func logspace(g *Context, args ...*node) *node {
 func geomspace(g *Context, args ...*node) *node {
 	g.needReal("geomspace", args[:2]...)
 	g.need(args[0].IsNumber(), "geomspace", "a number for each end", args[0])
-	decades := logarithm(g, "log10", quotient(g, args[1], args[0]), 10)
+	decades := applyReal(g, "log10", quotient(g, args[1], args[0]), func(z entry) expr { return z.Re.Log10() })
 	exponents := spaced(g, "geomspace", g.Number(0), decades, args[2:])
 	return g.Zip("geomspace", exponents.Shape, func(x []entry) entry {
 		return scalar.Choose(x[0].Equal(x[1]), x[3], x[2].Scale(g.Const(10).Pow(x[0].Re)))

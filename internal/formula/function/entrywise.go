@@ -3,6 +3,7 @@ package function
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/cartan/cartan/internal/formula/flow"
@@ -34,12 +35,17 @@ func negation(g *Context, x *node) *node    { return apply(g, "neg", x, entry.Ne
 
 // byEntry is a function of each entry, which keeps a real value real. Without ofComplex it refuses a complex one.
 func byEntry(name string, ofReal func(expr) expr, ofComplex func(entry) entry) Function {
-	return ofOne(name+"(a)", func(g *Context, v *node) *node {
-		if v.Complex && ofComplex != nil {
-			return apply(g, name, v, ofComplex)
+	return ofSyntax(name+"(a)", 1, 1, func(g *Context, c call) *node {
+		v := c.values()[0]
+		if !v.Complex || ofComplex == nil {
+			g.needReal(name, v)
+			result := applyReal(g, name, v, func(z entry) expr { return ofReal(z.Re) })
+			// A function of cmath is real only where that is known to lose nothing.
+			if !c.Complex || g.IsFixed(v) && !slices.ContainsFunc(g.Data(result), math.IsNaN) {
+				return result
+			}
 		}
-		g.needReal(name, v)
-		return applyReal(g, name, v, func(z entry) expr { return ofReal(z.Re) })
+		return apply(g, name, g.Convert(v, v.WithComplex(true)), ofComplex)
 	})
 }
 
@@ -68,27 +74,10 @@ func byRoutine(name string, f func(float64) float64) Function {
 	})
 }
 
-func logarithmTo(name string, base float64) Function {
-	return ofOne(name+"(a)", func(g *Context, v *node) *node { return logarithm(g, name, v, base) })
+// logarithm is that to a base whose natural logarithm is lnBase.
+func logarithm(name string, ofReal func(expr) expr, lnBase float64) Function {
+	return byEntry(name, ofReal, func(z entry) entry { return z.Log().Scale(z.Re.Graph().Const(1 / lnBase)) })
 }
-
-// logarithm is exact at whole powers of the base, so that floor(log10(1000)) is 3. What changes during the run is spared that work.
-func logarithm(g *Context, name string, v *node, base float64) *node {
-	return apply(g, name, v, func(z entry) entry {
-		if v.Complex {
-			return z.Log().Scale(g.Const(1 / math.Log(base)))
-		}
-		y := z.Re.Log().Scale(1 / math.Log(base))
-		if !g.Class(y).Has(flow.Changing) {
-			y = g.Const(base).Pow(scalar.Round(y)).Equal(z.Re).Select(scalar.Round(y), y)
-		}
-		return scalar.Real(y)
-	})
-}
-
-func cbrt(x expr) expr { return x.Abs().Pow(x.Graph().Const(1.0 / 3)).Mul(x.Sign()) }
-
-func hypot(x, y expr) expr { return entry{Re: x, Im: y}.Abs() }
 
 func clip(g *Context, args ...*node) *node {
 	g.needReal("clip", args...)

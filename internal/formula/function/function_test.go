@@ -48,7 +48,7 @@ func TestSlicesFollowPython(t *testing.T) {
 		{Subscript{Step: n(-3)}, []float64{4, 1}},
 		{Subscript{Start: n(9), Stop: n(-4), Step: n(-1)}, []float64{4, 3, 2}},
 	} {
-		if got := g.Data(Index(g, arange(g, n(5)), []Subscript{c.Subscript})); !slices.Equal(got, c.want) {
+		if got := g.Data(Index(g, "", arange(g, n(5)), []Subscript{c.Subscript})); !slices.Equal(got, c.want) {
 			t.Errorf("got %v, want %v", got, c.want)
 		}
 	}

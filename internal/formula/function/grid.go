@@ -43,7 +43,7 @@ func shift(g *Context, args ...*node) *node {
 		neighbour := b.Neighbour(k, axis)
 		return b.Zip(v.Shape, func(z []entry) entry { return neighbour(z[0], scalar.Real(b.Zero)) }, b.Cheapen(x[0]))
 	}, v)
-	shifted.Row = v.Row
+	shifted.Turn = v.Turn
 	return shifted
 }
 
@@ -93,7 +93,7 @@ func laplacian(g *Context, v, spacing *node) *node {
 		}
 		return total
 	}, v, spacings(g, "laplacian", spacing, len(g.Grid.Counts)))
-	result.Row = v.Row
+	result.Turn = v.Turn
 	return result
 }
 

@@ -20,14 +20,14 @@ type selection struct {
 	computed *node
 }
 
-// Index is v[subscripts…].
-func Index(g *Context, v *node, subscripts []Subscript) *node {
+// Index is v[subscripts…]. Name is what the formula calls v, or empty.
+func Index(g *Context, name string, v *node, subscripts []Subscript) *node {
 	if len(subscripts) > len(v.Dims) {
 		g.At.Fail("A number takes no index, a vector one, and a matrix one or two.", "too many indices for %v", v.Shape)
 	}
 	for axis, s := range subscripts {
 		if s.Index != nil && s.Index.IsVector() && g.IsFixed(s.Index) {
-			return indexByList(g, v, subscripts, axis)
+			return indexByList(g, name, v, subscripts, axis)
 		}
 	}
 	var dims []int
@@ -35,7 +35,7 @@ func Index(g *Context, v *node, subscripts []Subscript) *node {
 	picks, width := [2]selection{{step: 1, n: 1}}, v.Dims[len(v.Dims)-1]
 	for axis, n := range v.Dims {
 		if s, pick := optional(subscripts, axis), &picks[axis+2-len(v.Dims)]; s.Index != nil {
-			*pick = selectOne(g, s.Index, n)
+			*pick = selectOne(g, name, s.Index, n)
 		} else {
 			*pick = selectSlice(g, s, n)
 			dims = append(dims, pick.n)
@@ -51,7 +51,7 @@ func Index(g *Context, v *node, subscripts []Subscript) *node {
 }
 
 // indexByList is v[[0, 2]]: it picks along one axis by a constant list.
-func indexByList(g *Context, v *node, subscripts []Subscript, axis int) *node {
+func indexByList(g *Context, name string, v *node, subscripts []Subscript, axis int) *node {
 	list := subscripts[axis].Index
 	if list.Mask || list.Complex || slices.ContainsFunc(subscripts[axis+1:], func(s Subscript) bool { return s.Index != nil && !s.Index.IsNumber() }) {
 		g.At.Fail("List the indices along one axis, as in y[[0, 2]], or use where(mask, a, b).", "neither a mask nor a pair of lists can be an index")
@@ -60,31 +60,33 @@ func indexByList(g *Context, v *node, subscripts []Subscript, axis int) *node {
 	if v.IsVector() {
 		indices := g.Data(list)
 		return g.Arrange(list.Dims, rowByRow(g, len(indices), func(runs lower.Runs, i int) lower.Runs {
-			return runs.Take(0, selectOne(g, g.Number(indices[i]), v.Dims[0]).start, 1, 1)
+			return runs.Take(0, selectOne(g, name, g.Number(indices[i]), v.Dims[0]).start, 1, 1)
 		}), v)
 	}
 	var picked []*node
 	for _, i := range g.Data(list) {
 		subscripts[axis].Index = g.Number(i)
-		picked = append(picked, Index(g, v, subscripts))
+		picked = append(picked, Index(g, name, v, subscripts))
 	}
 	all := List(g, picked)
 	if axis == 1 && all.IsMatrix() {
-		return Transpose(g, all, false)
+		return transposeMatrix(g, all)
 	}
 	return all
 }
 
-func selectOne(g *Context, index *node, n int) selection {
+func selectOne(g *Context, name string, index *node, n int) selection {
 	if !index.IsNumber() || index.Complex {
 		g.At.Fail("Use a slice such as y[1:3], a list such as [y[0], y[2]], or where(mask, a, b).",
 			"an index is one real number or a constant list, and this is %v", index.Shape)
 	}
 	if count := g.Const(float64(n)); !g.IsFixed(index) {
-		return selection{step: 1, n: 1, computed: applyReal(g, "position", index, func(z entry) expr {
+		position := applyReal(g, "position", index, func(z entry) expr {
 			i := z.Re.Less(g.Zero).Select(z.Re.Add(count), z.Re)
 			return isWhole(z.Re).Mul(g.Zero.LessEq(i)).Mul(i.Less(count)).Select(i, g.NaN())
-		})}
+		})
+		g.lookUps[position] = lookUp{name, n}
+		return selection{step: 1, n: 1, computed: position}
 	}
 	i := g.integer("an index", index)
 	if i < -n || i >= n {

@@ -1,6 +1,8 @@
 package function
 
 import (
+	"slices"
+
 	"github.com/cartan/cartan/internal/formula/flow"
 	"github.com/cartan/cartan/internal/formula/scalar"
 	"github.com/cartan/cartan/internal/formula/typed"
@@ -72,15 +74,36 @@ func det(g *Context, v *node) *node {
 		return ofMatrix(g, "det", s, determinant[float64], determinant[complex128], v)
 	}
 	return writeOut(g, "det", s, func(x [][]entry) []entry {
-		switch a := x[0]; n {
-		case 2:
-			return []entry{minor(a[0], a[1], a[2], a[3])}
-		case 3:
-			c := crossEntries(a[3:6], a[6:])
-			return []entry{a[0].Mul(c[0]).Add(a[1].Mul(c[1])).Add(a[2].Mul(c[2]))}
-		}
-		return x[0]
+		usual := smallDet(x[0])
+		return []entry{scalar.Rarely(scalar.IsExtreme(usual.Size(), g.One), func() entry {
+			scaled, exponents := scaleRows(x[0], n)
+			return smallDet(scaled).Ldexp(scalar.JoinAll(exponents, entry.Add).Re)
+		}, usual)}
 	}, v)
+}
+
+// smallDet is the determinant of a matrix with at most three rows.
+func smallDet(a []entry) entry {
+	switch len(a) {
+	case 4:
+		return minor(a[0], a[1], a[2], a[3])
+	case 9:
+		c := crossEntries(a[3:6], a[6:])
+		return a[0].Mul(c[0]).Add(a[1].Mul(c[1])).Add(a[2].Mul(c[2]))
+	}
+	return a[0]
+}
+
+// scaleRows divides each row of an n×n matrix by a power of two near its size, so that products of entries stay in range.
+func scaleRows(a []entry, n int) (scaled, exponents []entry) {
+	for row := range slices.Chunk(a, n) {
+		k := scalar.Exponent(row)
+		for _, z := range row {
+			scaled = append(scaled, z.Ldexp(k.Neg()))
+		}
+		exponents = append(exponents, scalar.Real(k))
+	}
+	return scaled, exponents
 }
 
 func determinant[T linalg.Scalar](n, _ int) flow.Routine {
@@ -100,12 +123,19 @@ func inv(g *Context, v *node) *node {
 	if g.needSquare("inv", v); !hasClosedInverse(g, v) {
 		return ofMatrix(g, "inv", v.Shape, inverse[float64], inverse[complex128], v)
 	}
-	return quotient(g, writeOut(g, "adjugate", v.Shape, func(x [][]entry) []entry {
-		if a := x[0]; len(a) == 4 {
-			return []entry{a[3], a[1].Neg(), a[2].Neg(), a[0]}
+	return writeOut(g, "inv", v.Shape, func(x [][]entry) []entry {
+		if len(x[0]) == 1 {
+			return []entry{x[0][0].Inverse()}
 		}
-		return []entry{scalar.Real(g.One)}
-	}, v), det(g, v))
+		of := func(a []entry, i int) entry { return []entry{a[3], a[1].Neg(), a[2].Neg(), a[0]}[i].Div(smallDet(a)) }
+		scaled, exponents := scaleRows(x[0], 2)
+		inverse := make([]entry, 4)
+		for i := range inverse {
+			rare := func() entry { return of(scaled, i).Ldexp(exponents[i%2].Re.Neg()) }
+			inverse[i] = scalar.Rarely(scalar.IsExtreme(smallDet(x[0]).Size(), g.One), rare, of(x[0], i))
+		}
+		return inverse
+	}, v)
 }
 
 func inverse[T linalg.Scalar](n, _ int) flow.Routine {

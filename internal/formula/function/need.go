@@ -6,6 +6,7 @@ import (
 
 	"github.com/cartan/cartan/internal/formula/flow"
 	"github.com/cartan/cartan/internal/formula/lower"
+	"github.com/cartan/cartan/internal/formula/syntax"
 	"github.com/cartan/cartan/internal/formula/typed"
 )
 
@@ -65,6 +66,9 @@ func (g *Context) fixed(what string, v *node) float64 {
 	switch c := g.ClassOf(v); {
 	case c.Has(flow.Changing):
 		g.At.Fail("Use a constant.", "%s depends on t or on a state, but shapes are settled before the run", what)
+	case c.Has(flow.OnCounter):
+		g.At.Fail("Use a constant. To pick by a counter k, keep a row for each occurrence and write table[k].",
+			"%s depends on the counter of an event, but shapes are settled before the run", what)
 	case c.Has(flow.OnMember):
 		g.At.Fail("Use a constant, and make one run for each value with --set.",
 			"%s depends on a name of [sweep] or [find], which may not set a shape", what)
@@ -132,6 +136,9 @@ func (g *Context) commonShape(what string, operands ...*node) shape {
 				remedy = columnRemedy
 			}
 			g.refusePair(remedy, what, widest, v)
+		} else if rowAndColumn(widest, v) {
+			g.notice(what + " combines a row and a column entry by entry, as NumPy does with vectors. MATLAB would make a matrix. For that, write " +
+				"outer(ones(n), a) for the row a and outer(b, ones(n)) for the column b, and give a sum over it an axis. Otherwise drop the transpose.")
 		}
 	}
 	return typed.ShapeOf(widest.Dims, operands...)
@@ -144,4 +151,20 @@ func (g *Context) refusePair(remedy, what string, x, y *node) {
 // refuseAmbiguous refuses something that users of NumPy and of MATLAB would expect different values of.
 func (g *Context) refuseAmbiguous(remedy, what string) {
 	g.At.Fail(remedy, "NumPy and MATLAB read %s differently", what)
+}
+
+// rowAndColumn reports whether MATLAB would take one of two vectors for a row, and the other for a column.
+func rowAndColumn(x, y *node) bool {
+	switch {
+	case !x.IsVector() || !y.IsVector() || x.Entries() == 1 || y.Entries() == 1:
+		return false
+	case x.Layout != syntax.Listed && y.Layout != syntax.Listed:
+		return isRow(x) != isRow(y)
+	}
+	return x.Turn == typed.Turned && y.Turn == typed.Unturned || x.Turn == typed.Unturned && y.Turn == typed.Turned
+}
+
+// isRow takes a vector for a column, unless it is transposed or its brackets make it a row.
+func isRow(v *node) bool {
+	return v.Turn != typed.MadeColumn && (v.Turn == typed.Turned) != (v.Layout == syntax.Beside)
 }

@@ -1,12 +1,19 @@
 package function
 
 import (
+	"fmt"
+
 	"github.com/cartan/cartan/internal/formula/scalar"
 	"github.com/cartan/cartan/internal/formula/syntax"
+	"github.com/cartan/cartan/internal/formula/typed"
 )
 
 // Binary is the operation n on the values of its two sides.
 func Binary(g *Context, n *syntax.Binary, x, y *node) *node {
+	if n.LikeSign {
+		g.notice(fmt.Sprintf("this %s joins two terms into one entry, as in NumPy, since the bracket has commas. MATLAB would start a new entry. "+
+			"Put a comma before it for two entries, or a space after it for one.", n.Op))
+	}
 	open, closed := followProduct(g, n, x, y)
 	v := binary(g, n.Op, x, y)
 	v.Product, v.Closed, v.Mask = open, closed, n.Op == syntax.And || n.Op == syntax.Or || x.Mask && y.Mask
@@ -26,8 +33,7 @@ var (
 	}
 	realArithmetic = map[syntax.Op]func(x, y expr) expr{
 		syntax.Pow: expr.Pow, syntax.EntryPow: expr.Pow, syntax.Mod: expr.Mod,
-		// Taking the remainder off first keeps x = y·(x // y) + x % y, however x / y is rounded.
-		syntax.FloorDiv:  func(x, y expr) expr { return scalar.Round(x.Sub(x.Mod(y)).Div(y)) },
+		syntax.FloorDiv:  scalar.FloorDiv,
 		syntax.And:       func(x, y expr) expr { return isTrue(x).Mul(isTrue(y)) },
 		syntax.Or:        func(x, y expr) expr { return x.Select(x.Graph().Const(1), isTrue(y)) },
 		syntax.Less:      expr.Less,
@@ -55,6 +61,11 @@ func binary(g *Context, op syntax.Op, x, y *node) *node {
 			}
 			return scalar.Real(e[0].Equal(e[1]))
 		}, x, y)
+	case x.Op == "abs" && x.Operands[0].Complex && y == g.Number(2) && (op == syntax.Pow || op == syntax.EntryPow):
+		// The square has no digits wherever the plain formula for abs has none, so it is spared the care for extreme sizes.
+		return applyReal(g, "abs2", x.Operands[0], func(z entry) expr { return z.Abs2().Sqrt().Pow(g.Const(2)) })
+	case op == syntax.Add, op == syntax.Sub:
+		return combine(g, op.String(), x, y, func(x, y entry) entry { return arithmetic[op](x, y).Each(g.Builder().CompleteSquare) })
 	case realArithmetic[op] == nil, arithmetic[op] != nil && (x.Complex || y.Complex):
 		return combine(g, op.String(), x, y, arithmetic[op])
 	}
@@ -69,14 +80,14 @@ func refuseAmbiguousOperands(g *Context, op syntax.Op, x, y *node) {
 			op.String()+" between "+x.String()+" and "+y.String())
 	case op == syntax.Mul && arrays && x.Layout != y.Layout && x.Layout != syntax.Listed && y.Layout != syntax.Listed:
 		g.refuseAmbiguous("Write outer(a, b) for the matrix, dot(a, b) for the number, or a .* b for the product by entry.", "* between a row and a column")
-	case op == syntax.Mul && arrays && x.Row != y.Row:
+	case op == syntax.Mul && arrays && (x.Turn == typed.Unturned) != (y.Turn == typed.Unturned):
 		g.refuseAmbiguous("Write outer(a, b) for the matrix, dot(a, b) for the number, or drop the transpose for the product by entry.",
 			"* between a vector and a transposed one")
 	case op == syntax.Div && y.IsMatrix():
 		g.refuseAmbiguous("Write A @ inv(B) or solve(B, A) for the matrix quotient, or A ./ B for the quotient by entry.", "/ by a matrix")
 	case op == syntax.Pow && matrices:
 		g.refuseAmbiguous("Write A @ A, matrix_power or expm for a matrix power, or hadamard(A, A) or A .^ 2 for the power by entry.", "^ with a matrix")
-	case op == syntax.MatMul && y.Row:
+	case op == syntax.MatMul && y.Turn != typed.Unturned:
 		g.refuseAmbiguous("Write outer(a, b) for the matrix, or drop the transpose.", "a transposed vector to the right of @")
 	}
 }

@@ -51,7 +51,7 @@ func inner(g *Context, what string, x, y *node) *node {
 	if !slices.Equal(x.Dims, y.Dims) {
 		g.refusePair("Give both the same shape.", what, x, y)
 	}
-	return reduce(g, product(g, x, y), adding)
+	return reduce(g, g.Zip("*", typed.ShapeOf(x.Dims, x, y), func(e []entry) entry { return e[0].Mul(e[1]) }, x, y), adding)
 }
 
 func cross(g *Context, x, y *node) *node {
@@ -92,7 +92,7 @@ func matmul(g *Context, x, y *node) *node {
 		return inner(g, "@", x, y)
 	}
 	v := multiply(g, slices.Concat(x.Dims[:last], y.Dims[1:]), x, y, flow.Product(x.Dims[:last]), y.Dims[0], flow.Product(y.Dims[1:]))
-	v.Row = x.Row
+	v.Turn = x.Turn
 	return v
 }
 
@@ -127,7 +127,19 @@ func multiply(g *Context, dims []int, x, y *node, m, k, n int) *node {
 }
 
 // kron is the Kronecker product. Its entries are those of the outer product, in another order.
-func kron(g *Context, x, y *node) *node {
+func kron(g *Context, c call) *node {
+	args := c.values()
+	x, y := args[0], args[1]
+	mayBeColumn := func(i int) bool {
+		return args[i].IsVector() && args[i].Entries() > 1 && !isRow(args[i]) && (!isBracket(c.args[i]) || isColumn(c.args[i]))
+	}
+	if rowAndColumn(x, y) {
+		g.notice("kron of a row and a column is one long vector here, as in NumPy. MATLAB would make a matrix. " +
+			"For that, write outer(column, row). Otherwise drop the transpose.")
+	} else if mayBeColumn(0) && y.IsMatrix() || x.IsMatrix() && mayBeColumn(1) {
+		g.notice("kron takes a vector beside a matrix for a row, as NumPy does. In MATLAB it may be a column. " +
+			"Write [v] for the row, or [v].T for the column.")
+	}
 	m, n := x.Extent()
 	p, q := y.Extent()
 	blocks := arrangeRows(g, m*p, n*q, func(runs lower.Runs, row int) lower.Runs {

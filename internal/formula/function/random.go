@@ -6,25 +6,38 @@ import (
 	"github.com/cartan/cartan/internal/formula/flow"
 )
 
-// The draws of randn are part of the file format: a change here changes results. They use only operations that
-// IEEE 754 rounds exactly, and each product is converted so that no compiler fuses it with a sum.
+// The draws of rand and randn are part of the file format: a change here changes results. They use only operations
+// that IEEE 754 rounds exactly, and each product is converted so that no compiler fuses it with a sum.
 
-func randn(g *Context, args ...*node) *node {
-	seed := args[0]
-	if g.needRealNumber("the seed of randn", seed); g.ClassOf(seed).Has(flow.Changing) {
-		g.At.Fail("Use a constant seed, or one from [sweep].", "the seed of randn changes during the run, but randn is a fixed draw, not noise")
-	}
-	s := shape{Dims: g.sizes("randn", args[1:]...), Gridded: seed.Gridded || g.Grid.Sites > 0 && !g.Siteless}
-	draw := func(out []float64, in [][]float64, site int) error {
-		// Adding zero makes −0 the seed 0.
-		key := mix(mix(math.Float64bits(in[0][0]+0)) + uint64(site))
-		for i := range out {
-			out[i] = normal(mix(key + uint64(i)))
+// randomArray is a function whose entries are draw(key), for keys that depend on the seed, the site and the entry.
+func randomArray(name string, draw func(key uint64) float64) Function {
+	f := ofSome(name+"(seed, n) or "+name+"(seed, n, m)", 2, 3, func(g *Context, args ...*node) *node {
+		seed := args[0]
+		g.need(!seed.IsMatrix() && !seed.Complex, "the seed of "+name, "a real number, or a list of them", seed)
+		if g.ClassOf(seed).Has(flow.Changing) {
+			g.At.Fail("Use a constant seed, or one from [sweep]. For fresh numbers at each event, give the event a counter k and use the seed [1, k].",
+				"the seed of %s changes during the run, but %[1]s is a fixed draw, not noise", name)
 		}
-		return nil
-	}
-	return g.Invoke(flow.Call{Name: "randn", Start: func(int) flow.Routine { return draw }}, s, seed)
+		var routine flow.Routine = func(out []float64, in [][]float64, site int) error {
+			var key uint64
+			for _, x := range in[0] {
+				key = mix(key + math.Float64bits(x+0)) // adding zero makes −0 the seed 0
+			}
+			key = mix(key + uint64(site))
+			for i := range out {
+				out[i] = draw(mix(key + uint64(i)))
+			}
+			return nil
+		}
+		s := shape{Dims: g.sizes(name, args[1:]...), Gridded: seed.Gridded || g.Grid.Sites > 0 && !g.Siteless}
+		return g.Invoke(flow.Call{Name: name, Start: func(int) flow.Routine { return routine }}, s, seed)
+	})
+	f.Random = true
+	return f
 }
+
+// uniform returns a key's number in [0, 1). It is independent of the key's normal number, which starts from key + 1.
+func uniform(key uint64) float64 { return float64(mix(key)>>11) / (1 << 53) }
 
 // mix is one step of SplitMix64.
 func mix(x uint64) uint64 {
@@ -36,12 +49,12 @@ func mix(x uint64) uint64 {
 
 // normal returns a key's standard normal number, by Marsaglia's polar method.
 func normal(key uint64) float64 {
-	uniform := func() float64 {
+	signed := func() float64 {
 		key++
 		return float64(int64(mix(key))>>11) / (1 << 52)
 	}
 	for {
-		u, v := uniform(), uniform()
+		u, v := signed(), signed()
 		if s := float64(u*u) + float64(v*v); s > 0 && s < 1 {
 			return u * math.Sqrt(-2*portableLog(s)/s)
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/cartan/cartan/internal/formula/lower"
 	"github.com/cartan/cartan/internal/formula/syntax"
+	"github.com/cartan/cartan/internal/formula/typed"
 )
 
 // JoinRemedy is for a list of matrices that was meant to be one matrix.
@@ -139,6 +140,10 @@ func Bracket(g *Context, n *syntax.Array, items []*node) *node {
 			"vectors side by side may be columns or one long row")
 	}
 	v := List(g, items)
+	if n.Layout == syntax.Listed && len(items) > 1 && v.IsMatrix() && slices.ContainsFunc(items, func(v *node) bool { return v.Turn != typed.Unturned }) {
+		g.notice("the vectors in this bracket are the rows of a matrix, as in NumPy, and their transposes change nothing. MATLAB would put them side by side. " +
+			"Write column_stack(u, v) for columns, hstack(u, v) for one long vector, or [u, v] for rows.")
+	}
 	if v.IsVector() && len(items) > 1 {
 		v.Layout = n.Layout
 	}

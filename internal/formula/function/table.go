@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cartan/cartan/internal/file/suggest"
-	"github.com/cartan/cartan/internal/formula/fault"
 	"github.com/cartan/cartan/internal/formula/lower"
 	"github.com/cartan/cartan/internal/formula/scalar"
 	"github.com/cartan/cartan/internal/formula/syntax"
@@ -15,55 +13,56 @@ import (
 
 // table lists every function that formulas can call.
 var table = map[string]Function{
-	"sin":       byEntry("sin", expr.Sin, entry.Sin),
-	"cos":       byEntry("cos", expr.Cos, entry.Cos),
-	"tan":       byEntry("tan", expr.Tan, entry.Tan),
-	"asin":      byEntry("asin", expr.Asin, entry.Asin),
-	"acos":      byEntry("acos", expr.Acos, entry.Acos),
-	"atan":      byEntry("atan", expr.Atan, entry.Atan),
-	"sinh":      byEntry("sinh", expr.Sinh, entry.Sinh),
-	"cosh":      byEntry("cosh", expr.Cosh, entry.Cosh),
-	"tanh":      byEntry("tanh", expr.Tanh, entry.Tanh),
-	"sech":      byEntry("sech", scalar.Sech, entry.Sech),
-	"asinh":     byEntry("asinh", expr.Asinh, entry.Asinh),
-	"acosh":     byEntry("acosh", expr.Acosh, entry.Acosh),
-	"atanh":     byEntry("atanh", expr.Atanh, entry.Atanh),
-	"exp":       byEntry("exp", expr.Exp, entry.Exp),
-	"log":       byEntry("log", expr.Log, entry.Log),
-	"sqrt":      byEntry("sqrt", expr.Sqrt, entry.Sqrt),
-	"sign":      byEntry("sign", expr.Sign, entry.Sign),
-	"floor":     byEntry("floor", expr.Floor, nil),
-	"ceil":      byEntry("ceil", func(x expr) expr { return x.Neg().Floor().Neg() }, nil),
-	"round":     byEntry("round", scalar.Round, nil),
-	"cbrt":      byEntry("cbrt", cbrt, nil),
-	"expm1":     byEntry("expm1", expr.Expm1, nil),
-	"log1p":     byEntry("log1p", expr.Log1p, nil),
-	"log2":      logarithmTo("log2", 2),
-	"log10":     logarithmTo("log10", 10),
-	"cot":       reciprocal("cot", expr.Tan, entry.Tan),
-	"sec":       reciprocal("sec", expr.Cos, entry.Cos),
-	"csc":       reciprocal("csc", expr.Sin, entry.Sin),
-	"coth":      reciprocal("coth", expr.Tanh, entry.Tanh),
-	"csch":      reciprocal("csch", expr.Sinh, entry.Sinh),
-	"erf":       byRoutine("erf", math.Erf),
-	"erfc":      byRoutine("erfc", math.Erfc),
-	"deg2rad":   byEntry("deg2rad", func(x expr) expr { return x.Scale(math.Pi / 180) }, nil),
-	"rad2deg":   byEntry("rad2deg", func(x expr) expr { return x.Scale(180 / math.Pi) }, nil),
-	"square":    ofOne("square(a)", func(g *Context, v *node) *node { return product(g, v, v) }),
-	"power":     operator("power(a, b)", syntax.EntryPow),
-	"hypot":     byRealPair("hypot(a, b)", hypot),
-	"clip":      ofSome("clip(a, low, high)", 3, 3, clip),
-	"heaviside": ofSome("heaviside(a) or heaviside(a, at_zero)", 1, 2, heaviside),
-	"conj":      byEntry("conj", func(x expr) expr { return x }, entry.Conj),
-	"abs":       toReal("abs", entry.Abs),
-	"angle":     toReal("angle", entry.Angle),
-	"real":      toReal("real", func(z entry) expr { return z.Re }),
-	"imag":      toReal("imag", func(z entry) expr { return z.Im }),
-	"atan2":     byRealPair("atan2(y, x)", expr.Atan2),
-	"mod":       byRealPair("mod(a, b)", expr.Mod),
-	"where":     ofSome("where(condition, a, b)", 3, 3, where),
-	"min":       extremum("min", expr.Min),
-	"max":       extremum("max", expr.Max),
+	"sin":            byEntry("sin", expr.Sin, entry.Sin),
+	"cos":            byEntry("cos", expr.Cos, entry.Cos),
+	"tan":            byEntry("tan", expr.Tan, entry.Tan),
+	"asin":           byEntry("asin", expr.Asin, entry.Asin),
+	"acos":           byEntry("acos", expr.Acos, entry.Acos),
+	"atan":           byEntry("atan", expr.Atan, entry.Atan),
+	"sinh":           byEntry("sinh", expr.Sinh, entry.Sinh),
+	"cosh":           byEntry("cosh", expr.Cosh, entry.Cosh),
+	"tanh":           byEntry("tanh", expr.Tanh, entry.Tanh),
+	"sech":           byEntry("sech", scalar.Sech, entry.Sech),
+	"asinh":          byEntry("asinh", expr.Asinh, entry.Asinh),
+	"acosh":          byEntry("acosh", expr.Acosh, entry.Acosh),
+	"atanh":          byEntry("atanh", expr.Atanh, entry.Atanh),
+	"exp":            byEntry("exp", expr.Exp, entry.Exp),
+	"log":            byEntry("log", expr.Log, entry.Log),
+	"sqrt":           byEntry("sqrt", expr.Sqrt, entry.Sqrt),
+	"sign":           byEntry("sign", expr.Sign, entry.Sign),
+	"floor":          byEntry("floor", expr.Floor, nil),
+	"ceil":           byEntry("ceil", func(x expr) expr { return x.Neg().Floor().Neg() }, nil),
+	"round":          byEntry("round", scalar.Round, nil),
+	"cbrt":           byEntry("cbrt", expr.Cbrt, nil),
+	"expm1":          byEntry("expm1", expr.Expm1, nil),
+	"log1p":          byEntry("log1p", expr.Log1p, nil),
+	"log2":           logarithm("log2", expr.Log2, math.Ln2),
+	"log10":          logarithm("log10", expr.Log10, math.Ln10),
+	"cot":            reciprocal("cot", expr.Tan, entry.Tan),
+	"sec":            reciprocal("sec", expr.Cos, entry.Cos),
+	"csc":            reciprocal("csc", expr.Sin, entry.Sin),
+	"coth":           reciprocal("coth", expr.Tanh, entry.Tanh),
+	"csch":           reciprocal("csch", expr.Sinh, entry.Sinh),
+	"erf":            byRoutine("erf", math.Erf),
+	"erfc":           byRoutine("erfc", math.Erfc),
+	"deg2rad":        byEntry("deg2rad", func(x expr) expr { return x.Scale(math.Pi / 180) }, nil),
+	"rad2deg":        byEntry("rad2deg", func(x expr) expr { return x.Scale(180 / math.Pi) }, nil),
+	"square":         ofOne("square(a)", func(g *Context, v *node) *node { return product(g, v, v) }),
+	"power":          operator("power(a, b)", syntax.EntryPow),
+	"hypot":          byRealPair("hypot(a, b)", scalar.Hypot),
+	"math.remainder": byRealPair("math.remainder(a, b)", scalar.Remainder),
+	"clip":           ofSome("clip(a, low, high)", 3, 3, clip),
+	"heaviside":      ofSome("heaviside(a) or heaviside(a, at_zero)", 1, 2, heaviside),
+	"conj":           byEntry("conj", func(x expr) expr { return x }, entry.Conj),
+	"abs":            toReal("abs", entry.Abs),
+	"angle":          toReal("angle", entry.Angle),
+	"real":           toReal("real", func(z entry) expr { return z.Re }),
+	"imag":           toReal("imag", func(z entry) expr { return z.Im }),
+	"atan2":          byRealPair("atan2(y, x)", expr.Atan2),
+	"mod":            byRealPair("mod(a, b)", expr.Mod),
+	"where":          ofSome("where(condition, a, b)", 3, 3, where),
+	"min":            extremum("min", expr.Min),
+	"max":            extremum("max", expr.Max),
 
 	"dot":       ofTwo("dot(a, b)", dot),
 	"vdot":      ofTwo("vdot(a, b)", vdot),
@@ -97,7 +96,7 @@ var table = map[string]Function{
 	"logm":         matrixFunction("logm", logm[float64], logm[complex128]),
 	"sqrtm":        matrixFunction("sqrtm", sqrtm[float64], sqrtm[complex128]),
 	"eigvalsh":     ofOne("eigvalsh(A)", eigvalsh),
-	"kron":         ofTwo("kron(A, B)", kron),
+	"kron":         ofSyntax("kron(A, B)", 2, 2, kron),
 	"matmul":       operator("matmul(A, B)", syntax.MatMul),
 	"matrix_power": ofTwo("matrix_power(A, k)", matrixPower),
 	"orth":         ofOne("orth(A)", orth),
@@ -115,7 +114,8 @@ var table = map[string]Function{
 	"hstack":       stacking("hstack", hstack),
 	"vstack":       stacking("vstack", vstack),
 	"column_stack": stacking("column_stack", columnStack),
-	"randn":        ofSome("randn(seed, n) or randn(seed, n, m)", 2, 3, randn).random(),
+	"randn":        randomArray("randn", normal),
+	"rand":         randomArray("rand", uniform),
 
 	"len":     ofOne("len(a)", length),
 	"size":    ofOne("size(v)", size),
@@ -127,7 +127,7 @@ var table = map[string]Function{
 	"block":       ofSyntax("block([[A, B], [C, D]])", 1, 1, block),
 	"concatenate": ofSyntax("concatenate([a, b]) or concatenate([A, B], axis)", 1, 2, concatenate).named("_ axis"),
 	"load":        ofSyntax("load('file')", 1, 1, loadFile).named("_ delimiter"),
-	"interp":      ofSome("interp(x, xs, ys)", 3, 3, interp),
+	"interp":      ofSyntax("interp(x, xs, ys) or interp(x, xs, ys, kind='cubic')", 3, 3, interp).named("_ _ _ kind"),
 
 	"shift":      ofSome("shift(a, k, axis)", 2, 3, shift).named("_ k axis").gridded(),
 	"laplacian":  ofTwo("laplacian(a, spacing)", laplacian).gridded(),
@@ -139,14 +139,6 @@ var table = map[string]Function{
 	"per_site":   ofSyntax("per_site(a)", 1, 1, perSite).gridded(),
 }
 
-// substitutes say how to write functions that people bring from elsewhere.
-var substitutes = map[string]string{
-	"circshift": "roll(a, k)", "mldivide": "solve(A, b)", "interp1": "interp(x, xs, ys)", "sinc": "where(x == 0, 1, sin(pi * x) / (pi * x))",
-	"eig": "eigvalsh(A), for a symmetric or Hermitian A", "eigh": "eigvalsh(A) for the eigenvalues", "eigvals": "eigvalsh(A), for a symmetric or Hermitian A",
-	"skew": "hat(v)", "rand": "randn(seed, n)", "if": "where(condition, a, b)", "step": "heaviside(a)", "sgn": "sign(a)",
-	"length": "len(v), or shape(A)[1] for the columns", "commutator": "A @ B - B @ A", "fix": "sign(a) * floor(abs(a))", "int": "floor(a)",
-}
-
 // Named returns the function with a name, if there is one.
 func Named(name string) (f Function, ok bool) {
 	f, ok = table[name]
@@ -155,14 +147,3 @@ func Named(name string) (f Function, ok bool) {
 
 // Names lists all functions, in order.
 func Names() []string { return slices.Sorted(maps.Keys(table)) }
-
-// RefuseUnknown refuses a call of a function that does not exist, and says what may have been meant.
-func RefuseUnknown(name string, at fault.Place) {
-	remedy := "The page on formulas in the manual lists the functions."
-	if substitute, ok := substitutes[name]; ok {
-		remedy = "Write " + substitute + "."
-	} else if nearest, ok := suggest.Nearest(name, Names()); ok {
-		remedy = "Did you mean " + nearest + "?"
-	}
-	at.Fail(remedy, "there is no function %s", name)
-}

@@ -23,11 +23,11 @@ type Window = func(dst []float64, t float64, y []float64, at, site, n int)
 // A Machine holds one goroutine's members and scratch space.
 type Machine struct {
 	// Overshoots is that of the horizon, if time is coarse.
-	Overshoots     []float64
-	width, threads int
-	parameters     []float64
-	runners        map[*plan.Program]*runner
-	loading        []action
+	Overshoots        []float64
+	width, threads    int
+	parameters        []float64
+	runners           map[*plan.Program]*runner
+	loading, counting []action
 }
 
 // An action is a step that is bound to memory. It works on the members from lo up to hi.
@@ -47,6 +47,7 @@ func (m *Machine) runner(p *plan.Program) *runner {
 		r := newRunner(p, m.width, m.threads, nil)
 		r.memory[plan.Parameters], r.running = m.parameters, r.bind(p.Running...)
 		m.runners[p], m.loading = r, append(m.loading, r.bind(p.Loading...)...)
+		m.counting = append(m.counting, r.bind(p.Counting...)...)
 	}
 	return m.runners[p]
 }
@@ -77,6 +78,39 @@ func (m *Machine) Load(lane int, parameters []float64) {
 	for _, load := range m.loading {
 		load(lane, lane+1)
 	}
+	m.recount(lane)
+}
+
+// Count sets the float of a lane's parameters that is a counter. What depends on the member alone is not computed again.
+func (m *Machine) Count(lane, offset int, number float64) {
+	m.parameters[offset*m.width+lane] = number
+	m.recount(lane)
+}
+
+func (m *Machine) recount(lane int) {
+	for _, count := range m.counting {
+		count(lane, lane+1)
+	}
+}
+
+// Explain returns a sentence on why a program gives NaN for a lane's member at t and y, or "" if it knows of no
+// reason. Here y is contiguous. It is for failures, and may be slow.
+func (m *Machine) Explain(p *plan.Program, t float64, y []float64, lane int) string {
+	if p == nil || p.Explanation == nil {
+		return ""
+	}
+	program, explain := p.Explanation()
+	if program == nil {
+		return ""
+	}
+	single, parameters := New(1, 1, len(m.parameters)/m.width), make([]float64, len(m.parameters)/m.width)
+	for i := range parameters {
+		parameters[i] = m.parameters[i*m.width+lane]
+	}
+	block, output := single.Bind(program), make([]float64, program.Size)
+	single.Load(0, parameters)
+	block(output, []float64{t}, y, 0, 1)
+	return explain(output)
 }
 
 // Horizon returns the horizon that runs a lookahead program, or nil if that is nil. Call it before the first Load.

@@ -52,7 +52,7 @@ func (p *planner) hoistable(stores []flow.Store, when flow.Frequency) (found []f
 	seen := map[flow.LaneExpr]bool{}
 	var visit func(e flow.LaneExpr)
 	visit = func(e flow.LaneExpr) {
-		operands := e.Operands()
+		operands := flow.Usual(e.Expr).Operands()
 		if seen[e] || len(operands) == 0 {
 			return
 		}

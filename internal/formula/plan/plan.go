@@ -24,8 +24,11 @@ type Program struct {
 	Local bool
 	// Memory lists the arrays that steps refer to by number. It starts with those that the caller gives.
 	Memory []*flow.Buffer
-	// Loading runs for each member, and Running for each call.
-	Loading, Running []Step
+	// Loading runs for each member, Counting after that and whenever a counter changes, and Running for each call.
+	Loading, Counting, Running []Step
+	// Explanation may be nil. It returns a program of the same inputs, and a function that tells from the output of
+	// that why this one gives NaN. That text is empty if nothing is known.
+	Explanation func() (*Program, func(output []float64) string)
 }
 
 // The numbers of the arrays that a program's caller gives.
@@ -68,7 +71,7 @@ func New(g *flow.Graph, output *flow.Buffer, hot bool) *Program {
 	program := &Program{Size: output.Size, Memory: make([]*flow.Buffer, GivenArrays), Local: true, Wide: g.Grid.Sites == 0}
 	p := &planner{
 		Graph: g, program: program, hot: hot, calls: &sequence{done: map[*flow.Buffer]bool{output: true}}, spare: leastSpare + copiesHoisted*g.State.Size,
-		arrays: map[*flow.Buffer]int{output: Output, g.Time: Time, g.State: State, g.StepStart: State, g.Parameters: Parameters},
+		arrays: map[*flow.Buffer]int{output: Output, g.Time: Time, g.State: State, g.StepStart: State, g.Parameters: Parameters, g.Counters: Parameters},
 	}
 	last := p.steps(output, flow.EachCall)
 	program.Running, program.Local = append(p.calls.steps, last...), program.Local && len(last) == 1
@@ -100,6 +103,8 @@ func (p *planner) require(buf *flow.Buffer) {
 	to.done[buf] = true
 	if steps := p.steps(buf, when); when == flow.EachMember {
 		p.program.Loading = append(p.program.Loading, steps...)
+	} else if when == flow.EachOccurrence && p.hot {
+		p.program.Counting = append(p.program.Counting, steps...)
 	} else {
 		to.steps = append(to.steps, steps...)
 	}

@@ -76,7 +76,22 @@ func (z Entry) Div(w Entry) Entry {
 	case w.IsReal():
 		return Entry{z.Re.Div(w.Re), z.Im.Div(w.Re)}
 	}
-	return z.Mul(w.Conj()).Div(Real(w.Abs2()))
+	product, square := z.Mul(w.Conj()), w.Abs2()
+	isExtreme := IsExtreme(square, z.constant(1)).Add(IsExtreme(product.Size(), z.Size()))
+	return Rarely(isExtreme, func() Entry { return z.divideWithoutSquares(w) }, product.Div(Real(square)))
+}
+
+// divideWithoutSquares is Smith's division, which first divides both sides by the larger part of w.
+func (z Entry) divideWithoutSquares(w Entry) Entry {
+	upright := w.Re.Abs().Less(w.Im.Abs())
+	z, w = Choose(upright, z.overI(), z), Choose(upright, w.overI(), w)
+	ratio := w.Im.Equal(z.constant(0)).Select(z.constant(0), w.Im.Div(w.Re))
+	// Halving keeps the sums finite.
+	half := z.constant(0x1p1000).Less(z.Size().Max(w.Size())).Select(z.constant(0.5), z.constant(1))
+	z, w = z.Scale(half), w.Scale(half)
+	divisor := w.Im.MulAdd(ratio, w.Re)
+	quotient := Entry{z.Im.MulAdd(ratio, z.Re), z.Re.Neg().MulAdd(ratio, z.Im)}
+	return Choose(ratio.Equal(z.constant(0)), z, quotient).Div(Real(divisor))
 }
 
 // Choose is z where the condition is not zero, and w elsewhere.
@@ -93,18 +108,47 @@ func (z Entry) Abs() expr {
 	if z.IsReal() {
 		return z.Re.Abs()
 	}
-	return z.Abs2().Sqrt()
+	return Hypot(z.Re, z.Im)
 }
 
-func (z Entry) Sign() Entry { return Choose(z.IsZero(), z, z.Div(Real(z.Abs()))) }
+// Size is |Re z| + |Im z|, which is within a factor √2 of |z| and cheaper.
+func (z Entry) Size() expr { return z.Re.Abs().Add(z.Im.Abs()) }
 
-func (z Entry) Exp() Entry { return Entry{z.Im.Cos(), z.Im.Sin()}.Scale(z.Re.Exp()) }
-func (z Entry) Log() Entry { return Entry{z.Abs().Log(), z.Angle()} }
+func (z Entry) Sign() Entry {
+	return z.withExtremes(func(z Entry, _ expr) Entry { return Choose(z.IsZero(), z, z.Div(Real(z.Abs2().Sqrt()))) })
+}
+
+// Exp takes two factors where exp(Re z) overflows, since its product with a sine may not.
+func (z Entry) Exp() Entry {
+	turn := Entry{z.Im.Cos(), z.Im.Sin()}
+	return Rarely(z.constant(largestExponent).Less(z.Re), func() Entry { return turn.timesExp(z.Re, 1) }, turn.Scale(z.Re.Exp()))
+}
+
+// largestExponent is a little below the logarithm of the largest float.
+const largestExponent = 709
+
+// timesExp is z·c·exp(x) for a large x. A part that is zero stays so.
+func (z Entry) timesExp(x expr, c float64) Entry {
+	root := x.Scale(0.5).Exp()
+	return z.Each(func(part expr) expr { return part.Select(part.Scale(c).Mul(root).Mul(root), part) })
+}
+
+// Log adds what the rounding of r = |z| has lost, (|z|² − r²)/2r², which near z = 1 is most of the real part.
+func (z Entry) Log() Entry {
+	size := z.withExtremes(func(z Entry, scale expr) Entry {
+		r := z.Abs2().Sqrt()
+		lost := z.Re.Sub(r).Mul(z.Re.Add(r)).Add(z.Im.Mul(z.Im)).Div(z.Abs2().Scale(2))
+		return Real(r.Log().Add(lost.Equal(lost).Select(lost, z.constant(0))).Sub(scale.Log()))
+	})
+	return Entry{size.Re, z.Angle()}
+}
 
 // Sqrt first finds the larger part of the root, √((|z| + |Re z|)/2), in which nothing cancels.
 func (z Entry) Sqrt() Entry {
 	zero := z.constant(0)
-	large := z.Abs().Add(z.Re.Abs()).Scale(0.5).Sqrt()
+	large := z.withExtremes(func(z Entry, scale expr) Entry {
+		return Real(z.Abs2().Sqrt().Add(z.Re.Abs()).Scale(0.5).Sqrt().Div(scale.Sqrt()))
+	}).Re
 	small := large.Equal(zero).Select(zero, z.Im.Div(large).Scale(0.5))
 	left := Entry{small.Abs(), z.Im.Less(zero).Select(large.Neg(), large)}
 	return Choose(z.Re.Less(zero), left, Entry{large, small})
@@ -132,11 +176,18 @@ func (z Entry) Pow(w Entry) Entry {
 }
 
 func (z Entry) Sinh() Entry {
-	return Entry{times(z.Re.Sinh(), z.Im.Cos()), times(z.Re.Cosh(), z.Im.Sin())}
+	return z.hyperbolic(z.Re.Sinh(), z.Re.Cosh(), z.Re.Sign(), z.constant(1))
+}
+func (z Entry) Cosh() Entry {
+	return z.hyperbolic(z.Re.Cosh(), z.Re.Sinh(), z.constant(1), z.Re.Sign())
 }
 
-func (z Entry) Cosh() Entry {
-	return Entry{times(z.Re.Cosh(), z.Im.Cos()), times(z.Re.Sinh(), z.Im.Sin())}
+// hyperbolic is a·cos y + i·b·sin y, for z = x + iy. For a large x, a and b are exp|x|/2 with the given signs.
+func (z Entry) hyperbolic(a, b, signA, signB expr) Entry {
+	cos, sin := z.Im.Cos(), z.Im.Sin()
+	return Rarely(z.constant(largestExponent).Less(z.Re.Abs()), func() Entry {
+		return Entry{times(signA, cos), times(signB, sin)}.timesExp(z.Re.Abs(), 0.5)
+	}, Entry{times(a, cos), times(b, sin)})
 }
 
 // Tanh and Sech are written so that a large real part does not overflow.
@@ -154,7 +205,7 @@ func Sech(x expr) expr { return x.Graph().Const(1).Div(x.Cosh()) }
 func (z Entry) Sin() Entry   { return z.timesI().Sinh().overI() }
 func (z Entry) Cos() Entry   { return z.timesI().Cosh() }
 func (z Entry) Tan() Entry   { return z.timesI().Tanh().overI() }
-func (z Entry) Atan() Entry  { return z.overI().Atanh().timesI() }
+func (z Entry) Atan() Entry  { return z.swap().Atanh().swap() }
 func (z Entry) Asinh() Entry { return Entry{z.Im, z.Re}.Asin().swap() }
 func (z Entry) swap() Entry  { return Entry{z.Im, z.Re} }
 
@@ -179,24 +230,19 @@ func (z Entry) Acosh() Entry {
 	return Entry{minus.Conj().Mul(plus).Re.Asinh(), minus.Im.Atan2(plus.Re).Scale(2)}
 }
 
+// Atanh is ½ log((1 + z)/(1 − z)). Far from 0 that is 1/z ± iπ/2. A point on a cut counts as lying above it.
 func (z Entry) Atanh() Entry {
-	x := z.Re.Abs()
-	gap := Entry{z.constant(1).Sub(x), z.Im}
-	return Entry{
+	x, zero, one := z.Re.Abs(), z.constant(0), z.constant(1)
+	gap, side := Entry{one.Sub(x), z.Im}, z.Im.Less(zero).Select(one.Neg(), one)
+	usual := Entry{
 		x.Scale(4).Div(gap.Abs2()).Log1p().Mul(z.Re.Sign()).Scale(0.25),
-		z.Im.Scale(2).Atan2(gap.Re.Mul(x.Plus(1)).Sub(z.Im.Mul(z.Im))).Scale(0.5),
+		z.Im.Abs().Scale(2).Atan2(gap.Re.Mul(x.Plus(1)).Sub(z.Im.Mul(z.Im))).Scale(0.5).Mul(side),
 	}
+	return Rarely(IsExtreme(gap.Abs2(), one), func() Entry {
+		nearPole := Entry{gap.Abs().Log().Plus(-math.Ln2).Mul(z.Re.Sign()).Scale(-0.5), usual.Im}
+		return Choose(gap.Size().Less(one), nearPole, Entry{z.Inverse().Re, side.Scale(math.Pi / 2)})
+	}, usual)
 }
-
-// Round rounds to a whole number, and takes a half to the even neighbour.
-func Round(x expr) expr {
-	below, half := x.Floor(), x.Graph().Const(0.5)
-	isOdd, rest := below.Sub(below.Scale(0.5).Floor().Scale(2)), x.Sub(below)
-	return below.Add(rest.Equal(half).Select(isOdd, half.Less(rest)))
-}
-
-// Quotient is ⌊i/n⌋ for a whole number i. Adding a half keeps the product clear of whole numbers, however it is rounded.
-func Quotient(i expr, n int) expr { return i.Plus(0.5).Scale(1 / float64(n)).Floor() }
 
 // JoinAll joins entries in a balanced tree, whose leaves are short chains that a kernel can fuse with products.
 func JoinAll(entries []Entry, join func(z, w Entry) Entry) Entry {

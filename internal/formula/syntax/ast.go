@@ -61,6 +61,8 @@ type Binary struct {
 	X, Y   Node
 	// Bracketed says that it stands in round brackets of its own.
 	Bracketed bool
+	// LikeSign says that it is spaced as the − of [1 -2, 3] is, which MATLAB takes for the sign of a new entry.
+	LikeSign bool
 }
 
 func join(offset int, op Op, x, y Node) *Binary { return &Binary{Offset: offset, Op: op, X: x, Y: y} }
@@ -88,6 +90,8 @@ type Call struct {
 	Keywords []Keyword
 	// NumPy says that it was written as only NumPy would: np.max(…) or a.max(…), but not np.maximum(…).
 	NumPy bool
+	// Complex says that it is from cmath, and so has a value where the real function has none.
+	Complex bool
 }
 
 // A Keyword is the name that an argument is given with.

@@ -8,13 +8,13 @@ import (
 
 // enclosed parses an opening bracket, its content and its closing bracket.
 func (p *parser) enclosed(spaces bool, content func()) {
-	open, outer := p.next(), p.spaces
-	p.spaces = spaces
+	open, outer, inArray := p.next(), p.spaces, p.inArray
+	p.spaces, p.inArray = spaces, false
 	content()
 	if !p.accept(closer(open.mark)) {
 		p.fail(p.unexpected())
 	}
-	p.spaces = outer
+	p.spaces, p.inArray = outer, inArray
 }
 
 // entry parses a value inside brackets.
@@ -126,6 +126,7 @@ func (p *parser) array() Node {
 	open := p.peek()
 	var rows []*Array
 	p.enclosed(!open.commas, func() {
+		p.inArray = true
 		for p.err == nil && p.peek().mark != ']' {
 			rows = append(rows, p.row())
 			if !p.accept(';') && !p.atNewEntry() {

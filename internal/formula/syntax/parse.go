@@ -60,6 +60,7 @@ type parser struct {
 	at      int
 	nesting int
 	spaces  bool // directly inside a bracket in which spaces separate entries
+	inArray bool // directly inside an array
 	err     *Error
 }
 
@@ -164,7 +165,9 @@ func (p *parser) sum() Node {
 func (p *parser) group(x Node) Node {
 	for terms := 1; terms < termsPerGroup && p.atOperator(Add, Sub); terms++ {
 		t := p.next()
-		x = join(t.offset, t.op, x, p.product())
+		likeSign := p.inArray && t.spaced && !p.peek().spaced
+		n := join(t.offset, t.op, x, p.product())
+		x, n.LikeSign = n, likeSign
 	}
 	return x
 }
@@ -282,7 +285,7 @@ func (p *parser) primary() Node {
 
 // named parses a name or a call.
 func (p *parser) named() Node {
-	offset := p.peek().offset
+	offset, module := p.peek().offset, p.source(p.peek())
 	prefixed := p.skipPrefix(modules)
 	if prefixed {
 		p.skipPrefix(submodules)
@@ -293,10 +296,14 @@ func (p *parser) named() Node {
 			return p.fail(&Error{offset, "NumPy and MATLAB read reshape differently",
 				"Write a.reshape(n, m) to fill row by row, or a.T.reshape(m, n).T to fill column by column."})
 		}
-		if name == "randn" && p.at > 2 && p.source(p.tokens[p.at-3]) == "random" {
-			return p.fail(&Error{offset, "NumPy's randn takes no seed, and this one needs one", "Write randn(seed, n) or randn(seed, n, m), without a prefix."})
+		if (name == "randn" || name == "rand") && p.at > 2 && p.source(p.tokens[p.at-3]) == "random" {
+			return p.fail(&Error{offset, "NumPy's " + name + " takes no seed, and this one needs one",
+				fmt.Sprintf("Write %s(seed, n) or %[1]s(seed, n, m), without a prefix.", name)})
 		}
-		return p.call(&Call{Offset: offset, Name: name, NumPy: prefixed})
+		if own, ok := moduleFunctions[module+"."+name]; ok {
+			name = own
+		}
+		return p.call(&Call{Offset: offset, Name: name, NumPy: prefixed, Complex: prefixed && module == "cmath" && slices.Contains(partlyReal, name)})
 	}
 	if value, ok := moduleConstants[name]; ok && prefixed {
 		return &Number{Offset: offset, Value: value}

@@ -44,6 +44,12 @@ var functionAliases = map[string]string{
 	"radians": "deg2rad", "degrees": "rad2deg", "ravel": "flatten", "rint": "round", "remainder": "mod",
 }
 
+// moduleFunctions are those that have another meaning, or another name, in one module.
+var moduleFunctions = map[string]string{"math.remainder": "math.remainder", "cmath.phase": "angle"}
+
+// partlyReal are the functions of cmath whose values are complex for some real numbers.
+var partlyReal = []string{"sqrt", "log", "log10", "asin", "acos", "acosh", "atanh"}
+
 // usual gives a call the function's usual name, or turns it into the node that it stands for.
 func usual(call *Call) Node {
 	if name, ok := functionAliases[call.Name]; ok {

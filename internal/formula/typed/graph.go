@@ -30,8 +30,7 @@ type Node struct {
 
 // Notation is what the way of writing a value tells. It changes no value, but decides which formulas are ambiguous.
 type Notation struct {
-	// Row says that MATLAB would take this vector for a row.
-	Row bool
+	Turn Turn
 	// Layout is that of a vector that stands in MATLAB's brackets: [1 2] or [1; 2].
 	Layout syntax.Layout
 	// Mask says that the entries are truth values, so that they are no indices.
@@ -41,6 +40,15 @@ type Notation struct {
 	Product syntax.Op
 	Closed  bool
 }
+
+// A Turn says whether a vector has been transposed. That does nothing in NumPy, but swaps row and column in MATLAB.
+type Turn uint8
+
+const (
+	Unturned   Turn = iota
+	MadeColumn      // as in [1, 2, 3]', which is how MATLAB's users type a column
+	Turned
+)
 
 // A Lowering makes the value of a node from those of its operands.
 type Lowering func(b lower.Builder, x []*lower.Value) *lower.Value
@@ -121,7 +129,9 @@ func (g Graph) Number(x float64) *Node {
 func (g Graph) Zip(op string, s flow.Shape, f func(x []scalar.Entry) scalar.Entry, operands ...*Node) *Node {
 	n := g.New(op, s, nil, operands...)
 	n.lowering = func(b lower.Builder, x []*lower.Value) *lower.Value { return b.Zip(n.Shape, f, x...) }
-	n.Row = slices.ContainsFunc(operands, func(v *Node) bool { return v.Row })
+	for _, v := range operands {
+		n.Turn = max(n.Turn, v.Turn)
+	}
 	return n
 }
 

@@ -26,6 +26,9 @@ type Equation struct {
 	// Overshoots has, for each lane, the share of a float by which the latest jump that
 	// Horizon found comes before the end that it gave.
 	Overshoots []float64
+	// Explain returns a sentence on why a lane's rate, or the function of an event, is NaN at t
+	// and a contiguous y. It returns "" if it knows of no reason.
+	Explain func(t float64, y []float64, lane int) string
 }
 
 // A Combined is the rate of a block of one lane at Σ weights[k]·vectors[k]. It

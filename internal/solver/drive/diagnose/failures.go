@@ -1,6 +1,7 @@
 package diagnose
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -49,7 +50,7 @@ func (in *Inspector) offSpace(l int) *outcome.Failure {
 func (in *Inspector) checkRate(l int) (*probe, *outcome.Failure) {
 	p := in.probeAt(l, in.b.Y)
 	if i := in.b.Factors.NotFinite(p.evaluate()); i >= 0 {
-		return p, in.b.Failure(l, i, outcome.ErrNotFinite, fmt.Sprintf("the rate of %s is not a finite number at t = %s", in.name(i), in.now(l)), domainRemedy)
+		return p, in.b.Failure(l, i, outcome.ErrNotFinite, fmt.Sprintf("the rate of %s is not a finite number at t = %s", in.name(i), in.now(l)), cmp.Or(p.explain(0), domainRemedy))
 	}
 	for i := range in.b.Factors {
 		if _, err := p.chart(i); err != nil {
@@ -100,7 +101,8 @@ func (in *Inspector) fixedStepFailure(l int) *outcome.Failure {
 		return in.noConvergence(l)
 	}
 	what := fmt.Sprintf("%s or its rate stops being a finite number in the step from t = %s", in.name(i), in.now(l))
-	return in.b.Failure(l, i, outcome.ErrNotFinite, what, p.withEdge(i, `Take a shorter step, or remove step and set method = "radau5". If that fails too, the fault is the rate's.`))
+	return in.b.Failure(l, i, outcome.ErrNotFinite, what,
+		cmp.Or(in.explainStep(l), p.withEdge(i, `Take a shorter step, or remove step and set method = "radau5". If that fails too, the fault is the rate's.`)))
 }
 
 func (in *Inspector) vanishedStep(l int) *outcome.Failure {
@@ -117,7 +119,7 @@ func (in *Inspector) vanishedStep(l int) *outcome.Failure {
 			return in.atEdge(l, i)
 		}
 		what := fmt.Sprintf("%s or its rate stops being a finite number just after t = %s", in.name(i), in.now(l))
-		return in.b.Failure(l, i, outcome.ErrNotFinite, what, p.withEdge(i, "End the run before that time, or mend the rate. "+domainRemedy))
+		return in.b.Failure(l, i, outcome.ErrNotFinite, what, cmp.Or(in.explainStep(l), p.withEdge(i, "End the run before that time, or mend the rate. "+domainRemedy)))
 	}
 	what := fmt.Sprintf("at t = %s the step that %s needs has shrunk to nothing", in.now(l), in.name(i))
 	return in.b.Failure(l, i, outcome.ErrStepTooSmall, what, p.withEdge(i, vanishedRemedy))
@@ -148,13 +150,13 @@ func (in *Inspector) CheckOutput(l int) *outcome.Failure {
 	}
 	i := in.b.Factors.NotFinite(out)
 	what := fmt.Sprintf("%s or its rate is not a finite number within the step from t = %s", in.name(i), in.now(l))
-	return in.b.Failure(l, i, outcome.ErrNotFinite, what, "Take shorter steps, or mend the rate. "+domainRemedy)
+	return in.b.Failure(l, i, outcome.ErrNotFinite, what, cmp.Or(in.explainStep(l), "Take shorter steps, or mend the rate. "+domainRemedy))
 }
 
 // EventNotFinite describes a lane in which an event's function has no value.
 func (in *Inspector) EventNotFinite(l, event int, name string) *outcome.Failure {
 	what := fmt.Sprintf("the function of the event %s is not a number within the step from t = %s", name, in.now(l))
-	failure := in.b.Failure(l, -1, outcome.ErrNotFinite, what, domainRemedy)
+	failure := in.b.Failure(l, -1, outcome.ErrNotFinite, what, cmp.Or(in.explainStep(l), domainRemedy))
 	failure.Event = event
 	return failure
 }

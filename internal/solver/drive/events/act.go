@@ -1,6 +1,7 @@
 package events
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -110,7 +111,11 @@ func (w *Watcher) jump(e int, lanes []int, points []float64) {
 			}
 			if err := b.AdmitFactor(l, i, w.changed, outcome.JumpMoved); err != nil {
 				lead := fmt.Sprintf("at t = %s the event %s sets %s off its space", outcome.TimeText(b.Times[l]), w.events[e].Name, b.Factors.Name(i))
-				w.passes(l, e, points, b.Refused(l, i, outcome.ErrBadJump, lead, err))
+				failure := b.Refused(l, i, outcome.ErrBadJump, lead, err)
+				if w.Explain != nil {
+					failure.Remedy = cmp.Or(w.Explain(e, b.Times[l], b.Point(points, l), l), failure.Remedy)
+				}
+				w.passes(l, e, points, failure)
 			}
 		}
 	}

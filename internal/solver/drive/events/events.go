@@ -54,6 +54,8 @@ type Functions struct {
 	Count func(event, lane int, number float64)
 	// Jump writes the states that the event sets to their places in the whole state dst.
 	Jump func(event int, dst, t, y []float64, lo, hi int)
+	// Explain may be nil. It is to Jump what an equation's Explain is to its rate.
+	Explain func(event int, t float64, y []float64, lane int) string
 	// Stops computes one value, which ends the run unless it is 0.
 	Stops func(event int, dst, t, y []float64, lo, hi int)
 }
