@@ -22,6 +22,7 @@ func TestExtremeAndSpecialArguments(t *testing.T) {
 		"floor(log2([8, 2^29, 0.125] * x))":                                                           {3, 29, -3},
 		"[1, -1, 1, -1, 0, 1e300, -1.7e308, inf, 7] * x // [0, 0, inf, inf, 0, 1e-300, 1e308, 2, -2]": {inf, -inf, 0, -1, nan, inf, -2, nan, -4},
 		"math.remainder([5, 7, -5.5, 3, 1e300] * x, [2, 2, 2, inf, 7])":                               {1, -1, 0.5, 3, math.Remainder(1e300, 7)},
+		"np.float64(0.25) * x + float(np.int64(3)) + np.complex128(1)":                                {4.25, 0},
 		"np.remainder(7 * x, 2)":                                                                      {1},
 		"atan([2j, -2j, 1e200 + 1e200j, -1e200] * x)":                                                 {pi / 2, 0.5493061443340549, pi / 2, -0.5493061443340549, pi / 2, 5e-201, -pi / 2, 0},
 		"atanh([-2 + 0j, 1 + 1e-200j] * x)":                                                           {-0.5493061443340549, pi / 2, 230.60508288968455, pi / 4},

@@ -126,11 +126,15 @@ func compile[T any](s *Scope, items []T, check func(T) *typed.Node, hot bool) (_
 		nodes[i] = check(item)
 		s.Graph.Lower(nodes[i])
 	}
-	p := s.program(s.Graph.LowerAll(nodes), hot)
+	return s.explained(s.program(s.Graph.LowerAll(nodes), hot), nodes), nil
+}
+
+// explained lets the program of some formulas explain a NaN, if there is anything that it could blame.
+func (s *Scope) explained(p *Program, formulas []*typed.Node) *Program {
 	if s.Graph.MayExplain() {
-		p.Explanation = sync.OnceValues(func() (*Program, func([]float64) string) { return s.explanation(nodes) })
+		p.Explanation = sync.OnceValues(func() (*Program, func([]float64) string) { return s.explanation(formulas) })
 	}
-	return p, nil
+	return p
 }
 
 // explanation is a program's Explanation. There is none if it would be over a limit.
@@ -188,12 +192,12 @@ func (s *Scope) Lookahead(watched ...*Expr) (_ *Program, err error) {
 // if the formulas can hide no crossing.
 func (s *Scope) Screen(nodes []float64, watched ...*Expr) (samples, verdicts *Program, err error) {
 	defer fault.Catch(&err)
-	values := make([]*lower.Value, len(watched))
+	formulas := make([]*typed.Node, len(watched))
 	for i, e := range watched {
-		values[i] = s.Graph.Lower(s.Check(e))
+		formulas[i] = s.Check(e)
 	}
-	if first, second := bounds.Screen(s.Graph.Builder(), values, nodes); first != nil {
-		samples, verdicts = plan.New(s.Graph.Graph.Graph, first, false), plan.New(s.Graph.Graph.Graph, second, false)
+	if first, second := bounds.Screen(s.Graph.Builder(), s.Graph.LowerAll(formulas), nodes); first != nil {
+		samples, verdicts = s.explained(plan.New(s.Graph.Graph.Graph, first, false), formulas), plan.New(s.Graph.Graph.Graph, second, false)
 	}
 	return samples, verdicts, nil
 }

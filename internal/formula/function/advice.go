@@ -16,7 +16,7 @@ var substitutes = map[string]string{
 	"eig": hermitianEigenvalues, "eigs": hermitianEigenvalues, "eigvals": hermitianEigenvalues, "eigh": "eigvalsh(A) for the eigenvalues",
 	"CubicSpline": spline, "spline": spline, "interp1d": "interp(x, xs, ys)",
 
-	"fix": towardZero, "int": towardZero, "trunc": towardZero, "fmod": truncatedRemainder, "rem": truncatedRemainder,
+	"fix": towardZero, "int": towardZero, "int64": towardZero, "complex": "a + 1j * b", "trunc": towardZero, "fmod": truncatedRemainder, "rem": truncatedRemainder,
 	"sinc": "where(x == 0, 1, sin(pi * x) / (pi * x))", "exp2": "2^x", "exp10": "10^x", "expit": "1 / (1 + exp(-x))", "logit": "log(x / (1 - x))",
 	"sind": "sin(deg2rad(x))", "cosd": "cos(deg2rad(x))", "tand": "tan(deg2rad(x))", "sinpi": "sin(pi * x)", "cospi": "cos(pi * x)",
 	"asind": "rad2deg(asin(x))", "acosd": "rad2deg(acos(x))", "atand": "rad2deg(atan(x))", "atan2d": "rad2deg(atan2(y, x))",

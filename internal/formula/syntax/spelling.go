@@ -42,6 +42,7 @@ var functionAliases = map[string]string{
 	"ln": "log", "fabs": "abs", "absolute": "abs", "conjugate": "conj", "minimum": "min", "maximum": "max",
 	"identity": "eye", "loadtxt": "load", "readmatrix": "load", "pow": "power", "multiply": "hadamard", "tr": "trace",
 	"radians": "deg2rad", "degrees": "rad2deg", "ravel": "flatten", "rint": "round", "remainder": "mod",
+	"float": "real", "float64": "real", "double": "real",
 }
 
 // moduleFunctions are those that have another meaning, or another name, in one module.
@@ -59,6 +60,12 @@ func usual(call *Call) Node {
 		switch call.Name {
 		case "array", "asarray", "copy":
 			return call.Args[0]
+		case "complex", "complex128":
+			return join(call.Offset, Add, call.Args[0], &Number{Offset: call.Offset, Imaginary: true})
+		case "int64":
+			if n, ok := call.Args[0].(*Number); ok && n.Value == math.Floor(n.Value) {
+				return n
+			}
 		case "transpose":
 			return &Transpose{Offset: call.Offset, X: call.Args[0]}
 		}

@@ -29,5 +29,10 @@ func (in *Inspector) explainStep(l int) string {
 	}
 	p, h := in.probeAt(l, in.b.Y), in.b.Span.Direction*max(math.Abs(in.b.H[l]), 1000*pace.MinStep(in.b.T[l]))
 	p.evaluate()
-	return cmp.Or(p.explain(0), p.explain(h/2), p.explain(h))
+	const justBeyond = 1.001
+	if reason := cmp.Or(p.explain(0), p.explain(h/2), p.explain(justBeyond*h)); reason != "" {
+		return reason
+	}
+	// The line along the rate may miss where the step has really gone.
+	return in.b.Equation.Explain(in.b.End[l], in.b.Point(in.b.Next, l), l)
 }
