@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cartan/cartan/internal/file/model"
 	"github.com/cartan/cartan/problem"
 )
 
@@ -37,5 +38,15 @@ func TestIntegralsOfHeldValuesSplinesAndWrittenOutPulses(t *testing.T) {
 			x := values(t, mustSolve(t, driven, table+"state.x.rate="+rate+settings), "x").Data
 			near(t, rate+settings, x[len(x)-1:], []float64{area}, 1e-7)
 		}
+	}
+}
+
+func TestCMathIsRealWithANoticeWhereTheFileNeedsThat(t *testing.T) {
+	for rate, notices := range map[string]int{"abs(cmath.sqrt(-s)) < 2": 0, "cmath.sqrt(s) < 2": 1, "real(sqrt(s + 0j)) < 2": 0} {
+		m, err := model.Compile(model.Source{Name: "f", Raw: []byte(driven), Settings: []string{"state.x.rate=" + rate}})
+		if err != nil || len(m.Notices) != notices {
+			t.Fatalf("%s: %v, and the model is %v", rate, err, m)
+		}
+		near(t, rate, values(t, mustSolve(t, driven, "state.x.rate="+rate), "x").Data, []float64{0, 4}, 1e-7)
 	}
 }

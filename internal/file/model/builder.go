@@ -18,6 +18,8 @@ type builder struct {
 	origins []*spec.Value
 	// kinds has each state's space.
 	kinds []*catalog.Kind
+	// realCMath is the RealCMath of the names.
+	realCMath bool
 }
 
 func (b *builder) origin(v *spec.Value) formula.Origin {
@@ -65,7 +67,7 @@ func (b *builder) expr(v *spec.Value) (*formula.Expr, error) {
 }
 
 func (b *builder) readNames() error {
-	names := formula.Names{Dir: b.Source.Dir, Copies: b.Source.Copies}
+	names := formula.Names{Dir: b.Source.Dir, Copies: b.Source.Copies, RealCMath: b.realCMath}
 	for _, e := range b.File.Define {
 		value, err := b.expr(e.Value)
 		if err != nil {

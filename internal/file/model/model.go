@@ -95,6 +95,17 @@ func Compile(src Source) (*Model, error) {
 		return nil, err
 	}
 	b := &builder{Model: &Model{Source: src, File: file}}
+	m, err := b.build()
+	if err != nil && b.scope != nil && b.scope.Graph.UsedCMath {
+		// The file may need a real number where cmath gives a complex one, as a comparison does.
+		if m, err := (&builder{Model: &Model{Source: src, File: file}, realCMath: true}).build(); err == nil {
+			return m, nil
+		}
+	}
+	return m, err
+}
+
+func (b *builder) build() (*Model, error) {
 	for _, stage := range []func() error{
 		b.readNames, b.readSpan, b.readGrid, b.readSweep, b.readSearch, b.readMethod, b.readTimes,
 		b.settleStates, b.compileSettings, b.compileOutput, b.compileEvents, b.compileZero, b.gatherNotices,

@@ -51,6 +51,8 @@ type Names struct {
 	Parameters []Binding
 	// Counters is how many of the last parameters count events, and so change during a run.
 	Counters int
+	// RealCMath makes the functions of cmath real for a real argument, with a notice.
+	RealCMath bool
 }
 
 // A symbol is what a name stands for.

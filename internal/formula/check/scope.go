@@ -40,6 +40,7 @@ func NewScope(names Names, g *flow.Graph) *Scope {
 		initials: make([]initial, len(names.States)), parameterShapes: make([]flow.Shape, len(names.Parameters)),
 	}
 	s.Graph.Dir, s.Graph.Copies, s.start = names.Dir, names.Copies, &moment{s.Graph.Number(0), s.initial}
+	s.Graph.RealCMath = names.RealCMath
 	s.declare(names)
 	for _, d := range names.Definitions {
 		s.resolveName(d.Name, fault.Whole(d.At), 0)

@@ -40,6 +40,8 @@ type Context struct {
 	// Tables lists each interp that has constant points.
 	Tables []Table
 
+	// UsedCMath says that a function of cmath has made a real argument complex, which RealCMath forbids.
+	UsedCMath, RealCMath bool
 	// Notices has each text at most once for a formula.
 	Notices []Notice
 

@@ -43,7 +43,12 @@ func byEntry(name string, ofReal func(expr) expr, ofComplex func(entry) entry) F
 			// A function of cmath is real only where that is known to lose nothing.
 			if !c.Complex || g.IsFixed(v) && !slices.ContainsFunc(g.Data(result), math.IsNaN) {
 				return result
+			} else if g.RealCMath {
+				g.notice("this file needs real values, so cmath." + name + " is taken for the real function, which is NaN where Python's is complex. " +
+					"Write " + name + "(x) for that, or real(" + name + "(x + 0j)) for the real part of Python's.")
+				return result
 			}
+			g.UsedCMath = true
 		}
 		return apply(g, name, g.Convert(v, v.WithComplex(true)), ofComplex)
 	})
