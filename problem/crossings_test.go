@@ -28,6 +28,7 @@ func TestNoPeakInTheStateHidesACrossing(t *testing.T) {
 	for when, half := range map[string]float64{
 		"1 - interp(x, [0, c - 2 * w, c, c + 2 * w, 10], [0, 0, 2, 0, 0])":                  w,
 		"1 - interp(x, [0, c - 2 * w, c, c + 2 * w, 10], [0, 0, 2 * s, 0, 0])":              w,
+		"1 - interp(x, [0, c - w, c + w, 10], [0, 2, 0, 0], kind='previous')":               w,
 		"exp(-((x - c) / w)^2) - 0.5":                                                       w * math.Sqrt(math.Ln2),
 		"1 / (1 + ((x - c) / w)^2) - 0.5":                                                   w,
 		"1 / cosh((x - c) / w) - 0.5":                                                       w * math.Acosh(2),
@@ -64,12 +65,17 @@ func TestAPeakIsFoundInEachMemberAndAtEachSite(t *testing.T) {
 }
 
 func TestEveryRidgeOfALongTableIsFound(t *testing.T) {
-	r := mustSolve(t, switched, gliding+"define.k=linspace(0, 20000, 20001);event.e.when=interp(x, k / 2000, 0.1 * sin(k) + (abs(mod(k, 3001) - 77) < 0.5)) - 0.5;event.e.direction=up")
 	var want []float64
 	for k := 77.0; k < 20000; k += 3001 {
 		want = append(want, k/2000)
 	}
-	near(t, "the ridges", eventTimes(t, r), want, 1.0/2000)
+	for _, kind := range []string{"linear", "previous", "cubic"} {
+		r := mustSolve(t, switched, gliding+"define.k=linspace(0, 20000, 20001);event.e.direction=up;"+
+			"event.e.when=interp(x, k / 2000, 0.1 * sin(k) + (abs(mod(k, 3001) - 77) < 0.5), kind='"+kind+"') - 0.5")
+		if near(t, kind, eventTimes(t, r), want, 1.0/2000); len(r.Notices) > 0 {
+			t.Errorf("%s: %q", kind, r.Notices)
+		}
+	}
 }
 
 func TestAFunctionThatJumpsFiresEachTime(t *testing.T) {
@@ -197,5 +203,15 @@ func TestJumpsAtZeroThatDoNotPileUp(t *testing.T) {
 		for _, method := range adaptive {
 			near(t, method+settings, values(t, mustSolve(t, switched, method+falling+settings), "x").Data, []float64{1, want}, 1e-5)
 		}
+	}
+}
+
+func TestASearchThatGivesUpSaysSo(t *testing.T) {
+	const burst = gliding + "event.e.when=where(abs(x - 6.3) < 4e-6, sin(pi * 2.5e8 * (x - 6.3)), 1);event.e.direction=down;"
+	if r := mustSolve(t, switched, burst); !strings.Contains(fmt.Sprint(r.Notices), "max_step") {
+		t.Errorf("%d crossings, with the notices %q", len(eventTimes(t, r)), r.Notices)
+	}
+	if r := mustSolve(t, switched, burst+"solver.max_step=1e-3"); len(eventTimes(t, r)) != 1000 || len(r.Notices) > 0 {
+		t.Errorf("with the remedy: %d crossings, and the notices %q", len(eventTimes(t, r)), r.Notices)
 	}
 }

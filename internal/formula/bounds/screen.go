@@ -8,7 +8,7 @@ import (
 	"github.com/cartan/cartan/internal/kernel"
 )
 
-// The verdicts of a screen on a formula, over a piece of a step.
+// The verdicts of a screen on a formula, over a piece of a step. The solver's crossing.Verdict has the same numbers.
 const (
 	Smooth   = iota // no operation is rough, so the samples show all that the formula does
 	Excluded        // it is rough, but its bounds leave no room for a crossing
@@ -187,8 +187,9 @@ func (s *screen) extentOf(e expr) extent {
 	default:
 		x = s.operation(e)
 	}
-	if promise.Fraction {
-		x.lo, x.hi = x.lo.RaisedTo(s.Zero).CappedAt(s.One), x.hi.CappedAt(s.One).RaisedTo(s.Zero)
+	if promise.AtMost > 0 {
+		most := s.Const(promise.AtMost)
+		x.lo, x.hi = x.lo.RaisedTo(s.Zero).CappedAt(most), x.hi.CappedAt(most).RaisedTo(s.Zero)
 	}
 	s.ranges[key] = x
 	return x

@@ -4,8 +4,8 @@ package flow
 type Promise struct {
 	// RisesWith, if set, is a part of the expression. The expression never falls as that part rises.
 	RisesWith expr
-	// Fraction says that the expression lies between 0 and 1.
-	Fraction bool
+	// AtMost, if not 0, says that the expression lies between 0 and this.
+	AtMost float64
 }
 
 // Promise records what is known of e, and Promised returns it.

@@ -30,8 +30,13 @@ func interp(g *Context, c call) *node {
 		g.At.Fail("Write interp(x, xs, ys), with one value or one row of ys for each of the points xs.", "interp has %d points, and its values are %v", n, ys.Shape)
 	}
 	g.need(x.IsNumber() || ys.IsVector(), "interp between rows", "a number as its first argument", x)
+	widest := 0.0
 	if g.IsFixed(xs) {
-		needIncreasing(g, g.Data(xs), kind == "cubic")
+		points := g.Data(xs)
+		needIncreasing(g, points, kind == "cubic")
+		for i := 1; i < n; i++ {
+			widest = max(widest, points[i]-points[i-1])
+		}
 		g.Tables = append(g.Tables, Table{g.At, x, g.Data(xs)[0], g.Data(xs)[n-1]})
 	}
 	if kind == "cubic" && n > 2 {
@@ -39,7 +44,7 @@ func interp(g *Context, c call) *node {
 	}
 	s := typed.ShapeOf(slices.Concat(x.Dims, ys.Dims[1:]), args...)
 	v := g.New("interp "+kind, s, func(b builder, v []*value) *value {
-		curve := curve{b: b, n: n, columns: ys.Entries() / n, holds: kind == "previous" || n == 1, points: b.Table(v[1]), values: b.Table(v[2])}
+		curve := curve{b: b, widest: widest, n: n, columns: ys.Entries() / n, holds: kind == "previous" || n == 1, points: b.Table(v[1]), values: b.Table(v[2])}
 		if len(v) > 3 {
 			curve.slopes = b.Table(v[3])
 		}
@@ -83,6 +88,8 @@ type curve struct {
 	n, columns             int
 	holds                  bool
 	points, values, slopes lower.Table
+	// widest is the longest distance between neighbouring points, or 0 if they are not constant.
+	widest float64
 }
 
 // locate returns the last of the first n points that is not beyond x, or 0 if all are. It bisects.
@@ -111,7 +118,8 @@ func (c curve) at(x expr) func(column expr) entry {
 	left, right := c.points(k).Re, c.points(k.Plus(1)).Re
 	width := right.Sub(left)
 	u := right.LessEq(x).Select(b.One, x.Less(left).Select(b.Zero, x.Sub(left).Div(width)))
-	b.Promise(u, flow.Promise{Fraction: true})
+	b.Promise(u, flow.Promise{AtMost: 1})
+	b.Promise(width, flow.Promise{AtMost: c.widest})
 	return func(column expr) entry {
 		i := k.Scale(columns).Add(column)
 		last := c.values(i.Plus(columns))

@@ -47,7 +47,9 @@ func (s *transcript) Step(member int, t, h float64, drift []float64) error {
 }
 
 func (s *transcript) End(member int, o *outcome.Outcome) error {
-	return s.add(member, fmt.Sprint("end", *o))
+	ended := *o
+	ended.Failure = nil
+	return s.add(member, fmt.Sprint("end", ended, o.Failure))
 }
 
 // kicked is a sweep of tops with a break, a conserved value, and an event that jumps.
@@ -150,7 +152,38 @@ func faint(method *rk.Tableau, step float64, members, threads int) *drive.Job {
 	return job
 }
 
+// sinking is a sweep of dead balls on a floor so high that they take many steps to sink out of its rounding.
+func sinking(method *rk.Tableau, step float64, members, threads int) *drive.Job {
+	const floor = 0x1p44
+	job := kicked(method, step, members, threads)
+	job.States, job.Conserved = []drive.State{{Name: "h", Space: space.Euclidean(1)}, {Name: "v", Space: space.Euclidean(1)}}, nil
+	job.Events[0].Sets, job.Breaks = []int{1}, floats.Span(make([]float64, 20), 0.4, 8)
+	job.NewSystem = func(w, _ int) (*drive.System, error) {
+		return &drive.System{
+			Load: func(_, member int, m *drive.Member) error {
+				m.Start[0], m.Start[1], m.Step, m.Tolerance = floor+0.25, -1e-4*float64(member), step, 1e-6
+				return nil
+			},
+			Equation: equation.Equation{Rate: func(dst, _, y []float64, lo, hi int) {
+				for l := lo; l < hi; l++ {
+					dst[l], dst[w+l] = y[w+l], -0.03
+				}
+			}},
+			Functions: events.Functions{
+				When: func(dst, _, y []float64, lo, hi int) {
+					for l := lo; l < hi; l++ {
+						dst[l] = y[l] - floor
+					}
+				},
+				Jump: func(_ int, dst, _, _ []float64, lo, hi int) { clear(dst[w+lo : w+hi]) },
+			},
+		}, nil
+	}
+	return job
+}
+
 func TestAJobResumedAfterEveryStepKeepsItsBits(t *testing.T) {
+	t.Run("within a rebound", func(t *testing.T) { resumeAfterEveryStep(t, sinking) })
 	t.Run("from 0", func(t *testing.T) { resumeAfterEveryStep(t, kicked) })
 	t.Run("with notices", func(t *testing.T) { resumeAfterEveryStep(t, faint) })
 	t.Run("far from 0", func(t *testing.T) { resumeAfterEveryStep(t, stamped) })

@@ -64,7 +64,7 @@ type rebound struct {
 // sinks reports whether a function that has moved so far across zero, so long after its rebound, was pressed across from
 // the start. One that has rested meanwhile has moved too little for that time, or too much since the probe before.
 func (wa *watch) sinks(moved, elapsed float64, firstProbe bool) bool {
-	return moved >= 1e-9*wa.rebound.pull*elapsed*elapsed && (firstProbe || moved <= 1e4*wa.margin)
+	return moved >= 1e-9*wa.rebound.pull*elapsed*elapsed && (firstProbe || moved <= 1e7*wa.margin)
 }
 
 // disturb tells a watch of a jump in the state or the rate at time t. If its function has had the time
