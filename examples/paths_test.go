@@ -21,12 +21,12 @@ func TestExamplesAndBenchmarksKeepTheirPaths(t *testing.T) {
 	for path, names := range map[string]string{
 		"kernels": `covariance crossed-fields free-top kalman-bucy landau-zener lorenz oscillator plane-wave qubit rigid-body
 			rocket rotation quadrotor irregular-readings bench/top`,
-		"lanes": `fibres pendulum-chain rabi-chevron spin-wave standard-problem-4 switching tensor-smoothing tracers vortex-ring
+		"lanes": `fibres pendulum-chain rabi-chevron skyrmion spin-wave standard-problem-4 switching tensor-smoothing tracers vortex-ring
 			bench/tops bench/filters bench/film`,
 		"point by point":                   "aircraft cavity evans kdv-solitons lindblad oja pose schrodinger-soliton subspace thomas-precession toeplitz",
 		"kernels and point by point":       "bolza",
 		"implicit":                         "hyperbolic-top spherical-midpoint",
-		"tiles":                            "bench/chain",
+		"tiles":                            "bench/chain chain-by-energy",
 		"long vector, fused with the rate": "bench/sphere rayleigh projected-rayleigh nonlinear-schrodinger",
 	} {
 		for _, name := range strings.Fields(names) {
@@ -54,6 +54,9 @@ func TestExamplesAndBenchmarksKeepTheirPaths(t *testing.T) {
 		text := "time = [0, 1]\ndefine.w = 'arange(5000)'\n[state.y]\nspace = 'sphere'\ninitial = 'normalize(w)'\nrate = " + rate
 		sources[name] = model.Source{Name: name, Raw: []byte(text)}
 	}
+	byEnergy := sources["bench/chain"]
+	byEnergy.Settings = append(byEnergy.Settings, "state.m.rate=cross(m, grad(sum_sites(dot(m, shift(m, 1))), m))")
+	sources["chain-by-energy"] = byEnergy
 	for name, source := range sources {
 		m, err := model.Compile(source)
 		if err != nil {

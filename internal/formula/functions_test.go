@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/cartan/cartan/internal/formula/function"
+	"github.com/cartan/cartan/internal/formula/typed"
 )
 
 // Each function gets arguments of all kinds, by position and by name.
@@ -32,6 +33,9 @@ func TestFunctionsRunOrRefuseAnyArguments(t *testing.T) {
 			p, err := compileAsRate(s, text)
 			if err == nil {
 				runOnce(s, p, 0.25, y, []float64{1})
+				if op := lacksRule(s.Check(parsed(text)), map[*typed.Node]bool{}); op != "" {
+					t.Errorf("%s: the operation %s has no rule for derivatives", text, op)
+				}
 			} else if e, ok := errors.AsType[*Error](err); !ok || e.Remedy == "" || strings.Contains(e.Error(), "%!") {
 				t.Errorf("%s: unclean refusal: %v", text, err)
 			}

@@ -88,6 +88,20 @@ func (b *builder) readNames() error {
 		if state.Rate, err = b.expr(s.Rate); err != nil {
 			return err
 		}
+		if s.Radius != nil {
+			if state.Radius, err = b.expr(s.Radius); err != nil {
+				return err
+			}
+		}
+		if s.Involution != nil {
+			if state.Involution, err = b.expr(s.Involution); err != nil {
+				return err
+			}
+		}
+		state.Metric = func(point formula.Shape) string {
+			rows, columns := extent(point)
+			return kind.GradientAt(rows, columns, point.Complex)
+		}
 		names.States = append(names.States, state)
 	}
 	b.programs.bounded = ratesAreBounded(&names)

@@ -36,6 +36,9 @@ type State struct {
 	Complex bool
 	// Flat says that each entry changes at its own rate, with no constraint.
 	Flat bool
+	// Metric, Radius and Involution give grad its meaning. Each may be nil.
+	Metric             Metric
+	Radius, Involution *Expr
 }
 
 // Names are all the names of a problem.
@@ -66,6 +69,8 @@ type symbol struct {
 	resolved, resolving bool
 	// checked says that the definition has a node, and used that some formula has the name in it.
 	checked, used bool
+	// varied says that some formula takes a derivative by the name.
+	varied bool
 }
 
 type symbolKind uint8
@@ -102,6 +107,8 @@ type resolver struct {
 	// path lists the names that are being worked on, and depth their nesting.
 	path  []string
 	depth int
+	// variables counts the names that are varied.
+	variables int
 }
 
 func (s *resolver) declare(names Names) {
@@ -222,7 +229,9 @@ func (s *resolver) function(n *syntax.Call, at fault.Place) function.Function {
 	f, ok := function.Named(n.Name)
 	switch {
 	case ok:
-		f.Arguments(n, at)
+		if args := f.Arguments(n, at); f.Derivative {
+			s.noteVariable(args[1])
+		}
 	case s.symbols[n.Name] != nil:
 		at.Fail("Index with square brackets, counting from 0, as in "+n.Name+"[0]. To multiply, write "+n.Name+" * (…). A name stands alone, with no (t).",
 			"%s is a value, not a function", n.Name)

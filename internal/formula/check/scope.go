@@ -26,6 +26,7 @@ type Scope struct {
 
 	names              Names
 	definitions        map[meaning]*node
+	ownFormulas        map[string]syntax.Node
 	start, running     *moment
 	initials           []initial
 	parameterShapes    []flow.Shape
@@ -36,11 +37,12 @@ type Scope struct {
 // the formulas. Its nodes will be lowered into g.
 func NewScope(names Names, g *flow.Graph) *Scope {
 	s := &Scope{
-		names: names, Graph: function.NewContext(g), definitions: map[meaning]*node{},
+		names: names, Graph: function.NewContext(g), definitions: map[meaning]*node{}, ownFormulas: map[string]syntax.Node{},
 		initials: make([]initial, len(names.States)), parameterShapes: make([]flow.Shape, len(names.Parameters)),
 	}
-	s.Graph.Dir, s.Graph.Copies, s.start = names.Dir, names.Copies, &moment{s.Graph.Number(0), s.initial}
-	s.Graph.RealCMath = names.RealCMath
+	s.Graph.Dir, s.Graph.Copies, s.start = names.Dir, names.Copies, &moment{state: s.initial}
+	s.Graph.Expand, s.Graph.RealCMath = s.expand, names.RealCMath
+	s.SetStart(0)
 	s.declare(names)
 	for _, d := range names.Definitions {
 		s.resolveName(d.Name, fault.Whole(d.At), 0)
@@ -87,7 +89,7 @@ func (s *Scope) SetRoom(floats int, limit, remedy string) {
 }
 
 // SetStart gives the time at which initial values are evaluated.
-func (s *Scope) SetStart(t float64) { s.start.time = s.Graph.Number(t) }
+func (s *Scope) SetStart(t float64) { s.start.time = s.Graph.Freeze(s.Graph.Number(t)) }
 
 // SetParameter gives the shape of one member's value of parameter i. Without this call it is a real number.
 func (s *Scope) SetParameter(i int, shape flow.Shape) { s.parameterShapes[i] = shape }
@@ -158,12 +160,17 @@ func (s *Scope) CheckAssignment(a Assignment) *node {
 
 // CheckInvolution checks a formula in one state alone, whose floats at one site then stand for the whole state.
 func (s *Scope) CheckInvolution(state int, e *Expr) *node {
-	name, shape := s.names.States[state].Name, s.Slots[state].WithGridded(false)
+	shape := s.Slots[state].WithGridded(false)
+	return s.conform("the involution of", s.names.States[state].Name, s.involutionAt(state, e, s.Graph.Input("state", s.Graph.State.Region(0, shape))), shape)
+}
+
+// involutionAt is the value of an involution where the state is x.
+func (s *Scope) involutionAt(state int, e *Expr, x *node) *node {
+	name := s.names.States[state].Name
 	if uses := s.uses(e); uses.Time || uses.Grid || len(uses.Parameters) > 0 || !slices.Equal(uses.States, []string{name}) {
 		fault.Whole(e.At).Fail("Write it in "+name+" and constants, as in conj("+name+").", "the involution must be a formula in %s alone", name)
 	}
-	x := s.Graph.Input("state", s.Graph.State.Region(0, shape))
-	return s.conform("the involution of", name, s.valueOf(e, &moment{state: func(int, fault.Place) *node { return x }}, true), shape)
+	return s.valueOf(e, &moment{state: func(int, fault.Place) *node { return x }}, true)
 }
 
 // CheckWithClocks checks the rates, and then some more formulas, with each entry of a flat state whose rate is a
@@ -171,8 +178,11 @@ func (s *Scope) CheckInvolution(state int, e *Expr) *node {
 func (s *Scope) CheckWithClocks(clock func(g typed.Graph, slot flow.Slot, state, rate *node) *node, more []*Expr) []*node {
 	now, states, nodes := s.running, slices.Clone(s.states), slices.Clone(s.Rates)
 	for i, state := range s.names.States {
-		if state.Flat {
-			states[i] = cmp.Or(clock(s.Graph.Graph, s.Slots[i], states[i], s.Rates[i]), states[i])
+		if !state.Flat {
+			continue
+		}
+		if timed := clock(s.Graph.Graph, s.Slots[i], states[i], s.Rates[i]); timed != nil {
+			states[i] = timed.With(typed.Constant) // a derivative by anything else holds the state
 		}
 	}
 	if !slices.Equal(states, s.states) {

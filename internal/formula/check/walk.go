@@ -18,7 +18,8 @@ type moment struct {
 type meaning struct {
 	*symbol
 	*moment
-	siteless bool
+	siteless  bool
+	variables int
 }
 
 // valueOf checks a whole formula. In one that belongs to no site, a random array is drawn only once.
@@ -39,7 +40,7 @@ func (s *Scope) arrayOf(e *Expr, now *moment, siteless bool) *node {
 func (s *Scope) expression(e *Expr, now *moment) *node {
 	g, whole := s.Graph, fault.Whole(e.At)
 	if e.Tree != nil {
-		v := walker{s, e.At, now}.Array(e.Tree)
+		v := walker{Scope: s, origin: e.At, now: now}.Array(e.Tree)
 		g.At = whole
 		return v
 	}
@@ -91,7 +92,7 @@ func (s *Scope) name(sym *symbol, now *moment, at fault.Place) *node {
 	case constantName:
 		return s.Graph.Restate(s.Graph.Number(constants[sym.Name]), typed.Notation{Mask: constants[sym.Name] <= 1})
 	}
-	key := meaning{symbol: sym, siteless: sym.random && s.Graph.Siteless}
+	key := meaning{symbol: sym, siteless: sym.random && s.Graph.Siteless, variables: s.variables}
 	if sym.time || sym.state {
 		key.moment = now
 	}
@@ -99,6 +100,10 @@ func (s *Scope) name(sym *symbol, now *moment, at fault.Place) *node {
 		s.path = append(s.path, sym.Name)
 		defer func() { s.path = s.path[:len(s.path)-1] }()
 		s.definitions[key], sym.checked = s.expression(sym.definition, now), true
+		if v := s.definitions[key]; sym.varied {
+			s.definitions[key] = s.Graph.Restate(v, v.Notation)
+			s.definitions[key].Name = sym.Name
+		}
 	}
 	return s.definitions[key]
 }
@@ -108,10 +113,16 @@ type walker struct {
 	*Scope
 	origin fault.Origin
 	now    *moment
+	// own has the names of a formula of the compiler's own, and is nil in a user's.
+	own map[string]*node
 }
 
 // pointAt makes messages point at a part of the formula.
-func (w walker) pointAt(n syntax.Node) { w.Graph.At = fault.Place{Origin: w.origin, Offset: n.Pos()} }
+func (w walker) pointAt(n syntax.Node) {
+	if w.own == nil {
+		w.Graph.At = fault.Place{Origin: w.origin, Offset: n.Pos()}
+	}
+}
 
 func (w walker) Values(at syntax.Node, parts ...syntax.Node) []*node {
 	values := make([]*node, len(parts))
@@ -135,6 +146,9 @@ func (w walker) Array(n syntax.Node) *node {
 		}
 		return g.Number(n.Value)
 	case *syntax.Name:
+		if w.own != nil {
+			return w.ownName(n.Name)
+		}
 		return w.name(w.symbols[n.Name], w.now, g.At)
 	case *syntax.Array:
 		return function.Bracket(g, n, w.Values(n, n.Elements...))

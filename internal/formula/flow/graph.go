@@ -105,7 +105,8 @@ func (c Class) Frequency() Frequency {
 type facts struct {
 	depth int32
 	class Class
-	known bool
+	// diverges is what MayDiverge reports.
+	known, diverges bool
 }
 
 func (g *Graph) factsOf(e expr) facts {
@@ -125,8 +126,10 @@ func (g *Graph) factsOf(e expr) facts {
 	if e.Op() == kernel.OpLoad || e.Op() == kernel.OpLane {
 		f.class |= OnLane
 	}
+	f.diverges = g.divergesItself(e)
 	for _, operand := range e.Operands() {
 		below := g.factsOf(operand)
+		f.diverges = f.diverges || below.diverges
 		f.class, f.depth = f.class|below.class, max(f.depth, below.depth+1)
 	}
 	if e.Op() == kernel.OpRarely {
@@ -140,6 +143,27 @@ func (g *Graph) factsOf(e expr) facts {
 // Class returns what e depends on, and Depth its longest chain of operations.
 func (g *Graph) Class(e expr) Class { return g.factsOf(e).class }
 func (g *Graph) Depth(e expr) int   { return int(g.factsOf(e).depth) }
+
+// MayDiverge reports whether e may be infinite or NaN while the time, the states and the parameters are of ordinary sizes.
+func (g *Graph) MayDiverge(e expr) bool { return g.factsOf(e).diverges }
+
+func (g *Graph) divergesItself(e expr) bool {
+	switch e.Op() {
+	case kernel.OpConst:
+		c, _ := e.Constant()
+		return math.IsNaN(c) || math.IsInf(c, 0)
+	case kernel.OpLoad, kernel.OpUniform:
+		return g.ViewOf(e).Kind != Given
+	case kernel.OpDiv:
+		c, _ := e.Operands()[1].Constant()
+		return c == 0
+	case kernel.OpLane, kernel.OpNeg, kernel.OpAbs, kernel.OpFloor, kernel.OpSign, kernel.OpSin, kernel.OpCos, kernel.OpTanh, kernel.OpAtan,
+		kernel.OpAdd, kernel.OpSub, kernel.OpMul, kernel.OpMulAdd, kernel.OpMin, kernel.OpMax,
+		kernel.OpLess, kernel.OpLessEq, kernel.OpEqual, kernel.OpNotEqual, kernel.OpSelect:
+		return false
+	}
+	return true
+}
 
 // Usual looks through the formulas for rare cases at the top of e. They give the same function, so only the usual one
 // counts toward its cost, and for its bounds.

@@ -60,8 +60,8 @@ func reshape(g *Context, args ...*node) *node {
 
 // Transpose leaves a vector's entries as they are, and notes the turn.
 func Transpose(g *Context, n *syntax.Transpose, v *node) *node {
-	if n.Conjugate && v.Complex {
-		v = apply(g, "conj", v, entry.Conj)
+	if n.Conjugate {
+		v = conjugate(g, v)
 	}
 	if v.IsMatrix() {
 		return transposeMatrix(g, v)
@@ -105,7 +105,9 @@ func roll(g *Context, args ...*node) *node {
 		k := x[1].Only().Re
 		back, size, at := isWhole(k).Select(k.Scale(float64(stride)), b.NaN()), b.Const(float64(block)), b.Table(x[0])
 		return b.Tabulate(s, func(i expr) entry { return at(i.Sub(i.Mod(size)).Add(i.Sub(back).Mod(size))) })
-	}, v, count)
+	}, v, count).With(typed.Linear(
+		func(d *node) *node { return roll(g, d, count, g.Number(float64(axis))) },
+		func(d *node) *node { return roll(g, d, negation(g, count), g.Number(float64(axis))) }))
 }
 
 func rollByHalf(name string, direction int) Function {

@@ -45,6 +45,11 @@ type Context struct {
 	// Notices has each text at most once for a formula.
 	Notices []Notice
 
+	// Expand checks a formula of the compiler's own, such as a rule for a derivative, in the given names.
+	Expand func(formula string, names map[string]*node) *node
+	// differentiating says that the nodes being made are those of a derivative, which no user wrote.
+	differentiating bool
+
 	lookUps map[*node]lookUp
 	noticed map[Notice]bool
 	loaded  map[string]*node
@@ -63,7 +68,7 @@ type Notice struct {
 }
 
 func (g *Context) notice(text string) {
-	if key := (Notice{fault.Whole(g.At.Origin), text}); !g.noticed[key] {
+	if key := (Notice{fault.Whole(g.At.Origin), text}); !g.noticed[key] && !g.differentiating {
 		g.noticed[key], g.Notices = true, append(g.Notices, Notice{g.At, text})
 	}
 }
@@ -74,6 +79,10 @@ type Walker interface {
 	Array(n syntax.Node) *node
 	// Values checks parts that are numbers, vectors, matrices or nil, and then points messages at another part.
 	Values(at syntax.Node, parts ...syntax.Node) []*node
+	// IsVariable reports whether a derivative may be taken by a name.
+	IsVariable(name string) bool
+	// OnSpace turns the plain gradient by a name, whose value is x, into that on the name's space.
+	OnSpace(name string, x, plain *node) *node
 }
 
 // A call is one use of a function. Its args are in the function's order, and nil where a keyword passed one over.
@@ -94,6 +103,8 @@ type Function struct {
 	Keywords []string
 	// OnGrid says that it needs a grid, and Random that it draws random numbers.
 	OnGrid, Random bool
+	// Derivative says that it differentiates by its second argument.
+	Derivative bool
 
 	build func(g *Context, c call) *node
 }
@@ -125,6 +136,11 @@ func (f Function) named(keywords string) Function {
 
 func (f Function) gridded() Function {
 	f.OnGrid = true
+	return f
+}
+
+func (f Function) derivative() Function {
+	f.Derivative = true
 	return f
 }
 

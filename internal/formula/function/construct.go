@@ -27,7 +27,7 @@ func filled(name string, x float64) Function {
 	})
 }
 
-func like(name string, x float64) Function {
+func filledLike(name string, x float64) Function {
 	return ofOne(name+"(a)", func(g *Context, v *node) *node { return g.Convert(g.Number(x), v.WithGridded(false)) })
 }
 
@@ -69,11 +69,12 @@ func logspace(g *Context, args ...*node) *node {
 func geomspace(g *Context, args ...*node) *node {
 	g.needReal("geomspace", args[:2]...)
 	g.need(args[0].IsNumber(), "geomspace", "a number for each end", args[0])
-	decades := applyReal(g, "log10", quotient(g, args[1], args[0]), func(z entry) expr { return z.Re.Log10() })
+	decades := g.Expand("log10(a)", names{"a": quotient(g, args[1], args[0])})
 	exponents := spaced(g, "geomspace", g.Number(0), decades, args[2:])
-	return g.Zip("geomspace", exponents.Shape, func(x []entry) entry {
+	n := g.Zip("geomspace", exponents.Shape, func(x []entry) entry {
 		return scalar.Choose(x[0].Equal(x[1]), x[3], x[2].Scale(g.Const(10).Pow(x[0].Re)))
 	}, exponents, decades, args[0], args[1])
+	return like(g, n, "c * 10 .^ a")
 }
 
 // spaced returns evenly spaced numbers. Rest holds their count, and perhaps whether the last end is among them.
@@ -88,7 +89,10 @@ func spaced(g *Context, what string, from, to *node, rest []*node) *node {
 	}
 	return tabulate(g, "linspace", dims, func(i expr, ends []entry) entry {
 		return scalar.Choose(i.Equal(intervals), ends[1], ends[0].Add(ends[1].Sub(ends[0]).Div(scalar.Real(intervals)).Scale(i)))
-	}, from, to)
+	}, from, to).With(typed.Like(func() *node {
+		count, _ := intervals.Constant()
+		return g.Expand("a + (b - a) * i / n", names{"a": from, "b": to, "i": counting(g, dims), "n": g.Number(count)})
+	}))
 }
 
 func arange(g *Context, args ...*node) *node {
@@ -105,7 +109,13 @@ func arange(g *Context, args ...*node) *node {
 		g.At.Fail("Write arange(start, stop, step), with a step toward stop.", "arange from %v to %v in steps of %v is empty", start, stop, step)
 	}
 	g.AdmitFloats(n)
-	return tabulate(g, "arange", []int{int(n)}, func(i expr, _ []entry) entry { return scalar.Real(i.Scale(step).Plus(start)) })
+	v := tabulate(g, "arange", []int{int(n)}, func(i expr, _ []entry) entry { return scalar.Real(i.Scale(step).Plus(start)) }, args...)
+	if len(args) == 1 {
+		return v.With(typed.Constant)
+	}
+	return v.With(typed.Like(func() *node {
+		return g.Add(args[0], product(g, counting(g, v.Dims), cmp.Or(optional(args, 2), g.Number(1))))
+	}))
 }
 
 func fftfreq(g *Context, args ...*node) *node {

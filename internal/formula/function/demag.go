@@ -3,7 +3,9 @@ package function
 import (
 	"slices"
 
+	"github.com/cartan/cartan/internal/formula/diff"
 	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/formula/typed"
 	"github.com/cartan/cartan/internal/numeric/demag"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
@@ -32,7 +34,15 @@ func strayField(g *Context, m, spacing *node) *node {
 	}
 	tensor := g.tensors[cell]
 	start := func(threads int) flow.Routine { return demagRoutine(counts, cell, tensor, threads) }
-	return g.Invoke(flow.Call{Name: "demag", Whole: true, Start: start}, m.Shape, m, spacing)
+	// The tensor is symmetric, so the field is its own adjoint.
+	field := func(i int, d *node) *node {
+		if i > 0 {
+			diff.Refuse(g.Graph, "demag by its spacing")
+		}
+		return strayField(g, d, spacing)
+	}
+	return g.Invoke(flow.Call{Name: "demag", Whole: true, Start: start}, m.Shape, m, spacing).
+		With(&typed.Rule{Forward: eachOperand(g, field), Reverse: field, Nonlocal: true})
 }
 
 func demagRoutine(counts [3]int, cell [3]float64, tensor *demag.Tensor, threads int) flow.Routine {

@@ -8,6 +8,8 @@ import (
 
 	"github.com/cartan/cartan/internal/formula/flow"
 	"github.com/cartan/cartan/internal/formula/scalar"
+	"github.com/cartan/cartan/internal/formula/syntax"
+	"github.com/cartan/cartan/internal/formula/typed"
 )
 
 // apply maps the entries of v to entries of the same kind, and applyReal to real ones.
@@ -29,9 +31,64 @@ func combineReal(g *Context, op string, x, y *node, f func(x, y expr) expr) *nod
 	return combine(g, op, x, y, func(x, y entry) entry { return scalar.Real(f(x.Re, y.Re)) })
 }
 
-func product(g *Context, x, y *node) *node  { return combine(g, "*", x, y, entry.Mul) }
-func quotient(g *Context, x, y *node) *node { return combine(g, "/", x, y, entry.Div) }
-func negation(g *Context, x *node) *node    { return apply(g, "neg", x, entry.Neg) }
+func product(g *Context, x, y *node) *node { return asProduct(g, combine(g, "*", x, y, entry.Mul)) }
+func quotient(g *Context, x, y *node) *node {
+	return withSlopes(g, combine(g, "/", x, y, entry.Div), operatorSlopes[syntax.Div]...)
+}
+
+func negation(g *Context, x *node) *node { return withSlopes(g, apply(g, "neg", x, entry.Neg), "-1") }
+
+func realPart(g *Context, x *node) *node {
+	return applyReal(g, "real", x, func(z entry) expr { return z.Re }).With(typed.Linear(typed.Same, typed.Same))
+}
+
+func absolute(g *Context, x *node) *node {
+	return withSlopes(g, applyReal(g, "abs", x, entry.Abs), "conj(sign(a))")
+}
+
+// squaredSize is |x|², by the given formula.
+func squaredSize(g *Context, x *node, f func(entry) expr) *node {
+	return withSlopes(g, applyReal(g, "abs2", x, f), "2 * conj(a)")
+}
+
+func conjugate(g *Context, x *node) *node {
+	if !x.Complex {
+		return x
+	}
+	return asConjugate(g, apply(g, "conj", x, entry.Conj))
+}
+
+func asConjugate(g *Context, n *node) *node {
+	both := func(d *node) *node { return conjugate(g, d) }
+	return n.With(typed.Linear(both, both))
+}
+
+func asSign(g *Context, n *node) *node {
+	if !n.Complex {
+		return n.With(typed.Constant)
+	}
+	return like(g, n, "where(abs(a), a ./ abs(a), 0)")
+}
+
+// asProduct gives a product by entry its rule.
+func asProduct(g *Context, n *node) *node {
+	if x := n.Operands[0]; x == n.Operands[1] && hasSmoothSquare(x) {
+		return n.With(smoothSquare(g, x))
+	}
+	return n.With(bySlopes(g, func(i int) (*node, bool) { return n.Operands[1-i], n.Operands[1-i].Mask }))
+}
+
+// The square of abs or norm is smooth at 0, where they are not. So its rule, smoothSquare, passes them by.
+func hasSmoothSquare(x *node) bool { return x.Op == "abs" || x.Op == "norm" }
+
+func smoothSquare(g *Context, x *node) *typed.Rule {
+	return typed.Like(func() *node {
+		if x.Op == "norm" {
+			return x.Operands[0]
+		}
+		return squaredSize(g, x.Operands[0], entry.Abs2)
+	})
+}
 
 // byEntry is a function of each entry, which keeps a real value real. Without ofComplex it refuses a complex one.
 func byEntry(name string, ofReal func(expr) expr, ofComplex func(entry) entry) Function {
@@ -86,16 +143,29 @@ func logarithm(name string, ofReal func(expr) expr, lnBase float64) Function {
 
 func clip(g *Context, args ...*node) *node {
 	g.needReal("clip", args...)
-	return g.Zip("clip", g.commonShape("clip", args...), func(x []entry) entry { return scalar.Real(x[0].Re.Max(x[1].Re).Min(x[2].Re)) }, args...)
+	n := g.Zip("clip", g.commonShape("clip", args...), func(x []entry) entry { return scalar.Real(x[0].Re.Max(x[1].Re).Min(x[2].Re)) }, args...)
+	return like(g, n, "min(max(a, b), c)")
 }
 
 func heaviside(g *Context, args ...*node) *node {
-	return combineReal(g, "heaviside", args[0], cmp.Or(optional(args, 1), g.Number(0.5)), func(x, atZero expr) expr {
+	n := combineReal(g, "heaviside", args[0], cmp.Or(optional(args, 1), g.Number(0.5)), func(x, atZero expr) expr {
 		return x.Sign().Select(x.Sign().Plus(1).Scale(0.5), atZero)
 	})
+	return like(g, n, "where(sign(a), 0, b)")
 }
 
 func where(g *Context, args ...*node) *node {
 	g.needReal("the condition of where", args[0])
-	return g.Zip("where", g.commonShape("where", args...), func(x []entry) entry { return scalar.Choose(x[0].Re, x[1], x[2]) }, args...)
+	n := g.Zip("where", g.commonShape("where", args...), func(x []entry) entry { return scalar.Choose(x[0].Re, x[1], x[2]) }, args...)
+	choose := func(d []*node) *node {
+		if d[1] == nil && d[2] == nil {
+			return nil
+		}
+		return where(g, args[0], cmp.Or(d[1], g.Number(0)), cmp.Or(d[2], g.Number(0)))
+	}
+	return n.With(&typed.Rule{Forward: choose, Reverse: func(i int, d *node) *node {
+		branches := make([]*node, len(args))
+		branches[i] = d
+		return choose(branches)
+	}})
 }

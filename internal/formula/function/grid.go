@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/cartan/cartan/internal/formula/diff"
 	"github.com/cartan/cartan/internal/formula/flow"
 	"github.com/cartan/cartan/internal/formula/scalar"
+	"github.com/cartan/cartan/internal/formula/typed"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
@@ -34,17 +36,38 @@ func shift(g *Context, args ...*node) *node {
 		g.At.Fail(fmt.Sprintf("Write shift(a, k, axis), with an axis from 0 to %d.", axes-1), "shift needs an axis on a grid that has %d", axes)
 	}
 	v, count := onGrid(g, "shift", args[0]), args[1]
+	rule := nonlocal(func(d *node) *node { return shift(g, d, count, g.Number(float64(axis))) }, func(d *node) *node {
+		if count.Gridded {
+			diff.Refuse(g.Graph, "shift in reverse, by a count that differs from site to site,")
+		}
+		return shift(g, d, negation(g, count), g.Number(float64(axis)))
+	})
 	if !g.IsFixed(count) {
 		g.needRealNumber("the count of shift", count)
-		return g.New("shift", v.Shape, func(b builder, x []*value) *value { return shiftComputed(b, x[0], x[1].Only().Re, axis) }, v, count)
+		return g.New("shift", v.Shape, func(b builder, x []*value) *value { return shiftComputed(b, x[0], x[1].Only().Re, axis) }, v, count).With(rule)
 	}
-	k := g.integer("the count of shift", count)
+	k, cheapen := g.integer("the count of shift", count), g.cheapening()
 	shifted := g.New("shift", v.Shape, func(b builder, x []*value) *value {
 		neighbour := b.Neighbour(k, axis)
-		return b.Zip(v.Shape, func(z []entry) entry { return neighbour(z[0], scalar.Real(b.Zero)) }, b.Cheapen(x[0]))
+		return b.Zip(v.Shape, func(z []entry) entry { return neighbour(z[0], scalar.Real(b.Zero)) }, cheapen(b, x[0]))
 	}, v)
 	shifted.Turn = v.Turn
-	return shifted
+	return shifted.With(rule)
+}
+
+// nonlocal is the rule of a linear map that reads other sites.
+func nonlocal(forward, adjoint func(d *node) *node) *typed.Rule {
+	rule := typed.Linear(forward, adjoint)
+	rule.Nonlocal = true
+	return rule
+}
+
+// cheapening returns the way to prepare a value for being read at neighbouring sites.
+func (g *Context) cheapening() func(builder, *value) *value {
+	if g.differentiating {
+		return builder.CheapenDerivative
+	}
+	return builder.Cheapen
 }
 
 // shiftComputed shifts by a count k that is known only during the run.
@@ -77,9 +100,9 @@ func spacings(g *Context, what string, spacing *node, n int) *node {
 }
 
 func laplacian(g *Context, v, spacing *node) *node {
-	v = onGrid(g, "laplacian", v)
+	v, cheapen := onGrid(g, "laplacian", v), g.cheapening()
 	result := g.New("laplacian", v.Shape, func(b builder, x []*value) *value {
-		u, total := b.Cheapen(x[0]), b.Tabulate(v.Shape, func(expr) entry { return scalar.Real(b.Zero) })
+		u, total := cheapen(b, x[0]), b.Tabulate(v.Shape, func(expr) entry { return scalar.Real(b.Zero) })
 		for axis, h := range b.EntriesOf(x[1]) {
 			if b.Grid.Counts[axis] == 1 {
 				continue
@@ -94,36 +117,79 @@ func laplacian(g *Context, v, spacing *node) *node {
 		return total
 	}, v, spacings(g, "laplacian", spacing, len(g.Grid.Counts)))
 	result.Turn = v.Turn
-	return result
+	return result.With(laplacianRule(g, v, result.Operands[1]))
+}
+
+// laplacianRule uses that the Laplacian is its own adjoint, and that its term for an axis is proportional to 1/h².
+func laplacianRule(g *Context, v, h *node) *typed.Rule {
+	byAxis := func(formula string, d *node) (terms []*node) {
+		for axis := range h.Entries() {
+			in := names{"v": v, "h": h, "k": g.Number(float64(axis)), "d": d}
+			in["slope"] = g.Expand("-2 / h[k] * laplacian(v, where(arange(len(h)) == k, h, inf))", in)
+			terms = append(terms, g.Expand(formula, in))
+		}
+		return terms
+	}
+	return &typed.Rule{Nonlocal: true, Forward: eachOperand(g, func(i int, d *node) *node {
+		if i == 0 {
+			return laplacian(g, d, h)
+		}
+		return g.Add(byAxis("d[k] * slope", d)...)
+	}), Reverse: func(i int, d *node) *node {
+		if i == 0 {
+			return laplacian(g, d, h)
+		}
+		return List(g, byAxis("vdot(slope, d)", d))
+	}}
 }
 
 func average(g *Context, v *node) *node {
 	if g.NeedOneSite("average", v); !v.Gridded {
 		return v
 	}
+	return quotient(g, sumSites(g, v), g.Number(float64(g.Grid.Sites)))
+}
+
+func sumSites(g *Context, v *node) *node {
+	if g.NeedOneSite("sum_sites", v); !v.Gridded {
+		return product(g, v, g.Number(float64(g.Grid.Sites)))
+	}
 	s := v.WithGridded(false)
-	return quotient(g, g.New("sum over sites", s, func(b builder, x []*value) *value {
+	return g.New("sum_sites", s, func(b builder, x []*value) *value {
 		stores := b.Stores(x[0], 0)
 		for i := range stores {
 			stores[i].Offset = i
 		}
 		return b.Read(b.Fill(flow.Summed, len(stores), stores).Region(0, s))
-	}, v), g.Number(float64(g.Grid.Sites)))
+	}, v).With(nonlocal(func(d *node) *node { return sumSites(g, d) }, typed.Same))
 }
 
 func other(g *Context, v *node) *node {
 	if g.NeedOneSite("the argument of other", v); v.Gridded {
 		v = g.New("other", v.Shape, func(b builder, x []*value) *value { return b.EachFloat(x[0], b.AtOtherSite) }, v)
-		v.Paired = true
+		v.Paired, v.Rule = true, nonlocal(func(d *node) *node { return other(g, d) }, func(d *node) *node { return swapSites(g, d) })
 	}
 	return v
+}
+
+// swapSites exchanges a site and the other one. So what a site owes to all others becomes a sum over them.
+func swapSites(g *Context, v *node) *node {
+	both := func(d *node) *node { return swapSites(g, d) }
+	swapped := g.New("swap sites", v.Shape, func(b builder, x []*value) *value { return b.SwapSites(x[0]) }, v)
+	swapped.Paired = true
+	return swapped.With(nonlocal(both, both))
 }
 
 func sumOthers(g *Context, v *node) *node {
 	v = g.Convert(v, v.WithGridded(true))
 	total := g.New("sum_others", v.Shape, func(b builder, x []*value) *value { return b.SumOthers(x[0]) }, v)
 	total.Paired = false
-	return total
+	return total.With(typed.Linear(func(d *node) *node { return sumOthers(g, d) }, func(d *node) *node {
+		if v.Paired {
+			return d
+		}
+		return sumOthers(g, d)
+	}))
 }
 
 func gather(g *Context, v *node) *node {
@@ -153,15 +219,18 @@ func perSite(g *Context, c call) *node {
 
 // transposeFloats gives v another shape by transposing its floats, as a rows×columns matrix.
 func transposeFloats(g *Context, op string, v *node, s shape, rows, columns int) *node {
+	rule := nonlocal(
+		func(d *node) *node { return transposeFloats(g, op, d, s, rows, columns) },
+		func(d *node) *node { return transposeFloats(g, op+" undone", d, v.Shape, columns, rows) })
 	if rows == 1 || columns == 1 {
 		return g.New(op, s, func(b builder, x []*value) *value {
 			r := b.Store(x[0])
 			return b.Read(r.Region(r.Offset, s))
-		}, v)
+		}, v).With(rule)
 	}
 	return g.Invoke(flow.Call{Name: op, Whole: true, Start: flow.Stateless(func(out []float64, in [][]float64) {
 		linalg.Transpose(out, in[0], rows, columns)
-	})}, s, v)
+	})}, s, v).With(rule)
 }
 
 // threeAxes returns the grid's counts, with 1 for an axis that it does not have.

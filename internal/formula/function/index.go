@@ -84,7 +84,7 @@ func selectOne(g *Context, name string, index *node, n int) selection {
 		position := applyReal(g, "position", index, func(z entry) expr {
 			i := z.Re.Less(g.Zero).Select(z.Re.Add(count), z.Re)
 			return isWhole(z.Re).Mul(g.Zero.LessEq(i)).Mul(i.Less(count)).Select(i, g.NaN())
-		})
+		}).With(typed.Constant)
 		g.lookUps[position] = lookUp{name, n}
 		return selection{step: 1, n: 1, computed: position}
 	}
@@ -136,5 +136,8 @@ func indexComputed(g *Context, v *node, dims []int, rows, columns selection, wid
 	return g.New("index", s, func(b builder, x []*value) *value {
 		first, at := x[1].Only().Re.Scale(float64(width)).Add(x[2].Only().Re), b.Table(x[0])
 		return b.Tabulate(s, func(i expr) entry { return at(first.Add(i.Scale(float64(step)))) })
-	}, v, row, column)
+	}, v, row, column).With(typed.Like(func() *node {
+		first := g.Add(product(g, row, g.Number(float64(width))), column)
+		return take(g, v, g.Add(first, product(g, counting(g, dims), g.Number(float64(step)))))
+	}))
 }

@@ -54,7 +54,7 @@ func interp(g *Context, c call) *node {
 		return b.Tabulate(s, curve.at(v[0].Only().Re))
 	}, args...)
 	v.Turn = x.Turn
-	return v
+	return v.With(typed.Like(func() *node { return interpByParts(g, x, xs, ys, optional(args, 3), kind == "previous" || n == 1) }))
 }
 
 func interpKind(g *Context, n syntax.Node) string {
@@ -145,7 +145,7 @@ func splineSlopes(g *Context, xs, ys *node) *node {
 			}
 			return nil
 		}
-	}}, typed.ShapeOf(ys.Dims, xs, ys), xs, ys)
+	}}, typed.ShapeOf(ys.Dims, xs, ys), xs, ys).With(typed.Like(func() *node { return splineSlopesByParts(g, xs, ys) }))
 }
 
 // notAKnot sets m to the slopes of the cubic spline through three or more points whose third derivative does not jump at the

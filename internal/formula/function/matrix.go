@@ -34,8 +34,18 @@ func ofMatrix(g *Context, name string, result shape, ofReal, ofComplex matrixRou
 func matrixFunction(name string, ofReal, ofComplex matrixRoutine) Function {
 	return ofOne(name+"(A)", func(g *Context, v *node) *node {
 		g.needSquare(name, v)
-		return ofMatrix(g, name, v.Shape, ofReal, ofComplex, v)
+		return ofMatrix(g, name, v.Shape, ofReal, ofComplex, v).With(mixing(g,
+			func(_ int, d *node) *node { return frechet(g, name, v, d) },
+			func(_ int, d *node) *node { return frechet(g, name, transposeMatrix(g, conjugate(g, v)), d) }))
 	})
+}
+
+// frechet is the derivative of a matrix function at a along d: the upper right block of the function of [a d; 0 a].
+// In that matrix d is scaled to the size of a, so that it costs no accuracy.
+func frechet(g *Context, name string, a, d *node) *node {
+	v := names{"a": a, "d": d}
+	v["s"] = g.Freeze(g.Expand("where(norm(d), norm(d), 1) / where(norm(a), norm(a), 1)", v))
+	return g.Expand("s * "+name+"(vstack(hstack(a, d / s), hstack(zeros_like(a), a)))[:len(a), len(a):]", v)
 }
 
 func mapping[T linalg.Scalar](f func(dst, a []T) error) flow.Routine {
@@ -53,12 +63,34 @@ func orth(g *Context, v *node) *node {
 	} else if rows, columns := g.needMatrix("orth", v); rows < columns {
 		g.At.Fail("For orthonormal rows write orth(A')'.", "the columns of %v cannot be orthonormal", v.Shape)
 	}
-	return ofMatrix(g, "orth", v.Shape, polar[float64], polar[complex128], v)
+	return like(g, ofMatrix(g, "orth", v.Shape, polar[float64], polar[complex128], v), "a @ inv(sqrtm(a' @ a))")
 }
 
 func eigvalsh(g *Context, v *node) *node {
 	result := shape{Dims: []int{g.needSquare("eigvalsh", v)}, Gridded: v.Gridded}
-	return ofMatrix(g, "eigvalsh", result, eigenvalues[float64], eigenvalues[complex128], v)
+	values := ofMatrix(g, "eigvalsh", result, eigenvalues[float64], eigenvalues[complex128], v)
+	return values.With(byEigenvectors(g, values, "diag(V' @ d @ V)", "V @ diag(d) @ V'"))
+}
+
+// byEigenvectors is a rule whose formulas have the eigenvectors V that belong to the values of eigvalsh, and the matrix
+// F with Fᵢⱼ = 1/(λⱼ − λᵢ) and a zero diagonal. V has such a rule too, which leaves the phase of each column alone.
+func byEigenvectors(g *Context, values *node, forward, reverse string) *typed.Rule {
+	rule := func(formula string) func(int, *node) *node {
+		return func(_ int, d *node) *node {
+			a := values.Operands[0]
+			vectors := ofMatrix(g, "eigenvectors", a.Shape, eigenvectors[float64], eigenvectors[complex128], a)
+			vectors.With(byEigenvectors(g, values, "V @ (F .* (V' @ (d + d') @ V)) / 2", "V @ (F .* (V' @ d) + (F .* (V' @ d))') @ V' / 2"))
+			v := names{"V": vectors, "d": d, "w": values, "I": eye(g, length(g, a))}
+			v["F"] = g.Expand("1 ./ (outer(diag(I), w) - outer(w, diag(I)) + I) - I", v)
+			return g.Expand(formula, v)
+		}
+	}
+	return mixing(g, rule(forward), rule(reverse))
+}
+
+func eigenvectors[T linalg.Scalar](n, _ int) flow.Routine {
+	eigen, values := linalg.NewEigen[T](n), make([]float64, n)
+	return mapping(func(dst, a []T) error { return eigen.Decompose(values, dst, a) })
 }
 
 func eigenvalues[T linalg.Scalar](n, _ int) flow.Routine {
@@ -71,15 +103,17 @@ func eigenvalues[T linalg.Scalar](n, _ int) flow.Routine {
 func det(g *Context, v *node) *node {
 	n, s := g.needSquare("det", v), typed.ShapeOf(nil, v)
 	if n > 3 {
-		return ofMatrix(g, "det", s, determinant[float64], determinant[complex128], v)
+		return withDifferentials(g, ofMatrix(g, "det", s, determinant[float64], determinant[complex128], v),
+			differential{"f * sum(inv(a).T .* d)", "d * conj(f) * inv(a)'"})
 	}
-	return writeOut(g, "det", s, func(x [][]entry) []entry {
+	small := writeOut(g, "det", s, func(x [][]entry) []entry {
 		usual := smallDet(x[0])
 		return []entry{scalar.Rarely(scalar.IsExtreme(usual.Size(), g.One), func() entry {
 			scaled, exponents := scaleRows(x[0], n)
 			return smallDet(scaled).Ldexp(scalar.JoinAll(exponents, entry.Add).Re)
 		}, usual)}
 	}, v)
+	return like(g, small, [...]string{1: "a[0, 0]", 2: "a[0, 0] * a[1, 1] - a[0, 1] * a[1, 0]", 3: "sum(a[0] .* cross(a[1], a[2]))"}[n])
 }
 
 // smallDet is the determinant of a matrix with at most three rows.
@@ -120,6 +154,10 @@ func determinant[T linalg.Scalar](n, _ int) flow.Routine {
 func hasClosedInverse(g *Context, v *node) bool { return v.Dims[0] <= 2 && !g.IsFixed(v) }
 
 func inv(g *Context, v *node) *node {
+	return withDifferentials(g, invert(g, v), differential{"-(f @ d @ f)", "-(f' @ d @ f')"})
+}
+
+func invert(g *Context, v *node) *node {
 	if g.needSquare("inv", v); !hasClosedInverse(g, v) {
 		return ofMatrix(g, "inv", v.Shape, inverse[float64], inverse[complex128], v)
 	}
@@ -153,7 +191,9 @@ func solve(g *Context, a, rhs *node) *node {
 	} else if hasClosedInverse(g, a) {
 		return matmul(g, inv(g, a), rhs)
 	}
-	return ofMatrix(g, "solve", typed.ShapeOf(rhs.Dims, a, rhs), solution[float64], solution[complex128], a, rhs)
+	return withDifferentials(g, ofMatrix(g, "solve", typed.ShapeOf(rhs.Dims, a, rhs), solution[float64], solution[complex128], a, rhs),
+		differential{"-solve(a, d @ f)", "-(solve(a', d).reshape(len(a), -1) @ f.reshape(len(a), -1)')"},
+		differential{"solve(a, d)", "solve(a', d)"})
 }
 
 func solution[T linalg.Scalar](n, _ int) flow.Routine {

@@ -41,7 +41,32 @@ var (
 		syntax.Greater:   func(x, y expr) expr { return y.Less(x) },
 		syntax.GreaterEq: func(x, y expr) expr { return y.LessEq(x) },
 	}
+	// operatorSlopes are the derivatives by the two sides. Products and powers have rules of their own, and all other
+	// operators are constant between their jumps.
+	operatorSlopes = map[syntax.Op][]string{
+		syntax.Add: {"1", "1"}, syntax.Sub: {"1", "-1"}, syntax.Mod: {"1", "-(a // b)"},
+		syntax.Div: {"1 ./ b", "-f .* (1 ./ b)"}, syntax.EntryDiv: {"1 ./ b", "-f .* (1 ./ b)"},
+	}
 )
+
+// asOperator gives the node of an operator that works entry by entry its rule.
+func asOperator(g *Context, op syntax.Op, n *node) *node {
+	x, y := n.Operands[0], n.Operands[1]
+	switch op {
+	case syntax.Mul, syntax.EntryMul, syntax.Cross, syntax.Dot:
+		return asProduct(g, n)
+	case syntax.Pow, syntax.EntryPow:
+		if hasSmoothSquare(x) && y == g.Number(2) {
+			return n.With(smoothSquare(g, x))
+		} else if y.Complex && !x.Complex {
+			return like(g, n, "(a + 0j) .^ b")
+		}
+		return withSlopes(g, n, "b .* a .^ where(abs(b), b - 1, 0)", "f .* log(where(abs(a), a, 1))")
+	case syntax.FloorDiv, syntax.And, syntax.Or, syntax.Less, syntax.LessEq, syntax.Greater, syntax.GreaterEq:
+		return n.With(typed.Constant)
+	}
+	return withSlopes(g, n, operatorSlopes[op]...)
+}
 
 func isTrue(x expr) expr { return x.NotEqual(x.Graph().Const(0)) }
 
@@ -60,16 +85,16 @@ func binary(g *Context, op syntax.Op, x, y *node) *node {
 				return scalar.Real(g.One.Sub(e[0].Equal(e[1])))
 			}
 			return scalar.Real(e[0].Equal(e[1]))
-		}, x, y)
+		}, x, y).With(typed.Constant)
 	case x.Op == "abs" && x.Operands[0].Complex && y == g.Number(2) && (op == syntax.Pow || op == syntax.EntryPow):
 		// The square has no digits wherever the plain formula for abs has none, so it is spared the care for extreme sizes.
-		return applyReal(g, "abs2", x.Operands[0], func(z entry) expr { return z.Abs2().Sqrt().Pow(g.Const(2)) })
+		return squaredSize(g, x.Operands[0], func(z entry) expr { return z.Abs2().Sqrt().Pow(g.Const(2)) })
 	case op == syntax.Add, op == syntax.Sub:
-		return combine(g, op.String(), x, y, func(x, y entry) entry { return arithmetic[op](x, y).Each(g.Builder().CompleteSquare) })
+		return asOperator(g, op, combine(g, op.String(), x, y, func(x, y entry) entry { return arithmetic[op](x, y).Each(g.Builder().CompleteSquare) }))
 	case realArithmetic[op] == nil, arithmetic[op] != nil && (x.Complex || y.Complex):
-		return combine(g, op.String(), x, y, arithmetic[op])
+		return asOperator(g, op, combine(g, op.String(), x, y, arithmetic[op]))
 	}
-	return combineReal(g, op.String(), x, y, realArithmetic[op])
+	return asOperator(g, op, combineReal(g, op.String(), x, y, realArithmetic[op]))
 }
 
 func refuseAmbiguousOperands(g *Context, op syntax.Op, x, y *node) {
@@ -118,7 +143,7 @@ func Unary(g *Context, op syntax.Op, x *node) *node {
 	if op == syntax.Neg {
 		return negation(g, x)
 	}
-	v := applyReal(g, "not", x, entry.IsZero)
+	v := applyReal(g, "not", x, entry.IsZero).With(typed.Constant)
 	v.Mask = op == syntax.Not
 	return v
 }

@@ -45,19 +45,20 @@ func dot(g *Context, x, y *node) *node {
 	return inner(g, "dot", x, y)
 }
 
-func vdot(g *Context, x, y *node) *node { return inner(g, "vdot", apply(g, "conj", x, entry.Conj), y) }
+func vdot(g *Context, x, y *node) *node { return inner(g, "vdot", conjugate(g, x), y) }
 
 func inner(g *Context, what string, x, y *node) *node {
 	if !slices.Equal(x.Dims, y.Dims) {
 		g.refusePair("Give both the same shape.", what, x, y)
 	}
-	return reduce(g, g.Zip("*", typed.ShapeOf(x.Dims, x, y), func(e []entry) entry { return e[0].Mul(e[1]) }, x, y), adding)
+	return reduce(g, asProduct(g, g.Zip("*", typed.ShapeOf(x.Dims, x, y), func(e []entry) entry { return e[0].Mul(e[1]) }, x, y)), adding)
 }
 
 func cross(g *Context, x, y *node) *node {
 	g.needTriple("cross", x)
 	g.needTriple("cross", y)
-	return writeOut(g, "cross", typed.ShapeOf(x.Dims, x, y), func(e [][]entry) []entry { return crossEntries(e[0], e[1]) }, x, y)
+	n := writeOut(g, "cross", typed.ShapeOf(x.Dims, x, y), func(e [][]entry) []entry { return crossEntries(e[0], e[1]) }, x, y)
+	return withDifferentials(g, n, differential{"cross(d, b)", "cross(conj(b), d)"}, differential{"cross(a, d)", "cross(d, conj(a))"})
 }
 
 func crossEntries(u, v []entry) []entry {
@@ -70,10 +71,11 @@ func minor(a, b, c, d entry) entry { return a.Mul(d).Sub(b.Mul(c)) }
 // hat is the matrix of the cross product with v.
 func hat(g *Context, v *node) *node {
 	g.needTriple("hat", v)
-	return writeOut(g, "hat", typed.ShapeOf([]int{3, 3}, v), func(e [][]entry) []entry {
+	n := writeOut(g, "hat", typed.ShapeOf([]int{3, 3}, v), func(e [][]entry) []entry {
 		w, zero := e[0], scalar.Real(g.Zero)
 		return []entry{zero, w[2].Neg(), w[1], w[2], zero, w[0].Neg(), w[1].Neg(), w[0], zero}
 	}, v)
+	return linear(g, n, "hat(d)", "[d[2, 1] - d[1, 2], d[0, 2] - d[2, 0], d[1, 0] - d[0, 1]]")
 }
 
 func outer(g *Context, x, y *node) *node {
@@ -98,6 +100,29 @@ func matmul(g *Context, x, y *node) *node {
 
 // multiply takes x for an m×k matrix, and y for a k×n one.
 func multiply(g *Context, dims []int, x, y *node, m, k, n int) *node {
+	adjoint := func(v *node, rows, columns int) *node {
+		if v = conjugate(g, v); rows == 1 || columns == 1 {
+			return v
+		}
+		return transposeMatrix(g, g.Join([]int{rows, columns}, v))
+	}
+	return matrixProduct(g, dims, x, y, m, k, n).With(mixing(g, func(i int, d *node) *node {
+		if i == 0 {
+			return multiply(g, dims, d, y, m, k, n)
+		}
+		return multiply(g, dims, x, d, m, k, n)
+	}, func(i int, d *node) *node {
+		switch {
+		case i == 0:
+			return multiply(g, x.Dims, d, adjoint(y, k, n), m, n, k)
+		case n == 1: // as a row times a matrix, it needs no transpose
+			return multiply(g, y.Dims, d, conjugate(g, x), 1, m, k)
+		}
+		return multiply(g, y.Dims, adjoint(x, m, k), d, k, m, n)
+	}))
+}
+
+func matrixProduct(g *Context, dims []int, x, y *node, m, k, n int) *node {
 	s := typed.ShapeOf(dims, x, y)
 	if max(m*k, k*n, m*n) > g.Limits.Small {
 		return g.Invoke(flow.Call{Name: "@", Key: fmt.Sprint(m, k, n), Start: flow.Stateless(func(out []float64, in [][]float64) {

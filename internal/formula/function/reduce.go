@@ -15,18 +15,35 @@ import (
 // A joining is a way to reduce entries to one, with its name in the typed graph.
 type joining struct {
 	op string
+	// pair is the formula that joins two entries.
+	pair string
 	lower.Reduction
 }
 
 var (
-	adding      = joining{"sum", lower.Reduction{Kind: flow.Summed, Join: entry.Add}}
-	multiplying = joining{"prod", lower.Reduction{Kind: flow.Stored, Join: entry.Mul}}
-	maximising  = joining{"greatest", lower.Reduction{Kind: flow.Greatest, Join: entry.Max}}
+	adding      = joining{"sum", "a + b", lower.Reduction{Kind: flow.Summed, Join: entry.Add}}
+	multiplying = joining{"prod", "a .* b", lower.Reduction{Kind: flow.Stored, Join: entry.Mul}}
+	maximising  = joining{"greatest", "max(a, b)", lower.Reduction{Kind: flow.Greatest, Join: entry.Max}}
 )
 
 // reduce joins all entries of v.
 func reduce(g *Context, v *node, j joining) *node {
-	return g.New(j.op, typed.ShapeOf(nil, v), func(b builder, x []*value) *value { return b.Reduce(x[0], j.Reduction) }, v)
+	n := g.New(j.op, typed.ShapeOf(nil, v), func(b builder, x []*value) *value { return b.Reduce(x[0], j.Reduction) }, v)
+	if j.Kind == flow.Summed {
+		return n.With(typed.Linear(func(d *node) *node { return reduce(g, d, j) }, typed.Same))
+	}
+	return n.With(typed.Like(func() *node { return byHalves(g, v, nil, j) }))
+}
+
+// byHalves joins the rows of v, each of which has the given dims, by joining one half of them with the other until one is
+// left. Its derivative divides by no entry of a product, and picks one of several greatest entries.
+func byHalves(g *Context, v *node, dims []int, j joining) *node {
+	for width := flow.Product(dims); v.Entries() > width; {
+		half, odd := v.Entries()/width/2*width, v.Entries()/width%2*width
+		joined := g.Expand(j.pair, names{"a": part(g, v, 0, 1, half), "b": part(g, v, half, 1, half)})
+		v = g.Arrange([]int{half + odd}, lower.Runs{}.Take(0, 0, 1, half).Take(1, 2*half, 1, odd), joined, v)
+	}
+	return g.Join(dims, v)
 }
 
 // along reduces each column or row of a matrix, or everything if axis is nil.
@@ -48,10 +65,16 @@ func along(g *Context, what string, v, axis *node, j joining) *node {
 			lines[i] = reduce(g, lines[i], j)
 		}
 	}
+	rule := typed.Like(func() *node {
+		if joined == 1 {
+			return byHalves(g, transposeMatrix(g, v), v.Dims[:1], j)
+		}
+		return byHalves(g, v, v.Dims[1:], j)
+	})
 	if looped != joined {
-		return List(g, lines)
+		return List(g, lines).With(rule)
 	}
-	return g.Zip(j.op+" of operands", lines[0].Shape, func(e []entry) entry { return scalar.JoinAll(e, j.Join) }, lines...)
+	return g.Zip(j.op+" of operands", lines[0].Shape, func(e []entry) entry { return scalar.JoinAll(e, j.Join) }, lines...).With(rule)
 }
 
 // reduction takes an axis by name only, since MATLAB would count it from 1.
@@ -66,8 +89,8 @@ func mean(g *Context, args ...*node) *node {
 	return quotient(g, total, g.Number(float64(args[0].Entries()/total.Entries())))
 }
 
-// extremum is min or max. It reduces one argument, or compares several entry by entry.
-func extremum(name string, ofTwo func(x, y expr) expr) Function {
+// extremum is min or max. It reduces one argument, or compares several entry by entry. Choice is ofTwo as a formula.
+func extremum(name string, ofTwo func(x, y expr) expr, choice string) Function {
 	return ofSyntax(fmt.Sprintf("%s(a), %[1]s(a, b) or %[1]s(A, axis=0)", name), 1, anyNumber, func(g *Context, c call) *node {
 		args := c.values()
 		v := args[0]
@@ -81,7 +104,7 @@ func extremum(name string, ofTwo func(x, y expr) expr) Function {
 			return along(g, name, v, axis, maximising)
 		}
 		for _, w := range args[1:] {
-			v = combineReal(g, name, v, w, ofTwo)
+			v = like(g, combineReal(g, name, v, w, ofTwo), choice)
 		}
 		return v
 	}).named("_ _ axis")
@@ -98,7 +121,7 @@ func cumsum(g *Context, v *node) *node {
 	})}, v.Shape, v)
 }
 
-func diff(g *Context, v *node) *node {
+func differences(g *Context, v *node) *node {
 	n := g.needVector("diff", v) - 1
 	return binary(g, syntax.Sub, part(g, v, 1, 1, n), part(g, v, 0, 1, n))
 }
@@ -106,9 +129,10 @@ func diff(g *Context, v *node) *node {
 // norm is the 2-norm of all entries, or of each column or row.
 func norm(g *Context, v, axis *node) *node {
 	if v.IsNumber() && axis == nil {
-		return applyReal(g, "abs", v, entry.Abs)
+		return absolute(g, v)
 	}
-	return applyReal(g, "sqrt", along(g, "norm", applyReal(g, "abs2", v, entry.Abs2), axis, adding), func(z entry) expr { return z.Re.Sqrt() })
+	root := applyReal(g, "norm", along(g, "norm", squaredSize(g, v, entry.Abs2), axis, adding), func(z entry) expr { return z.Re.Sqrt() })
+	return withSlopes(g, root, "where(f, 0.5 ./ f, 0)")
 }
 
 // normOf takes NumPy's arguments: an array, the order of a vector's norm, and an axis.
@@ -123,13 +147,14 @@ func normOf(g *Context, c call) *node {
 	} else if v.IsMatrix() && axis == nil {
 		g.At.Fail("Write norm(A) for Frobenius's norm, or sqrt(max(eigvalsh(A' @ A))) for the spectral one.", "the norm of a matrix takes no order")
 	}
-	p, sizes := g.fixed("the order of norm", order), applyReal(g, "abs", v, entry.Abs)
+	p, sizes := g.fixed("the order of norm", order), absolute(g, v)
 	if !(p > 0) {
 		g.At.Fail("Give a positive number, or inf.", "the order of norm is %v", p)
 	} else if math.IsInf(p, 1) {
 		return along(g, "norm", sizes, axis, maximising)
 	}
-	return binary(g, syntax.EntryPow, along(g, "norm", binary(g, syntax.EntryPow, sizes, order), axis, adding), g.Number(1/p))
+	root := binary(g, syntax.EntryPow, along(g, "norm", binary(g, syntax.EntryPow, sizes, order), axis, adding), quotient(g, g.Number(1), order))
+	return withSlopes(g, root, "where(a, b * f ./ a, 0)", "where(a, f .* log(a), 0)")
 }
 
 func normalize(g *Context, v *node) *node { return quotient(g, v, norm(g, v, nil)) }

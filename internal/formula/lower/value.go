@@ -25,7 +25,8 @@ const (
 	// computed anew for each buffer along it. On a grid a buffer rules out a stencil, so the limit is higher.
 	deepExpression, deepOnGrid = 64, 512
 	// costlyExpression is the cost above which an expression goes into a buffer before it is shifted, instead of being copied.
-	costlyExpression = 64
+	// That of a derivative is higher, so that the gradient of a local energy stays a stencil.
+	costlyExpression, costlyDerivative = 64, 1024
 )
 
 // A Builder makes values in a graph.
@@ -102,9 +103,14 @@ func (b Builder) Tabulate(s flow.Shape, f func(i expr) entry) *Value {
 }
 
 // Cheapen makes v cheap to copy for other lanes. If that takes a buffer, all later users of v read from it too.
-func (b Builder) Cheapen(v *Value) *Value {
+func (b Builder) Cheapen(v *Value) *Value { return b.cheapen(v, costlyExpression) }
+
+// CheapenDerivative is Cheapen for a tangent or a cotangent on a grid.
+func (b Builder) CheapenDerivative(v *Value) *Value { return b.cheapen(v, costlyDerivative) }
+
+func (b Builder) cheapen(v *Value, limit int) *Value {
 	if slices.ContainsFunc(v.segments, func(s segment) bool {
-		return b.CostsMore(s.Re, costlyExpression) || b.CostsMore(s.Im, costlyExpression)
+		return b.CostsMore(s.Re, limit) || b.CostsMore(s.Im, limit)
 	}) {
 		v.segments = b.Read(b.Store(v)).segments
 	}

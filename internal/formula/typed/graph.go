@@ -1,5 +1,5 @@
 // Package typed is the graph of a checked formula. A node is an operation on whole numbers, vectors or matrices,
-// with its operands and its shape. Names and spellings are gone, and nothing has been split into entries or put
+// with its operands and its shape. Spellings are gone, and nothing has been split into entries or put
 // into a buffer, so every dependence is an edge, and a pass over the graph can build new nodes from it.
 package typed
 
@@ -23,6 +23,10 @@ type Node struct {
 	At fault.Place
 	// Paired says that it has other(…) in it, with no sum_others around that.
 	Paired bool
+	// Rule is nil for a leaf, and for an operation whose derivative is not implemented.
+	Rule *Rule
+	// Name is the defined name that the node stands for, if a derivative is taken by it.
+	Name string
 
 	lowering Lowering
 	lowered  *lower.Value
@@ -140,20 +144,21 @@ func (g Graph) Convert(v *Node, s flow.Shape) *Node {
 	if v.Complex == s.Complex && v.Gridded == s.Gridded && slices.Equal(v.Dims, s.Dims) {
 		return v
 	}
-	return g.Zip("convert", s, func(x []scalar.Entry) scalar.Entry { return x[0] }, v)
+	return g.Zip("convert", s, func(x []scalar.Entry) scalar.Entry { return x[0] }, v).With(identity)
 }
 
 // Restate returns the value of v in another notation.
 func (g Graph) Restate(v *Node, notation Notation) *Node {
 	n := g.New("copy", v.Shape, func(_ lower.Builder, x []*lower.Value) *lower.Value { return new(*x[0]) }, v)
 	n.Notation = notation
-	return n
+	return n.With(identity)
 }
 
 // Arrange has the entries that the runs pick from the sources.
 func (g Graph) Arrange(dims []int, runs lower.Runs, sources ...*Node) *Node {
 	s := ShapeOf(dims, sources...)
-	return g.New("arrange", s, func(b lower.Builder, x []*lower.Value) *lower.Value { return b.Arrange(s, runs, x...) }, sources...)
+	n := g.New("arrange", s, func(b lower.Builder, x []*lower.Value) *lower.Value { return b.Arrange(s, runs, x...) }, sources...)
+	return n.With(g.arranging(dims, runs, sources))
 }
 
 // Join lays the entries of the parts end to end.
