@@ -200,6 +200,30 @@ func TestDerivativesHaveTheSameBitsInLanes(t *testing.T) {
 	}
 }
 
+// The bonds read the state itself, so that the gradient undoes their shifts. One shift is longer than its axis.
+func TestShiftsAreUndoneAtAllKindsOfEdge(t *testing.T) {
+	for _, periodic := range [][]bool{{false, false}, {true, false}, {false, true}, {true, true}} {
+		s := must(sketch{
+			define: `e = sin(u * shift(u, 1, 0) + site[1]) * cos(u - shift(u, -2, 1) * site[0]) + (1 + u * shift(u, 5, 1) + shift(shift(u^2, 1, 1) * u, -1, 0))^2 ;;
+				E = sum_sites(e) ;; F = sum_sites(grad(E, u)^2)`,
+			states: "u@ = sin(site[0]^2 + 2 * site[1])", grid: []int{3, 4}, periodic: periodic,
+		}.scope())
+		for _, energy := range []string{"E", "F"} {
+			const h = 1e-6
+			p, y := must(s.Compile(parsed(energy))), startOf(s)
+			want := make([]float64, len(y))
+			for i := range y {
+				for _, step := range []float64{h, -h} {
+					moved := slices.Clone(y)
+					moved[i] += step
+					want[i] += runOnce(s, p, 0, moved, nil)[0] / (2 * step)
+				}
+			}
+			assertClose(t, fmt.Sprint(energy, periodic), atStart(s, "grad("+energy+", u)"), want, 1e-6)
+		}
+	}
+}
+
 func TestTheGradientOfALocalEnergyIsAStencil(t *testing.T) {
 	for _, energy := range []string{
 		"-dot(m, shift(m, 1)) - m[2]^2", "norm(laplacian(m, 1))^2", "acos(dot(m, shift(m, 1)) / 2)^2 * exp(sin(t) * m[0]) * log(2 + norm(m - shift(m, 1)))",

@@ -50,6 +50,7 @@ type Context struct {
 	// differentiating says that the nodes being made are those of a derivative, which no user wrote.
 	differentiating bool
 
+	shifts  lower.Shifts
 	lookUps map[*node]lookUp
 	noticed map[Notice]bool
 	loaded  map[string]*node
@@ -58,7 +59,7 @@ type Context struct {
 
 // NewContext returns a context that makes its nodes for a graph.
 func NewContext(g *flow.Graph) *Context {
-	return &Context{Graph: typed.NewGraph(g), lookUps: map[*node]lookUp{}, noticed: map[Notice]bool{}, loaded: map[string]*node{}, tensors: map[[3]float64]*demag.Tensor{}}
+	return &Context{Graph: typed.NewGraph(g), shifts: lower.Shifts{}, lookUps: map[*node]lookUp{}, noticed: map[Notice]bool{}, loaded: map[string]*node{}, tensors: map[[3]float64]*demag.Tensor{}}
 }
 
 // A Notice is about a part of a formula that is valid, but probably not what was meant.

@@ -46,11 +46,11 @@ func shift(g *Context, args ...*node) *node {
 		g.needRealNumber("the count of shift", count)
 		return g.New("shift", v.Shape, func(b builder, x []*value) *value { return shiftComputed(b, x[0], x[1].Only().Re, axis) }, v, count).With(rule)
 	}
-	k, cheapen := g.integer("the count of shift", count), g.cheapening()
-	shifted := g.New("shift", v.Shape, func(b builder, x []*value) *value {
-		neighbour := b.Neighbour(k, axis)
-		return b.Zip(v.Shape, func(z []entry) entry { return neighbour(z[0], scalar.Real(b.Zero)) }, cheapen(b, x[0]))
-	}, v)
+	k, lowering := g.integer("the count of shift", count), builder.Shift
+	if g.differentiating {
+		lowering = builder.ShiftDerivative
+	}
+	shifted := g.New("shift", v.Shape, func(b builder, x []*value) *value { return lowering(b, x[0], k, axis, g.shifts) }, v)
 	shifted.Turn = v.Turn
 	return shifted.With(rule)
 }
@@ -60,14 +60,6 @@ func nonlocal(forward, adjoint func(d *node) *node) *typed.Rule {
 	rule := typed.Linear(forward, adjoint)
 	rule.Nonlocal = true
 	return rule
-}
-
-// cheapening returns the way to prepare a value for being read at neighbouring sites.
-func (g *Context) cheapening() func(builder, *value) *value {
-	if g.differentiating {
-		return builder.CheapenDerivative
-	}
-	return builder.Cheapen
 }
 
 // shiftComputed shifts by a count k that is known only during the run.
@@ -100,7 +92,10 @@ func spacings(g *Context, what string, spacing *node, n int) *node {
 }
 
 func laplacian(g *Context, v, spacing *node) *node {
-	v, cheapen := onGrid(g, "laplacian", v), g.cheapening()
+	v, cheapen := onGrid(g, "laplacian", v), builder.Cheapen
+	if g.differentiating {
+		cheapen = builder.CheapenDerivative
+	}
 	result := g.New("laplacian", v.Shape, func(b builder, x []*value) *value {
 		u, total := cheapen(b, x[0]), b.Tabulate(v.Shape, func(expr) entry { return scalar.Real(b.Zero) })
 		for axis, h := range b.EntriesOf(x[1]) {

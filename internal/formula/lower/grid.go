@@ -56,9 +56,9 @@ func (b Builder) Neighbour(k, axis int) func(z, beyond entry) entry {
 	if k == 0 || periodic && n*stride == b.Grid.Sites {
 		return func(z, _ entry) entry { return near(z) }
 	}
-	inside, around := b.Coordinate(axis).Less(b.Const(float64(n-k))), k-n
+	inside, around := b.staysInside(k, axis), k-n
 	if k < 0 {
-		inside, around = b.Const(float64(-k)).LessEq(b.Coordinate(axis)), k+n
+		around = k + n
 	}
 	far := b.rotation(around * stride)
 	return func(z, beyond entry) entry {
@@ -67,6 +67,61 @@ func (b Builder) Neighbour(k, axis int) func(z, beyond entry) entry {
 		}
 		return scalar.Choose(inside, near(z), beyond)
 	}
+}
+
+// staysInside is 1 at the sites from which k more along an axis pass no edge.
+func (b Builder) staysInside(k, axis int) expr {
+	if k < 0 {
+		return b.Const(float64(-k)).LessEq(b.Coordinate(axis))
+	}
+	return b.Coordinate(axis).Less(b.Const(float64(b.Grid.Counts[axis] - k)))
+}
+
+// Shifts remembers which expressions are shifts of others.
+type Shifts map[shifted]expr
+
+type shifted struct {
+	result  expr
+	k, axis int
+}
+
+// Shift gives what v is k sites along an axis, or 0 beyond an open edge. It adds its expressions to the known shifts.
+func (b Builder) Shift(v *Value, k, axis int, known Shifts) *Value {
+	neighbour := b.Neighbour(k, axis)
+	return b.shiftBy(b.Cheapen(v), k, axis, known, func(e expr) expr { return neighbour(scalar.Real(e), scalar.Real(b.Zero)).Re })
+}
+
+// ShiftDerivative is Shift for a tangent or a cotangent. The term of a bond has a neighbour's value in it, and is shifted
+// back to that neighbour. So a known shift the other way is undone, and only what is read from memory goes round a periodic edge.
+func (b Builder) ShiftDerivative(v *Value, k, axis int, known Shifts) *Value {
+	neighbour, inside := b.Neighbour(k, axis), b.One
+	move := func(z entry) entry { return neighbour(z, z) }
+	if !b.Grid.Periodic[axis] {
+		move, inside = b.rotation(k%b.Grid.Counts[axis]*b.Grid.Stride(axis)), b.staysInside(k, axis)
+	}
+	r := flow.NewRewriter(b.Graph.Graph, func(r *flow.Rewriter, e expr) expr {
+		if from, ok := known[shifted{e, -k, axis}]; ok {
+			return from
+		} else if !b.Class(e).Has(flow.OnLane) {
+			return e
+		} else if flow.ReadsMemory(e) || !b.Class(e).Has(flow.OnState) {
+			return move(scalar.Real(e)).Re
+		}
+		return r.Rebuild(e)
+	})
+	return b.shiftBy(b.CheapenDerivative(v), k, axis, known, func(e expr) expr { return inside.Select(r.Rewrite(e), b.Zero) })
+}
+
+func (b Builder) shiftBy(v *Value, k, axis int, known Shifts, shift func(expr) expr) *Value {
+	return b.Zip(v.Shape, func(x []entry) entry {
+		return x[0].Each(func(e expr) expr {
+			result := shift(e)
+			if b.Class(result).Has(flow.OnState) {
+				known[shifted{result, k, axis}] = e
+			}
+			return result
+		})
+	}, v)
 }
 
 // EachFloat stores a gridded value, and makes another by reading the array of sites that each of its floats has.
