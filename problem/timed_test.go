@@ -137,6 +137,7 @@ func TestMistakesInTimedEvents(t *testing.T) {
 		"event.reading.at=;event.reading.every=1e-17": "rounding",
 		"event.reading.stop=[1, 2] > x":               "one number",
 		"event.reading.stop=sqrt(-n)":                 "not a number",
+		"event.tick.every=1e-6;solver.max_steps=99":   "farther apart",
 		"output.times=[k]":                            "the counter k",
 	} {
 		if _, err := solve(t, heldInput, settings, problem.Options{}); !strings.Contains(fmt.Sprint(err), says) {

@@ -18,7 +18,7 @@ import (
 	"github.com/cartan/cartan/internal/study/run"
 )
 
-// The samples are checkpoints and parts of format 1, which every later version
+// The samples are checkpoints and parts of each format, which every later version
 // must open. Once a format is released, neither they nor their problems may change.
 // A new sample of a released format must be written by that release's code.
 var writeSamples = flag.Bool("write-samples", false, "write the samples that have no checkpoint yet")
@@ -29,6 +29,8 @@ type sample struct {
 	settings              []string
 	verify                bool
 	steps, shards, status int
+	// format is that of the checkpoint, if it is later than 1.
+	format int
 	// pausedShard, if not 0, is the shard that the checkpoint belongs to.
 	pausedShard int
 	// says is what a resume must report. Without that it may have started again.
@@ -52,6 +54,8 @@ var samples = []sample{
 	{name: "backward", problem: "plane.toml", steps: 6, says: []string{"resuming from"}},
 	{name: "stiff-sweep", problem: "plane.toml", settings: []string{"solver.method=radau5"}, steps: 40, shards: 2, pausedShard: 1, says: []string{"resuming from"}},
 	{name: "stiff-events", problem: "events.toml", settings: []string{"solver.method=radau5"}, steps: 30, says: []string{"resuming from"}},
+	{format: 2, name: "timed", problem: "timed.toml", steps: 25, says: []string{"resuming from"}},
+	{format: 2, name: "stiff-timed", problem: "timed.toml", settings: []string{"solver.method=radau5"}, steps: 25, says: []string{"resuming from"}},
 }
 
 func (s sample) command(d workdir, more ...string) *process {
@@ -62,7 +66,9 @@ func (s sample) command(d workdir, more ...string) *process {
 	return d.command(append(arguments, more...)...)
 }
 
-func (s sample) checkpoint() string    { return "format1/" + s.name + ".checkpoint" }
+func (s sample) checkpoint() string {
+	return fmt.Sprintf("format%d/%s.checkpoint", max(s.format, 1), s.name)
+}
 func (s sample) part(shard int) string { return fmt.Sprintf("format1/%s-%d.npz", s.name, shard) }
 
 func (s sample) write(d workdir) {
@@ -88,7 +94,7 @@ func (s sample) write(d workdir) {
 	}
 }
 
-func TestSamplesOfFormat1StillOpen(t *testing.T) {
+func TestSamplesOfEveryFormatStillOpen(t *testing.T) {
 	if *writeSamples {
 		d := workdir{t, longRuns}
 		for _, s := range samples {

@@ -128,7 +128,9 @@ func (in *Inspector) vanishedStep(l int) *outcome.Failure {
 // TooManySteps describes a lane that has used up its steps.
 func (in *Inspector) TooManySteps(l int) *outcome.Failure {
 	remedy := "Raise max_steps, or loosen the tolerance. A rate that switches back and forth, as sign(x) does at x = 0, needs smoothing, and a value that is mere rounding noise needs a larger scale."
-	if in.b.Fixed {
+	if in.pacer.CutShortByAppointment(l) {
+		remedy = "A step ends at each time of an event, so raise max_steps, or space those times farther apart."
+	} else if in.b.Fixed {
 		remedy = "Raise max_steps, or take a longer step."
 	} else if in.pacer.Step[l] >= in.pacer.MaxStep[l] {
 		remedy = "Raise max_steps, or max_step, which now sets the steps."

@@ -33,6 +33,11 @@ func (p *Pacer) OccurrenceDue(l int) bool {
 	return p.b.Span.Direction*p.b.T[l] >= p.appointments.dueFrom[l]
 }
 
+// CutShortByAppointment reports whether a lane's latest step was shortened, and its next would be too.
+func (p *Pacer) CutShortByAppointment(l int) bool {
+	return p.timed && p.shortened[l] != 0 && math.Abs(p.appointments.time[l]-p.b.T[l]) < p.Step[l]
+}
+
 // PauseAt makes the steps of a single lane end at time t. An infinite t lifts that.
 func (p *Pacer) PauseAt(t float64) {
 	a := &p.appointments
