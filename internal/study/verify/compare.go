@@ -56,7 +56,7 @@ func compare(first, second *result.Result) error {
 	}
 	first.Errors = c.errors
 	first.AddRemarks(slices.Collect(maps.Values(c.remarks))...)
-	if !math.IsNaN(c.shift) {
+	if c.shift > 0 {
 		first.AddRemarks(result.Remark{Text: "the times of the second run's events differ by up to " + result.ValueMark + ".", Value: c.shift})
 	}
 	return nil

@@ -121,7 +121,7 @@ func TestEventsArePairedByName(t *testing.T) {
 	}
 	first := solve(0, 0, 1, 1)
 	must(t, compare(first, solve(1, 0, 1, 0)))
-	if got := fmt.Sprint(first.Errors, first.StudyNotices()); got != "[{x 1}] [the times of the second run's events differ by up to 0.]" {
+	if got := fmt.Sprint(first.Errors, first.StudyNotices()); got != "[{x 1}] []" {
 		t.Error(got)
 	}
 	first = solve(0, 0, 0, 1)
