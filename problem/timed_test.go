@@ -59,6 +59,19 @@ func TestSweptMembersHaveTheirOwnTimes(t *testing.T) {
 	}
 }
 
+func TestATickReadsTheEntryOfItsOwnTime(t *testing.T) {
+	for _, clock := range []string{
+		"time=[0, 3];event.reading.every=0.3;define.stamps=[0, 0.3, 0.6, 0.9, 1.2, 1.5, 1.8, 2.1, 2.4, 2.7, 3]",
+		"time=[0, 3];event.reading.every=0.3;define.stamps=0.3 * arange(11)",
+		"time=[0, 1];event.reading.every=0.1;define.stamps=0.1 * arange(11)",
+		"time=[0, 1];event.reading.every=0.1;define.stamps=arange(11) / 10",
+	} {
+		r := mustSolve(t, heldInput, clock+`;state.x.rate=0;output.times=;event.reading.at=;event.reading.set.n=n + interp(t, stamps, arange(11), kind='previous')`)
+		n := values(t, r, "n").Data
+		near(t, clock, n[len(n)-1:], []float64{55}, 0)
+	}
+}
+
 func TestACrossingCountsToo(t *testing.T) {
 	r := mustSolve(t, growth, "time=[0, 9];event.level.when=x - (k + 3);event.level.counter=k;event.level.stop=k == 2;output.save=[k]")
 	near(t, "the time of x = 4", r.Times()[1:], []float64{math.Log(4)}, 1e-8)

@@ -20,6 +20,8 @@ type Schedule struct {
 // A tally follows one event in one lane.
 type tally struct {
 	Schedule
+	// Every is digits/power, as a decimal fraction if it is a short one.
+	digits, power float64
 	// latest is the number of the latest occurrence, or −1, and next that of the next.
 	latest, next int
 	// time is that of the next occurrence of a timed event. It is due from the time whose
@@ -39,6 +41,7 @@ func (w *Watcher) Load(l int, schedules []Schedule) *outcome.Failure {
 	span := &w.b.Span
 	for _, e := range w.timed {
 		t := &w.tallies[l][e]
+		t.digits, t.power = asDecimal(t.Every)
 		if what, remedy := w.checkSchedule(t.Schedule, w.events[e].Name); what != "" {
 			failure := w.b.Failure(l, -1, outcome.ErrBadSetting, what, remedy)
 			failure.Event = e
@@ -49,6 +52,16 @@ func (w *Watcher) Load(l int, schedules []Schedule) *outcome.Failure {
 	}
 	w.reschedule(l)
 	return nil
+}
+
+// asDecimal writes x as a whole number over a power of ten, or else as x/1.
+func asDecimal(x float64) (digits, power float64) {
+	for power = 1; power <= 1e22 && x*power < 1e9; power *= 10 {
+		if digits = math.Round(x * power); digits/power == x {
+			return digits, power
+		}
+	}
+	return x, 1
 }
 
 func (w *Watcher) checkSchedule(s Schedule, name string) (what, remedy string) {
@@ -79,7 +92,10 @@ func (w *Watcher) schedule(t *tally) {
 	case t.Every > 0 && t.next == 0:
 		t.time = span.From
 	case t.Every > 0:
-		t.time = span.From + float64(span.Direction*float64(t.next)*t.Every)
+		// 3 × 0.3 rounds to less than 0.9, and 3 × 0.1 to more than 0.3. A table may list either
+		// spelling of a time, and a tick at the larger finds that entry in both.
+		k := span.Direction * float64(t.next)
+		t.time = max(span.From+float64(k*t.Every), span.From+k*t.digits/t.power)
 	case t.next >= 0 && t.next < len(t.At):
 		t.time = t.At[t.next]
 	}
