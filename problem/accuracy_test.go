@@ -105,6 +105,31 @@ func TestAValueWithoutDigitsEarnsANoticeWhoseScaleWorks(t *testing.T) {
 	}
 }
 
+func TestADecayedValueEarnsANoticeIfTheAnswerNeedsItsDigits(t *testing.T) {
+	const level = ";event.low.when=x[0] - 1e-14;event.low.set={ s = \"t\", x = \"[1, 0]\" }"
+	for settings, want := range map[string]float64{
+		level + ";define.q=s": 14 * math.Ln10,
+		";event.low.when=log10(x[0]^2) + 28;event.low.set.s=t;define.q=s": 14 * math.Ln10,
+		";define.q=log(abs(x[0]))":                                        -40,
+		";define.q=x[1] / x[0]":                                           math.Exp(40),
+	} {
+		for _, variant := range []string{"solver.method=dop853;", "solver.method=dopri5;", "solver.method=radau5;", "define.a=0;sweep.a=[1, 2];state.s.initial=a;"} {
+			settings := variant + flow(40, "[1, 0]", "[-x[0], x[0]]") + settings + ";output.save=[q];output.times=[40]"
+			notices := strings.Join(mustSolve(t, driven, settings).Notices, "\n")
+			scale := proposedScale.FindStringSubmatch(notices)
+			if scale == nil || !strings.Contains(notices, "x[0] fell") {
+				t.Errorf("%s: the notices are %q", settings, notices)
+				continue
+			}
+			r := mustSolve(t, driven, settings+";state.x.scale=["+scale[1]+", 1]")
+			q := values(t, r, "q").Data
+			if wantRelative(t, settings, q[len(q)-1], want, 1e-5); len(r.Notices) > 0 {
+				t.Errorf("%s: the notices are still %q", settings, r.Notices)
+			}
+		}
+	}
+}
+
 func TestRestAndRoundingEarnNoNotice(t *testing.T) {
 	for _, settings := range []string{
 		flow(10*math.Pi, "[1, 0, 0]", "[x[1], -x[0], 0]"),
@@ -116,6 +141,7 @@ func TestRestAndRoundingEarnNoNotice(t *testing.T) {
 		flow(10, "[1, 0]", "[-x[0], sin(t)^2 + cos(t)^2 - 1]"),
 		flow(10, "[1, 0, 0]", "[x[1], -x[0], (x[0] + x[1]) * 3 - 3 * x[0] - 3 * x[1]]"),
 		flow(3, `[1, "cos(pi / 2)"]`, "-x"),
+		flow(100, "[1, 0]", "[-x[0], x[0]]") + ";event.half.when=x[0] - 0.5;define.q=[1e9 * x[0], sqrt(abs(x[0])), x[0] / (1 + x[0])];output.save=[q]",
 		flow(1, "exp(-arange(50))", "-x"),
 	} {
 		for _, method := range adaptive {

@@ -66,6 +66,7 @@ func newWorker(r *Runner, sink outcome.Sink) (*worker, error) {
 		Pacer: w.pacer, Inspector: w.inspector, Scales: w.scales,
 	})
 	w.watcher = events.New(b, w.recorder, r.Events, system.Functions)
+	w.scales.Watched, w.scales.Saved = w.watcher.Reader(), diagnose.Reader{Func: system.Saved, Count: r.Saved, Floats: r.Saved}
 	w.alwaysDense = w.watcher.Searches() || r.use != whole
 	return w, nil
 }

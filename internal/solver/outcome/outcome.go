@@ -81,13 +81,16 @@ const (
 	Fell
 	Regrew
 	Unsearched
+	Needed
 )
 
 // NamesEvent reports whether notices of a kind are about an event, in place of a state.
 func (k NoticeKind) NamesEvent() bool { return k == JumpedOver || k == Unsearched }
 
 // NamesEntry reports whether notices of a kind may be about one entry of a state.
-func (k NoticeKind) NamesEntry() bool { return k == StayedSmall || k == Fell || k == Regrew }
+func (k NoticeKind) NamesEntry() bool {
+	return k == StayedSmall || k == Fell || k == Regrew || k == Needed
+}
 
 // The causes of a failure.
 var (

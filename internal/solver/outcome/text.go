@@ -39,6 +39,8 @@ func (n Notice) Text(states []string) string {
 		return fmt.Sprintf("%s fell far below its scale and stayed there, so its relative error may be large. %s", name, n.scaleRemedy())
 	case Regrew:
 		return fmt.Sprintf("%s grew from far below its scale, and magnified the error that it had there. %s", name, n.scaleRemedy())
+	case Needed:
+		return fmt.Sprintf("%s fell far below its scale, where it has no digits, but an event or a saved value depends on them. %s", name, n.scaleRemedy())
 	case BelowScale:
 		return fmt.Sprintf("%s stayed far below its scale of %.3g, so its relative error may be large. Set its scale to its typical size", name, n.Value)
 	}

@@ -11,6 +11,9 @@ import (
 // says little of their accuracy. The stretch of time for which one does is its spell.
 type Scales struct {
 	*Inspector
+	// Watched has the functions of the events, and Saved the saved values.
+	Watched, Saved Reader
+
 	values []value
 	// spells has one for each value of each lane, and limits, a row of lanes for each
 	// value, the size below which it has fewer than three digits.
@@ -24,6 +27,9 @@ type Scales struct {
 	screen *screen
 	// site is one point of a grid, and other is room for a second rate.
 	site, other []float64
+	// moved is a state that is shown to a reader, and readings has what it makes of three such.
+	moved    []float64
+	readings [3][]float64
 }
 
 // A value is what is judged as one: an entry of a Euclidean factor, at all its sites, or the

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/cartan/cartan/internal/solver/drive/batch"
+	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
 // A spell is what is known of a value's latest time below its limit.
@@ -38,6 +39,9 @@ func (sp *spell) pass(floats ...float64) {
 	}
 }
 
+// drainedAway reports whether the value has fallen in proportion to itself, and lost its digits.
+func (sp *spell) drainedAway() bool { return sp.open && sp.drains && sp.blurred }
+
 // look begins, follows and ends the spells of a lane, by both ends of its step.
 func (s *Scales) look(l int) {
 	b, probes := s.b, 0
@@ -56,6 +60,11 @@ func (s *Scales) look(l int) {
 			if sp.open && sp.blurred && !sp.regrew && limit > regrowth*sp.trough && probes < probesPerLook {
 				probes++
 				sp.regrew = s.feedback(l, v) > 0
+			}
+			if sp.drainedAway() && s.scale(v, l) > relativeOnly && probes < probesPerLook {
+				if probes++; s.decidesEvent(l, v, b.Next) {
+					b.Notice(l, s.finding(outcome.Needed, v, relativeOnly))
+				}
 			}
 			s.leave(l, i)
 			continue

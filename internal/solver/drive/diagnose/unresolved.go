@@ -15,7 +15,8 @@ import (
 //   - one that has been small all along, unless it is the rounding of larger ones;
 //   - one that drained away, and then froze or is kept up by a small source;
 //   - one that grew again in proportion to itself, and so magnified its error;
-//   - one that fell below all accuracy and is the only unknown, so that the result has no digit left.
+//   - one that fell below all accuracy and is the only unknown, so that the result has no digit left;
+//   - one that drained away, though an event or a saved number needs its digits.
 //
 // Any other value that dies away has come to rest. It is zero to within tolerance × scale,
 // and its digits would change nothing else.
@@ -40,6 +41,7 @@ func (s *Scales) Conclude(l int, points []float64) {
 	var found []outcome.Notice
 	var probed *sources
 	tailed, hasTail, residue := -1, false, s.startResidue(l)
+	read := 0
 	for i, v := range s.values {
 		sp, limit := &s.spells[l][i], s.limit(i, l)
 		if !sp.open || s.scale(v, l) <= relativeOnly && sp.wasLarge {
@@ -48,6 +50,12 @@ func (s *Scales) Conclude(l int, points []float64) {
 		size := s.size(v, points[l:], b.Width, limit)
 		if sp.regrew {
 			found = append(found, s.regrown(l, i))
+		}
+		if sp.drainedAway() && read < mostRead {
+			if read++; s.decidesEvent(l, v, points) || size < 10*b.Tolerance[l]*s.scale(v, l) && s.decidesSaved(l, v, points) {
+				found = append(found, s.finding(outcome.Needed, v, relativeOnly))
+				continue
+			}
 		}
 		if v.factor != tailed {
 			tailed, hasTail = v.factor, s.trailsOff(l, v.factor, points)

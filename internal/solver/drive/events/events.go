@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/cartan/cartan/internal/solver/drive/batch"
+	"github.com/cartan/cartan/internal/solver/drive/diagnose"
 	"github.com/cartan/cartan/internal/solver/drive/events/crossing"
 	"github.com/cartan/cartan/internal/solver/drive/pace"
 	"github.com/cartan/cartan/internal/solver/drive/record"
@@ -144,6 +145,14 @@ func AnyTimed(events []Event) bool {
 
 // Searches reports whether crossings must be sought within every step. The watcher may be nil.
 func (w *Watcher) Searches() bool { return w != nil && len(w.watched) > 0 }
+
+// Reader returns the functions whose crossings are sought. The watcher may be nil.
+func (w *Watcher) Reader() diagnose.Reader {
+	if !w.Searches() {
+		return diagnose.Reader{}
+	}
+	return diagnose.Reader{Func: w.When, Count: len(w.watched), Floats: max(len(w.watched), w.Sampled)}
+}
 
 // Remember passes a lane's watches and its count of each event.
 func (w *Watcher) Remember(c *batch.Codec, l int) {
