@@ -99,6 +99,24 @@ func TestAnEventLetsAFastChangeBeFollowed(t *testing.T) {
 	near(t, "x", values(t, r, "x").Data[7:], []float64{1e20}, 1e14)
 }
 
+func TestQuickJumpsAtTimeStampsAreFollowed(t *testing.T) {
+	const turns = "time=[1.7e9, 1700000001];event.turn.when=x - 1;event.turn.set.x=0;"
+	for settings, want := range map[string]int{
+		"state.x.rate=3000.5":   3000,
+		"state.x.rate=1001 * s": 500,
+		"state.x.rate=1;event.turn.when=x - 2e-6;event.turn.set=;event.tick.every=0.15;event.tick.record=false;event.tick.set.x=0": 7,
+	} {
+		for _, method := range []string{"", "solver.method=radau5;", "solver.method=rk4;solver.step=0.01;"} {
+			if got := len(eventTimes(t, mustSolve(t, driven, method+turns+settings))); got != want {
+				t.Errorf("%s%s: %d events, want %d", method, settings, got, want)
+			}
+		}
+	}
+	if _, err := solve(t, driven, turns+"state.x.rate=1e6", problem.Options{}); err == nil || !strings.Contains(err.Error(), "rounding of time") {
+		t.Errorf("jumps that are a few floats apart give %v", err)
+	}
+}
+
 func TestATickMayStartAFastChange(t *testing.T) {
 	r := mustSolve(t, movable, "X0=1;dX=1e30 * V / X;event.e.at=[1700000002];event.e.set.v=1"+stamped)
 	near(t, "x", values(t, r, "x").Data[7:], []float64{2e15}, 1e8)

@@ -92,7 +92,7 @@ func (w *Watcher) foresee(l int, h float64, all bool) (found bool) {
 	for i, e := range w.watched {
 		wa := &w.watches[l][i]
 		wa.leftAt = 0
-		if wa.origin != settled || wa.sign == 0 || !w.events[e].wants(wa.sign < 0) || !all && math.Abs(wa.value) > 4*w.rounding(l, i, t, b.Y) {
+		if wa.origin != settled || wa.sign == 0 || !w.events[e].wants(wa.sign < 0) || !all && math.Abs(wa.value) > 4*w.rounding(l, i, t, wa.value, b.Y) {
 			continue
 		}
 		if w.measureRate(l, t, b.Y); wa.sign*w.ahead(l, i, t, h, b.Y) <= 0 {

@@ -26,7 +26,7 @@ func (w *Watcher) pileUp(l, event int) *outcome.Failure {
 	if wa.jumps++; wa.jumps == 1 {
 		gap = math.Abs(t - w.b.Span.From)
 	}
-	if wa.shrinking++; gap >= wa.gap && gap > 1e3*batch.ULP(t) {
+	if wa.shrinking++; gap >= wa.gap && gap > w.leastGap(t)/10 {
 		wa.shrinking = 0
 	}
 	if wa.shrinking == 2 && gap/wa.gap > 1e3*wa.gap/wa.widest {
@@ -34,10 +34,19 @@ func (w *Watcher) pileUp(l, event int) *outcome.Failure {
 		wa.widest = wa.gap
 	}
 	wa.last, wa.gap, wa.widest = t, gap, max(wa.widest, gap)
-	if len(w.events[event].Sets) == 0 || wa.shrinking < 2 || gap > 1e-6*wa.widest && gap > 1e4*batch.ULP(t) {
+	if len(w.events[event].Sets) == 0 || wa.shrinking < 2 || gap > 1e-6*wa.widest && gap > w.leastGap(t) {
 		return nil
 	}
 	return w.piledUp(l, i)
+}
+
+// leastGap is the shortest time between jumps that is followed near time t. Far from 0 jumps
+// act between the floats of time, and so need only a few of them.
+func (w *Watcher) leastGap(t float64) float64 {
+	if w.b.Span.Far {
+		return 64 * batch.ULP(t)
+	}
+	return 1e4 * batch.ULP(t)
 }
 
 // piledUp describes the failure of a lane's watch i at its latest jump.
@@ -47,6 +56,9 @@ func (w *Watcher) piledUp(l, i int) *outcome.Failure {
 	if wa.shrinking == 0 {
 		what = fmt.Sprintf("the event %s piles up at t = %s: its jump does not turn its function back far enough to keep it from sinking through zero", w.events[e].Name, outcome.TimeText(wa.last))
 		remedy += " If it is meant to go on across zero, let the jump put it just beyond."
+	}
+	if w.b.Span.Far && wa.gap <= w.leastGap(wa.last) {
+		remedy += " If it is only too fast for the rounding of time, count time from the start of the run."
 	}
 	failure := w.b.Failure(l, -1, outcome.ErrEventsPileUp, what, remedy)
 	failure.Event = e
@@ -86,7 +98,7 @@ func (w *Watcher) followJump(l int, h hit, t float64, points []float64) {
 		return
 	}
 	// A function that has jumped across zero is far from it, and has no zero to leave.
-	noise := w.rounding(l, h.watch, t, points)
+	noise := w.rounding(l, h.watch, t, wa.value, points)
 	leap := min(math.Abs(h.Value), math.Abs(wa.value)) > max(4*noise, min(0.5, max(1e-9, 1e3*w.resolution(l)))*h.scale)
 	if leap {
 		wa.origin = justSet

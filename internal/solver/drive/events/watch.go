@@ -122,10 +122,10 @@ func (w *Watcher) valueAt(l, i int, t float64, points []float64) float64 {
 	return w.values[i*w.b.Width+l]
 }
 
-// rounding returns how much that value, which is the watch's, changes with the rounding of the state and of t.
-func (w *Watcher) rounding(l, i int, t float64, points []float64) float64 {
+// rounding returns how much that value, which is given, changes with the rounding of the state and of t.
+func (w *Watcher) rounding(l, i int, t, value float64, points []float64) float64 {
 	const floats = 1024
-	b, value := w.b, w.watches[l][i].value
+	b := w.b
 	ofTime := math.Abs(w.valueAt(l, i, b.Span.Earlier(t+b.Span.Direction*floats*batch.ULP(t), b.Span.To), points)-value) / floats
 	b.Times[l] = t
 	w.evaluateNudged(b.Times, points, l, l+1)
@@ -149,6 +149,16 @@ func (w *Watcher) ahead(l, i int, t, h float64, points []float64) float64 {
 		w.changed[at] = points[at] + float64(h*w.rate[at])
 	}
 	return w.valueAt(l, i, t+h, w.changed)
+}
+
+// startsClearOfZero reports whether a function that was just set, where times are coarse, has a sign that
+// their rounding cannot change. A crossing within the next few floats of time is then a true one.
+func (w *Watcher) startsClearOfZero(wa *watch, l int) bool {
+	b := w.b
+	if !b.Span.Far || wa.rebound.side != 0 {
+		return false
+	}
+	return math.Abs(wa.zero) > 4096*w.rounding(l, w.searched.watch, b.T[l], wa.zero, b.Y)
 }
 
 // leaveZero settles a watch's sign within a piece, just after its value was set, and returns that point. A function
@@ -180,7 +190,9 @@ func (w *Watcher) leaveZero(wa *watch, piece *crossing.Piece, l int) (p crossing
 			lost = wrongSide && p.At == 1
 			left = lost || !wrongSide && p.Value != 0
 		default:
-			left, lost = true, wrongSide
+			if left, lost = true, wrongSide; p.Value*wa.zero < 0 && w.startsClearOfZero(wa, l) {
+				p = crossing.Point{At: piece.From, Value: wa.zero}
+			}
 		}
 		if !left && p.At == piece.To {
 			return p, false
