@@ -72,6 +72,13 @@ func TestATickReadsTheEntryOfItsOwnTime(t *testing.T) {
 	}
 }
 
+func TestTheDriftCountsALastJump(t *testing.T) {
+	for _, settings := range []string{"event.e.at=[10]", "event.e.at=[3];event.e.stop=x > 1"} {
+		r := mustSolve(t, driven, settings+";event.e.set.x=2;output.conserve=[x]")
+		near(t, settings, []float64{r.Drift["x"]}, []float64{2}, 0)
+	}
+}
+
 func TestACrossingCountsToo(t *testing.T) {
 	r := mustSolve(t, growth, "time=[0, 9];event.level.when=x - (k + 3);event.level.counter=k;event.level.stop=k == 2;output.save=[k]")
 	near(t, "the time of x = 4", r.Times()[1:], []float64{math.Log(4)}, 1e-8)

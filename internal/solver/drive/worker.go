@@ -197,6 +197,9 @@ func (w *worker) visit(l int) {
 	if !b.Fixed && (b.T[l] == b.Span.To || w.stopped(l)) {
 		w.inspector.CheckEdges(l, b.Next) // One long last step may have led there.
 	}
+	if len(w.runner.Conserved) > 0 && b.Fresh[l] && (b.T[l] == b.Span.To || w.stopped(l)) {
+		w.recorder.Drift.Track([]int{l}) // No later step shows what a last jump has done.
+	}
 	w.planVisit(l)
 	switch {
 	case w.stopped(l):
