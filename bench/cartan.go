@@ -24,7 +24,11 @@ type result struct {
 // command runs a job's file on one thread, unless args say otherwise. The time
 // is the integration's, with the compiling of its kernels.
 func (b *bench) command(name string, args ...string) (result, error) {
-	cmd := exec.Command(b.path("cartan"), slices.Concat([]string{"run", b.path("jobs/" + name + ".toml"), "--json", "--threads", "1"}, args)...)
+	return b.commandOf(b.path("cartan"), name, args)
+}
+
+func (b *bench) commandOf(binary, name string, args []string) (result, error) {
+	cmd := exec.Command(binary, slices.Concat([]string{"run", b.path("jobs/" + name + ".toml"), "--json", "--threads", "1"}, args)...)
 	var messages bytes.Buffer
 	cmd.Stderr = &messages
 	out, err := cmd.Output()
@@ -33,12 +37,15 @@ func (b *bench) command(name string, args ...string) (result, error) {
 	}
 	var printed struct {
 		Values map[string]json.RawMessage
-		Stats  struct{ Seconds float64 }
+		Stats  struct {
+			Seconds float64
+			Compile float64 `json:"compile_seconds"`
+		}
 	}
 	if err := json.Unmarshal(out, &printed); err != nil {
 		return result{}, err
 	}
-	r := result{seconds: printed.Stats.Seconds}
+	r := result{seconds: printed.Stats.Seconds + printed.Stats.Compile}
 	for _, array := range printed.Values {
 		for number := range bytes.FieldsFuncSeq(array, func(c rune) bool { return c <= ' ' || c == ',' || c == '[' || c == ']' }) {
 			x, err := strconv.ParseFloat(string(number), 64)
@@ -87,6 +94,8 @@ type contender struct {
 	again func() (float64, error)
 	// args are cartan's, beyond the file.
 	args []string
+	// earlier, if not nil, is the same run with another build of cartan.
+	earlier *contender
 }
 
 // fastest times each method at its loosest tolerance that meets the accuracy,
@@ -148,7 +157,9 @@ func (c *contender) retime() error {
 		return nil
 	}
 	seconds, err := c.again()
-	c.seconds = min(c.seconds, seconds)
+	if c.seconds = min(c.seconds, seconds); err == nil && c.earlier != nil {
+		return c.earlier.retime()
+	}
 	return err
 }
 
@@ -168,4 +179,13 @@ func (b *bench) variants(j job, base *contender) (variants []*contender) {
 		})
 	}
 	return variants
+}
+
+// earlier returns the run of a contender from a file with the command that -against names.
+func (b *bench) earlier(j job, c *contender) *contender {
+	run := func() (result, error) { return b.commandOf(*earlierBuild, j.name, c.args) }
+	return &contender{
+		name: "-against", timing: timing{seconds: math.Inf(1), error: -1},
+		again: func() (float64, error) { return best(j.repeats, run) },
+	}
 }

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -21,12 +22,13 @@ import (
 var files embed.FS
 
 var (
-	scipy     = flag.String("scipy", "python3", "a Python that has SciPy")
-	heyoka    = flag.String("heyoka", "python3", "a Python that has heyoka")
-	oommf     = flag.String("oommf", "oommf", "the OOMMF command")
-	filmStart = flag.String("film-start", "../shared/data/sp4/start.omf", "the relaxed start of standard problem 4: stdprob4-start.omf among OOMMF's examples")
-	rounds    = flag.Int("rounds", 3, "how many more turns cartan and odeint each get")
-	scaling   = flag.Bool("scaling", false, "also time two threads, a tenth of the size, and a longer formula")
+	scipy        = flag.String("scipy", "python3", "a Python that has SciPy")
+	heyoka       = flag.String("heyoka", "python3", "a Python that has heyoka")
+	oommf        = flag.String("oommf", "oommf", "the OOMMF command")
+	filmStart    = flag.String("film-start", "../shared/data/sp4/start.omf", "the relaxed start of standard problem 4: stdprob4-start.omf among OOMMF's examples")
+	rounds       = flag.Int("rounds", 3, "how many more turns cartan and odeint each get")
+	earlierBuild = flag.String("against", "", "another build of the command, to time in turns with this one")
+	scaling      = flag.Bool("scaling", false, "also time two threads, a tenth of the size, and a longer formula")
 )
 
 // A bench is a scratch folder with the jobs, the peers and the command.
@@ -107,6 +109,10 @@ func (b *bench) race(j job) error {
 		if err != nil {
 			return err
 		}
+		if *earlierBuild != "" && !e.library {
+			c.earlier = b.earlier(j, c)
+			c.seconds = math.Inf(1) // Both get the same number of turns.
+		}
 		c.name, own = "cartan, "+e.String(), append(own, c)
 	}
 	if *scaling {
@@ -140,6 +146,9 @@ func (c *contender) print(others []*contender) {
 		miss = fmt.Sprintf("error %.1e", c.error)
 	}
 	fmt.Printf("  %-28s %9.3g s  %-13s  %-22s", c.name, c.seconds, miss, c.how)
+	if c.earlier != nil {
+		others = append(slices.Clip(others), c.earlier)
+	}
 	for _, other := range others {
 		fmt.Printf("  %.3g× %s", other.seconds/c.seconds, other.name)
 	}
