@@ -55,7 +55,7 @@ func (s embedded) ChartSize() int { return s.inner.Size() }
 
 func (s embedded) Traits() spaceTraits {
 	inner := traits.Of(s.inner)
-	t := spaceTraits{Flat: true, Intrinsic: s.inner, Tangential: embed(s.inner, true), NewScreen: inner.NewScreen}
+	t := spaceTraits{Flat: true, Intrinsic: s.inner, Tangential: embed(s.inner, true), Snap: inner.Snap, NewScreen: inner.NewScreen}
 	t.HasEdge, t.NewCrossingTest = inner.HasEdge, inner.NewCrossingTest
 	if s.tangent {
 		t.Carrier = euclidean{size: s.Size()}

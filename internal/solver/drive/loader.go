@@ -24,6 +24,9 @@ type loader struct {
 // newMember makes the slices of a member.
 func newMember(s *setup) Member {
 	m := Member{Units: make([]float64, len(s.States)), Scales: make([][]float64, len(s.States)), Schedules: make([]events.Schedule, len(s.Events))}
+	if s.width > 1 {
+		m.Start = make([]float64, s.factors.Size())
+	}
 	for _, f := range s.factors {
 		if s.States[f.State].ScalesGiven {
 			m.Scales[f.State] = make([]float64, f.Traits.Entries)
@@ -36,16 +39,18 @@ func (ld *loader) take(l, member int) *outcome.Failure {
 	b, m := ld.b, &ld.member
 	b.Members[l].Number, b.Members[l].Notices = member, b.Members[l].Notices[:0]
 	b.Evaluations[l], b.Err = 0, nil
-	start := b.Point(b.Y, l)
-	*m = Member{Start: start, Units: m.Units, Scales: m.Scales, Schedules: m.Schedules}
+	if b.Width == 1 {
+		m.Start = b.Y
+	}
+	m.Tolerance, m.Step, m.MaxStep, m.MaxSteps = 0, 0, 0, 0
 	clear(m.Schedules)
-	clear(start)
+	clear(m.Start)
 	clear(m.Units)
 	if err := ld.load(l, member, m); err != nil {
 		return b.Failure(l, -1, fmt.Errorf("%w: %w", outcome.ErrBadStart, err), err.Error(), "Check this member's values.")
 	}
-	b.SetLane(b.Y, l, start)
-	if failure := cmp.Or(ld.takeSettings(l), ld.takeStart(l)); failure != nil {
+	failure := cmp.Or(ld.takeSettings(l), ld.takeStart(l))
+	if b.SetLane(b.Y, l, m.Start); failure != nil {
 		return failure
 	}
 	if err := b.Stepper.Start(l, b.Members[l].Units); err != nil {
@@ -106,7 +111,7 @@ func (ld *loader) takeStart(l int) *outcome.Failure {
 			copy(own, m.Scales[f.State])
 		}
 	}
-	if i, err := b.Admit(l, b.Y, outcome.StartMoved); err != nil {
+	if i, err := b.Admit(l, m.Start, outcome.StartMoved); err != nil {
 		return b.Refused(l, i, outcome.ErrBadStart, fmt.Sprintf("the start of %s is not on its space", b.Factors.Name(i)), err)
 	}
 	return nil

@@ -195,7 +195,7 @@ func (w *worker) visit(l int) {
 		w.inspector.CheckCrossings(l)
 	}
 	if !b.Fixed && (b.T[l] == b.Span.To || w.stopped(l)) {
-		w.inspector.CheckEdges(l, b.Next) // One long last step may have led there.
+		w.inspector.CheckLastEdges(l)
 	}
 	if len(w.runner.Conserved) > 0 && b.Fresh[l] && (b.T[l] == b.Span.To || w.stopped(l)) {
 		w.recorder.Drift.Track([]int{l}) // No later step shows what a last jump has done.

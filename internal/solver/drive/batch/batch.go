@@ -72,30 +72,37 @@ func (b *Batch) Point(buffer []float64, l int) []float64 { return b.Lane(b.point
 // roundingMove is the most that a point is moved onto its space without a notice.
 const roundingMove = 1e-12
 
-// AdmitFactor moves a lane's factor in one of the block's buffers onto its space, or
-// refuses it. A move above rounding earns a notice of the given kind.
-func (b *Batch) AdmitFactor(l, factor int, buffer []float64, kind outcome.NoticeKind) error {
-	f := b.Factors[factor]
-	rows := buffer[f.Offset*b.Width:][:f.Space.Size()*f.Count*b.Width]
-	y := b.Point(rows, l)
+// admit moves a lane's factor y onto its space, or refuses it. A move above rounding
+// earns a notice of the given kind.
+func (b *Batch) admit(l, factor int, y []float64, kind outcome.NoticeKind) error {
 	moved, err := b.admitters[factor].Admit(y, b.Members[l].Units[factor])
-	if b.Width > 1 {
-		b.SetLane(rows, l, y)
-	}
 	if moved > roundingMove {
-		b.Notice(l, outcome.Notice{Kind: kind, State: f.State, Value: moved})
+		b.Notice(l, outcome.Notice{Kind: kind, State: b.Factors[factor].State, Value: moved})
 	}
 	return err
 }
 
-// Admit is AdmitFactor for every factor. It returns the first that is refused.
-func (b *Batch) Admit(l int, buffer []float64, kind outcome.NoticeKind) (factor int, err error) {
-	for i := range b.Factors {
-		if err := b.AdmitFactor(l, i, buffer, kind); err != nil {
+// Admit moves a lane's whole state y, which is contiguous, onto the space. It returns
+// the first factor that is refused.
+func (b *Batch) Admit(l int, y []float64, kind outcome.NoticeKind) (factor int, err error) {
+	for i, f := range b.Factors {
+		if err := b.admit(l, i, f.Floats(y), kind); err != nil {
 			return i, err
 		}
 	}
 	return -1, nil
+}
+
+// AdmitFactor does the same for one factor of a lane, in one of the block's buffers.
+func (b *Batch) AdmitFactor(l, factor int, buffer []float64, kind outcome.NoticeKind) error {
+	f := b.Factors[factor]
+	rows := buffer[f.Offset*b.Width:][:f.Space.Size()*f.Count*b.Width]
+	y := b.Point(rows, l)
+	err := b.admit(l, factor, y, kind)
+	if b.Width > 1 {
+		b.SetLane(rows, l, y)
+	}
+	return err
 }
 
 // NeedsNoAdmission reports whether every finite array is a point of a factor, and those of

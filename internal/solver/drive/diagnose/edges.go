@@ -10,11 +10,7 @@ import (
 // CheckEdges gives a notice for each factor, at a lane's state in one of the block's
 // buffers, that its own rounding moves by far more than the tolerance.
 func (in *Inspector) CheckEdges(l int, points []float64) {
-	b := in.b
-	limit := 10 * method.EdgeRounding
-	if !b.Fixed {
-		limit = min(max(100*b.Tolerance[l], 1e-10), mostRounding/10)
-	}
+	b, limit := in.b, in.edgeLimit(l)
 	for i, f := range b.Factors {
 		if !f.Traits.HasEdge || b.Noticed(l, outcome.NearEdge, f.State) {
 			continue
@@ -22,6 +18,22 @@ func (in *Inspector) CheckEdges(l int, points []float64) {
 		if p := in.probeAt(l, points); p.rounding(i) > limit && in.roundingOfStep(p, i) > limit/10 {
 			b.Notice(l, outcome.Notice{Kind: outcome.NearEdge, State: f.State, Value: b.T[l]})
 		}
+	}
+}
+
+// edgeLimit is the rounding of a point, in its space's metric, that earns a notice.
+func (in *Inspector) edgeLimit(l int) float64 {
+	if in.b.Fixed {
+		return 10 * method.EdgeRounding
+	}
+	return min(max(100*in.b.Tolerance[l], 1e-10), mostRounding/10)
+}
+
+// CheckLastEdges looks at the end of a lane's run, where one long step may have led. The
+// kernels of a sweep have done so already, unless an event has acted or the tolerance is tight.
+func (in *Inspector) CheckLastEdges(l int) {
+	if b := in.b; b.Width == 1 || b.Fresh[l] || in.edgeLimit(l) < method.EdgeRounding {
+		in.CheckEdges(l, b.Next)
 	}
 }
 

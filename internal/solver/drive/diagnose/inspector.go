@@ -82,6 +82,7 @@ func (in *Inspector) CheckAttempt(l int) *outcome.Failure {
 		return in.vanishedStep(l)
 	case in.pacer.Stands[l] != 0:
 		in.CheckEdges(l, in.b.Y)
+		in.CheckEdges(l, in.b.Next)
 	}
 	return in.checkResolved(l)
 }

@@ -116,12 +116,17 @@ func (r *tracing) begin(measuresSpeed bool) {
 		normal2, whole2 := r.chart.Normal2(r.center, r.rate(0))
 		r.measure(normalRow, whole2.Scale(method.NormalShare*method.NormalShare).Less(normal2).Select(normal2, r.g.Const(0)))
 	}
-	rounding := r.chart.Rounding(r.load(r.g, argY, 0, r.size))
-	if _, noEdge := rounding.Constant(); !noEdge {
-		r.measure(normalRow, r.g.Const(method.EdgeRounding).Less(rounding).Select(r.g.Const(method.NearEdge), r.g.Const(0)))
-	}
 	if measuresSpeed {
 		r.measure(speedRow, r.chart.Norm2(r.center, r.slope))
+		r.flagEdge(r.load(r.g, argY, 0, r.size))
+	}
+}
+
+// flagEdge marks a point that lies near the edge of its space.
+func (r *tracing) flagEdge(point lanes.Vec) {
+	rounding := r.chart.Rounding(point)
+	if _, noEdge := rounding.Constant(); !noEdge {
+		r.measure(normalRow, r.g.Const(method.EdgeRounding).Less(rounding).Select(r.g.Const(method.NearEdge), r.g.Const(0)))
 	}
 }
 
@@ -143,6 +148,7 @@ func (r *tracing) exp(m *move) {
 	}
 	if m.last {
 		r.measure(errorRow, zeroIfFinite(point))
+		r.flagEdge(point)
 	}
 	if m.isStage() && r.width == 1 && !r.sites {
 		// A point that is not finite counts as rare, which spares a boundBlock a look at it.
