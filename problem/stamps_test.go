@@ -150,3 +150,10 @@ func TestASpanOutsideATableEarnsANotice(t *testing.T) {
 		}
 	}
 }
+
+func TestAPoleInTimeIsNotBlamedOnItsRounding(t *testing.T) {
+	r, err := solve(t, growth, "state.x.rate=1 / (t - 0.5)", problem.Options{})
+	if err == nil || strings.Contains(strings.Join(r.Notices, ""), "Count time") {
+		t.Errorf("got %v, with the notices %q", err, r.Notices)
+	}
+}

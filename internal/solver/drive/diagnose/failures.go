@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/drive/pace"
@@ -120,6 +121,10 @@ func (in *Inspector) vanishedStep(l int) *outcome.Failure {
 		}
 		what := fmt.Sprintf("%s or its rate stops being a finite number just after t = %s", in.name(i), in.now(l))
 		return in.b.Failure(l, i, outcome.ErrNotFinite, what, cmp.Or(in.explainStep(l), p.withEdge(i, "End the run before that time, or mend the rate. "+domainRemedy)))
+	}
+	if m := &in.b.Members[l]; !in.b.Span.Far {
+		// The last steps before a blow-up are always too short for the rounding of time.
+		m.Notices = slices.DeleteFunc(m.Notices, func(n outcome.Notice) bool { return n.Kind == outcome.CoarseTime })
 	}
 	what := fmt.Sprintf("at t = %s the step that %s needs has shrunk to nothing", in.now(l), in.name(i))
 	return in.b.Failure(l, i, outcome.ErrStepTooSmall, what, p.withEdge(i, vanishedRemedy))
