@@ -84,6 +84,7 @@ func TestAValueWithoutDigitsEarnsANoticeWhoseScaleWorks(t *testing.T) {
 		{flow(20, "[300, 1e-12]", "[0, -0.1 * x[1] + 1e-12 * sin(5 * t)]"), "x[1] stayed", 1e-12 * rippled},
 		{flow(20, "[300, 1e-12]", "[0, -0.1 * x[1] + 1e-12 * sin(5 * t)]") + ";state.x.grid=[5]", "x[1] stayed", 1e-12 * rippled},
 		{flow(10, "[1, 0]", "[0, 1e-14 * x[0] * cos(9 * t)]"), "x[1] stayed", 1e-14 * math.Sin(90) / 9},
+		{flow(10, "[1, 0]", "[0, s[1] * cos(9 * t)]") + ";state.s.initial=[0, 0];event.e.at=[0];event.e.set.s=[1, 1e-12]", "x[1] stayed", 1e-12 * math.Sin(90) / 9},
 		{flow(1e9, "1", "-1e3 * x^2"), "x fell", 1e-12},
 		{flow(100, "1", "1e-12 * (2 + sin(t)) - x"), "x fell", 1e-12 * (2 + (math.Sin(100)-math.Cos(100))/2)},
 		{flow(120, "1", "x * tanh(t - 60)"), "x grew", 1},
@@ -146,6 +147,28 @@ func TestRestAndRoundingEarnNoNotice(t *testing.T) {
 	} {
 		for _, method := range adaptive {
 			if r := mustSolve(t, driven, method+"solver.tolerance=1e-8;"+settings); len(r.Notices) > 0 {
+				t.Errorf("%s%s: %q", method, settings, r.Notices)
+			}
+		}
+	}
+}
+
+func TestJumpsRaiseNoFalseAlarmAboutScales(t *testing.T) {
+	// Each flight of the ball takes one step, and the controller's torque about the third axis is rounding.
+	const attitude = `[state.R]
+space = "so"
+initial = "expm(hat([1, 0.5, 0]))"
+rate = "R @ hat(x)"
+[event.control]
+every = 0.02
+set = { s = "-2 * x - [R[2, 1] - R[1, 2], R[0, 2] - R[2, 0], R[1, 0] - R[0, 1]]" }
+`
+	for source, settings := range map[string]string{
+		driven:            flow(20, "[0, 3]", "[x[1], -9.81]") + ";event.e.when=x[0];event.e.set.x=x * [1, -0.9];event.e.stop=x[1] < 1",
+		driven + attitude: flow(40, "[0, 0, 0]", "s") + ";state.s.initial=[0, 0, 0]",
+	} {
+		for _, method := range append(adaptive, "solver.method=dopri5;") {
+			if r := mustSolve(t, source, method+settings); len(r.Notices) > 0 {
 				t.Errorf("%s%s: %q", method, settings, r.Notices)
 			}
 		}

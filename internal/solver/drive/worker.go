@@ -67,6 +67,7 @@ func newWorker(r *Runner, sink outcome.Sink) (*worker, error) {
 	})
 	w.watcher = events.New(b, w.recorder, r.Events, system.Functions)
 	w.scales.Watched, w.scales.Saved = w.watcher.Reader(), diagnose.Reader{Func: system.Saved, Count: r.Saved, Floats: r.Saved}
+	w.scales.Jumps = events.StatesSet(r.Events)
 	w.alwaysDense = w.watcher.Searches() || r.use != whole
 	return w, nil
 }

@@ -13,6 +13,8 @@ type Scales struct {
 	*Inspector
 	// Watched has the functions of the events, and Saved the saved values.
 	Watched, Saved Reader
+	// Jumps has the states that an event sets.
+	Jumps map[int]bool
 
 	values []value
 	// spells has one for each value of each lane, and limits, a row of lanes for each

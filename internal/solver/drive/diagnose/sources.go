@@ -45,6 +45,8 @@ type sources struct {
 	// rounding is how far the source changes when the other values are rounded anew, and
 	// play how far when they move by what would be small for them.
 	rounding, play []float64
+	// held is how far it changes with the rounding that jumps leave in held vectors.
+	held []float64
 }
 
 func (s *Scales) probeSources(l int, points []float64) *sources {
@@ -84,10 +86,15 @@ func (s *Scales) probeSources(l int, points []float64) *sources {
 	}
 	n := len(s.values)
 	found.play, found.rounding, found.strongest = make([]float64, n), make([]float64, n), make([]float64, n)
+	found.held = make([]float64, n)
 	if linalg.MaxAbs(found.source) == 0 && s.spellsFell(l) {
 		return found
 	}
+	held := s.heldSizes(l, found.rate)
 	for round := range 4 {
+		if held != nil {
+			nudge(found.held, round, 16*linalg.Epsilon, held)
+		}
 		nudge(found.play, round, min(100*smallShare(b.Tolerance[l]), 0.01), weights)
 	}
 	// Rounding is often exactly zero, so it takes many tries to see it. The irrational
@@ -106,6 +113,22 @@ func (s *Scales) probeSources(l int, points []float64) *sources {
 	return found
 }
 
+// heldSizes returns the scale of each float of the vectors that only jumps change, or nil if there are none.
+// A jump computes a vector as a whole, and leaves the rounding of its large entries in those that should be zero.
+func (s *Scales) heldSizes(l int, rates []float64) (sizes []float64) {
+	for i, v := range s.values {
+		if f := s.b.Factors[v.factor]; s.Jumps[f.State] && f.Traits.Entries > 1 && rates[i] == 0 {
+			if sizes == nil {
+				sizes = make([]float64, s.b.Size)
+			}
+			for j := v.lo; j < v.hi; j++ {
+				sizes[j] = s.scale(v, l)
+			}
+		}
+	}
+	return sizes
+}
+
 func raise(most, sizes []float64) {
 	for i, size := range sizes {
 		most[i] = max(most[i], size)
@@ -113,8 +136,13 @@ func raise(most, sizes []float64) {
 }
 
 // isRounding reports whether rounding explains a value's rate, now and on average.
-func (s *sources) isRounding(i int, average float64) bool {
-	return 10*s.rounding[i] > max(s.strongest[i], average)
+// That of held vectors counts only for an entry that began at zero beside a large one.
+func (s *sources) isRounding(i int, average float64, besideLarge bool) bool {
+	rounding := s.rounding[i]
+	if besideLarge {
+		rounding = max(rounding, s.held[i])
+	}
+	return 10*rounding > max(s.strongest[i], average)
 }
 
 // isFed reports whether a value has a source that does not die away with time, and is

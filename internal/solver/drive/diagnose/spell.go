@@ -3,6 +3,7 @@ package diagnose
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/cartan/cartan/internal/solver/drive/batch"
 	"github.com/cartan/cartan/internal/solver/outcome"
@@ -100,6 +101,21 @@ const (
 	// probesPerLook keeps the cost of a look in proportion to the state.
 	probesPerLook = 4
 )
+
+// AnyNeverLarge reports whether one of a lane's values has yet to be seen above its limit.
+func (s *Scales) AnyNeverLarge(l int) bool {
+	return slices.ContainsFunc(s.spells[l], func(sp spell) bool { return !sp.wasLarge })
+}
+
+// Glimpse notes which of those values are large at a point within the lane's step.
+func (s *Scales) Glimpse(l int, points []float64) {
+	for i, v := range s.values {
+		if limit := s.limit(i, l); !s.spells[l][i].wasLarge && s.size(v, points[l:], s.b.Width, limit) >= limit {
+			s.leave(l, i)
+		}
+	}
+	s.setBounds(l)
+}
 
 // leave notes that a value is above its limit.
 func (s *Scales) leave(l, i int) {

@@ -41,7 +41,7 @@ func (s *Scales) Conclude(l int, points []float64) {
 	var found []outcome.Notice
 	var probed *sources
 	tailed, hasTail, residue := -1, false, s.startResidue(l)
-	read := 0
+	read, hasLarge := 0, false
 	for i, v := range s.values {
 		sp, limit := &s.spells[l][i], s.limit(i, l)
 		if !sp.open || s.scale(v, l) <= relativeOnly && sp.wasLarge {
@@ -58,7 +58,7 @@ func (s *Scales) Conclude(l int, points []float64) {
 			}
 		}
 		if v.factor != tailed {
-			tailed, hasTail = v.factor, s.trailsOff(l, v.factor, points)
+			tailed, hasTail, hasLarge = v.factor, s.trailsOff(l, v.factor, points), s.hadLargeEntry(l, v.factor)
 		}
 		brief := sp.wasLarge && math.Abs(b.T[l]-sp.since) < leastSpell*elapsed
 		if sp.regrew || size >= limit || brief || hasTail || sp.wasLarge && (!sp.drains || !sp.blurred || size == 0) {
@@ -68,7 +68,7 @@ func (s *Scales) Conclude(l int, points []float64) {
 			probed = s.probeSources(l, points)
 		}
 		switch {
-		case !sp.wasLarge && sp.peak > 1000*residue && !probed.isRounding(i, sp.peak/elapsed):
+		case !sp.wasLarge && sp.peak > 1000*residue && !probed.isRounding(i, sp.peak/elapsed, sp.start == 0 && hasLarge):
 			found = append(found, s.finding(outcome.StayedSmall, v, max(sp.peak, size)))
 		case !sp.wasLarge:
 		case b.Size == 1 && size < b.Tolerance[l]*s.scale(v, l) && probed.source[i] == 0:
@@ -128,14 +128,24 @@ func (s *Scales) startResidue(l int) (residue float64) {
 	return residue
 }
 
+// firstValue returns the index of a factor's first value.
+func (s *Scales) firstValue(factor int) int {
+	first, _ := slices.BinarySearchFunc(s.values, factor, func(v value, factor int) int { return cmp.Compare(v.factor, factor) })
+	return first
+}
+
+// hadLargeEntry reports whether any value of a lane's factor has been large.
+func (s *Scales) hadLargeEntry(l, factor int) bool {
+	return slices.ContainsFunc(s.spells[l][s.firstValue(factor):s.firstValue(factor+1)], func(sp spell) bool { return sp.wasLarge })
+}
+
 // trailsOff reports whether a long vector has entries of all sizes down to the limit. Its
 // small ones are then the tail of a profile or of a series, which matters only as a whole.
 func (s *Scales) trailsOff(l, factor int, points []float64) bool {
 	if s.b.Factors[factor].Traits.Entries <= mostUntailed {
 		return false
 	}
-	first, _ := slices.BinarySearchFunc(s.values, factor, func(v value, factor int) int { return cmp.Compare(v.factor, factor) })
-	for i := first; i < len(s.values) && s.values[i].factor == factor; i++ {
+	for i := s.firstValue(factor); i < len(s.values) && s.values[i].factor == factor; i++ {
 		limit := s.limit(i, l)
 		if size := s.size(s.values[i], points[l:], s.b.Width, math.Inf(1)); limit <= size && size < min(1000*limit, 0.1*s.scale(s.values[i], l)) {
 			return true

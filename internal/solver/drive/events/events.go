@@ -143,6 +143,17 @@ func AnyTimed(events []Event) bool {
 	return slices.ContainsFunc(events, func(e Event) bool { return e.Timed })
 }
 
+// StatesSet returns the states that any of the events sets.
+func StatesSet(events []Event) map[int]bool {
+	states := map[int]bool{}
+	for _, e := range events {
+		for _, state := range e.Sets {
+			states[state] = true
+		}
+	}
+	return states
+}
+
 // Searches reports whether crossings must be sought within every step. The watcher may be nil.
 func (w *Watcher) Searches() bool { return w != nil && len(w.watched) > 0 }
 

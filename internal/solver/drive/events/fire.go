@@ -27,6 +27,11 @@ func (w *Watcher) fire(l int, until float64) (ended bool) {
 		if w.recorder.RowsBefore(l, b.TimeAt(at, l)); b.Live[l] == 0 {
 			return true
 		}
+		if scales := w.recorder.Scales; scales.AnyNeverLarge(l) {
+			// A whole flight may lie in one step, with both ends on the floor.
+			w.moveTo(at/2, l, l+1)
+			scales.Glimpse(l, b.Out)
+		}
 		if w.moveTo(at, l, l+1); !w.recorder.Passes(l, w.recorder.Inspector.CheckOutput(l)) {
 			return true
 		}
