@@ -102,7 +102,8 @@ func TestAnEventLetsAFastChangeBeFollowed(t *testing.T) {
 func TestQuickJumpsAtTimeStampsAreFollowed(t *testing.T) {
 	const turns = "time=[1.7e9, 1700000001];event.turn.when=x - 1;event.turn.set.x=0;"
 	for settings, want := range map[string]int{
-		"state.x.rate=3000.5":   3000,
+		"state.x.rate=3000.5": 3000,
+		"state.x.initial=cos(pi / 2);state.x.scale=1;state.x.rate=-1;event.turn.when=x": 0,
 		"state.x.rate=1001 * s": 500,
 		"state.x.rate=1;event.turn.when=x - 2e-6;event.turn.set=;event.tick.every=0.15;event.tick.record=false;event.tick.set.x=0": 7,
 	} {

@@ -172,7 +172,8 @@ func (w *Watcher) leaveZero(wa *watch, piece *crossing.Piece, l int) (p crossing
 	if w.pacer.Earliest[l] != b.T[l] {
 		wa.disturb(b.T[l])
 	}
-	first = max(first, 16*w.resolution(l), piece.From)
+	soonest := max(first, piece.From)
+	first = max(soonest, 16*w.resolution(l))
 	for s, left := first, false; !left; s *= 8 {
 		p.At = min(s, piece.To)
 		p.Value = w.searchedAt(p.At)
@@ -191,7 +192,7 @@ func (w *Watcher) leaveZero(wa *watch, piece *crossing.Piece, l int) (p crossing
 			left = lost || !wrongSide && p.Value != 0
 		default:
 			if left, lost = true, wrongSide; p.Value*wa.zero < 0 && w.startsClearOfZero(wa, l) {
-				p = crossing.Point{At: piece.From, Value: wa.zero}
+				p = crossing.Point{At: soonest, Value: w.searchedAt(soonest)}
 			}
 		}
 		if !left && p.At == piece.To {
