@@ -175,6 +175,19 @@ set = { s = "-2 * x - [R[2, 1] - R[1, 2], R[0, 2] - R[2, 0], R[1, 0] - R[0, 1]]"
 	}
 }
 
+// A Jacobian whose differences reach across the switch is that of a very stiff spring.
+func TestAnImplicitMethodLiftsOffFromASwitch(t *testing.T) {
+	for force, want := range map[string]float64{
+		"20 * (t >= 2) - 9.81 * (x > 0)":             10.19,
+		"(t >= 2) * (20 - 1e14 * clip(x, 0, 1e-13))": 10,
+	} {
+		for _, variant := range []string{"solver.tolerance=1e-3", "solver.tolerance=1e-6", "solver.tolerance=1e-9", "state.x.grid=[300];state.s.grid=[300]"} {
+			settings := flow(3, "0", "s") + ";solver.method=radau5;state.s.rate=" + force + ";" + variant
+			wantRelative(t, settings, last(t, mustSolve(t, driven, settings), 0), want/2, 1e-3)
+		}
+	}
+}
+
 func TestNoPoleIsCrossedInSilence(t *testing.T) {
 	isPole := func(notice string) bool { return strings.Contains(notice, "across a pole") }
 	for settings, hasPole := range map[string]bool{

@@ -193,10 +193,33 @@ func (r *radau) confirmStiffness() error {
 			continue
 		}
 		r.stageTime = r.t + radauNodes[i]*r.h
-		if err := r.stiffness.run(r.linear, r.stageRate, r.z[i], now, shift, r.allowed()); err != nil {
+		tested := r.modes[0]
+		if err := r.joinCorrection(tested, now, shift); err != nil {
+			return err
+		}
+		if err := r.stiffness.run(r.linear, r.stageRate, r.z[i], tested, shift, r.allowed()); err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+// joinCorrection sets dst to a residual, plus half its length in the direction of its correction. The two
+// differ in a spring, whose stiffness answers a residual in the speed with a change of the position.
+func (r *radau) joinCorrection(dst, residual []float64, shift float64) error {
+	size := r.norm(residual)
+	if copy(dst, residual); size <= r.allowed()*math.Abs(shift) {
+		return nil
+	}
+	// The direction is all that is needed, so an iterative solver may stop early.
+	if err := r.filter(dst, math.Inf(1)); err != nil {
+		return err
+	}
+	weight := math.Copysign(size/2/r.norm(dst), shift)
+	if !linalg.IsFinite(weight) {
+		weight = 0
+	}
+	linalg.Sum(dst, 1, residual, weight, dst)
 	return nil
 }
 
