@@ -87,6 +87,7 @@ func TestAValueWithoutDigitsEarnsANoticeWhoseScaleWorks(t *testing.T) {
 		{flow(10, "[1, 0]", "[0, s[1] * cos(9 * t)]") + ";state.s.initial=[0, 0];event.e.at=[0];event.e.set.s=[1, 1e-12]", "x[1] stayed", 1e-12 * math.Sin(90) / 9},
 		{flow(1e9, "1", "-1e3 * x^2"), "x fell", 1e-12},
 		{flow(100, "1", "1e-12 * (2 + sin(t)) - x"), "x fell", 1e-12 * (2 + (math.Sin(100)-math.Cos(100))/2)},
+		{flow(40, "[1, 1]", "[0, -x[1] * (t < 30)]") + ";event.e.at=30 + arange(10);event.e.set.x=x * [1, 20]", "x[1] grew", math.Pow(20, 10) * math.Exp(-30)},
 		{flow(120, "1", "x * tanh(t - 60)"), "x grew", 1},
 		{flow(30, "[1, 1e-13]", "[0, x[1] * (1 - x[1])]"), "x[1] grew", 1 / (1 + 1e13*math.Exp(-30))},
 	} {

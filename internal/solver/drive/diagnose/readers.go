@@ -52,6 +52,28 @@ func (s *Scales) decidesSaved(l int, v value, points []float64) bool {
 	return false
 }
 
+// Jumped follows a jump that takes a factor of a lane from its state in before to that in after.
+// One that multiplies a value without digits magnifies its error, as a rate may.
+func (s *Scales) Jumped(l, factor int, jump equation.Func, before, after []float64) {
+	if !s.inSpell[l] {
+		return
+	}
+	b, probes := s.b, 0
+	for i := s.firstValue(factor); i < len(s.values) && s.values[i].factor == factor && probes < probesPerLook; i++ {
+		v, sp := s.values[i], &s.spells[l][i]
+		if !sp.drainedAway() || sp.regrew || s.size(v, after[l:], b.Width, math.Inf(1)) <= regrowth*sp.trough {
+			continue
+		}
+		probes++
+		reader := Reader{jump, b.Size, b.Size}
+		ofZero, ofOne := s.readAt(0, reader, l, v, before, 0)[v.lo], s.readAt(1, reader, l, v, before, 1)[v.lo]
+		if ofZero == 0 && math.Abs(ofOne) > 1.5*b.Tolerance[l]*s.scale(v, l) {
+			sp.regrew = true
+			s.setBounds(l)
+		}
+	}
+}
+
 // readAt returns a reader's results, in the numbered buffer, for a lane's state in points with one
 // value set to so many times tolerance × scale.
 func (s *Scales) readAt(buffer int, r Reader, l int, v value, points []float64, tolerances float64) []float64 {

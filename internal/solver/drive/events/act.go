@@ -100,6 +100,9 @@ func (w *Watcher) jump(e int, lanes []int, points []float64) {
 	w.Jump(e, w.changed, b.Times, points, lo, hi)
 	for _, l := range lanes {
 		w.moments[l].changed = true
+		for _, i := range w.sets[e] {
+			w.recorder.Scales.Jumped(l, i, w.jumps[e], points, w.changed)
+		}
 	}
 	for _, i := range w.sets[e] {
 		if b.NeedsNoAdmission(i, w.changed, lo, hi) {

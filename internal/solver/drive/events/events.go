@@ -75,6 +75,8 @@ type Watcher struct {
 	timed, watched []int
 	// sets lists, for each event, the factors that its jump sets.
 	sets [][]int
+	// jumps has each event's Jump.
+	jumps []equation.Func
 	// tallies has an entry for each event of each lane, and moments one for each lane.
 	tallies [][]tally
 	moments []moment
@@ -125,6 +127,7 @@ func New(b *batch.Batch, recorder *record.Recorder, events []Event, functions Fu
 			factors = append(factors, factorsOf[state]...)
 		}
 		w.sets = append(w.sets, factors)
+		w.jumps = append(w.jumps, func(dst, t, y []float64, lo, hi int) { w.Jump(e, dst, t, y, lo, hi) })
 	}
 	w.allotSearch()
 	return w
