@@ -112,8 +112,9 @@ func TestADecayedValueEarnsANoticeIfTheAnswerNeedsItsDigits(t *testing.T) {
 	for settings, want := range map[string]float64{
 		level + ";define.q=s": 14 * math.Ln10,
 		";event.low.when=log10(x[0]^2) + 28;event.low.set.s=t;define.q=s": 14 * math.Ln10,
-		";define.q=log(abs(x[0]))":                                        -40,
-		";define.q=x[1] / x[0]":                                           math.Exp(40),
+		";define.q=x[0]":           math.Exp(-40),
+		";define.q=log(abs(x[0]))": -40,
+		";define.q=x[1] / x[0]":    math.Exp(40),
 	} {
 		for _, variant := range []string{"solver.method=dop853;", "solver.method=dopri5;", "solver.method=radau5;", "define.a=0;sweep.a=[1, 2];state.s.initial=a;"} {
 			settings := variant + flow(40, "[1, 0]", "[-x[0], x[0]]") + settings + ";output.save=[q];output.times=[40]"
@@ -137,13 +138,12 @@ func TestRestAndRoundingEarnNoNotice(t *testing.T) {
 		flow(10*math.Pi, "[1, 0, 0]", "[x[1], -x[0], 0]"),
 		flow(60, "[1, 0]", "[x[1], -9 * x[0] - x[1]]"),
 		flow(200, "[0, 0]", "[x[1], 3 - 9 * x[0] - x[1]]"),
-		flow(100, "[1, 0]", "[-x[0], x[0]]"),
 		flow(100, "[1, 0]", "[exp(-t / 2) - x[0], x[0]]"),
 		flow(10, "[0, 0, 0, 0]", "[1, x[0], x[1], x[2]]"),
 		flow(10, "[1, 0]", "[-x[0], sin(t)^2 + cos(t)^2 - 1]"),
 		flow(10, "[1, 0, 0]", "[x[1], -x[0], (x[0] + x[1]) * 3 - 3 * x[0] - 3 * x[1]]"),
 		flow(3, `[1, "cos(pi / 2)"]`, "-x"),
-		flow(100, "[1, 0]", "[-x[0], x[0]]") + ";event.half.when=x[0] - 0.5;define.q=[1e9 * x[0], sqrt(abs(x[0])), x[0] / (1 + x[0])];output.save=[q]",
+		flow(100, "[1, 0]", "[exp(-t / 2) - x[0], x[0]]") + ";event.half.when=x[0] - 0.5;define.q=[1e9 * x[0], sqrt(abs(x[0])), x[0] / (1 + x[0])];output.save=[q]",
 		flow(1, "exp(-arange(50))", "-x"),
 	} {
 		for _, method := range adaptive {

@@ -15,10 +15,10 @@ import (
 //   - one that has been small all along, unless it is the rounding of larger ones;
 //   - one that drained away, and then froze or is kept up by a small source;
 //   - one that grew again in proportion to itself, and so magnified its error;
-//   - one that fell below all accuracy and is the only unknown, so that the result has no digit left;
+//   - one that drained away in proportion to itself, as a reactant does, until it has no digit left;
 //   - one that drained away, though an event or a saved number needs its digits.
 //
-// Any other value that dies away has come to rest. It is zero to within tolerance × scale,
+// Any other value that dies away, such as a damped swing, has come to rest. It is zero to within tolerance × scale,
 // and its digits would change nothing else.
 const (
 	// leastSpell is the share of the run for which a value must have been small at its end.
@@ -41,7 +41,12 @@ func (s *Scales) Conclude(l int, points []float64) {
 	var found []outcome.Notice
 	var probed *sources
 	tailed, hasTail, residue := -1, false, s.startResidue(l)
-	read, hasLarge := 0, false
+	read, tried, hasLarge := 0, 0, false
+	// Each try costs an evaluation, and one finding is enough for a state.
+	drainsAlone := func(v value) bool {
+		tried++
+		return tried <= mostRead && s.stopsAtZero(l, v, points)
+	}
 	for i, v := range s.values {
 		sp, limit := &s.spells[l][i], s.limit(i, l)
 		if !sp.open || s.scale(v, l) <= relativeOnly && sp.wasLarge {
@@ -71,7 +76,7 @@ func (s *Scales) Conclude(l int, points []float64) {
 		case !sp.wasLarge && sp.peak > 1000*residue && !probed.isRounding(i, sp.peak/elapsed, sp.start == 0 && hasLarge):
 			found = append(found, s.finding(outcome.StayedSmall, v, max(sp.peak, size)))
 		case !sp.wasLarge:
-		case b.Size == 1 && size < b.Tolerance[l]*s.scale(v, l) && probed.source[i] == 0:
+		case size < b.Tolerance[l]*s.scale(v, l) && probed.source[i] == 0 && drainsAlone(v):
 			found = append(found, s.finding(outcome.Fell, v, relativeOnly))
 		case probed.isFed(i):
 			found = append(found, s.finding(outcome.Fell, v, size))
@@ -86,6 +91,14 @@ func (s *Scales) Conclude(l int, points []float64) {
 	for _, n := range slices.CompactFunc(found, func(m, n outcome.Notice) bool { return m.State == n.State }) {
 		b.Notice(l, n)
 	}
+}
+
+// stopsAtZero reports whether a value's rate is zero once the value is, whatever the others are.
+// That of a swing's velocity is not, since its position still pulls at it.
+func (s *Scales) stopsAtZero(l int, v value, points []float64) bool {
+	p := s.probeAt(l, points)
+	clear(p.y[v.lo:v.hi])
+	return s.size(v, p.evaluate(), 1, math.Inf(1)) == 0
 }
 
 // finding returns a notice that proposes the power of ten below a size as a value's scale.
