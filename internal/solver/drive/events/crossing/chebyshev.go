@@ -1,6 +1,10 @@
 package crossing
 
-import "math"
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
 
 // A series is Σ cₖ Tₖ(x) on [−1, 1].
 type series [Nodes]float64
@@ -55,7 +59,7 @@ func (c *series) variation() (sum float64) {
 // number. The slope is monotone between its own turning points, however close.
 func (c *series) turningPoints(turns *[degree]float64) (n int) {
 	slope := c.derivative()
-	if math.Abs(slope[0]) >= slope.variation() || !finite(slope.variation()) {
+	if math.Abs(slope[0]) >= slope.variation() || !linalg.IsFinite(slope.variation()) {
 		return 0
 	}
 	var ends [degree]float64
@@ -83,8 +87,6 @@ func (c *series) zero(left, right float64) float64 {
 	}
 	return left
 }
-
-func finite(x float64) bool { return x-x == 0 }
 
 // doubtful reports whether the series' error, judged by its last terms, could
 // hide a crossing.

@@ -1,6 +1,10 @@
 package crossing
 
-import "math"
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
 
 // A Point is a value of the function.
 type Point struct{ At, Value float64 }
@@ -116,7 +120,7 @@ func (r *Finder) halve(p *Piece, depth, changes int) {
 // is divided there, since that may be a jump, which stays rough however short the piece.
 func (r *Finder) divideRough(p *Piece) {
 	changes, j := p.Samples.changes()
-	if changes != 1 || p.Samples[j-1] == 0 || !finite(p.Samples[j]-p.Samples[j-1]) || !r.wants(p.Node(j)) {
+	if changes != 1 || p.Samples[j-1] == 0 || !linalg.IsFinite(p.Samples[j]-p.Samples[j-1]) || !r.wants(p.Node(j)) {
 		r.screen(p.From, p.Node(degree/2))
 		r.screen(p.Node(degree/2), p.To)
 		return
