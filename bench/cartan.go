@@ -15,14 +15,14 @@ import (
 	"github.com/cartan/cartan/space"
 )
 
-// A result is the saved numbers of a run, flat, and its time.
+// A result is the saved numbers of a run and their derivatives, flat, with its steps and its time.
 type result struct {
-	values  []float64
-	seconds float64
+	values, derivatives []float64
+	steps, seconds      float64
 }
 
 // command runs a job's file on one thread, unless args say otherwise. The time
-// is the integration's, with the compiling of its kernels.
+// leaves out compiling, as the peers' does.
 func (b *bench) command(name string, args ...string) (result, error) {
 	return b.commandOf(b.path("cartan"), name, args)
 }
@@ -36,26 +36,35 @@ func (b *bench) commandOf(binary, name string, args []string) (result, error) {
 		return result{}, fmt.Errorf("%w: %s", err, &messages)
 	}
 	var printed struct {
-		Values map[string]json.RawMessage
-		Stats  struct {
-			Seconds float64
-			Compile float64 `json:"compile_seconds"`
-		}
+		Values      map[string]json.RawMessage
+		Derivatives map[string]map[string]json.RawMessage
+		Stats       struct{ Steps, Seconds float64 }
 	}
 	if err := json.Unmarshal(out, &printed); err != nil {
 		return result{}, err
 	}
-	r := result{seconds: printed.Stats.Seconds + printed.Stats.Compile}
-	for _, array := range printed.Values {
+	r := result{steps: printed.Stats.Steps, seconds: printed.Stats.Seconds}
+	for _, arrays := range printed.Derivatives {
+		if r.derivatives, err = flatten(arrays); err != nil {
+			return result{}, err
+		}
+	}
+	r.values, err = flatten(printed.Values)
+	return r, err
+}
+
+// flatten returns the numbers of nested lists. A job saves one name, so their order is plain.
+func flatten(arrays map[string]json.RawMessage) (numbers []float64, _ error) {
+	for _, array := range arrays {
 		for number := range bytes.FieldsFuncSeq(array, func(c rune) bool { return c <= ' ' || c == ',' || c == '[' || c == ']' }) {
 			x, err := strconv.ParseFloat(string(number), 64)
 			if err != nil {
-				return result{}, err
+				return nil, err
 			}
-			r.values = append(r.values, x)
+			numbers = append(numbers, x)
 		}
 	}
-	return r, nil
+	return numbers, nil
 }
 
 // libraryTop is the job top as a Go program writes it.
@@ -94,6 +103,8 @@ type contender struct {
 	again func() (float64, error)
 	// args are cartan's, beyond the file.
 	args []string
+	// steps counts those of the run that was checked.
+	steps float64
 	// earlier, if not nil, is the same run with another build of cartan.
 	earlier *contender
 }
@@ -106,7 +117,7 @@ func (b *bench) fastest(j job, e entry, check checker) (*contender, error) {
 		coordinates = []string{"--set", "solver.coordinates=projection"}
 	}
 	if j.methods == nil {
-		c, err := b.try(j, "rk4", coordinates, func() (result, error) { return b.command(j.name, coordinates...) }, check)
+		c, err := b.try(j, "fixed steps", coordinates, func() (result, error) { return b.command(j.name, coordinates...) }, check)
 		if err == nil && c.again == nil {
 			err = fmt.Errorf("the error is %.1e", c.error)
 		}
@@ -140,11 +151,15 @@ func (b *bench) fastest(j job, e entry, check checker) (*contender, error) {
 
 // try checks a run's accuracy. Only one that meets it is timed, and has again.
 func (b *bench) try(j job, how string, args []string, run func() (result, error), check checker) (*contender, error) {
-	first, err := run()
+	checked := run
+	if j.sample != "" {
+		checked = func() (result, error) { return b.command(j.name, slices.Concat(args, []string{"--set", j.sample})...) }
+	}
+	first, err := checked()
 	if err != nil {
 		return nil, err
 	}
-	c := &contender{timing: timing{first.seconds, check(first.values), how}, args: args}
+	c := &contender{timing: timing{math.Inf(1), check(first), how}, args: args, steps: first.steps}
 	if c.error > j.accuracy || math.IsNaN(c.error) {
 		return c, nil
 	}
@@ -163,18 +178,18 @@ func (c *contender) retime() error {
 	return err
 }
 
-// variants returns the job on two threads, at a tenth of its size and with a
-// longer formula, as far as it has those.
+// variants returns a job's variants, with the method and tolerance of base.
 func (b *bench) variants(j job, base *contender) (variants []*contender) {
-	for _, change := range [][3]string{
-		{"two threads", "--threads", "2"}, {"a tenth of the size", "--set", j.tenth}, {"a longer formula", "--set", j.longer},
-	} {
-		if j.tenth == "" || change[2] == "" {
-			continue
+	for _, v := range j.variants {
+		run := func() (result, error) {
+			r, err := b.command(j.name, slices.Concat(base.args, v.args)...)
+			if v.perStep {
+				r.seconds *= base.steps / r.steps
+			}
+			return r, err
 		}
-		run := func() (result, error) { return b.command(j.name, slices.Concat(base.args, change[1:])...) }
 		variants = append(variants, &contender{
-			name: "  " + change[0], timing: timing{seconds: math.Inf(1), error: -1},
+			name: v.name, timing: timing{seconds: math.Inf(1), error: -1},
 			again: func() (float64, error) { return best(j.repeats, run) },
 		})
 	}

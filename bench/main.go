@@ -1,7 +1,7 @@
 // Bench times cartan beside its peers, checks the accuracy of every run, and
 // prints the ratios. Run it from the project's root on a quiet machine:
 //
-//	go run ./bench [flags] [top tops filters sphere chain film]
+//	go run ./bench [flags] [jobs]
 //
 // It skips, and names, a peer that is not installed.
 package main
@@ -16,19 +16,20 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strings"
 )
 
 //go:embed jobs peers
 var files embed.FS
 
 var (
-	scipy        = flag.String("scipy", "python3", "a Python that has SciPy")
+	scipy        = flag.String("scipy", "python3", "a Python that has SciPy, and QuTiP and diffrax for their jobs")
 	heyoka       = flag.String("heyoka", "python3", "a Python that has heyoka")
 	oommf        = flag.String("oommf", "oommf", "the OOMMF command")
 	filmStart    = flag.String("film-start", "../shared/data/sp4/start.omf", "the relaxed start of standard problem 4: stdprob4-start.omf among OOMMF's examples")
-	rounds       = flag.Int("rounds", 3, "how many more turns cartan and odeint each get")
+	rounds       = flag.Int("rounds", 3, "how many more turns cartan and the quicker peers each get")
 	earlierBuild = flag.String("against", "", "another build of the command, to time in turns with this one")
-	scaling      = flag.Bool("scaling", false, "also time two threads, a tenth of the size, and a longer formula")
+	scaling      = flag.Bool("scaling", false, "also time each job's variants, such as two threads and a tenth of the size")
 )
 
 // A bench is a scratch folder with the jobs, the peers and the command.
@@ -56,9 +57,13 @@ func run(wanted []string) error {
 	if *rounds < 1 {
 		return errors.New("-rounds must be at least 1")
 	}
+	var names []string
+	for _, j := range jobs {
+		names = append(names, j.name)
+	}
 	for _, name := range wanted {
-		if !slices.ContainsFunc(jobs, func(j job) bool { return j.name == name }) {
-			return fmt.Errorf("there is no job %q: choose from top, tops, filters, sphere, chain and film", name)
+		if !slices.Contains(names, name) {
+			return fmt.Errorf("there is no job %q: choose from %s", name, strings.Join(names, ", "))
 		}
 	}
 	dir, err := os.MkdirTemp("", "cartan-bench")
@@ -97,7 +102,7 @@ func (b *bench) race(j job) error {
 	}
 	var peers, own, variants []*contender
 	for _, p := range j.peers {
-		c, err := p.enter(b, j.name, check)
+		c, err := p.enter(b, j, check)
 		if err != nil {
 			fmt.Printf("  %-28s skipped: %v\n", p.name, err)
 			continue
@@ -131,7 +136,7 @@ func (b *bench) race(j job) error {
 	}
 	own[0].print(peers)
 	for _, c := range variants {
-		c.print([]*contender{{name: "the speed", timing: own[0].timing}})
+		fmt.Printf("    %-26s %9.3g s  %.3g× the time\n", c.name, c.seconds, c.seconds/own[0].seconds)
 	}
 	for _, c := range own[1:] {
 		c.print(peers)

@@ -1,10 +1,13 @@
 package main
 
 import (
+	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"os/exec"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -13,17 +16,17 @@ import (
 // A peer is another solver. Its error says why it was skipped.
 type peer struct {
 	name string
-	time func(b *bench, job string, check checker) (timing, error)
+	time func(b *bench, j job, check checker) (timing, error)
 	// quick says that it takes part in every round.
 	quick bool
 }
 
-func (p peer) enter(b *bench, job string, check checker) (*contender, error) {
-	t, err := p.time(b, job, check)
+func (p peer) enter(b *bench, j job, check checker) (*contender, error) {
+	t, err := p.time(b, j, check)
 	c := &contender{name: p.name, timing: t}
 	if p.quick {
 		c.again = func() (float64, error) {
-			t, err := p.time(b, job, check)
+			t, err := p.time(b, j, check)
 			return t.seconds, err
 		}
 	}
@@ -35,13 +38,82 @@ var (
 	scipyPeer  = pythonPeer("scipy", scipy)
 	heyokaPeer = pythonPeer("heyoka", heyoka)
 	oommfPeer  = peer{name: "OOMMF", time: timeOOMMF}
+
+	diffraxPeer = arraysPeer("diffrax", true)
+	qutipPeer   = arraysPeer("QuTiP", false)
+	numpyPeer   = arraysPeer("NumPy", true)
+	riccatiPeer = arraysPeer("SciPy", true)
+	gatesPeer   = compiledPeer("odeint")
+	thermalPeer = compiledPeer("C++ by hand")
 )
+
+// onOneThread returns what a peer's program prints.
+func onOneThread(program string, args ...string) ([]byte, error) {
+	cmd := exec.Command(program, args...)
+	// The OPENBLAS variables would hold NumPy to another processor's kernels.
+	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "OPENBLAS_") })
+	cmd.Env = append(cmd.Env, "OMP_NUM_THREADS=1")
+	return cmd.Output()
+}
+
+// compile builds a program of peers/, unless that has been done, and returns its path.
+func (b *bench) compile(name string) (string, error) {
+	program := b.path(name)
+	if _, err := os.Stat(program); err == nil {
+		return program, nil
+	}
+	build := exec.Command("g++", "-std=c++20", "-O3", "-march=native", "-ffast-math", "-o", program, b.path("peers/"+name+".cpp"))
+	if err := build.Run(); err != nil {
+		return "", fmt.Errorf("it needs g++ and Boost's headers (%w)", err)
+	}
+	return program, nil
+}
+
+// answered reads the JSON of a peer's seconds and right answer, and holds that to the recorded one.
+func answered(j job, printed []byte) (timing, error) {
+	var report struct {
+		Seconds float64
+		Answer  []float64
+	}
+	want, err := recordedAnswer(j.name)
+	if err := cmp.Or(err, json.Unmarshal(printed, &report)); err != nil {
+		return timing{}, err
+	}
+	if off := distance(report.Answer, want); !(off <= j.accuracy) {
+		return timing{}, fmt.Errorf("its answer is %.1e from the recorded one", off)
+	}
+	return timing{seconds: report.Seconds, error: -1}, nil
+}
+
+// arraysPeer is a library that peers/arrays.py drives.
+func arraysPeer(name string, quick bool) peer {
+	return peer{name: name, quick: quick, time: func(b *bench, j job, _ checker) (timing, error) {
+		printed, err := onOneThread(*scipy, b.path("peers/arrays.py"), j.name)
+		if err != nil {
+			return timing{}, fmt.Errorf("%s does not have it; name a Python that does with -scipy", *scipy)
+		}
+		return answered(j, printed)
+	}}
+}
+
+// compiledPeer is the program of peers/ that has the job's name.
+func compiledPeer(name string) peer {
+	return peer{name: name, quick: true, time: func(b *bench, j job, _ checker) (timing, error) {
+		program, err := b.compile(j.name)
+		if err != nil {
+			return timing{}, err
+		}
+		printed, err := onOneThread(program)
+		if err != nil {
+			return timing{}, err
+		}
+		return answered(j, printed)
+	}}
+}
 
 // timings runs a program that prints lines of "job seconds error how".
 func timings(program string, args ...string) (map[string]timing, error) {
-	cmd := exec.Command(program, args...)
-	cmd.Env = append(os.Environ(), "OMP_NUM_THREADS=1")
-	out, err := cmd.Output()
+	out, err := onOneThread(program, args...)
 	found := map[string]timing{}
 	for line := range strings.Lines(string(out)) {
 		if fields := strings.Fields(line); len(fields) >= 4 {
@@ -64,34 +136,32 @@ func pick(found map[string]timing, job string) (timing, error) {
 	return timing{}, errors.New("it did not reach the accuracy")
 }
 
-func timeOdeint(b *bench, job string, _ checker) (timing, error) {
-	if _, err := os.Stat(b.path("odeint")); err != nil {
-		build := exec.Command("g++", "-O3", "-march=native", "-ffast-math", "-o", b.path("odeint"), b.path("peers/odeint.cpp"))
-		if err := build.Run(); err != nil {
-			return timing{}, fmt.Errorf("it needs g++ and Boost's headers (%w)", err)
-		}
-	}
-	found, err := timings(b.path("odeint"), job)
+func timeOdeint(b *bench, j job, _ checker) (timing, error) {
+	program, err := b.compile("odeint")
 	if err != nil {
 		return timing{}, err
 	}
-	return pick(found, job)
+	found, err := timings(program, j.name)
+	if err != nil {
+		return timing{}, err
+	}
+	return pick(found, j.name)
 }
 
 func pythonPeer(name string, python *string) peer {
-	return peer{name: name, time: func(b *bench, job string, _ checker) (timing, error) {
+	return peer{name: name, time: func(b *bench, j job, _ checker) (timing, error) {
 		if b.peers[name] == nil {
-			found, err := timings(*python, b.path("peers/python_peers.py"), name)
+			found, err := timings(*python, b.path("peers/rigid_bodies.py"), name)
 			if err != nil {
 				return timing{}, fmt.Errorf("%s does not have it; name a Python that does with -%s", *python, name)
 			}
 			b.peers[name] = found
 		}
-		return pick(b.peers[name], job)
+		return pick(b.peers[name], j.name)
 	}}
 }
 
-func timeOOMMF(b *bench, _ string, check checker) (timing, error) {
+func timeOOMMF(b *bench, _ job, check checker) (timing, error) {
 	if _, err := exec.LookPath(*oommf); err != nil {
 		return timing{}, errors.New("it is not installed; name its command with -oommf")
 	}
@@ -119,5 +189,5 @@ func timeOOMMF(b *bench, _ string, check checker) (timing, error) {
 			}
 		}
 	}
-	return timing{seconds, check(means), "rkf54 error=1e-2"}, nil
+	return timing{seconds, check(result{values: means}), "rkf54 error=1e-2"}, nil
 }

@@ -1,23 +1,57 @@
 package main
 
 import (
+	"encoding/json"
 	"math"
 	"os"
+	"slices"
 )
 
-// A checker returns the largest error in a run's saved numbers.
-type checker func(values []float64) float64
+// A checker returns the largest error in a run's numbers.
+type checker func(result) float64
 
-// against checks the numbers of a run one by one.
+// distance is the largest difference between two lists.
+func distance(got, want []float64) (worst float64) {
+	if len(got) != len(want) {
+		return math.Inf(1)
+	}
+	for i, x := range got {
+		worst = max(worst, math.Abs(x-want[i]))
+	}
+	return worst
+}
+
+// against checks the saved numbers of a run one by one.
 func against(want []float64) checker {
-	return func(values []float64) (worst float64) {
-		if len(values) != len(want) {
-			return math.Inf(1)
-		}
-		for i, x := range values {
-			worst = max(worst, math.Abs(x-want[i]))
-		}
-		return worst
+	return func(r result) float64 { return distance(r.values, want) }
+}
+
+// recordedAnswer returns what a job's peer finds at its tightest tolerance. It is kept in a
+// file, so that cartan is checked where the peer is not installed.
+func recordedAnswer(job string) ([]float64, error) {
+	text, err := files.ReadFile("jobs/answers.json")
+	if err != nil {
+		return nil, err
+	}
+	var answers map[string][]float64
+	err = json.Unmarshal(text, &answers)
+	return answers[job], err
+}
+
+// recorded checks a run's derivatives, or else the second of each member's two saved numbers, against the recorded answer.
+func recorded(job string) func(*bench) (checker, error) {
+	return func(*bench) (checker, error) {
+		want, err := recordedAnswer(job)
+		return func(r result) float64 {
+			if r.derivatives != nil {
+				return distance(r.derivatives, want)
+			}
+			var ends []float64
+			for pair := range slices.Chunk(r.values, 2) {
+				ends = append(ends, pair[len(pair)-1])
+			}
+			return distance(ends, want)
+		}, err
 	}
 }
 
@@ -121,5 +155,5 @@ func filmReference(b *bench) (checker, error) {
 	}
 	r, err := b.command("film", "--set", "solver.tolerance=1e-10")
 	// OOMMF's table has no row for the start.
-	return func(values []float64) float64 { return against(r.values[3:])(values[max(0, len(values)-30):]) }, err
+	return func(got result) float64 { return distance(got.values[max(0, len(got.values)-30):], r.values[3:]) }, err
 }
