@@ -122,6 +122,7 @@ var (
 	opcodes = [...]amd64.Opcode{
 		OpAdd: amd64.Add, OpSub: amd64.Sub, OpMul: amd64.Mul, OpDiv: amd64.Div,
 		opLesser: amd64.Min, opGreater: amd64.Max, opAnd: amd64.And, opOr: amd64.Or, opXor: amd64.Xor,
+		opAddBits: amd64.AddInteger, opMulWords: amd64.MulWords, opShiftLeft: amd64.ShiftLeftBy, opShiftRight: amd64.ShiftRightBy,
 	}
 	predicates = [...]byte{OpLess: amd64.Less, OpLessEq: amd64.LessEq, OpEqual: amd64.Equal, OpNotEqual: amd64.NotEqual}
 )

@@ -163,6 +163,10 @@ func (b *block) compute(dst []float64, in *instr) (done bool) {
 		for i := range dst {
 			dst[i] = math.Float64frombits(math.Float64bits(x[i]) ^ math.Float64bits(y[i]))
 		}
+	case opOr, opAddBits, opMulWords, opShiftLeft, opShiftRight:
+		for i := range dst {
+			dst[i] = math.Float64frombits(evaluateBits(in.op, math.Float64bits(x[i]), math.Float64bits(y[i])))
+		}
 	case OpMulAdd:
 		mulAddLanes(dst, x, y, z, in.negateProduct, in.negateAddend)
 	case OpSelect:

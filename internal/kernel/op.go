@@ -59,6 +59,10 @@ const (
 	opAnd
 	opOr
 	opXor
+	opAddBits // This and the next three treat their operands as in [Bits].
+	opMulWords
+	opShiftLeft
+	opShiftRight
 
 	OpMulAdd
 	OpSelect
@@ -83,7 +87,7 @@ func (op Op) arity() int {
 func (op Op) compares() bool { return OpLess <= op && op <= OpNotEqual }
 
 func (op Op) commutes() bool {
-	return op == OpAdd || op == OpMul || op == OpEqual || op == OpNotEqual || op == opAnd || op == opOr || op == opXor
+	return op == OpAdd || op == OpMul || op == OpEqual || op == OpNotEqual || opAnd <= op && op <= opMulWords
 }
 
 // expands reports whether op is written in terms of others before it runs.
@@ -118,12 +122,8 @@ func evaluate(op Op, a, b float64) float64 {
 		return choose(a < b, a, b)
 	case opGreater:
 		return choose(a > b, a, b)
-	case opAnd:
-		return math.Float64frombits(math.Float64bits(a) & math.Float64bits(b))
-	case opOr:
-		return math.Float64frombits(math.Float64bits(a) | math.Float64bits(b))
-	case opXor:
-		return math.Float64frombits(math.Float64bits(a) ^ math.Float64bits(b))
+	case opAnd, opOr, opXor, opAddBits, opMulWords, opShiftLeft, opShiftRight:
+		return math.Float64frombits(evaluateBits(op, math.Float64bits(a), math.Float64bits(b)))
 	}
 	return choose(holds(op, a, b), 1, 0)
 }

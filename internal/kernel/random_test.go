@@ -46,7 +46,7 @@ func randomProgram(r *rand.Rand) *Program {
 			pool = append(pool, g.Apply(op, a, b), a.CappedAt(b), a.RaisedTo(b))
 		case op == OpGather:
 			pool = append(pool, g.Gather(Ref{input().Arg, 2}, pick().Abs().Floor(), 9))
-		case opShiftUp <= op && op <= opFetch, opLesser <= op && op <= opXor:
+		case opShiftUp <= op && op <= opFetch, opLesser <= op && op <= opShiftRight:
 			pool = append(pool, pick().Scale(1e12).Sin()) // needs Go's help in some lanes
 		default:
 			e := g.Apply(op, []Expr{pick(), pick(), pick()}[:op.arity()]...)
@@ -118,7 +118,7 @@ func TestRandomProgramsAgreeAtAllLevelsAndRanges(t *testing.T) {
 // The sign and payload of a computed NaN differ between levels, so no number may depend on them.
 func TestNoOperationTellsOneNaNFromAnother(t *testing.T) {
 	for op := OpNeg; op <= OpRarely; op++ {
-		if opShiftUp <= op && op <= opFetch || opLesser <= op && op <= opXor {
+		if opShiftUp <= op && op <= opFetch || opLesser <= op && op <= opShiftRight {
 			continue // These work on bits, and only expansions use them.
 		}
 		for at := range op.arity() {

@@ -58,6 +58,14 @@ var (
 	Blend     = Opcode{table: 3, code: 0x4b, immediate: true}
 )
 
+// These instructions work on unsigned 64-bit integers.
+var (
+	AddInteger   = Opcode{table: 1, code: 0xd4}             // VPADDQ
+	MulWords     = Opcode{table: 1, code: 0xf4}             // VPMULUDQ
+	ShiftRightBy = Opcode{table: 2, code: 0x45, wide: true} // VPSRLVQ
+	ShiftLeftBy  = Opcode{table: 2, code: 0x47, wide: true} // VPSLLVQ
+)
+
 // HasScalarForm reports whether op reads only 8 bytes when Lanes is 1.
 func (op Opcode) HasScalarForm() bool { return op.scalar != noScalar }
 

@@ -1,0 +1,80 @@
+package random
+
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/kernel"
+)
+
+// Group is the number of entries that one counter yields. Entry e is number e mod Group of group e / Group.
+const Group = 4
+
+// Of 64 random bits the lowest give the radius of a pair of normals, the highest its sign, and the rest its angle.
+// The largest radius is √(2 · 41 · ln 2) = 7.5.
+const (
+	radiusBits = 40
+	angleBits  = 63 - radiusBits
+)
+
+const (
+	mantissaBits = 52
+	mantissaMask = 1<<mantissaBits - 1
+	exponentBias = 1023
+	// The sum of wholeBias and a whole number below it has that number as its mantissa.
+	wholeBias = 1 << mantissaBits
+)
+
+// These series are good to 1e-9, which no number of samples can tell from exact.
+var (
+	// −4 atanh(s)/s in s², for |s| ≤ 3 − 2√2.
+	logSeries = kernel.Economize(func(k int) float64 { return -4 / float64(2*k+1) }, 0, 0.0295, 4)
+	// sin(πx)/x and cos(πx) in x², for |x| ≤ ½.
+	sinSeries = kernel.Economize(func(k int) float64 { return math.Pi * cosineTerm(k) / float64(2*k+1) }, 0, 0.25, 6)
+	cosSeries = kernel.Economize(cosineTerm, 0, 0.25, 6)
+)
+
+// cosineTerm is the coefficient of x²ᵏ in cos πx.
+func cosineTerm(k int) float64 {
+	term := 1.0
+	for j := 1; j <= k; j++ {
+		term *= -math.Pi * math.Pi / float64(2*j*(2*j-1))
+	}
+	return term
+}
+
+// Normals returns a group of independent standard normals as kernel expressions. The key has the bits of a [Key].
+// The others are whole numbers, the step below 2⁵² and the site and the group below 2³².
+func Normals(key, step, site, group kernel.Expr) (z [Group]kernel.Expr) {
+	whole := func(x kernel.Expr) kernel.Bits { return x.Plus(wholeBias).Bits() }
+	n := whole(step).And(mantissaMask)
+	first, second := philoxLanes(key.Bits(), [4]kernel.Bits{n, n.ShiftRight(32), whole(group), whole(site)})
+	z[0], z[1] = boxMuller(first)
+	z[2], z[3] = boxMuller(second)
+	return z
+}
+
+// boxMuller returns ±√(−2 ln u) times the cosine and the sine of an angle in (−π/2, π/2).
+//
+// No product here is followed by a sum, which a kernel would fuse or not as its other outputs decide.
+func boxMuller(bits kernel.Bits) (x, y kernel.Expr) {
+	g := bits.Float().Graph()
+	const unused = mantissaBits - angleBits
+	angle := bits.ShiftRight(radiusBits - unused).And(mantissaMask &^ (1<<unused - 1)).Or(g.Const(1).Bits()).Float().Plus(0.5/(1<<angleBits) - 1.5)
+	square := angle.Mul(angle)
+	cos, sin := kernel.Poly(square, cosSeries), kernel.Poly(square, sinSeries).Mul(angle)
+	radius := squaredRadius(bits).Sqrt().Bits().Xor(bits.And(1 << 63)).Float()
+	return radius.Mul(cos), radius.Mul(sin)
+}
+
+// squaredRadius is −2 ln u, where u = (n + ½)/2⁴⁰ and n is the lowest 40 bits.
+// With u = m·2ᵏ and m in [√½, √2), ln m = 2 atanh((m − 1)/(m + 1)).
+func squaredRadius(bits kernel.Bits) kernel.Expr {
+	g := bits.Float().Graph()
+	bias, rootHalf := g.Const(wholeBias).Bits(), math.Float64bits(math.Sqrt2/2)
+	scaled := bits.And(1<<radiusBits - 1).Or(bias).Float().Plus(0.5 - wholeBias)
+	fields := scaled.Bits().Plus(math.Float64bits(1) - rootHalf) // A mantissa above √2 carries into the exponent.
+	m := fields.And(mantissaMask).Plus(rootHalf).Float()
+	k := fields.ShiftRight(mantissaBits).Or(bias).Float().Plus(-(wholeBias + exponentBias + radiusBits))
+	s := m.Plus(-1).Div(m.Plus(1))
+	return s.MulAdd(kernel.Poly(s.Mul(s), logSeries), k.Scale(-2*math.Ln2))
+}
