@@ -50,7 +50,7 @@ func (s *Scope) expression(e *Expr, now *moment) *node {
 	}
 	items := make([]*node, len(e.Items))
 	for i, item := range e.Items {
-		items[i] = s.atMostMatrix(s.expression(item, now))
+		items[i] = s.expression(item, now)
 	}
 	g.At = whole
 	return function.List(g, items)
@@ -72,7 +72,7 @@ func plainNumbers(items []*Expr) ([]float64, bool) {
 // atMostMatrix refuses an array with more axes, from a file or a list of matrices.
 func (s *Scope) atMostMatrix(v *node) *node {
 	if len(v.Dims) > 2 {
-		s.Graph.At.Fail("Only per_site and [sweep] take more axes. "+function.JoinRemedy,
+		s.Graph.At.Fail("Index it down to a matrix, as in C[0]. Only per_site and [sweep] take more axes. "+function.JoinRemedy,
 			"this is %v, and formulas work on numbers, vectors and matrices", v.Shape)
 	}
 	return v
@@ -115,6 +115,8 @@ type walker struct {
 	now    *moment
 	// own has the names of a formula of the compiler's own, and is nil in a user's.
 	own map[string]*node
+	// bound has the variables of the loops around the part that is being checked.
+	bound *binding
 }
 
 // pointAt makes messages point at a part of the formula.
@@ -125,13 +127,17 @@ func (w walker) pointAt(n syntax.Node) {
 }
 
 func (w walker) Values(at syntax.Node, parts ...syntax.Node) []*node {
-	values := make([]*node, len(parts))
-	for i, part := range parts {
-		if part != nil {
-			values[i] = w.Array(part)
-			w.pointAt(part)
-			w.atMostMatrix(values[i])
+	values := make([]*node, 0, len(parts))
+	for _, part := range parts {
+		if part == nil {
+			values = append(values, nil)
+			continue
 		}
+		w.Each(part, func(inner function.Walker, term syntax.Node) {
+			v := inner.Array(term)
+			w.pointAt(term)
+			values = append(values, w.atMostMatrix(v))
+		})
 	}
 	w.pointAt(at)
 	return values
@@ -150,8 +156,12 @@ func (w walker) Array(n syntax.Node) *node {
 			return w.ownName(n.Name)
 		}
 		return w.name(w.symbols[n.Name], w.now, g.At)
+	case *syntax.LoopVariable:
+		return w.bound.find(n.Name)
+	case *syntax.Generator:
+		g.At.Fail("Make a list of it, as in [f for i in range(n)].", "a generator is no value")
 	case *syntax.Array:
-		return function.Bracket(g, n, w.Values(n, n.Elements...))
+		return function.Bracket(g, n, w.items(n))
 	case *syntax.Unary:
 		return function.Unary(g, n.Op, w.Values(n, n.X)[0])
 	case *syntax.Binary:
@@ -162,7 +172,7 @@ func (w walker) Array(n syntax.Node) *node {
 	case *syntax.Transpose:
 		return function.Transpose(g, n, w.Values(n, n.X)[0])
 	case *syntax.Index:
-		x, subscripts := w.Values(n, n.X)[0], make([]function.Subscript, len(n.Indices))
+		x, subscripts := w.Array(n.X), make([]function.Subscript, len(n.Indices))
 		for i, index := range n.Indices {
 			if slice, ok := index.(*syntax.Slice); ok {
 				parts := w.Values(n, slice.Start, slice.Stop, slice.Step)

@@ -168,6 +168,9 @@ func size(g *Context, v *node) *node {
 
 func counts(g *Context, v *node) *node {
 	g.needArray("shape", v)
-	rows, columns := v.Extent()
-	return g.Constant(shape{Dims: []int{len(v.Dims)}}, []float64{float64(rows), float64(columns)}[2-len(v.Dims):]...)
+	lengths := make([]float64, len(v.Dims))
+	for axis, n := range v.Dims {
+		lengths[axis] = float64(n)
+	}
+	return g.Constant(shape{Dims: []int{len(v.Dims)}}, lengths...)
 }

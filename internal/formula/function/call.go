@@ -52,6 +52,7 @@ type Context struct {
 
 	shifts  lower.Shifts
 	lookUps map[*node]lookUp
+	lists   map[*node][]*node // the items of each list of matrices
 	noticed map[Notice]bool
 	loaded  map[string]*node
 	tensors map[[3]float64]*demag.Tensor
@@ -59,7 +60,10 @@ type Context struct {
 
 // NewContext returns a context that makes its nodes for a graph.
 func NewContext(g *flow.Graph) *Context {
-	return &Context{Graph: typed.NewGraph(g), shifts: lower.Shifts{}, lookUps: map[*node]lookUp{}, noticed: map[Notice]bool{}, loaded: map[string]*node{}, tensors: map[[3]float64]*demag.Tensor{}}
+	return &Context{
+		Graph: typed.NewGraph(g), shifts: lower.Shifts{}, lookUps: map[*node]lookUp{}, lists: map[*node][]*node{},
+		noticed: map[Notice]bool{}, loaded: map[string]*node{}, tensors: map[[3]float64]*demag.Tensor{},
+	}
 }
 
 // A Notice is about a part of a formula that is valid, but probably not what was meant.
@@ -78,7 +82,10 @@ func (g *Context) notice(text string) {
 type Walker interface {
 	// Array checks a part that may have any number of axes.
 	Array(n syntax.Node) *node
+	// Each visits the term of a generator in each pass of its loops, and any other part once.
+	Each(n syntax.Node, visit func(inner Walker, term syntax.Node))
 	// Values checks parts that are numbers, vectors, matrices or nil, and then points messages at another part.
+	// A generator gives all of its terms.
 	Values(at syntax.Node, parts ...syntax.Node) []*node
 	// IsVariable reports whether a derivative may be taken by a name.
 	IsVariable(name string) bool
@@ -108,6 +115,8 @@ type Function struct {
 	Derivative bool
 
 	build func(g *Context, c call) *node
+	// join combines the terms of a generator, if the function takes one.
+	join func(g *Context, terms []*node) *node
 }
 
 const anyNumber = 1 << 30
@@ -151,6 +160,9 @@ func (f Function) Call(g *Context, n *syntax.Call, w Walker) *node {
 	if f.OnGrid {
 		g.NeedGrid(n.Name)
 		defer g.SetSiteless(false)()
+	}
+	if isGenerator(args[0]) {
+		return f.ofGenerator(g, call{n, w, args})
 	}
 	return f.build(g, call{n, w, args})
 }

@@ -25,6 +25,9 @@ func Index(g *Context, name string, v *node, subscripts []Subscript) *node {
 	if len(subscripts) > len(v.Dims) {
 		g.At.Fail("A number takes no index, a vector one, and a matrix one or two.", "too many indices for %v", v.Shape)
 	}
+	if len(v.Dims) > 2 {
+		return indexList(g, name, v, subscripts)
+	}
 	for axis, s := range subscripts {
 		if s.Index != nil && s.Index.IsVector() && g.IsFixed(s.Index) {
 			return indexByList(g, name, v, subscripts, axis)
@@ -53,16 +56,11 @@ func Index(g *Context, name string, v *node, subscripts []Subscript) *node {
 // indexByList is v[[0, 2]]: it picks along one axis by a constant list.
 func indexByList(g *Context, name string, v *node, subscripts []Subscript, axis int) *node {
 	list := subscripts[axis].Index
-	if list.Mask || list.Complex || slices.ContainsFunc(subscripts[axis+1:], func(s Subscript) bool { return s.Index != nil && !s.Index.IsNumber() }) {
-		g.At.Fail("List the indices along one axis, as in y[[0, 2]], or use where(mask, a, b).", "neither a mask nor a pair of lists can be an index")
+	needPlainList(g, list, subscripts[axis+1:])
+	if other := optional(subscripts, 1-axis).Index; v.IsVector() || other == nil || g.IsFixed(other) {
+		return gatherEntries(g, name, v, subscripts)
 	}
 	g.Spend(list.Entries())
-	if v.IsVector() {
-		indices := g.Data(list)
-		return g.Arrange(list.Dims, rowByRow(g, len(indices), func(runs lower.Runs, i int) lower.Runs {
-			return runs.Take(0, selectOne(g, name, g.Number(indices[i]), v.Dims[0]).start, 1, 1)
-		}), v)
-	}
 	var picked []*node
 	for _, i := range g.Data(list) {
 		subscripts[axis].Index = g.Number(i)
@@ -73,6 +71,47 @@ func indexByList(g *Context, name string, v *node, subscripts []Subscript, axis 
 		return transposeMatrix(g, all)
 	}
 	return all
+}
+
+// needPlainList refuses a list that cannot be an index before the later subscripts.
+func needPlainList(g *Context, list *node, later []Subscript) {
+	if list.Mask || list.Complex || slices.ContainsFunc(later, func(s Subscript) bool { return s.Index != nil && !s.Index.IsNumber() }) {
+		g.At.Fail("List the indices along one axis, as in y[[0, 2]], or use where(mask, a, b).", "neither a mask nor a pair of lists can be an index")
+	}
+}
+
+// selectAll returns the rows and the columns that constant subscripts pick, and the dims of the result. A vector has one row.
+func selectAll(g *Context, name string, v *node, subscripts []Subscript) (rows, columns, dims []int) {
+	places := [2][]int{{0}}
+	for axis, n := range v.Dims {
+		s, at := optional(subscripts, axis), axis+2-len(v.Dims)
+		if places[at] = selectMany(g, name, s, n); s.Index == nil || !s.Index.IsNumber() {
+			dims = append(dims, len(places[at]))
+		}
+	}
+	return places[0], places[1], dims
+}
+
+// gatherEntries is Index for constant subscripts. Unless the places form a few runs, a long result is one gather.
+func gatherEntries(g *Context, name string, v *node, subscripts []Subscript) *node {
+	const fewRuns = 8
+	rows, columns, dims := selectAll(g, name, v, subscripts)
+	g.Admit(typed.ShapeOf(dims, v))
+	long, places := g.Builder().IsLong(typed.ShapeOf(dims, v)), make([]float64, 0, len(rows)*len(columns))
+	var runs lower.Runs
+	for _, i := range rows {
+		for _, j := range columns {
+			place := i*v.Dims[len(v.Dims)-1] + j
+			if places = append(places, float64(place)); !long || len(runs) <= fewRuns {
+				runs = runs.Take(0, place, 1, 1)
+			}
+		}
+	}
+	if !long || len(runs) <= fewRuns {
+		return g.Arrange(dims, runs, v)
+	}
+	g.Reserve(&g.ConstantFloats, len(places))
+	return take(g, v, g.Constant(shape{Dims: dims}, places...))
 }
 
 func selectOne(g *Context, name string, index *node, n int) selection {
@@ -88,11 +127,15 @@ func selectOne(g *Context, name string, index *node, n int) selection {
 		g.lookUps[position] = lookUp{name, n}
 		return selection{step: 1, n: 1, computed: position}
 	}
-	i := g.integer("an index", index)
+	return selection{start: place(g, g.integer("an index", index), n), step: 1, n: 1}
+}
+
+// place is index i along an axis of n, where it may count from the end.
+func place(g *Context, i, n int) int {
 	if i < -n || i >= n {
 		g.At.Fail(fmt.Sprintf("Indices count from 0, so the last is %d.", n-1), "index %d is out of range for a length of %d", i, n)
 	}
-	return selection{start: (i + n) % n, step: 1, n: 1}
+	return (i + n) % n
 }
 
 func isWhole(x expr) expr { return x.Floor().Equal(x) }

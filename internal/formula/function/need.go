@@ -78,11 +78,12 @@ func (g *Context) fixed(what string, v *node) float64 {
 	return g.Data(v)[0]
 }
 
-// integer returns a whole number that is known before the run. It forgives the rounding of a quotient such as
-// 0.3/0.1, and clamps what is too large for an index.
-func (g *Context) integer(what string, v *node) int {
+// integer returns a whole number that is known before the run.
+func (g *Context) integer(what string, v *node) int { return g.whole(what, g.fixed(what, v)) }
+
+// whole forgives the rounding of a quotient such as 0.3/0.1, and clamps what is too large for an index.
+func (g *Context) whole(what string, x float64) int {
 	const largest = 1 << 53
-	x := g.fixed(what, v)
 	whole := math.Round(x)
 	if !(math.Abs(x-whole) <= 1e-14*math.Abs(x)) {
 		g.At.Fail("Round it down with floor.", "%s must be a whole number, and is %v", what, x)

@@ -7,6 +7,7 @@ import (
 	"github.com/cartan/cartan/internal/formula/flow"
 	"github.com/cartan/cartan/internal/formula/lower"
 	"github.com/cartan/cartan/internal/formula/scalar"
+	"github.com/cartan/cartan/internal/formula/syntax"
 	"github.com/cartan/cartan/internal/formula/typed"
 	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/numeric/linalg"
@@ -151,20 +152,35 @@ func matrixProduct(g *Context, dims []int, x, y *node, m, k, n int) *node {
 	}, x, y)
 }
 
-// kron is the Kronecker product. Its entries are those of the outer product, in another order.
+// kron is the Kronecker product of its arguments.
 func kron(g *Context, c call) *node {
-	args := c.values()
-	x, y := args[0], args[1]
-	mayBeColumn := func(i int) bool {
-		return args[i].IsVector() && args[i].Entries() > 1 && !isRow(args[i]) && (!isBracket(c.args[i]) || isColumn(c.args[i]))
+	if list, ok := c.args[0].(*syntax.Array); ok && len(c.args) == 1 && len(list.Elements) > 0 && isGenerator(list.Elements[0]) {
+		g.At.Fail("Leave out the square brackets, as in kron(A for i in range(n)).", "kron takes its factors one by one, and not in a list")
 	}
-	if rowAndColumn(x, y) {
+	args, mayBeColumn := c.values(), false
+	for i, v := range args {
+		mayBeColumn = mayBeColumn || v.IsVector() && v.Entries() > 1 && !isRow(v) && (!isBracket(c.args[i]) || isColumn(c.args[i]))
+	}
+	if slices.ContainsFunc(args, func(v *node) bool { return rowAndColumn(args[0], v) }) {
 		g.notice("kron of a row and a column is one long vector here, as in NumPy. MATLAB would make a matrix. " +
 			"For that, write outer(column, row). Otherwise drop the transpose.")
-	} else if mayBeColumn(0) && y.IsMatrix() || x.IsMatrix() && mayBeColumn(1) {
+	} else if mayBeColumn && slices.ContainsFunc(args, (*node).IsMatrix) {
 		g.notice("kron takes a vector beside a matrix for a row, as NumPy does. In MATLAB it may be a column. " +
 			"Write [v] for the row, or [v].T for the column.")
 	}
+	return kronAll(g, args)
+}
+
+func kronAll(g *Context, factors []*node) *node {
+	v := factors[0]
+	for _, w := range factors[1:] {
+		v = kronOfTwo(g, v, w)
+	}
+	return v
+}
+
+// kronOfTwo has the entries of the outer product, in another order.
+func kronOfTwo(g *Context, x, y *node) *node {
 	m, n := x.Extent()
 	p, q := y.Extent()
 	blocks := arrangeRows(g, m*p, n*q, func(runs lower.Runs, row int) lower.Runs {

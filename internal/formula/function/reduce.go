@@ -91,6 +91,13 @@ func mean(g *Context, args ...*node) *node {
 
 // extremum is min or max. It reduces one argument, or compares several entry by entry. Choice is ofTwo as a formula.
 func extremum(name string, ofTwo func(x, y expr) expr, choice string) Function {
+	byEntry := func(g *Context, terms []*node) *node {
+		v := terms[0]
+		for _, w := range terms[1:] {
+			v = like(g, combineReal(g, name, v, w, ofTwo), choice)
+		}
+		return v
+	}
 	return ofSyntax(fmt.Sprintf("%s(a), %[1]s(a, b) or %[1]s(A, axis=0)", name), 1, anyNumber, func(g *Context, c call) *node {
 		args := c.values()
 		v := args[0]
@@ -103,11 +110,8 @@ func extremum(name string, ofTwo func(x, y expr) expr, choice string) Function {
 		} else if optional(args, 1) == nil {
 			return along(g, name, v, axis, maximising)
 		}
-		for _, w := range args[1:] {
-			v = like(g, combineReal(g, name, v, w, ofTwo), choice)
-		}
-		return v
-	}).named("_ _ axis")
+		return byEntry(g, args)
+	}).named("_ _ axis").overTerms(byEntry)
 }
 
 func cumsum(g *Context, v *node) *node {

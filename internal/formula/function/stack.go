@@ -11,12 +11,12 @@ import (
 // JoinRemedy is for a list of matrices that was meant to be one matrix.
 const JoinRemedy = "Join matrices with hstack or vstack, or as blocks: [A B; C D]."
 
-// List is [a, b, …]. One of matrices has three axes, which suits a sweep or per_site.
+// List is [a, b, …]. One of matrices has three axes, and suits an index, a loop, a sweep or per_site.
 func List(g *Context, items []*node) *node {
 	dims := []int{len(items)}
 	for i, v := range items {
 		switch first := items[0]; {
-		case (v.IsMatrix() || first.IsMatrix()) && !slices.Equal(v.Dims, first.Dims):
+		case max(len(v.Dims), len(first.Dims)) > 1 && !slices.Equal(v.Dims, first.Dims):
 			g.At.Fail(JoinRemedy, "this list mixes %v with %v", first.Shape, v.Shape)
 		case v.IsVector() != first.IsVector():
 			g.At.Fail("Join numbers and vectors with hstack.", "this list mixes %v with %v", first.Shape, v.Shape)
@@ -28,6 +28,9 @@ func List(g *Context, items []*node) *node {
 		}
 	}
 	v := g.Join(dims, items...)
+	if len(dims) > 2 {
+		g.lists[v] = items
+	}
 	v.Mask = !slices.ContainsFunc(items, func(item *node) bool { return !item.Mask })
 	return v
 }
@@ -39,7 +42,7 @@ func stacking(name string, f func(*Context, []*node) *node) Function {
 			c.args = unlisted(c.args[0])
 		}
 		return f(g, c.values())
-	})
+	}).overTerms(f)
 }
 
 // unlisted returns the items of a list that is written out, and otherwise n alone.
@@ -107,12 +110,12 @@ func concatenate(g *Context, c call) *node {
 // block is NumPy's: it joins each inner list side by side, and these one above the other.
 func block(g *Context, c call) *node {
 	lists := unlisted(c.args[0])
-	if !isBracket(lists[0]) {
+	if generator, ok := lists[0].(*syntax.Generator); !isBracket(lists[0]) && (!ok || !isBracket(generator.Term)) {
 		return hstack(g, c.Values(c.args[0], lists...))
 	}
-	rows := make([]*node, len(lists))
-	for i, list := range lists {
-		rows[i] = hstack(g, c.Values(list, unlisted(list)...))
+	var rows []*node
+	for _, list := range lists {
+		c.Each(list, func(w Walker, row syntax.Node) { rows = append(rows, hstack(g, w.Values(row, unlisted(row)...))) })
 	}
 	g.At.Offset = c.args[0].Pos()
 	return vstack(g, rows)
@@ -121,7 +124,7 @@ func block(g *Context, c call) *node {
 // Bracket is the square bracket n of a formula, with the values of its elements. Where NumPy has no meaning for
 // it, it joins blocks as MATLAB does: [v, 1] and [R p; 0 0 0 1].
 func Bracket(g *Context, n *syntax.Array, items []*node) *node {
-	hasMatrix := slices.ContainsFunc(items, (*node).IsMatrix)
+	hasMatrix := slices.ContainsFunc(items, func(v *node) bool { return len(v.Dims) > 1 })
 	columns := len(items) > 1 && !hasMatrix && !slices.ContainsFunc(n.Elements, func(n syntax.Node) bool { return !isColumn(n) })
 	switch {
 	case columns && n.Layout == syntax.Below:
@@ -130,7 +133,7 @@ func Bracket(g *Context, n *syntax.Array, items []*node) *node {
 		return columnStack(g, items)
 	case hasMatrix && n.Layout == syntax.Below:
 		return vstack(g, items)
-	case hasMatrix || slices.ContainsFunc(n.Elements, isBracket): // rows that are written out must agree
+	case hasMatrix || slices.ContainsFunc(n.Elements, isBracket) || slices.ContainsFunc(n.Elements, isGenerator): // rows that are written out must agree
 	case slices.ContainsFunc(items, func(v *node) bool { return !slices.Equal(v.Dims, items[0].Dims) }):
 		if n.Layout != syntax.Listed || slices.ContainsFunc(items, (*node).IsNumber) {
 			return hstack(g, items)

@@ -3,7 +3,7 @@
 package syntax
 
 // A Node is one of *Number, *String, *Name, *Array, *Unary, *Binary, *Compare,
-// *Transpose, *Call, *Index and, directly inside an Index only, *Slice.
+// *Transpose, *Call, *Index, *Generator, *LoopVariable and, directly inside an Index only, *Slice.
 type Node interface {
 	// Pos is the byte offset in the text at which a message should point: the
 	// operator of an operation, and otherwise the node's first character.
@@ -143,6 +143,8 @@ func Children(n Node) []Node {
 		return n.Args
 	case *Index:
 		return append([]Node{n.X}, n.Indices...)
+	case *Generator:
+		return n.children()
 	case *Slice:
 		var parts []Node
 		for _, part := range []Node{n.Start, n.Stop, n.Step} {

@@ -34,6 +34,10 @@ func (p *parser) list(item func() Node) []Node {
 
 // call parses the arguments of c, which may have its first one already: a.dot(b).
 func (p *parser) call(c *Call) Node {
+	if c.Args == nil && p.atGenerator() {
+		c.Args = []Node{p.generator()}
+		return usual(c)
+	}
 	isComplex := false
 	argument := func() Node {
 		switch t := p.peek(); {

@@ -104,7 +104,7 @@ func (p *parser) unexpected() *Error {
 	case t.kind == tokenName && p.show(t) == "if":
 		return &Error{t.offset, "formulas have no `if`", "Write where(condition, a, b)."}
 	case t.kind == tokenName && p.show(t) == "for":
-		return &Error{t.offset, "formulas have no `for`", "Compute with whole vectors, as in sin(arange(n))."}
+		return &Error{t.offset, "this `for` belongs to no generator", "Write sum(f for i in range(n)) or [f for i in range(n)], with one name after for."}
 	case before.kind == tokenSuperscript && t.mark == '(':
 		return &Error{t.offset, "a bracket follows an exponent", "Write sin(x)^2 for the power of a function, or x^2 * (…) for a product."}
 	case t.op == Not:

@@ -26,6 +26,7 @@ func Parse(text string) (Node, error) {
 		return nil, err
 	}
 	p := parser{text: text, tokens: tokens}
+	p.findLoops()
 	root := p.expression()
 	if p.peek().kind != tokenEnd {
 		p.fail(p.unexpected())
@@ -62,6 +63,9 @@ type parser struct {
 	spaces  bool // directly inside a bracket in which spaces separate entries
 	inArray bool // directly inside an array
 	err     *Error
+	// loops is what findLoops has found, and bound lists the variables of the loops that the parser is in.
+	loops map[int][]string
+	bound []string
 }
 
 func (p *parser) peek() token { return p.ahead(0) }
@@ -270,6 +274,8 @@ func (p *parser) primary() Node {
 		return &String{t.offset, p.text[t.offset+1 : t.end-1]}
 	case t.kind == tokenName:
 		return p.named()
+	case t.mark == '[' && p.atGenerator():
+		return &Array{Offset: t.offset, Elements: []Node{p.generator()}}
 	case t.mark == '(':
 		var x Node
 		p.enclosed(false, func() { x = p.entry() })
@@ -307,6 +313,9 @@ func (p *parser) named() Node {
 	}
 	if value, ok := moduleConstants[name]; ok && prefixed {
 		return &Number{Offset: offset, Value: value}
+	}
+	if slices.Contains(p.bound, name) {
+		return &LoopVariable{offset, name}
 	}
 	return &Name{offset, name}
 }

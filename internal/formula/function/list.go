@@ -1,0 +1,59 @@
+package function
+
+import "slices"
+
+// ofArray is a function of one argument, which may have any number of axes.
+func ofArray(usage string, f func(*Context, *node) *node) Function {
+	return ofSyntax(usage, 1, 1, func(g *Context, c call) *node {
+		v := c.Array(c.args[0])
+		c.Values(c.Call)
+		return f(g, v)
+	})
+}
+
+// indexList is Index for an array of more than two axes, whose first index picks one of its items.
+func indexList(g *Context, name string, v *node, subscripts []Subscript) *node {
+	first, rest := subscripts[0], subscripts[1:]
+	if first.Index != nil && first.Index.IsNumber() {
+		return indexItem(g, item(g, name, v, first.Index), rest)
+	}
+	var items []*node
+	for _, i := range selectMany(g, name, first, v.Dims[0]) {
+		items = append(items, indexItem(g, item(g, name, v, g.Number(float64(i))), rest))
+	}
+	return List(g, items)
+}
+
+func indexItem(g *Context, v *node, subscripts []Subscript) *node {
+	if len(subscripts) == 0 {
+		return v
+	}
+	return Index(g, "", v, subscripts)
+}
+
+// item is v[index], for a number.
+func item(g *Context, name string, v, index *node) *node {
+	if pick := selectOne(g, name, index, v.Dims[0]); pick.computed == nil && g.lists[v] != nil {
+		return g.lists[v][pick.start]
+	}
+	rows := g.Join([]int{v.Dims[0], v.Entries() / v.Dims[0]}, v)
+	return g.Join(slices.Clone(v.Dims[1:]), Index(g, name, rows, []Subscript{{Index: index}}))
+}
+
+// selectMany lists the places that a slice or a constant list picks along an axis of n.
+func selectMany(g *Context, name string, s Subscript, n int) (places []int) {
+	if s.Index == nil {
+		pick := selectSlice(g, s, n)
+		for i := range pick.n {
+			places = append(places, pick.start+i*pick.step)
+		}
+		return places
+	} else if !s.Index.IsVector() || !g.IsFixed(s.Index) {
+		return []int{selectOne(g, name, s.Index, n).start}
+	}
+	needPlainList(g, s.Index, nil)
+	for _, i := range g.Data(s.Index) {
+		places = append(places, place(g, g.whole("an index", i), n))
+	}
+	return places
+}
