@@ -108,6 +108,9 @@ func (b *builder) readNames() error {
 	for _, e := range b.File.Sweep {
 		names.Parameters = append(names.Parameters, b.binding(e.Key, e.At))
 	}
+	if e := b.File.Ensemble; e != nil {
+		names.Parameters = append(names.Parameters, b.binding(e.Name, e.At))
+	}
 	if find := b.File.Find; find != nil {
 		names.Parameters = append(names.Parameters, b.binding(find.Name.Text, find.Name.At))
 	}

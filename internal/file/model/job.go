@@ -102,6 +102,7 @@ func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int))
 				starter.Load(0, own)
 			}
 		}
+		dst.Run = m.runOf(member)
 		initial(dst.Start, nil, nil, 0, 1)
 		if times(lane, dst); settings != nil {
 			settings(values, nil, nil, 0, 1)
@@ -136,7 +137,7 @@ func (m *Model) Blame(err error) error {
 		return err
 	}
 	if e, ok := errors.AsType[*settingError](f); ok {
-		return e.value.Mistake(e.Error(), "Give a number above zero.")
+		return e.value.Mistake(e.Error(), e.remedy())
 	}
 	at := m.File.Solver.At
 	switch {

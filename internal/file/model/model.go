@@ -59,6 +59,8 @@ type Model struct {
 	// Saved has the places in a row of output, and Conserved the names whose drift is reported.
 	Saved, Conserved []Quantity
 	Sweep            Sweep
+	// Ensemble is nil without [ensemble].
+	Ensemble *Ensemble
 	// Search is nil without [find].
 	Search *Search
 	// Notices are what a user should know of the file and its data.

@@ -130,12 +130,14 @@ func (b *builder) tableauRows(v *spec.Value) ([][]float64, error) {
 	return rows, nil
 }
 
-// A setting is a positive number that may differ from member to member.
+// A setting is a positive number, or the seed, which may differ from member to member.
 type setting struct {
 	value *spec.Value
 	what  string
 	// unbounded allows inf, and signed a negative number, which stands for its size.
 	unbounded, signed bool
+	// seed marks the one setting that is whole, and may be zero or negative.
+	seed bool
 	// ofState marks a state's own setting, which may well be taken from its initial value.
 	ofState bool
 	store   func(m *drive.Member, x float64)
@@ -149,7 +151,7 @@ func (s *setting) apply(m *drive.Member, entries []float64) error {
 		if s.signed {
 			x = math.Abs(x)
 		}
-		if !(x > 0) || !linalg.IsFinite(1/x) || math.IsInf(x, 1) && !s.unbounded {
+		if !s.allows(x) {
 			return &settingError{s, x, len(entries) > 1}
 		}
 		s.store(m, x)
@@ -160,6 +162,20 @@ func (s *setting) apply(m *drive.Member, entries []float64) error {
 	return nil
 }
 
+func (s *setting) allows(x float64) bool {
+	if s.seed {
+		return isSeed(x)
+	}
+	return x > 0 && linalg.IsFinite(1/x) && (s.unbounded || !math.IsInf(x, 1))
+}
+
+func (s *setting) remedy() string {
+	if s.seed {
+		return "Give one such as seed = 7."
+	}
+	return "Give a number above zero."
+}
+
 type settingError struct {
 	*setting
 	given   float64
@@ -167,6 +183,9 @@ type settingError struct {
 }
 
 func (e *settingError) Error() string {
+	if e.seed {
+		return fmt.Sprintf("the seed is %v, not a whole number below 2^53", e.given)
+	}
 	if e.isEntry {
 		return fmt.Sprintf("%s has an entry of %v, not a positive, finite number", e.what, e.given)
 	}
@@ -180,6 +199,7 @@ func (b *builder) listSettings() []setting {
 		{value: solver.Step, what: "the step", signed: backward, store: func(m *drive.Member, x float64) { m.Step = x }},
 		{value: solver.MaxStep, what: "max_step", signed: backward, unbounded: true, store: func(m *drive.Member, x float64) { m.MaxStep = min(x, math.MaxFloat64) }},
 		{value: solver.MaxSteps, what: "max_steps", unbounded: true, store: func(m *drive.Member, x float64) { m.MaxSteps = int64(min(math.Ceil(x), 1<<62)) }},
+		{value: solver.Seed, what: "the seed", seed: true, store: func(m *drive.Member, x float64) { m.Seed = uint64(int64(x)) }},
 	}
 	for i, s := range b.File.States {
 		store := func(m *drive.Member, x float64) { m.Units[i] = x }

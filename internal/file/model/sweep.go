@@ -15,7 +15,8 @@ type Sweep []Axis
 // An Axis is a swept name with its list.
 type Axis struct {
 	Name string
-	// Shape is that of one value, and Data holds Count of them in turn.
+	// Shape is that of one value, and Data holds Count of them in turn. It is nil for
+	// the runs of an ensemble, whose values are 0, 1, 2, …
 	Shape formula.Shape
 	Count int
 	Data  []float64
@@ -48,8 +49,12 @@ func (s Sweep) floats() int {
 // fill writes a member's values one after the other.
 func (s Sweep) fill(dst []float64, member int) {
 	for i := len(s) - 1; i >= 0; i-- {
-		value := s[i].Value(member % s[i].Count)
+		at := member % s[i].Count
 		member /= s[i].Count
+		value := []float64{float64(at)}
+		if s[i].Data != nil {
+			value = s[i].Value(at)
+		}
 		copy(dst[len(dst)-len(value):], value)
 		dst = dst[:len(dst)-len(value)]
 	}
@@ -85,7 +90,7 @@ func (b *builder) readSweep() error {
 		b.Sweep[i].Data = value.Data
 	}
 	b.job.Members = int(members)
-	return nil
+	return b.readEnsemble()
 }
 
 // A Search is the [find] table.

@@ -49,6 +49,7 @@ func (d *decoder) file(root *Value) *File {
 			Zero:    d.required(e, "[find]", "zero", `"x - 1"`),
 		}
 	}
+	f.Ensemble = d.ensemble(root.entry("ensemble"))
 	if d.err == nil {
 		d.checkNames(f)
 		f.Misplaced = misplaced(f)
@@ -85,7 +86,7 @@ func (d *decoder) solver(root *Value) Solver {
 	table := root.get("solver")
 	s := Solver{
 		At: cmp.Or(table, root).At, table: table,
-		Method: table.get("method"), Series: table.get("series"),
+		Method: table.get("method"), Series: table.get("series"), Seed: table.get("seed"),
 		Tolerance: table.get("tolerance"), Step: table.get("step"),
 		MaxStep: table.get("max_step"), MaxSteps: table.get("max_steps"),
 		Projection:   d.choice(table.get("coordinates"), "coordinates", "normal", "projection") == 1,

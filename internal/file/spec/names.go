@@ -66,6 +66,15 @@ func (d *decoder) checkNames(f *File) {
 			introduce(counter.Text, counter.At)
 		}
 	}
+	if e := f.Ensemble; e != nil {
+		for known[e.Name] {
+			e.Name += "_"
+		}
+		if introduce(e.Name, e.At); f.Find != nil {
+			d.fail(e.At, "a problem has either [ensemble] or [find]",
+				fmt.Sprintf("Put a list of values of %s under [sweep], and read the answer off the means.", f.Find.Name.Text))
+		}
+	}
 
 	for _, names := range [][]*Value{f.Output.Save, f.Output.Conserve} {
 		for _, name := range names {

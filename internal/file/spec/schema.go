@@ -32,22 +32,23 @@ var (
 	stateSchema = &schema{place: "[state.NAME]", keys: []string{
 		"space", "initial", "rate", "radius", "scale", "project", "involution", "grid", "periodic"}}
 	solverSchema = &schema{place: "[solver]", keys: []string{
-		"method", "tolerance", "step", "max_step", "max_steps", "coordinates", "series", "base"},
+		"method", "tolerance", "step", "max_step", "max_steps", "coordinates", "series", "base", "seed"},
 		tables: map[string]*schema{"method": {place: "a tableau", keys: []string{"a", "b", "c"}, orValue: true}}}
 	outputSchema = &schema{place: "[output]", keys: []string{"samples", "every", "times", "save", "conserve"}}
 	eventSchema  = &schema{place: "[event.NAME]", keys: []string{"when", "every", "at", "direction", "counter", "stop", "record", "set"},
 		tables: map[string]*schema{"set": {place: `set = { NAME = "formula" }`}}}
 	findSchema = &schema{place: "[find]", keys: []string{"name", "between", "zero"}}
 	fileSchema = &schema{place: "the top of the file", keys: []string{
-		"title", "time", "define", "state", "solver", "output", "event", "sweep", "find"},
+		"title", "time", "define", "state", "solver", "output", "event", "sweep", "find", "ensemble"},
 		tables: map[string]*schema{
-			"define": {place: "[define]", limit: MaxNames},
-			"state":  {place: "[state.NAME]", each: stateSchema, limit: MaxTables},
-			"solver": solverSchema,
-			"output": outputSchema,
-			"event":  {place: "[event.NAME]", each: eventSchema, limit: MaxTables},
-			"sweep":  {place: "[sweep]", limit: MaxNames},
-			"find":   findSchema,
+			"define":   {place: "[define]", limit: MaxNames},
+			"state":    {place: "[state.NAME]", each: stateSchema, limit: MaxTables},
+			"solver":   solverSchema,
+			"output":   outputSchema,
+			"event":    {place: "[event.NAME]", each: eventSchema, limit: MaxTables},
+			"sweep":    {place: "[sweep]", limit: MaxNames},
+			"find":     findSchema,
+			"ensemble": ensembleSchema,
 		}}
 )
 
@@ -68,6 +69,8 @@ var otherNames = map[string][]string{
 	"at":        {"times", "t", "t_eval"},
 	"counter":   {"count", "index"},
 	"stop":      {"terminal"},
+	"runs":      {"samples", "trajectories", "ntraj", "n", "count", "size", "paths"},
+	"quantiles": {"percentiles"},
 	"between":   {"bracket", "range"},
 }
 
@@ -142,7 +145,7 @@ func (s *schema) remedy(unknown string) string {
 
 // tableWithKey returns the table that has a key, if any does.
 func tableWithKey(key string) *schema {
-	for _, s := range []*schema{fileSchema, stateSchema, solverSchema, outputSchema, eventSchema, findSchema} {
+	for _, s := range []*schema{fileSchema, stateSchema, solverSchema, outputSchema, eventSchema, findSchema, ensembleSchema} {
 		if slices.Contains(s.keys, key) {
 			return s
 		}

@@ -36,6 +36,8 @@ type File struct {
 	Events []Event
 	Sweep  []*Entry
 	Find   *Find
+	// Ensemble is nil without that table.
+	Ensemble *Ensemble
 	// Misplaced are the defined names that look like keys of another table.
 	Misplaced []Misplaced
 }
@@ -63,7 +65,7 @@ type Solver struct {
 	// Method is a name, or a table whose parts are A, B and C.
 	Method, A, B, C                    *Value
 	Tolerance, Step, MaxStep, MaxSteps *Value
-	Series                             *Value
+	Series, Seed                       *Value
 	Projection, MidpointBase           bool
 
 	table *Value

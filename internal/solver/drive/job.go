@@ -79,6 +79,9 @@ type Member struct {
 	Scales                   [][]float64
 	Tolerance, Step, MaxStep float64
 	MaxSteps                 int64
+	// Seed and Run are all that its random numbers know of the member.
+	Seed uint64
+	Run  int
 	// Schedules has an entry for each event, which counts if that is timed.
 	Schedules []events.Schedule
 }

@@ -42,7 +42,7 @@ func (ld *loader) take(l, member int) *outcome.Failure {
 	if b.Width == 1 {
 		m.Start = b.Y
 	}
-	m.Tolerance, m.Step, m.MaxStep, m.MaxSteps = 0, 0, 0, 0
+	m.Tolerance, m.Step, m.MaxStep, m.MaxSteps, m.Seed, m.Run = 0, 0, 0, 0, 0, 0
 	clear(m.Schedules)
 	clear(m.Start)
 	clear(m.Units)

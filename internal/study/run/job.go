@@ -37,6 +37,12 @@ func Header(m *model.Model, shard result.Shard) result.Header {
 	for _, axis := range m.Sweep {
 		h.Sweep = append(h.Sweep, result.Axis{Variable: variable(axis.Name, axis.Shape), Count: axis.Count, Values: axis.Data})
 	}
+	if m.Ensemble != nil {
+		runs := &h.Sweep[len(h.Sweep)-1]
+		for run := range runs.Count {
+			runs.Values = append(runs.Values, float64(run))
+		}
+	}
 	return h
 }
 

@@ -1,0 +1,68 @@
+package model
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/cartan/cartan/internal/file/spec"
+)
+
+// MaxQuantiles bounds the list of an ensemble's quantiles.
+const MaxQuantiles = 1001
+
+// An Ensemble is the [ensemble] table. Its runs are the last axis of the sweep.
+type Ensemble struct {
+	Runs int
+	// Statistics says that only statistics over the runs are kept.
+	Statistics bool
+	// Quantiles are the shares of the runs, from 0 to 1, whose quantiles are wanted.
+	Quantiles []float64
+}
+
+func (b *builder) readEnsemble() error {
+	e := b.File.Ensemble
+	if e == nil {
+		return nil
+	}
+	given, err := b.real(e.Runs, "runs")
+	if err != nil {
+		return err
+	}
+	runs, err := count(given, e.Runs, "runs", 1, MaxMembers)
+	if err != nil {
+		return err
+	}
+	if all := float64(b.job.Members) * float64(runs); all > MaxMembers {
+		return e.Runs.Mistake(fmt.Sprintf("the sweep's %d members have %.3g runs in all, beyond the limit of %g", b.job.Members, all, MaxMembers),
+			"Take fewer runs, or shorten the swept lists.")
+	}
+	b.job.Members *= runs
+	b.Sweep = append(b.Sweep, Axis{Name: e.Name, Count: runs})
+	b.Ensemble = &Ensemble{Runs: runs, Statistics: e.Statistics}
+	if e.Quantiles != nil {
+		b.Ensemble.Quantiles, err = b.quantiles(e.Quantiles)
+	}
+	return err
+}
+
+func (b *builder) quantiles(v *spec.Value) ([]float64, error) {
+	shares, err := b.reals(v, "quantiles",
+		counted(v, 1, MaxQuantiles, fmt.Sprintf("%%d quantiles are beyond the limit of %d", MaxQuantiles), "Ask for fewer."))
+	for i, q := range shares {
+		if q < 0 || q > 1 {
+			return nil, itemOf(v, i).Mistake(fmt.Sprintf("the quantile %v is not between 0 and 1", q), "Give shares and not percentages, as in quantiles = [0.05, 0.5, 0.95].")
+		}
+	}
+	return shares, err
+}
+
+// runOf returns the number of a member's run.
+func (m *Model) runOf(member int) int {
+	if m.Ensemble == nil {
+		return 0
+	}
+	return member % m.Ensemble.Runs
+}
+
+// isSeed reports whether x is a whole number that no other rounds to.
+func isSeed(x float64) bool { return x == math.Trunc(x) && math.Abs(x) < 1<<53 }
