@@ -5,7 +5,8 @@
 // a grid from a file runs in vector lanes and on all cores.
 //
 // [Load] or [Parse] compiles a file, [Problem.Run] solves it, and the [Result]
-// gives the saved values by name or writes them to a file.
+// gives the saved values by name or writes them to a file. [Problem.With] gives
+// the problem other numbers and arrays, without compiling it for each.
 package problem
 
 import (
@@ -27,9 +28,9 @@ type Problem struct{ model *model.Model }
 
 // An Error is a mistake in a problem file or a setting.
 type Error struct {
-	// File is the file's name, or "--set" for a setting.
+	// File is the file's name, "--set" for a setting, or "values" for one of the [Values].
 	File string
-	// Line and Column count from 1, the column in characters.
+	// Line and Column count from 1, the column in characters. They are 0 for a value.
 	Line, Column    int
 	Message, Remedy string
 	// Excerpt is the line itself, and under it a mark at the column.
@@ -60,7 +61,28 @@ func Load(path string, settings ...string) (*Problem, error) {
 // Parse is [Load] for a file's content. The name appears in messages, and the
 // paths of data files are relative to its directory.
 func Parse(name string, content []byte, settings ...string) (*Problem, error) {
-	m, err := model.Compile(model.Source{Name: name, Dir: filepath.Dir(name), Raw: content, Settings: slices.Clone(settings)})
+	return Compile(Source{Name: name, Content: content, Settings: settings})
+}
+
+// A Source is a problem file, with all that changes it.
+type Source struct {
+	// Name appears in messages, and the paths of data files are relative to its directory.
+	Name    string
+	Content []byte
+	// Settings are those of [Load].
+	Settings []string
+	// Values are compiled in as constants, and the formulas that they replace are not
+	// read. They may also have names that the file uses and does not define.
+	Values Values
+}
+
+// Compile is [Parse] with values from memory, which it copies.
+func Compile(src Source) (*Problem, error) {
+	given, err := src.Values.checked()
+	if err != nil {
+		return nil, public(err)
+	}
+	m, err := model.Compile(model.Source{Name: src.Name, Dir: filepath.Dir(src.Name), Raw: src.Content, Settings: slices.Clone(src.Settings), Values: given})
 	if err != nil {
 		return nil, public(err)
 	}
@@ -76,8 +98,9 @@ type Options struct {
 	// Verify solves the problem again, a hundred times more accurately, and fills
 	// [Result.Errors].
 	Verify bool
-
-	_ [0]func() // Options cannot be compared, so that it can gain a callback
+	// Progress, if set, is called about ten times a second, and once at the end. The calls
+	// come one at a time from another goroutine, and are over when Run returns.
+	Progress func(Progress)
 }
 
 // ErrFailed is what the error of a run wraps if the solver or a search failed.
@@ -93,7 +116,13 @@ func (p *Problem) Run(ctx context.Context, options Options) (*Result, error) {
 	if options.Threads < 0 {
 		return nil, fmt.Errorf("problem: Options.Threads is %d: use zero for all cores", options.Threads)
 	}
-	session, err := run.Open(p.model, run.Options{Threads: options.Threads, Verify: options.Verify})
+	o := run.Options{Threads: options.Threads, Verify: options.Verify}
+	if options.Progress != nil {
+		reporter := startReporter(options.Progress)
+		defer reporter.close()
+		o.Watch = reporter.watch
+	}
+	session, err := run.Open(p.model, o)
 	if err != nil {
 		return nil, public(err)
 	}

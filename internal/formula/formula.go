@@ -74,14 +74,16 @@ func Name(name string, at Origin) *Expr {
 // A Scope knows the names of a problem, and compiles formulas in them.
 type Scope struct {
 	*check.Scope
-	// explaining guards the graph while runs are under way, since a failed one compiles its explanation.
-	explaining sync.Mutex
+	// late guards the graph while runs are under way, since they compile what only some need, such as an explanation.
+	late *sync.Mutex
+	// open has the data of each open array.
+	open [][]float64
 }
 
 // NewScope refuses names that are taken or malformed, names that define each other, and unknown names in any of the formulas.
 func NewScope(names Names) (_ *Scope, err error) {
 	defer fault.Catch(&err)
-	return &Scope{Scope: check.NewScope(names, flow.NewGraph(flow.DefaultLimits, machine.Evaluate))}, nil
+	return &Scope{Scope: check.NewScope(names, flow.NewGraph(flow.DefaultLimits, machine.Evaluate)), late: new(sync.Mutex)}, nil
 }
 
 // A Value is a constant. Data holds a matrix row by row, and a complex number as re, im.
@@ -139,8 +141,8 @@ func (s *Scope) explained(p *Program, formulas []*typed.Node) *Program {
 
 // explanation is a program's Explanation. There is none if it would be over a limit.
 func (s *Scope) explanation(formulas []*typed.Node) (p *Program, explain func([]float64) string) {
-	s.explaining.Lock()
-	defer s.explaining.Unlock()
+	s.late.Lock()
+	defer s.late.Unlock()
 	defer fault.Catch(new(error))
 	numbers, explain := function.Explanation(s.Graph, formulas)
 	if numbers != nil {
@@ -205,5 +207,7 @@ func (s *Scope) Screen(nodes []float64, watched ...*Expr) (samples, verdicts *Pr
 // NewMachine returns a machine with so many lanes. With one lane it may spread a large evaluation over threads.
 // After Settle, the caller may make machines and bind programs on any goroutine.
 func (s *Scope) NewMachine(width, threads int) *Machine {
-	return machine.New(width, threads, s.Graph.Parameters.Size)
+	m := machine.New(width, threads, s.Graph.Parameters.Size)
+	m.Share(s.open)
+	return m
 }

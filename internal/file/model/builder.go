@@ -67,13 +67,10 @@ func (b *builder) expr(v *spec.Value) (*formula.Expr, error) {
 }
 
 func (b *builder) readNames() error {
-	names := formula.Names{Dir: b.Source.Dir, Copies: b.Source.Copies, RealCMath: b.realCMath}
-	for _, e := range b.File.Define {
-		value, err := b.expr(e.Value)
-		if err != nil {
-			return err
-		}
-		names.Definitions = append(names.Definitions, formula.Definition{Binding: b.binding(e.Key, e.At), Value: value})
+	names := formula.Names{Dir: b.Source.Dir, Copies: b.Source.Copies, Cache: b.Source.cache, RealCMath: b.realCMath}
+	var err error
+	if names.Definitions, err = b.definitions(); err != nil {
+		return err
 	}
 	for _, s := range b.File.States {
 		kind, err := kindOf(s)
@@ -121,7 +118,6 @@ func (b *builder) readNames() error {
 		}
 	}
 	names.Counters = b.counters
-	var err error
 	b.scope, err = formula.NewScope(names)
 	return err
 }

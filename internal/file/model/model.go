@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/cartan/cartan/internal/file/load"
 	"github.com/cartan/cartan/internal/file/spec"
 	"github.com/cartan/cartan/internal/formula"
 	"github.com/cartan/cartan/internal/solver/drive"
@@ -40,6 +41,10 @@ type Source struct {
 	Copies map[string]string
 	// RunsElsewhere says that another machine will solve the problem, so the memory of this one refuses nothing.
 	RunsElsewhere bool
+	// Values come from memory, and are sorted by name.
+	Values []Given
+
+	cache *load.Cache
 }
 
 // ReadSource reads the problem file at path.
@@ -69,6 +74,7 @@ type Model struct {
 	StepBytes    uint64
 	TooLargeHere bool
 
+	variants *variants
 	job      drive.Job
 	scope    *formula.Scope
 	programs programs
@@ -96,6 +102,15 @@ func Compile(src Source) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
+	src.cache = new(load.Cache)
+	m, err := compile(src, file)
+	if err == nil {
+		m.variants = new(variants)
+	}
+	return m, err
+}
+
+func compile(src Source, file *spec.File) (*Model, error) {
 	b := &builder{Model: &Model{Source: src, File: file}}
 	m, err := b.build()
 	if err != nil && b.scope != nil && b.scope.Graph.UsedCMath {
@@ -129,12 +144,15 @@ func (m *Model) DataFiles() []formula.File { return m.scope.Files() }
 // Cell returns the size of a cell of the grid, if the problem has given one.
 func (m *Model) Cell() (size [3]float64, known bool) { return m.scope.Cell() }
 
-// Fingerprint is a hash of the problem's text, its settings and the content of
+// Fingerprint is a hash of the problem's text, its settings, its given values and the content of
 // its data files. It does not depend on where they are kept.
 func (m *Model) Fingerprint() (string, error) {
 	hash := sha256.New()
 	for _, part := range append([]string{m.File.Text.Content}, m.Source.Settings...) {
 		fmt.Fprintf(hash, "%d:%s", len(part), part)
+	}
+	for _, g := range m.Source.Values {
+		g.hash(hash)
 	}
 	for _, file := range m.DataFiles() {
 		sum, err := hashFile(file.Path)

@@ -16,6 +16,9 @@ func (b *builder) notice(at source.Pos, text string) {
 
 // gatherNotices mentions what is valid but has no effect, or not the one that it seems to have.
 func (b *builder) gatherNotices() error {
+	if err := b.checkGivenAreUsed(); err != nil {
+		return err
+	}
 	b.noticeIdleSettings()
 	b.noticeIdleNames()
 	b.noticeWholeGrids()

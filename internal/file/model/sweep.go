@@ -64,7 +64,7 @@ func (b *builder) readSweep() error {
 	members := 1.0
 	var lists []constant
 	for i, e := range b.File.Sweep {
-		list, err := b.constant(e.Value, "the swept list of "+e.Key)
+		list, err := b.sweptList(e)
 		if err != nil {
 			return err
 		}

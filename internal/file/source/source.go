@@ -87,6 +87,9 @@ func (p Pos) Mistake(message, remedy string) *Error {
 
 func (e *Error) Error() string {
 	lines := []string{fmt.Sprintf("%s:%d:%d: %s", e.File, e.Line, e.Column, e.Message), e.Excerpt, e.Remedy}
+	if e.Line == 0 {
+		lines[0] = e.File + ": " + e.Message
+	}
 	return strings.Join(slices.DeleteFunc(lines, func(line string) bool { return line == "" }), "\n")
 }
 

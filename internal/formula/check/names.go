@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/cartan/cartan/internal/file/load"
 	"github.com/cartan/cartan/internal/file/suggest"
 	"github.com/cartan/cartan/internal/formula/fault"
 	"github.com/cartan/cartan/internal/formula/function"
@@ -46,7 +47,9 @@ type Names struct {
 	// Dir is the directory that load's paths are relative to.
 	Dir string
 	// Copies maps a path, as a formula has it, to a file to open in its place.
-	Copies      map[string]string
+	Copies map[string]string
+	// Cache, if set, has the files that an earlier compilation has read.
+	Cache       *load.Cache
 	Definitions []Definition
 	States      []State
 	// Parameters differ from member to member: the names of a sweep, and the one

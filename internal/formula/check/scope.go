@@ -31,6 +31,9 @@ type Scope struct {
 	initials           []initial
 	parameterShapes    []flow.Shape
 	parameters, states []*node
+	// offsets has the place of each open array among the parameters.
+	offsets   map[*Array]int
+	openNames []string
 }
 
 // NewScope refuses names that are taken or malformed, names that define each other, and unknown names in any of
@@ -41,7 +44,7 @@ func NewScope(names Names, g *flow.Graph) *Scope {
 		initials: make([]initial, len(names.States)), parameterShapes: make([]flow.Shape, len(names.Parameters)),
 	}
 	s.Graph.Dir, s.Graph.Copies, s.start = names.Dir, names.Copies, &moment{state: s.initial}
-	s.Graph.Expand, s.Graph.RealCMath = s.expand, names.RealCMath
+	s.Graph.Expand, s.Graph.RealCMath, s.Graph.Cache = s.expand, names.RealCMath, names.Cache
 	s.SetStart(0)
 	s.declare(names)
 	for _, d := range names.Definitions {
@@ -137,6 +140,7 @@ func (s *Scope) CheckConstant(e *Expr, what string) *node {
 	if v.Gridded {
 		refuse(useConstants, "the grid")
 	}
+	s.Graph.NeedClosed(v)
 	return v
 }
 
@@ -170,7 +174,9 @@ func (s *Scope) involutionAt(state int, e *Expr, x *node) *node {
 	if uses := s.uses(e); uses.Time || uses.Grid || len(uses.Parameters) > 0 || !slices.Equal(uses.States, []string{name}) {
 		fault.Whole(e.At).Fail("Write it in "+name+" and constants, as in conj("+name+").", "the involution must be a formula in %s alone", name)
 	}
-	return s.valueOf(e, &moment{state: func(int, fault.Place) *node { return x }}, true)
+	v := s.valueOf(e, &moment{state: func(int, fault.Place) *node { return x }}, true)
+	s.Graph.NeedClosed(v) // the space holds its involution, and has no machine
+	return v
 }
 
 // CheckWithClocks checks the rates, and then some more formulas, with each entry of a flat state whose rate is a

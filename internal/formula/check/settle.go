@@ -48,6 +48,7 @@ func (s *Scope) Settle() (_ []flow.Slot, err error) {
 		s.parameters = append(s.parameters, g.Input("parameter", from.Region(g.Parameters.Size, shape)))
 		g.Parameters.Size += shape.Floats()
 	}
+	s.placeOpenArrays()
 	for i, state := range s.names.States {
 		start := s.initial(i, fault.Whole(state.At))
 		shapes[i] = start.WithComplex(start.Complex || state.Complex)

@@ -39,6 +39,10 @@ func (s *Scope) arrayOf(e *Expr, now *moment, siteless bool) *node {
 // expression checks e, and leaves messages pointing at the whole of it.
 func (s *Scope) expression(e *Expr, now *moment) *node {
 	g, whole := s.Graph, fault.Whole(e.At)
+	if e.Array != nil {
+		g.At = whole
+		return s.arrayNode(e.Array)
+	}
 	if e.Tree != nil {
 		v := walker{Scope: s, origin: e.At, now: now}.Array(e.Tree)
 		g.At = whole
@@ -197,8 +201,9 @@ func (w walker) Array(n syntax.Node) *node {
 // An Expr is a formula, a number or an array of these.
 type Expr struct {
 	At    fault.Origin
-	Tree  syntax.Node // nil for a list
+	Tree  syntax.Node // nil for a list, and for an array from memory
 	Items []*Expr
+	Array *Array
 }
 
 // walk visits every node, parents first, with its depth.

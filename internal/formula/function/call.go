@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cartan/cartan/internal/file/load"
 	"github.com/cartan/cartan/internal/formula/fault"
 	"github.com/cartan/cartan/internal/formula/flow"
 	"github.com/cartan/cartan/internal/formula/lower"
@@ -35,6 +36,7 @@ type Context struct {
 	Dir    string
 	Copies map[string]string
 	Files  []File
+	Cache  *load.Cache
 	// Cell is the size of a grid's cell as demag was given it, and FileCell as an OVF file has it, in metres.
 	Cell, FileCell [3]float64
 	// Tables lists each interp that has constant points.

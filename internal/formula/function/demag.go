@@ -23,7 +23,7 @@ func strayField(g *Context, m, spacing *node) *node {
 	}
 	// All goroutines share the tensor of a fixed spacing. With a swept one, the routine makes each member's.
 	counts, cell := threeAxes(g.Grid), [3]float64{}
-	if g.IsFixed(spacing) {
+	if g.WantFixed(spacing) {
 		cell = [3]float64(g.Data(spacing))
 		if g.Cell = cell; g.tensors[cell] == nil {
 			var err error

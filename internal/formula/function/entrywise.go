@@ -98,7 +98,7 @@ func byEntry(name string, ofReal func(expr) expr, ofComplex func(entry) entry) F
 			g.needReal(name, v)
 			result := applyReal(g, name, v, func(z entry) expr { return ofReal(z.Re) })
 			// A function of cmath is real only where that is known to lose nothing.
-			if !c.Complex || g.IsFixed(v) && !slices.ContainsFunc(g.Data(result), math.IsNaN) {
+			if !c.Complex || g.WantFixed(v) && !slices.ContainsFunc(g.Data(result), math.IsNaN) {
 				return result
 			} else if g.RealCMath {
 				g.notice("this file needs real values, so cmath." + name + " is taken for the real function, which is NaN where Python's is complex. " +

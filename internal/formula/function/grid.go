@@ -42,7 +42,7 @@ func shift(g *Context, args ...*node) *node {
 		}
 		return shift(g, d, negation(g, count), g.Number(float64(axis)))
 	})
-	if !g.IsFixed(count) {
+	if !g.WantFixed(count) {
 		g.needRealNumber("the count of shift", count)
 		return g.New("shift", v.Shape, func(b builder, x []*value) *value { return shiftComputed(b, x[0], x[1].Only().Re, axis) }, v, count).With(rule)
 	}
@@ -83,7 +83,7 @@ func spacings(g *Context, what string, spacing *node, n int) *node {
 		g.At.Fail(fmt.Sprintf("Give one real number, or a vector of %d, that is the same at all sites.", n),
 			"the spacing of %s does not fit: it is %v", what, spacing.Shape)
 	}
-	if spacing = g.Convert(spacing, shape{Dims: []int{n}}); g.IsFixed(spacing) {
+	if spacing = g.Convert(spacing, shape{Dims: []int{n}}); g.WantFixed(spacing) {
 		if h := slices.Min(g.Data(spacing)); !(h > 0) {
 			g.At.Fail("Give the distance between neighbouring sites.", "the spacing of %s must be positive, and is %v", what, h)
 		}

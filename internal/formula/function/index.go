@@ -29,7 +29,7 @@ func Index(g *Context, name string, v *node, subscripts []Subscript) *node {
 		return indexList(g, name, v, subscripts)
 	}
 	for axis, s := range subscripts {
-		if s.Index != nil && s.Index.IsVector() && g.IsFixed(s.Index) {
+		if s.Index != nil && s.Index.IsVector() && g.WantFixed(s.Index) {
 			return indexByList(g, name, v, subscripts, axis)
 		}
 	}
@@ -119,7 +119,7 @@ func selectOne(g *Context, name string, index *node, n int) selection {
 		g.At.Fail("Use a slice such as y[1:3], a list such as [y[0], y[2]], or where(mask, a, b).",
 			"an index is one real number or a constant list, and this is %v", index.Shape)
 	}
-	if count := g.Const(float64(n)); !g.IsFixed(index) {
+	if count := g.Const(float64(n)); !g.WantFixed(index) {
 		position := applyReal(g, "position", index, func(z entry) expr {
 			i := z.Re.Less(g.Zero).Select(z.Re.Add(count), z.Re)
 			return isWhole(z.Re).Mul(g.Zero.LessEq(i)).Mul(i.Less(count)).Select(i, g.NaN())

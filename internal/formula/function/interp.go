@@ -31,7 +31,7 @@ func interp(g *Context, c call) *node {
 	}
 	g.need(x.IsNumber() || ys.IsVector(), "interp between rows", "a number as its first argument", x)
 	widest := 0.0
-	if g.IsFixed(xs) {
+	if g.WantFixed(xs) {
 		points := g.Data(xs)
 		needIncreasing(g, points, kind == "cubic")
 		for i := 1; i < n; i++ {

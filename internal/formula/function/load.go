@@ -39,7 +39,7 @@ func loadFile(g *Context, c call) *node {
 	} else if !filepath.IsAbs(path) {
 		path = filepath.Join(g.Dir, path)
 	}
-	array, err := load.File(path)
+	array, err := g.Cache.File(path)
 	if e, ok := errors.AsType[*load.Error](err); ok {
 		g.At.Fail(e.Remedy, "%s", e.Cause())
 	} else if err != nil {

@@ -28,6 +28,8 @@ type Machine struct {
 	parameters        []float64
 	runners           map[*plan.Program]*runner
 	loading, counting []action
+	// loaded says that the lanes have their parameters, so that a program that is bound now must catch up.
+	loaded bool
 }
 
 // An action is a step that is bound to memory. It works on the members from lo up to hi.
@@ -46,13 +48,31 @@ func (m *Machine) runner(p *plan.Program) *runner {
 	if m.runners[p] == nil {
 		r := newRunner(p, m.width, m.threads, nil)
 		r.memory[plan.Parameters], r.running = m.parameters, r.bind(p.Running...)
-		m.runners[p], m.loading = r, append(m.loading, r.bind(p.Loading...)...)
-		m.counting = append(m.counting, r.bind(p.Counting...)...)
+		loading, counting := r.bind(p.Loading...), r.bind(p.Counting...)
+		m.runners[p], m.loading, m.counting = r, append(m.loading, loading...), append(m.counting, counting...)
+		if m.loaded {
+			for _, step := range slices.Concat(loading, counting) {
+				step(0, m.width)
+			}
+		}
 	}
 	return m.runners[p]
 }
 
-// Bind returns a program's evaluator. Bind all programs before the first Load.
+// Share gives all lanes the same last parameters, one array after the other. Load then takes those before them.
+func (m *Machine) Share(arrays [][]float64) {
+	own := m.parameters
+	for _, data := range slices.Backward(arrays) {
+		at := len(own) - len(data)*m.width
+		for lane := range m.width {
+			kernel.Scatter(own[at+lane:], data, m.width)
+		}
+		own = own[:at]
+	}
+	m.loaded = len(own) == 0
+}
+
+// Bind returns a program's evaluator.
 func (m *Machine) Bind(p *plan.Program) Block {
 	r := m.runner(p)
 	if len(p.Running) != 1 {
@@ -79,6 +99,7 @@ func (m *Machine) Load(lane int, parameters []float64) {
 		load(lane, lane+1)
 	}
 	m.recount(lane)
+	m.loaded = true
 }
 
 // Count sets the float of a lane's parameters that is a counter. What depends on the member alone is not computed again.
@@ -113,7 +134,7 @@ func (m *Machine) Explain(p *plan.Program, t float64, y []float64, lane int) str
 	return explain(output)
 }
 
-// Horizon returns the horizon that runs a lookahead program, or nil if that is nil. Call it before the first Load.
+// Horizon returns the horizon that runs a lookahead program, or nil if that is nil.
 func (m *Machine) Horizon(lookahead *plan.Program) bounds.Horizon {
 	if lookahead == nil {
 		return nil

@@ -19,6 +19,8 @@ type Header struct {
 	Title, Text string
 	// Settings are the changes to that file, each KEY=VALUE.
 	Settings []string
+	// Given are the values that a program has put in place of the file's. The command has none, so no part holds them.
+	Given []Given `json:"-"`
 	// Saved are the names in a row, in order.
 	Saved []Variable
 	// States are the parts of an outcome.Outcome's State, in order.
@@ -102,6 +104,12 @@ func product(counts []int) int {
 		p *= n
 	}
 	return p
+}
+
+// A Given is a value from memory, with the name that it was given to.
+type Given struct {
+	Variable
+	Values []float64
 }
 
 // An Axis is one swept name. Its Variable describes one value and has no grid.

@@ -25,6 +25,9 @@ func Header(m *model.Model, shard result.Shard) result.Header {
 		spaces[s.Name] = s.Space
 		h.States = append(h.States, variable(s.Name, s.Shape))
 	}
+	for _, g := range m.Source.Values {
+		h.Given = append(h.Given, result.Given{Variable: variable(g.Name, g.Shape), Values: g.Data})
+	}
 	for _, q := range m.Saved {
 		h.Saved = append(h.Saved, variable(q.Name, q.Shape))
 	}

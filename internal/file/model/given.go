@@ -1,0 +1,120 @@
+package model
+
+import (
+	"encoding/binary"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/cartan/cartan/internal/file/source"
+	"github.com/cartan/cartan/internal/file/spec"
+	"github.com/cartan/cartan/internal/formula"
+)
+
+// A Given is a value from memory. It takes the place of a name's formula in [define], or of its list in
+// [sweep]. A model keeps its data, which must not change.
+type Given struct {
+	Name string
+	formula.Value
+	// replaced says that it came by [Model.With], and open that the programs do not hold its data.
+	replaced, open bool
+}
+
+// Mistake returns an error about the value. It has no place in the file.
+func (g Given) Mistake(message, remedy string) error {
+	return &source.Error{File: "values", Message: message, Remedy: remedy}
+}
+
+func (g Given) hash(w io.Writer) {
+	fmt.Fprintf(w, "value:%d:%s%v%v", len(g.Name), g.Name, g.Dims, g.Complex)
+	_ = binary.Write(w, binary.LittleEndian, g.Data) // a hash takes everything
+}
+
+func findGiven(values []Given, name string) (Given, bool) {
+	if i := slices.IndexFunc(values, func(g Given) bool { return g.Name == name }); i >= 0 {
+		return values[i], true
+	}
+	return Given{}, false
+}
+
+func entryIndex(entries []*spec.Entry, name string) int {
+	return slices.IndexFunc(entries, func(e *spec.Entry) bool { return e.Key == name })
+}
+
+func (m *Model) isSwept(name string) bool { return entryIndex(m.File.Sweep, name) >= 0 }
+
+// definitions returns the file's definitions with the given values in their places, and then the given
+// names that the file lacks.
+func (b *builder) definitions() (list []formula.Definition, err error) {
+	array := func(g Given, at source.Pos) formula.Definition {
+		name := b.binding(g.Name, at)
+		return formula.Definition{Binding: name, Value: &formula.Expr{At: name.At, Array: &formula.Array{Shape: g.Shape, Data: g.Data, Open: g.open}}}
+	}
+	for _, e := range b.File.Define {
+		if g, ok := findGiven(b.Source.Values, e.Key); ok && !b.isSwept(e.Key) {
+			list = append(list, array(g, e.At))
+			continue
+		}
+		value, err := b.expr(e.Value)
+		if err != nil {
+			return nil, err
+		}
+		list = append(list, formula.Definition{Binding: b.binding(e.Key, e.At), Value: value})
+	}
+	for _, g := range b.Source.Values {
+		if err := b.refuseRole(g); err != nil {
+			return nil, err
+		}
+		if !b.isSwept(g.Name) && entryIndex(b.File.Define, g.Name) < 0 {
+			list = append(list, array(g, source.Pos{Text: &source.Text{Name: "values", Content: g.Name}}))
+		}
+	}
+	return list, nil
+}
+
+// refuseRole refuses a value for a name that the run itself gives its values.
+func (m *Model) refuseRole(g Given) error {
+	switch f := m.File; {
+	case slices.ContainsFunc(f.States, func(s spec.State) bool { return s.Name == g.Name }):
+		return g.Mistake(g.Name+" is a state, and only a defined or swept name takes a value",
+			fmt.Sprintf(`Define its start under a name of its own, as in initial = "%s0", and give that the value.`, g.Name))
+	case f.Find != nil && f.Find.Name.Text == g.Name:
+		return g.Mistake(g.Name+" is a name that [find] varies", "Define its bounds under a name of their own, or switch the search off with the setting find=.")
+	case f.Ensemble != nil && f.Ensemble.Name == g.Name:
+		return g.Mistake(g.Name+" counts the runs of [ensemble]", "Define their number under a name of its own, and give that the value.")
+	case slices.ContainsFunc(f.Events, func(e spec.Event) bool { return e.Counter != nil && e.Counter.Text == g.Name }):
+		return g.Mistake(g.Name+" is the counter of an event", "Give values only to defined and swept names.")
+	}
+	return nil
+}
+
+func (m *Model) unknownName(g Given) error {
+	var names []string
+	for _, e := range slices.Concat(m.File.Sweep, m.File.Define) {
+		names = append(names, e.Key)
+	}
+	return g.Mistake("the file defines no name "+source.Clip(g.Name, 40), spec.Hint(g.Name, names, "defined names"))
+}
+
+// checkGivenAreUsed refuses a name that the file neither defines nor uses, and mentions one that it only defines.
+func (b *builder) checkGivenAreUsed() error {
+	for _, g := range b.Source.Values {
+		if b.isSwept(g.Name) || b.scope.IsUsed(g.Name) {
+			continue
+		}
+		i := entryIndex(b.File.Define, g.Name)
+		if i < 0 {
+			return b.unknownName(g)
+		}
+		b.notice(b.File.Define[i].At, g.Name+" is given a value, but no formula uses it, so it changes nothing.")
+	}
+	return nil
+}
+
+// sweptList checks the list of a swept name, which may be a given one.
+func (b *builder) sweptList(e *spec.Entry) (constant, error) {
+	if g, ok := findGiven(b.Source.Values, e.Key); ok {
+		return constant{g.Shape, func() (formula.Value, error) { return g.Value, nil }}, nil
+	}
+	return b.constant(e.Value, "the swept list of "+e.Key)
+}

@@ -1,0 +1,45 @@
+package check
+
+import (
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/formula/lower"
+	"github.com/cartan/cartan/internal/formula/typed"
+)
+
+// An Array is a value from memory, which stands in place of a formula.
+type Array struct {
+	flow.Shape
+	Data []float64
+	// Open keeps the data out of the programs, so that they serve for any other of this shape. To the
+	// compiler it is then a parameter that all members share.
+	Open bool
+}
+
+// arrayNode returns the leaf of an array. Where an open one lies is known only once Settle has placed it.
+func (s *Scope) arrayNode(a *Array) *node {
+	g := s.Graph
+	if !a.Open {
+		return g.Constant(a.Shape, a.Data...)
+	}
+	return g.New(typed.OpenOp, a.Shape, func(b lower.Builder, _ []*lower.Value) *lower.Value {
+		offset, placed := s.offsets[a]
+		if !placed {
+			g.RefuseOpen()
+		}
+		return b.Read(g.Parameters.Region(offset, a.Shape))
+	})
+}
+
+// placeOpenArrays lays the open arrays behind the parameters, in the order of their definitions.
+func (s *Scope) placeOpenArrays() {
+	s.offsets = map[*Array]int{}
+	for _, d := range s.names.Definitions {
+		if a := d.Value.Array; a != nil && a.Open {
+			s.offsets[a], s.openNames = s.Graph.Parameters.Size, append(s.openNames, d.Name)
+			s.Graph.Parameters.Size += a.Floats()
+		}
+	}
+}
+
+// OpenNames lists the names of the open arrays, in the order of their places.
+func (s *Scope) OpenNames() []string { return s.openNames }
