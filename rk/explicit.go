@@ -14,6 +14,19 @@ func Euler() *Tableau {
 	}
 }
 
+// Heun returns the explicit trapezoidal rule, of order 2, with its quadratic interpolant. It is the
+// cheapest method for an equation with noise.
+func Heun() *Tableau {
+	return &Tableau{
+		Name:  "heun",
+		Order: 2,
+		A:     [][]float64{{}, {1}},
+		B:     []float64{0.5, 0.5},
+		C:     []float64{0, 1},
+		Dense: &Interpolant{Weights: [][]float64{{0.5, 0.5}, {0.5, -0.5}}},
+	}
+}
+
 // RK4 returns the classical method of order 4, with its cubic interpolant.
 func RK4() *Tableau {
 	b := []float64{1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6}

@@ -7,6 +7,7 @@ var builtIn = []struct {
 	build       func() *Tableau
 }{
 	{name: "euler", build: Euler},
+	{name: "heun", build: Heun},
 	{name: "rk4", build: RK4},
 	{name: "bs3", alias: "rk23", build: BS3},
 	{name: "dopri5", alias: "rk45", build: DOPRI5},
