@@ -2,7 +2,7 @@
 //
 //  1. NewScope, with every name of the file.
 //  2. Constant, for the span, the grid's counts and the lists of a sweep.
-//  3. SetGrid, SetStart, SetRoom and SetParameter.
+//  3. SetGrid, SetStart, SetRoom, SetParameter and SetNoises.
 //  4. Settle, which gives each state its shape and its place.
 //  5. Rates, Initial, Compile, AtStart, Jump, Involution, Lookahead and Screen.
 //
@@ -41,6 +41,7 @@ type (
 	Definition = check.Definition
 	State      = check.State
 	Assignment = check.Assignment
+	Noise      = check.Noise
 	File       = function.File
 	Shape      = flow.Shape
 	Slot       = flow.Slot

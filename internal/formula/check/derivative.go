@@ -37,12 +37,7 @@ func (w walker) OnSpace(name string, x, plain *node) *node {
 		at.Fail("Take jacobian for the gradient in the entries.", "grad is not implemented on the space of %s", name)
 	}
 	defer w.enter(name, &sym.resolving, at, 0)() // the radius or the involution might ask for this gradient
-	radius, matrix := g.Number(1), x.Dims
-	if state.Radius != nil {
-		if radius = g.Freeze(w.CheckAtStart(state.Radius)); !radius.IsNumber() || radius.Complex {
-			g.At.Fail("Give one positive number.", "the radius of %s is %v", name, radius.Shape)
-		}
-	}
+	radius, matrix := w.radius(state), x.Dims
 	if g.At = at; !x.IsMatrix() {
 		matrix = []int{x.Entries(), 1}
 	}
@@ -56,28 +51,54 @@ func (w walker) OnSpace(name string, x, plain *node) *node {
 	return g.Join(x.Dims, inMetric(g.Join(matrix, plain)))
 }
 
-// onSubspace is the gradient on the subspace S(X) = X⁻¹ of a group. Its tangents are the Xξ for which ξ is in the Lie
-// algebra and equals −dS(Xξ)·X. The mean of those two is a projection P, but an oblique one unless S keeps lengths.
-// The orthogonal projection with the same range is P(P + Pᵀ − I)⁻¹, where P acts on the floats of ξ.
-func (s *Scope) onSubspace(state int, x, plain *node, onGroup func(plain *node) *node) *node {
-	g, at := s.Graph, s.Graph.At
-	v := map[string]*node{"X": x, "G": plain, "n": g.Number(float64(x.Dims[0]))}
-	floats := func(of string) *node { return s.expand("flatten("+of+")", v) }
-	matrix := "u.reshape(n, n)"
-	if x.Complex {
-		floats = func(of string) *node { return s.expand("flatten(vstack(real("+of+"), imag("+of+")))", v) }
-		matrix = "(u[:n * n] + 1j * u[n * n:]).reshape(n, n)"
+// radius is that of a sphere, and otherwise 1.
+func (s *Scope) radius(state State) *node {
+	g := s.Graph
+	if state.Radius == nil {
+		return g.Number(1)
 	}
+	radius := g.Freeze(s.CheckAtStart(state.Radius))
+	if !radius.IsNumber() || radius.Complex {
+		g.At.Fail("Give one positive number.", "the radius of %s is %v", state.Name, radius.Shape)
+	}
+	return radius
+}
+
+// onSubspace is the gradient on the subspace S(X) = X⁻¹ of a group.
+func (s *Scope) onSubspace(state int, x, plain *node, onGroup func(plain *node) *node) *node {
+	t := s.tangentsOfSubspace(state, x, onGroup)
+	v := map[string]*node{"X": x, "G": plain, "P": t.oblique}
+	v["given"] = t.floats(s.expand("X' @ G", v))
+	v["u"] = t.matrix(s.expand("P @ solve(P + P' - eye(len(P)), given)", v))
+	return s.expand("X @ u", v)
+}
+
+// The tangents of the subspace of an involution are the Xξ for which ξ is in the Lie algebra and equals −dS(Xξ)·X. The
+// mean of those two is a projection P, but an oblique one unless S keeps lengths. The orthogonal projection with the same
+// range is P(P + Pᵀ − I)⁻¹.
+type subspaceTangents struct {
+	// oblique is P. It acts on the floats of ξ, which matrix turns into ξ again.
+	oblique        *node
+	floats, matrix func(*node) *node
+}
+
+func (s *Scope) tangentsOfSubspace(state int, x *node, onGroup func(plain *node) *node) (t subspaceTangents) {
+	g, at := s.Graph, s.Graph.At
+	v := map[string]*node{"X": x, "n": g.Number(float64(x.Dims[0]))}
+	floats, matrix := "flatten(u)", "u.reshape(n, n)"
+	if x.Complex {
+		floats, matrix = "flatten(vstack(real(u), imag(u)))", "(u[:n * n] + 1j * u[n * n:]).reshape(n, n)"
+	}
+	t.floats = func(u *node) *node { return s.expand(floats, map[string]*node{"u": u}) }
+	t.matrix = func(u *node) *node { return s.expand(matrix, map[string]*node{"u": u, "n": v["n"]}) }
 	v["u"] = g.Freeze(g.Convert(g.Number(0), flow.Shape{Dims: []int{x.Floats()}}))
 	v["h"], v["step"] = g.Freeze(g.Number(0)), onGroup(s.expand("solve(X', "+matrix+")", v))
 	v["S"] = s.involutionAt(state, s.names.States[state].Involution, s.expand("X + h * step", v))
 	v["S"] = s.conform("the involution of", s.names.States[state].Name, v["S"], x.WithComplex(x.Complex || v["S"].Complex))
 	g.At = at
-	v["mean"] = s.expand("(solve(X, step) - jacobian(S, h) @ X) / 2", v)
-	v["image"], v["given"] = floats("mean"), floats("X' @ G")
-	v["P"] = s.expand("jacobian(image, u)", v)
-	v["u"] = s.expand("P @ solve(P + P' - eye(len(P)), given)", v)
-	return s.expand("X @ "+matrix, v)
+	v["image"] = t.floats(s.expand("(solve(X, step) - jacobian(S, h) @ X) / 2", v))
+	t.oblique = s.expand("jacobian(image, u)", v)
+	return t
 }
 
 // expand checks a formula of the compiler's own, which sees only the given names and the built-in constants.

@@ -40,6 +40,9 @@ type State struct {
 	// Metric, Radius and Involution give grad its meaning. Each may be nil.
 	Metric             Metric
 	Radius, Involution *Expr
+	// Diffusion, if not nil, is the D of the Brownian motion that is added to the rate.
+	Diffusion *Expr
+	Brownian  Brownian
 }
 
 // Names are all the names of a problem.
@@ -52,6 +55,7 @@ type Names struct {
 	Cache       *load.Cache
 	Definitions []Definition
 	States      []State
+	Noises      []Noise
 	// Parameters differ from member to member: the names of a sweep, and the one
 	// to be found. Each hides a definition of the same name.
 	Parameters []Binding
@@ -82,6 +86,7 @@ const (
 	definedName symbolKind = iota
 	stateName
 	parameterName
+	noiseName
 	timeName
 	siteName
 	constantName
@@ -94,12 +99,13 @@ var constants = map[string]float64{
 
 // A summary says what a formula and the definitions in it mention, and how deeply they nest.
 type summary struct {
-	time, state, parameter, grid, random bool
-	depth                                int
+	time, state, parameter, grid, random, noise bool
+	depth                                       int
 }
 
 func (s *summary) include(part summary, depth int) {
 	s.time, s.state, s.parameter = s.time || part.time, s.state || part.state, s.parameter || part.parameter
+	s.noise = s.noise || part.noise
 	s.grid, s.random, s.depth = s.grid || part.grid, s.random || part.random, max(s.depth, depth+part.depth)
 }
 
@@ -141,6 +147,9 @@ func (s *resolver) declare(names Names) {
 	}
 	for i, state := range names.States {
 		add(&symbol{Binding: state.Binding, kind: stateName, index: i, summary: summary{state: true}})
+	}
+	for i, noise := range names.Noises {
+		add(&symbol{Binding: noise.Binding, kind: noiseName, index: i, summary: summary{noise: true}})
 	}
 	for i, p := range names.Parameters {
 		add(&symbol{Binding: p, kind: parameterName, index: i, summary: summary{parameter: true}})
@@ -248,8 +257,8 @@ func (s *resolver) function(n *syntax.Call, at fault.Place) function.Function {
 type Uses struct {
 	Time bool
 	// Grid says that it uses site or a function of the grid.
-	Grid               bool
-	States, Parameters []string
+	Grid                       bool
+	States, Parameters, Noises []string
 }
 
 // Uses may be called before Settle too.
@@ -275,7 +284,9 @@ func (s *resolver) uses(e *Expr) Uses {
 			uses.States = append(uses.States, sym.Name)
 		case sym.kind == parameterName:
 			uses.Parameters = append(uses.Parameters, sym.Name)
-		case sym.state || sym.parameter:
+		case sym.kind == noiseName:
+			uses.Noises = append(uses.Noises, sym.Name)
+		case sym.state || sym.parameter || sym.noise:
 			sym.definition.walk(0, visit)
 		}
 	}

@@ -19,6 +19,7 @@ type node = typed.Node
 // A Scope knows the names of a problem, and checks formulas in them.
 type Scope struct {
 	resolver
+	noises
 	Graph *function.Context
 	// Settle gives each state its slot, and the nodes of its initial value and of its rate.
 	Slots           []flow.Slot
@@ -54,6 +55,9 @@ func NewScope(names Names, g *flow.Graph) *Scope {
 		s.resolve(state.Initial)
 		s.resolve(state.Rate)
 		s.refuseNoise(state.Rate)
+		if state.Diffusion != nil {
+			s.resolve(state.Diffusion)
+		}
 	}
 	return s
 }
@@ -63,7 +67,7 @@ func (s *Scope) refuseNoise(rate *Expr) {
 	rate.walk(0, func(n syntax.Node, at fault.Place, _ int) {
 		if call, ok := n.(*syntax.Call); ok {
 			if f, _ := function.Named(call.Name); f.Random && !slices.ContainsFunc(s.uses(&Expr{At: at.Origin, Tree: call}).Parameters, s.IsCounter) {
-				at.Fail("For fixed disorder, name the draw in [define] and use the name. Stochastic equations are not solved.",
+				at.Fail("For fixed disorder, name the draw in [define] and use the name. For white noise, add a table [noise.xi] and use xi.",
 					"%s is a fixed draw, not noise, so it cannot stand in a rate", call.Name)
 			}
 		}
@@ -196,6 +200,7 @@ func (s *Scope) CheckWithClocks(clock func(g typed.Graph, slot flow.Slot, state,
 		for i, state := range s.names.States {
 			nodes[i] = s.valueOf(state.Rate, now, !state.Gridded)
 		}
+		s.addDiffusions(nodes, now)
 	}
 	for _, e := range more {
 		nodes = append(nodes, s.valueOf(e, now, false))

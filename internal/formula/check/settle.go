@@ -49,6 +49,7 @@ func (s *Scope) Settle() (_ []flow.Slot, err error) {
 		g.Parameters.Size += shape.Floats()
 	}
 	s.placeOpenArrays()
+	s.placeNoises()
 	for i, state := range s.names.States {
 		start := s.initial(i, fault.Whole(state.At))
 		shapes[i] = start.WithComplex(start.Complex || state.Complex)
@@ -56,6 +57,7 @@ func (s *Scope) Settle() (_ []flow.Slot, err error) {
 	for turned := s.checkRates(shapes); turned != nil; turned = s.checkRates(shapes) {
 		s.spreadComplex(shapes, turned)
 	}
+	s.settleNoises()
 	for i, shape := range shapes {
 		s.Initials = append(s.Initials, g.Convert(s.initials[i].value, shape))
 	}

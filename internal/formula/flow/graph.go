@@ -23,6 +23,8 @@ type Graph struct {
 	// The caller of a program fills these buffers. StepStart is the state at the start of a step, where
 	// package bounds takes it as known. Counters are the last parameters, and have their offsets among those.
 	Time, State, Parameters, StepStart, Counters *Buffer
+	// Noise is the white noises of the present piece of time. They lie among the parameters too.
+	Noise *Buffer
 	// ConstantFloats counts the memory of all constants.
 	ConstantFloats int
 
@@ -48,7 +50,7 @@ func NewGraph(limits Limits, evaluate Evaluator) *Graph {
 	given := func(c Class) *Buffer { return g.number(&Buffer{Kind: Given, Class: c}) }
 	g.Zero, g.One = g.Const(0), g.Const(1)
 	g.Time, g.State, g.Parameters, g.StepStart = given(OnTime), given(OnState), given(OnMember), given(OnTime)
-	g.Counters = given(OnMember | OnCounter)
+	g.Counters, g.Noise = given(OnMember|OnCounter), given(OnState|OnNoise)
 	return g
 }
 
@@ -63,6 +65,7 @@ const (
 	OnCounter                   // the counter of an event, which also counts as OnMember
 	OnTime
 	OnState
+	OnNoise // a white noise, which also counts as OnState
 	OnOther // the second site, within sum_others
 	OnLane  // the site of a grid, or the entry of a long value
 

@@ -102,6 +102,9 @@ func (m *Machine) Load(lane int, parameters []float64) {
 	m.loaded = true
 }
 
+// Parameters returns the floats of all lanes' parameters. The caller writes the noises there.
+func (m *Machine) Parameters() []float64 { return m.parameters }
+
 // Count sets the float of a lane's parameters that is a counter. What depends on the member alone is not computed again.
 func (m *Machine) Count(lane, offset int, number float64) {
 	m.parameters[offset*m.width+lane] = number

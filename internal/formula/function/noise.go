@@ -1,0 +1,180 @@
+package function
+
+import (
+	"slices"
+
+	"github.com/cartan/cartan/internal/formula/diff"
+	"github.com/cartan/cartan/internal/formula/flow"
+	"github.com/cartan/cartan/internal/formula/scalar"
+	"github.com/cartan/cartan/internal/formula/typed"
+	"github.com/cartan/cartan/internal/numeric/linalg"
+)
+
+// NoiseOp is the operation of a leaf that stands for a white noise.
+const NoiseOp = "noise"
+
+// NeedLinearInNoise refuses a rate that is not of the form F + Σ Gₖξₖ. An operation is linear in its noisy
+// operands if its derivative by them exists, and has no noise in it.
+func NeedLinearInNoise(g *Context, rate *node, state string) {
+	const remedy = "Write the rate as a drift plus terms that each have one factor of noise, as in -x + sqrt(x) * xi. " +
+		"For a noise that has values, add a state u with the rate (xi - u) / tau, and use u."
+	defer g.beginDerivative()()
+	noisy := map[*node]bool{}
+	var hasNoise func(n *node) bool
+	hasNoise = func(n *node) bool {
+		has, known := noisy[n]
+		if !known {
+			// The test for a cotangent of zeros changes no value.
+			has = n.Op == NoiseOp || n.Op != "nonzero" && slices.ContainsFunc(n.Operands, hasNoise)
+			noisy[n] = has
+		}
+		return has
+	}
+	checked := map[*node]bool{}
+	var check func(n *node)
+	check = func(n *node) {
+		if checked[n] || n.Op == NoiseOp || !hasNoise(n) {
+			return
+		}
+		checked[n] = true
+		tangents := make([]*node, len(n.Operands))
+		for i, operand := range n.Operands {
+			if check(operand); hasNoise(operand) {
+				tangents[i] = g.Zeros(operand)
+			}
+		}
+		switch {
+		case n.Rule == nil || n.Rule == typed.Constant:
+		case n.Rule.Like != nil:
+			g.At = n.At
+			check(n.Rule.Like())
+			return
+		default:
+			if tangent := n.Rule.Forward(tangents); tangent != nil && !hasNoise(tangent) {
+				return
+			}
+		}
+		n.At.Fail(remedy, "the rate of %s is not linear in the noise, and a function of white noise has no meaning", state)
+	}
+	check(rate)
+}
+
+// A Conversion is Σₖ (∂Gₖ/∂y) Gₖ for each of the rates F + Σₖ Gₖξₖ, over the entries of one noise. Half of it is what
+// the drift of Itô's equation exceeds that of Stratonovich's by.
+type Conversion struct {
+	// Terms has nil for a rate that needs none.
+	Terms []*node
+	// Estimated says that the terms are random, and only their means are right.
+	Estimated bool
+}
+
+// beginDerivative marks the nodes that are made from now on as those of a derivative, until the result is called.
+func (g *Context) beginDerivative() (end func()) {
+	before := g.differentiating
+	g.differentiating = true
+	return func() { g.differentiating = before }
+}
+
+// itoForm returns the function that gives, for each rate, the derivative of Gξ along Gξ at some ξ.
+func itoForm(g *Context, rates, states []*node, noise *node) func(xi *node) []*node {
+	byNoise := diff.Trace(g.Graph, g, []*node{noise}, rates)
+	return func(xi *node) []*node {
+		defer g.beginDerivative()()
+		field := byNoise.Forward(xi)
+		return diff.Trace(g.Graph, g, states, field).Forward(field...)
+	}
+}
+
+// CalculusMatters reports for each rate whether its conversion may be other than 0.
+func CalculusMatters(g *Context, rates, states []*node, noise *node) (matters []bool) {
+	for _, term := range itoForm(g, rates, states, noise)(noise) {
+		mean := g.Builder().Expectation(g.Lower(term))
+		matters = append(matters, mean == nil || !mean.Vanishes())
+	}
+	return matters
+}
+
+// maxProbes is the most entries of a noise for which a conversion is written out entry by entry.
+const maxProbes = 256
+
+// Convert returns the conversion of some rates for one noise.
+//
+// The derivative of Gξ along Gξ is a quadratic form in ξ, whose mean is the sum that is wanted. Where each value reads
+// only a few entries of the noise, lowering takes that mean. Otherwise the form is added up over all unit vectors. If
+// those are too many, it is taken at the signs of ξ, which leaves only terms of mean 0 too much (Hutchinson's estimate).
+func Convert(g *Context, rates, states []*node, noise *node) (c Conversion) {
+	form := itoForm(g, rates, states, noise)
+	c.Terms = make([]*node, len(rates))
+	var opaque []int
+	for i, term := range form(noise) {
+		mean := g.Builder().Expectation(g.Lower(term))
+		if mean == nil {
+			opaque = append(opaque, i)
+		} else if !mean.Vanishes() {
+			c.Terms[i] = g.New("Itô's correction", term.Shape, func(builder, []*value) *value { return mean }, states...)
+		}
+	}
+	if opaque == nil {
+		return c
+	}
+	var probes []*node
+	entries := g.Grid.Floats(noise.Shape)
+	if c.Estimated = entries > maxProbes; c.Estimated {
+		probes = append(probes, applyReal(g, "sign", noise, func(z entry) expr { return z.Re.Sign() }).With(typed.Constant))
+	}
+	for k := 0; k < entries && !c.Estimated; k++ {
+		unit := make([]float64, entries)
+		unit[k] = 1
+		probes = append(probes, g.Constant(noise.Shape, unit...))
+	}
+	terms := make([][]*node, len(rates))
+	for _, probe := range probes {
+		for i, term := range form(probe) {
+			terms[i] = append(terms[i], term)
+		}
+	}
+	for _, i := range opaque {
+		c.Terms[i] = g.Add(terms[i]...)
+	}
+	return c
+}
+
+// Gradient is the plain gradient of a real number by the state of that name, or nil if it does not depend on it.
+func Gradient(g *Context, f, x *node, name string) *node {
+	if f != x && len(diff.Trace(g.Graph, g, []*node{x}, []*node{f}).Steps) == 0 {
+		return nil
+	}
+	return derivative(g, f, x, name)
+}
+
+// LowerFactor is the lower triangular L with LLᴴ = a, for a positive definite a.
+func LowerFactor(g *Context, a *node) *node {
+	const mostWrittenOut = 6
+	n := a.Dims[0]
+	if n > mostWrittenOut {
+		return ofMatrix(g, "cholesky", a.Shape, lowerFactor[float64], lowerFactor[complex128], a)
+	}
+	return writeOut(g, "cholesky", a.Shape, func(x [][]entry) []entry {
+		l := slices.Repeat([]entry{scalar.Real(g.Zero)}, n*n)
+		for j := range n {
+			var inverse expr
+			for i := j; i < n; i++ {
+				rest := x[0][i*n+j]
+				for k := range j {
+					rest = rest.Sub(l[i*n+k].Mul(l[j*n+k].Conj()))
+				}
+				if i == j {
+					l[i*n+j] = scalar.Real(rest.Re.Sqrt())
+					inverse = g.One.Div(l[i*n+j].Re)
+				} else {
+					l[i*n+j] = rest.Scale(inverse)
+				}
+			}
+		}
+		return l
+	}, a)
+}
+
+func lowerFactor[T linalg.Scalar](n, _ int) flow.Routine {
+	return mapping(func(dst, a []T) error { return linalg.Cholesky(dst, a, n) })
+}
