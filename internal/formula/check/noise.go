@@ -164,3 +164,8 @@ func (s *Scope) noticeCalculus(written []*node, noise int) {
 		}
 	}
 }
+
+// HasNoise reports whether any rate uses a noise, or any state diffuses.
+func (s *Scope) HasNoise() bool {
+	return slices.ContainsFunc(s.names.States, func(state State) bool { return state.Diffusion != nil || s.resolve(state.Rate).noise })
+}
