@@ -173,7 +173,7 @@ func TestConstantSaysWhatItDependsOn(t *testing.T) {
 		_, err := s.Constant(parsed(text), "the span")
 		assertRefused(t, text, err, "the span depends on "+cause)
 	}
-	if got := fmt.Sprint(must(s.Uses(parsed("b + c + a * t")))); got != "{true false [x] [a]}" {
+	if got := fmt.Sprint(must(s.Uses(parsed("b + c + a * t")))); got != "{true false [x] [a] []}" {
 		t.Errorf("uses %s", got)
 	}
 }

@@ -101,6 +101,9 @@ func (b *builder) readNames() error {
 		}
 		names.States = append(names.States, state)
 	}
+	if err := b.nameNoises(&names); err != nil {
+		return err
+	}
 	b.programs.bounded = ratesAreBounded(&names)
 	for _, e := range b.File.Sweep {
 		names.Parameters = append(names.Parameters, b.binding(e.Key, e.At))

@@ -59,7 +59,7 @@ func (m *Model) jobOf(floats int, fill func(dst []float64, member int)) *drive.J
 
 func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int)) *drive.System {
 	machine := m.scope.NewMachine(width, threads)
-	p := &m.programs
+	p, noises := &m.programs, m.noisesOf(machine, width)
 	system := &drive.System{
 		Equation: equation.Equation{
 			Rate: bind(machine, p.rates), Timeless: !p.rates.Timed, Bounded: p.bounded,
@@ -70,7 +70,7 @@ func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int))
 		},
 		Saved: bind(machine, p.saved), Conserved: bind(machine, p.conserved),
 	}
-	system.Overshoots = machine.Overshoots
+	system.Overshoots, system.Noises = machine.Overshoots, noises
 	// A counter is one more parameter, which changes at each occurrence of its event.
 	parameters := make([][]float64, width)
 	for lane := range parameters {

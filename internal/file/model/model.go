@@ -124,7 +124,7 @@ func compile(src Source, file *spec.File) (*Model, error) {
 
 func (b *builder) build() (*Model, error) {
 	for _, stage := range []func() error{
-		b.readNames, b.readSpan, b.readGrid, b.readSweep, b.readSearch, b.readMethod, b.readTimes,
+		b.readNames, b.readSpan, b.readGrid, b.readSweep, b.readSearch, b.readNoises, b.readMethod, b.readTimes,
 		b.settleStates, b.compileSettings, b.compileOutput, b.compileEvents, b.compileZero, b.gatherNotices,
 	} {
 		if err := stage(); err != nil {

@@ -71,6 +71,10 @@ func (b *builder) noticeIdleNoises() {
 
 // noisesOf tells the driver where a machine of so many lanes reads the noises.
 func (m *Model) noisesOf(machine *formula.Machine, width int) (noises []equation.Noise) {
+	if !m.job.Noisy {
+		return nil
+	}
+	values := machine.Noise(m.scope.Graph.Noise.Size)
 	for _, slot := range m.scope.NoiseSlots {
 		kind := "noise "
 		if slot.Diffusion {
@@ -78,7 +82,7 @@ func (m *Model) noisesOf(machine *formula.Machine, width int) (noises []equation
 		}
 		noises = append(noises, equation.Noise{
 			Name: kind + slot.Name, Entries: slot.Floats(), Sites: slot.Size / slot.Floats(), Intrinsic: slot.Diffusion,
-			Values: machine.Parameters()[slot.Offset*width:][:slot.Size*width],
+			Values: values[slot.Offset*width:][:slot.Size*width],
 		})
 	}
 	return noises

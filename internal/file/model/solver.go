@@ -26,6 +26,8 @@ func (b *builder) readMethod() (err error) {
 	s := b.File.Solver
 	b.job.Projection, b.job.MidpointBase, b.job.Fixed = s.Projection, s.MidpointBase, s.Step != nil
 	switch {
+	case s.Method == nil && b.job.Noisy:
+		b.job.Method = methods.DefaultWithNoise()
 	case s.Method == nil:
 		b.job.Method = methods.Default()
 	case s.Method.Kind == spec.Table:

@@ -37,6 +37,7 @@ func (d *decoder) file(root *Value) *File {
 	if f.States == nil {
 		d.fail(root.At, "the problem has no state", "Add a table [state.x] with the keys space, initial and rate. `cartan examples` has whole files.")
 	}
+	f.Noises = d.noises(root.get("noise"))
 	f.Solver = d.solver(root)
 	f.Output = d.output(root.get("output"))
 	for _, e := range root.get("event").entries() {
@@ -73,7 +74,7 @@ func (d *decoder) state(e *Entry) State {
 		Initial: d.required(e, place, "initial", "[1, 0, 0]"),
 		Rate:    d.required(e, place, "rate", `"-`+e.Key+`"`),
 		Radius:  table.get("radius"), Scale: table.get("scale"), Involution: table.get("involution"),
-		Grid: table.get("grid"), Periodic: table.get("periodic"),
+		Grid: table.get("grid"), Periodic: table.get("periodic"), Diffusion: table.get("diffusion"),
 		Project: d.flag(table.get("project"), "project"),
 	}
 	if s.Periodic != nil && s.Grid == nil {

@@ -50,6 +50,12 @@ func (d *decoder) checkNames(f *File) {
 			introduce(e.Key, e.At)
 		}
 	}
+	for _, n := range f.Noises {
+		if known[n.Name] && !isState[n.Name] {
+			d.fail(n.At, fmt.Sprintf("the name %s is taken, so it cannot be that of a noise", source.Clip(n.Name, 40)), "Choose another name. A noise needs no entry under [define].")
+		}
+		introduce(n.Name, n.At)
+	}
 	if f.Find != nil {
 		introduce(f.Find.Name.Text, f.Find.Name.At)
 		if len(f.Sweep) > 0 {

@@ -30,7 +30,7 @@ type schema struct {
 
 var (
 	stateSchema = &schema{place: "[state.NAME]", keys: []string{
-		"space", "initial", "rate", "radius", "scale", "project", "involution", "grid", "periodic"}}
+		"space", "initial", "rate", "radius", "scale", "project", "involution", "grid", "periodic", "diffusion"}}
 	solverSchema = &schema{place: "[solver]", keys: []string{
 		"method", "tolerance", "step", "max_step", "max_steps", "coordinates", "series", "base", "seed"},
 		tables: map[string]*schema{"method": {place: "a tableau", keys: []string{"a", "b", "c"}, orValue: true}}}
@@ -39,7 +39,7 @@ var (
 		tables: map[string]*schema{"set": {place: `set = { NAME = "formula" }`}}}
 	findSchema = &schema{place: "[find]", keys: []string{"name", "between", "zero"}}
 	fileSchema = &schema{place: "the top of the file", keys: []string{
-		"title", "time", "define", "state", "solver", "output", "event", "sweep", "find", "ensemble"},
+		"title", "time", "define", "state", "solver", "output", "event", "sweep", "find", "ensemble", "noise"},
 		tables: map[string]*schema{
 			"define":   {place: "[define]", limit: MaxNames},
 			"state":    {place: "[state.NAME]", each: stateSchema, limit: MaxTables},
@@ -49,6 +49,7 @@ var (
 			"sweep":    {place: "[sweep]", limit: MaxNames},
 			"find":     findSchema,
 			"ensemble": ensembleSchema,
+			"noise":    {place: "[noise.NAME]", each: noiseSchema, limit: MaxTables},
 		}}
 )
 
@@ -67,6 +68,8 @@ var otherNames = map[string][]string{
 	"samples":   {"points", "n"},
 	"when":      {"condition"},
 	"at":        {"times", "t", "t_eval"},
+	"shape":     {"size", "length", "dim", "dimension", "n"},
+	"calculus":  {"interpretation", "sde_type", "type", "kind"},
 	"counter":   {"count", "index"},
 	"stop":      {"terminal"},
 	"runs":      {"samples", "trajectories", "ntraj", "n", "count", "size", "paths"},
@@ -145,7 +148,7 @@ func (s *schema) remedy(unknown string) string {
 
 // tableWithKey returns the table that has a key, if any does.
 func tableWithKey(key string) *schema {
-	for _, s := range []*schema{fileSchema, stateSchema, solverSchema, outputSchema, eventSchema, findSchema, ensembleSchema} {
+	for _, s := range []*schema{fileSchema, stateSchema, solverSchema, outputSchema, eventSchema, findSchema, ensembleSchema, noiseSchema} {
 		if slices.Contains(s.keys, key) {
 			return s
 		}

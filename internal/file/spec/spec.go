@@ -31,6 +31,7 @@ type File struct {
 	Time   *Value
 	Define []*Entry
 	States []State
+	Noises []Noise
 	Solver Solver
 	Output Output
 	Events []Event
@@ -54,7 +55,7 @@ type State struct {
 	At                        source.Pos
 	Space, Initial, Rate      *Value
 	Radius, Scale, Involution *Value
-	Grid, Periodic            *Value
+	Grid, Periodic, Diffusion *Value
 	Project                   bool
 }
 

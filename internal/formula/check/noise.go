@@ -27,7 +27,7 @@ const (
 	Ito
 )
 
-// A NoiseSlot is the place of a noise among a machine's parameters.
+// A NoiseSlot is the place of a noise in a machine's memory for noises.
 type NoiseSlot struct {
 	flow.Slot
 	// Name is that of the noise, or for a diffusion that of its state.
@@ -89,11 +89,11 @@ func (s *Scope) newNoise(name string, shape flow.Shape, diffusion bool) *node {
 	const cacheLine = 8
 	g := s.Graph
 	if g.Admit(shape); shape.Gridded {
-		g.Parameters.Size = (g.Parameters.Size + cacheLine - 1) / cacheLine * cacheLine
+		g.Noise.Size = (g.Noise.Size + cacheLine - 1) / cacheLine * cacheLine
 	}
-	slot := flow.Slot{Shape: shape, Offset: g.Parameters.Size, Size: g.Grid.Floats(shape)}
-	if g.Parameters.Size += slot.Size; g.Parameters.Size > g.Limits.State {
-		g.At.Fail("Use a coarser grid or a smaller shape.", "the noises hold %d numbers, over the limit of %d", g.Parameters.Size, g.Limits.State)
+	slot := flow.Slot{Shape: shape, Offset: g.Noise.Size, Size: g.Grid.Floats(shape)}
+	if g.Noise.Size += slot.Size; g.Noise.Size > g.Limits.State {
+		g.At.Fail("Use a coarser grid or a smaller shape.", "the noises hold %d numbers, over the limit of %d", g.Noise.Size, g.Limits.State)
 	}
 	s.NoiseSlots = append(s.NoiseSlots, NoiseSlot{slot, name, diffusion})
 	return g.Input(function.NoiseOp, g.Noise.Region(slot.Offset, shape))

@@ -29,7 +29,7 @@ func (s *Scope) valueOf(e *Expr, now *moment, siteless bool) *node {
 
 // arrayOf is valueOf for a value that may have any number of axes.
 func (s *Scope) arrayOf(e *Expr, now *moment, siteless bool) *node {
-	s.resolve(e)
+	s.refuseStrayNoise(e)
 	defer s.Graph.SetSiteless(siteless)()
 	v := s.expression(e, now)
 	s.Graph.NeedOneSite("this formula", v)
@@ -91,6 +91,8 @@ func (s *Scope) name(sym *symbol, now *moment, at fault.Place) *node {
 		return now.state(sym.index, at)
 	case parameterName:
 		return s.parameters[sym.index]
+	case noiseName:
+		return s.noiseNodes[sym.index]
 	case siteName:
 		return function.Site(s.Graph)
 	case constantName:

@@ -23,7 +23,7 @@ type Graph struct {
 	// The caller of a program fills these buffers. StepStart is the state at the start of a step, where
 	// package bounds takes it as known. Counters are the last parameters, and have their offsets among those.
 	Time, State, Parameters, StepStart, Counters *Buffer
-	// Noise is the white noises of the present piece of time. They lie among the parameters too.
+	// Noise is the white noises of the present piece of time.
 	Noise *Buffer
 	// ConstantFloats counts the memory of all constants.
 	ConstantFloats int

@@ -25,7 +25,7 @@ type Machine struct {
 	// Overshoots is that of the horizon, if time is coarse.
 	Overshoots        []float64
 	width, threads    int
-	parameters        []float64
+	parameters, noise []float64
 	runners           map[*plan.Program]*runner
 	loading, counting []action
 	// loaded says that the lanes have their parameters, so that a program that is bound now must catch up.
@@ -47,6 +47,7 @@ func (m *Machine) runner(p *plan.Program) *runner {
 	}
 	if m.runners[p] == nil {
 		r := newRunner(p, m.width, m.threads, nil)
+		r.memory[plan.Noise] = m.noise
 		r.memory[plan.Parameters], r.running = m.parameters, r.bind(p.Running...)
 		loading, counting := r.bind(p.Loading...), r.bind(p.Counting...)
 		m.runners[p], m.loading, m.counting = r, append(m.loading, loading...), append(m.counting, counting...)
@@ -102,8 +103,11 @@ func (m *Machine) Load(lane int, parameters []float64) {
 	m.loaded = true
 }
 
-// Parameters returns the floats of all lanes' parameters. The caller writes the noises there.
-func (m *Machine) Parameters() []float64 { return m.parameters }
+// Noise returns the memory from which the rates read the noises, given their floats in one lane. It comes before they are bound.
+func (m *Machine) Noise(floats int) []float64 {
+	m.noise = parallel.Isolated[float64](floats * m.width)
+	return m.noise
+}
 
 // Count sets the float of a lane's parameters that is a counter. What depends on the member alone is not computed again.
 func (m *Machine) Count(lane, offset int, number float64) {
@@ -130,6 +134,9 @@ func (m *Machine) Explain(p *plan.Program, t float64, y []float64, lane int) str
 	single, parameters := New(1, 1, len(m.parameters)/m.width), make([]float64, len(m.parameters)/m.width)
 	for i := range parameters {
 		parameters[i] = m.parameters[i*m.width+lane]
+	}
+	if len(m.noise) > 0 {
+		kernel.Collect(single.Noise(len(m.noise)/m.width), m.noise[lane:], m.width)
 	}
 	block, output := single.Bind(program), make([]float64, program.Size)
 	single.Load(0, parameters)

@@ -37,6 +37,7 @@ const (
 	Time
 	State
 	Parameters
+	Noise
 	GivenArrays
 )
 
@@ -71,7 +72,7 @@ func New(g *flow.Graph, output *flow.Buffer, hot bool) *Program {
 	program := &Program{Size: output.Size, Memory: make([]*flow.Buffer, GivenArrays), Local: true, Wide: g.Grid.Sites == 0}
 	p := &planner{
 		Graph: g, program: program, hot: hot, calls: &sequence{done: map[*flow.Buffer]bool{output: true}}, spare: leastSpare + copiesHoisted*g.State.Size,
-		arrays: map[*flow.Buffer]int{output: Output, g.Time: Time, g.State: State, g.StepStart: State, g.Parameters: Parameters, g.Counters: Parameters, g.Noise: Parameters},
+		arrays: map[*flow.Buffer]int{output: Output, g.Time: Time, g.State: State, g.StepStart: State, g.Parameters: Parameters, g.Counters: Parameters, g.Noise: Noise},
 	}
 	last := p.steps(output, flow.EachCall)
 	program.Running, program.Local = append(p.calls.steps, last...), program.Local && len(last) == 1

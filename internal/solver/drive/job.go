@@ -27,6 +27,8 @@ type Job struct {
 	MidpointBase bool
 	// Fixed says that every member has a Step.
 	Fixed bool
+	// Noisy says that the equation of each System has Noises.
+	Noisy bool
 
 	// Rows is the number of output times, and Time gives each. They run in the
 	// span's direction and lie within it.

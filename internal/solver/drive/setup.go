@@ -6,6 +6,7 @@ import (
 	"math"
 	"runtime"
 	"slices"
+	"strconv"
 
 	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/solver/drive/batch"
@@ -103,6 +104,10 @@ func (s *setup) check() error {
 		return &SettingError{"time", "the span of time is not finite", "Give a start and an end; an event can stop the run sooner."}
 	case slices.ContainsFunc(s.Breaks, math.IsNaN):
 		return &SettingError{"time", "a break time is NaN", "Leave it out."}
+	case s.Noisy && m.Order < 2:
+		return &SettingError{"method", name + " has order " + strconv.Itoa(m.Order) + ", and with noise such a method would choose the calculus itself", "Choose heun, or midpoint if it must be implicit."}
+	case s.Noisy && !s.Fixed:
+		return &SettingError{"step", "an equation with noise or diffusion needs a fixed step", "Set step, and see whether a shorter one changes the statistics."}
 	case !s.Fixed && !m.Adaptive():
 		return &SettingError{"step", name + " has no error estimate, so it needs a fixed step", "Set step, or choose an adaptive method such as dop853."}
 	case s.MidpointBase && !m.MidpointBase:

@@ -149,6 +149,8 @@ type Piece struct {
 	From, To          float64
 	h, end, low, high float64
 	lag, tolerance    float64
+	// noise numbers the values of the noises.
+	noise float64
 	// endsBeyond says that the step ends between To and the next float.
 	exact, endsBeyond bool
 	kept              []float64
@@ -166,10 +168,14 @@ func (p *Piece) EndsAfter(t float64) bool {
 func (s *Single) Keep() Piece {
 	b := s.w.b
 	s.w.prepare()
-	return Piece{
+	p := Piece{
 		From: s.from, To: b.T[0], h: b.H[0], end: b.End[0], low: b.Low[0], high: b.High[0],
 		lag: b.Lag[0], tolerance: b.Tolerance[0], exact: b.IsExact(0), endsBeyond: s.w.pacer.Lags(0), kept: s.w.b.Stepper.Keep(),
 	}
+	if s.w.noise != nil {
+		p.noise = s.w.noise.Piece()
+	}
+	return p
 }
 
 // Replay returns the state at a time within a piece, until the next call. The
@@ -179,7 +185,9 @@ func (s *Single) Replay(p *Piece, t float64) []float64 {
 	if s.replayed != p {
 		b.T[0], b.H[0], b.End[0], b.Low[0], b.High[0] = p.From, p.h, p.end, p.low, p.high
 		b.Lag[0], b.Tolerance[0] = p.lag, p.tolerance
-		b.SetExact(0, p.exact)
+		if b.SetExact(0, p.exact); s.w.noise != nil {
+			s.w.noise.Recall(p.noise)
+		}
 		s.w.b.Stepper.Recall(p.kept)
 		s.replayed = p
 	}

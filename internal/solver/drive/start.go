@@ -45,6 +45,9 @@ func (w *worker) load(l, member int) *outcome.Failure {
 		failure.AtStart = true
 		return failure
 	}
+	if w.noise != nil {
+		w.noise.Load(l, w.loader.member.Seed, w.loader.member.Run)
+	}
 	w.scales.Start(l)
 	w.poles.Start(l)
 	return nil
@@ -56,6 +59,11 @@ func (w *worker) begin(lanes []int) {
 	b := w.b
 	for _, l := range lanes {
 		w.setRunning(l)
+	}
+	if w.noise != nil {
+		for lo, hi := range b.Ranges(lanes, 0) {
+			w.noise.Start(lo, hi)
+		}
 	}
 	if w.watcher != nil {
 		w.watcher.Start(lanes)

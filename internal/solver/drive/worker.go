@@ -9,6 +9,7 @@ import (
 	"github.com/cartan/cartan/internal/solver/drive/batch"
 	"github.com/cartan/cartan/internal/solver/drive/diagnose"
 	"github.com/cartan/cartan/internal/solver/drive/events"
+	"github.com/cartan/cartan/internal/solver/drive/noise"
 	"github.com/cartan/cartan/internal/solver/drive/pace"
 	"github.com/cartan/cartan/internal/solver/drive/record"
 	"github.com/cartan/cartan/internal/solver/method"
@@ -28,6 +29,8 @@ type worker struct {
 	rounding  timeRounding
 	// watcher is nil for a job without events.
 	watcher *events.Watcher
+	// noise is nil for an equation without any.
+	noise *noise.Signal
 
 	// alwaysDense says that the solution within any step may be needed, and prepared
 	// that this round has readied it.
@@ -55,7 +58,7 @@ func newWorker(r *Runner, sink outcome.Sink) (*worker, error) {
 		return nil, &SettingError{"method", err.Error(), "Choose another method, such as gauss4."}
 	}
 	w := &worker{runner: r, b: b, pacer: pace.New(b, r.Breaks, r.use == stepwise || events.AnyTimed(r.Events)), lanes: make([]int, 0, r.width)}
-	w.inspector = diagnose.New(b, w.pacer)
+	w.inspector, w.noise = diagnose.New(b, w.pacer), noise.New(b, w.pacer, r.threads)
 	w.pacer.TestStartsWith(w.inspector.StartsSingular)
 	w.rounding = timeRounding{b, w.inspector, make([]laneNoise, r.width)}
 	w.scales, w.poles = diagnose.NewScales(w.inspector), diagnose.NewPoles(w.inspector)
@@ -106,6 +109,9 @@ func (w *worker) reportProgress() {
 // from it but the commit.
 func (w *worker) advance() {
 	b := w.b
+	if w.noise != nil {
+		w.noise.Advance()
+	}
 	dense, evaluations := w.pacer.Propose() || w.alwaysDense, b.Evaluations[0]
 	if w.prepared, w.from = false, b.T[0]; b.Running == b.Width {
 		b.Stepper.Attempt(0, b.Width, dense)

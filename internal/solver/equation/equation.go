@@ -11,6 +11,8 @@ type Func = func(dst, t, y []float64, lo, hi int)
 // All but Rate may be left out: a stepper takes what it finds and can use.
 type Equation struct {
 	Rate Func
+	// Noises are those that Rate reads, in all its forms. With any, the rate at the end of a step is not that at the start of the next.
+	Noises []Noise
 	// Timeless says that Rate does not read t.
 	Timeless bool
 	// Bounded says that Rate is known to have no pole.

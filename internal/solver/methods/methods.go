@@ -16,6 +16,9 @@ var others = []method.Method{}
 // Default returns the method of a problem that names none.
 func Default() method.Method { return OfTableau(rk.DOP853()) }
 
+// DefaultWithNoise is Default for an equation with noise. No method has a higher weak order.
+func DefaultWithNoise() method.Method { return OfTableau(rk.RK4()) }
+
 // OfTableau returns the Runge–Kutta method of a valid tableau.
 func OfTableau(t *rk.Tableau) method.Method {
 	if t.Explicit() {

@@ -65,6 +65,14 @@ func New(m method.Method, c method.Config, span Span, width int) (b *Batch, err 
 	return b, err
 }
 
+// Pieces is the number of equal parts in which a fixed step is taken. A method of order 3 needs two for the weak order 2.
+func (b *Batch) Pieces() int {
+	if len(b.Equation.Noises) > 0 && b.Method.Order > 2 {
+		return 2
+	}
+	return 1
+}
+
 // Point returns a lane's state in one of the block's buffers, contiguous, until the
 // next call. In a block of one lane that is the buffer itself.
 func (b *Batch) Point(buffer []float64, l int) []float64 { return b.Lane(b.point, buffer, l) }

@@ -58,7 +58,7 @@ func (p *Pacer) bindKernels() {
 	rows := []*[]float64{
 		argStep: &p.Step, argMaxStep: &p.MaxStep, argEarliest: &p.Earliest,
 		argStands: &p.Stands, argRetrying: &p.retrying, argShortened: &p.shortened,
-		argSteps: &p.Steps, argRejected: &p.Rejected, argWholeSteps: &p.wholeSteps,
+		argSteps: &p.Steps, argRejected: &p.Rejected, argWholeSteps: &p.WholeSteps,
 		argRowTime: &p.RowTime, argRowSlack: &p.rowSlack, argNextVisit: &p.NextVisit,
 		argAppointment: &p.appointments.time, argAppointmentSlack: &p.appointments.slack, argMarks: &p.marks, argMarked: &p.marked,
 	}
@@ -66,14 +66,14 @@ func (p *Pacer) bindKernels() {
 	for arg, row := range rows {
 		args[arg] = *row
 	}
-	k := programsOf(kind{b.Fixed, p.timed, span.Direction})
+	k := programsOf(kind{b.Fixed, b.Pieces() == 2, p.timed, span.Direction})
 	p.proposal, p.verdict, p.arrival = k[0].Bind(args, b.Width), k[1].Bind(args, b.Width), k[2].Bind(args, b.Width)
 }
 
 // A kind is all that the kernels depend on.
 type kind struct {
-	fixed, timed bool
-	direction    float64
+	fixed, halved, timed bool
+	direction            float64
 }
 
 // programs maps each kind to its three kernels, once they have been needed.
@@ -108,11 +108,19 @@ func (k *writer) propose() {
 	start, last, slack := k.span()
 	t, h := k.get(argT), k.get(argStep).CappedAt(k.get(argMaxStep))
 	end := t.Add(h.Scale(k.direction))
+	done := k.get(argWholeSteps)
+	if k.halved {
+		done = done.Scale(0.5).Floor()
+	}
 	if k.fixed {
 		// Steps count from the start, so that their rounding does not add up.
-		end = h.Scale(k.direction).MulAdd(k.get(argWholeSteps).Plus(1), start)
+		end = h.Scale(k.direction).MulAdd(done.Plus(1), start)
 	}
 	end = k.ahead(last, end).LessEq(h.Scale(1e-9).Add(slack)).Select(last, end)
+	if k.halved {
+		middle := h.Scale(k.direction).MulAdd(done, start).Add(end).Scale(0.5)
+		end = done.Scale(2).Equal(k.get(argWholeSteps)).Select(middle, end)
+	}
 	shortened := k.Const(0)
 	if k.timed {
 		appointment, near := k.get(argAppointment), h.Scale(1e-9).Add(k.get(argAppointmentSlack))

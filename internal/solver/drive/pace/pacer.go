@@ -31,6 +31,8 @@ type Pacer struct {
 	Stands []float64
 	// Steps and Rejected count the attempts.
 	Steps, Rejected []float64
+	// WholeSteps counts the fixed steps, or the pieces of them, that were not cut short.
+	WholeSteps []float64
 	// RowTime is the time of the next row of output.
 	RowTime []float64
 	// NextVisit is the count of steps from which a lane is marked when it arrives.
@@ -41,8 +43,6 @@ type Pacer struct {
 	firstTime, lastTime []float64
 	// retrying flags an attempt that follows a rejection, and shortened one that is shorter than Step.
 	retrying, shortened []float64
-	// wholeSteps counts the fixed steps that were not cut short.
-	wholeSteps []float64
 	// rowSlack is the rounding of RowTime.
 	rowSlack []float64
 	// marks flags the lanes that the latest kernel marked, marked[0] counts them, and list lists them.
@@ -73,7 +73,7 @@ func New(b *batch.Batch, breaks []float64, timed bool) *Pacer {
 // Reset puts a lane at the start of the span.
 func (p *Pacer) Reset(l int) {
 	b, start := p.b, p.b.Span.From
-	p.Step[l], p.retrying[l], p.Steps[l], p.Rejected[l], p.wholeSteps[l] = 0, 0, 0, 0, 0
+	p.Step[l], p.retrying[l], p.Steps[l], p.Rejected[l], p.WholeSteps[l] = 0, 0, 0, 0, 0
 	b.T[l], p.Earliest[l], p.horizon.endsAtJump[l] = start, start, false
 	if p.horizon.isBreak(start) {
 		p.Earliest[l] = b.Span.After(start)
@@ -197,7 +197,7 @@ func (p *Pacer) Stats(l int) outcome.Stats {
 // Remember passes the part of a lane's memory that sets its next step.
 func (p *Pacer) Remember(c *batch.Codec, l int) {
 	c.Section("pace")
-	c.Float(&p.Step[l], &p.Earliest[l], &p.retrying[l], &p.wholeSteps[l])
+	c.Float(&p.Step[l], &p.Earliest[l], &p.retrying[l], &p.WholeSteps[l])
 	p.rememberClock(c, l)
 }
 

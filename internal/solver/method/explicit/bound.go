@@ -43,12 +43,12 @@ func (s *stepper) rebind() *boundBlock {
 		times:   c.kernels.get(timesKernel, c.traceTimes).Bind(c.frame.Args, s.Width),
 		verdict: c.kernels.get(verdictKernel, c.traceVerdict).Bind(c.frame.Args, s.Width),
 	}
-	for _, m := range s.plan.step {
+	for _, t := range s.stepTasks {
 		for _, f := range movers {
-			b.tasks = append(b.tasks, task{kernel: f.program(m).Bind(f.frames[0].Args, s.Width)})
+			b.tasks = append(b.tasks, task{kernel: f.program(t.of).Bind(f.frames[0].Args, s.Width)})
 		}
-		if last := &b.tasks[len(b.tasks)-1]; m.evaluates > 0 {
-			last.rate, last.time = s.rates[m.evaluates], c.times[m.evaluates]
+		if last := &b.tasks[len(b.tasks)-1]; t.evaluates > 0 {
+			last.rate, last.time = s.rates[t.evaluates], c.times[t.evaluates]
 		}
 	}
 	return b
@@ -62,7 +62,7 @@ func (b *boundBlock) attempt() {
 		b.evaluateFirst(0, b.Width)
 	}
 	b.takeStages(b, b.tasks)
-	counts, made := b.Evaluations, int64(b.plan.stages)
+	counts, made := b.Evaluations, int64(b.laterRates())
 	for l := range counts {
 		counts[l] += made
 	}

@@ -37,7 +37,9 @@ func (s *stepper) Prepare(lo, hi int) {
 	if s.plan.interpolant == nil {
 		return
 	}
-	s.leaveTiles()
+	if s.leaveTiles(); len(s.denseTasks) > 0 {
+		s.evaluateEnd(lo, hi)
+	}
 	for i := 0; s.plan.checksOutput && i < len(s.movers); i++ {
 		clear(s.measuresOf(i)[errorRow*s.Width:][lo:hi])
 	}

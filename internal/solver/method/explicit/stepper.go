@@ -26,6 +26,9 @@ type stepper struct {
 	bound *boundBlock
 	// tiles, if not nil, takes the attempts without dense output.
 	tiles *tiling
+	// endStage, if not nil, evaluates the rate at the end of a step. It is left out of an attempt, since with noise
+	// the next step has no use for it.
+	endStage *task
 	// tiled says that the tiles took the latest attempt, and firstIsStale that they
 	// took the latest step, which leaves no rate at Y behind.
 	tiled, firstIsStale bool
@@ -39,6 +42,10 @@ func newStepper(tableau *rk.Tableau, config method.Config, b *method.Block) *ste
 	s := &stepper{buffers: newBuffers(b, newPlan(tableau, config.Adaptive), len(config.Factors)), config: config, units: make([][]float64, b.Width)}
 	s.exact = method.ExactRate{Block: b, Rate: config.Rate}
 	s.stepTasks, s.denseTasks = tasksOf(s.plan.step), tasksOf(s.plan.dense)
+	if len(config.Noises) > 0 {
+		last := &s.stepTasks[s.plan.stages-1]
+		s.endStage, last.evaluates = new(*last), 0
+	}
 	for i := range config.Factors {
 		s.movers = append(s.movers, newMover(&config, s.buffers, i))
 	}
@@ -115,6 +122,7 @@ func (s *stepper) Attempt(lo, hi int, dense bool) {
 	s.control.run(timesKernel, s.control.traceTimes, lo, hi)
 	if s.tiled = s.tiles != nil && (!dense || s.plan.interpolant == nil); s.tiled {
 		s.Count(s.tiles.attempt(), lo, hi)
+		s.Fresh[0], s.firstIsStale = false, s.firstIsStale || s.Fresh[0]
 	} else {
 		s.attemptWhole(lo, hi)
 	}
@@ -124,7 +132,24 @@ func (s *stepper) Attempt(lo, hi int, dense bool) {
 func (s *stepper) attemptWhole(lo, hi int) {
 	s.evaluateFirst(lo, hi)
 	s.takeStagesIn(s.stepTasks, lo, hi)
-	s.Count(s.plan.stages, lo, hi)
+	s.Count(s.laterRates(), lo, hi)
+}
+
+// laterRates counts the evaluations of an attempt after the first.
+func (s *stepper) laterRates() int {
+	if s.endStage != nil {
+		return s.plan.stages - 1
+	}
+	return s.plan.stages
+}
+
+// evaluateEnd fills in the rate at Next, if the attempt has left it out.
+func (s *stepper) evaluateEnd(lo, hi int) {
+	if s.endStage != nil {
+		s.lanes = laneRange{s, lo, hi}
+		s.lanes.evaluate(s.endStage)
+		s.Count(1, lo, hi)
+	}
 }
 
 // leaveTiles takes the latest attempt again on the whole grid, if the tiles took it and
@@ -138,6 +163,7 @@ func (s *stepper) leaveTiles() {
 
 func (s *stepper) EndRates() (first, last []float64) {
 	s.leaveTiles()
+	s.evaluateEnd(0, s.Width)
 	return s.first(), s.end()
 }
 
@@ -170,7 +196,7 @@ func (s *stepper) followBuffers() {
 // there the fault spreads to every factor.
 func (s *stepper) Culprit(lane int) int {
 	s.leaveTiles()
-	for stage := range s.plan.stages + 1 {
+	for stage := range s.laterRates() + 1 {
 		if f := s.config.Factors.NotFinite(s.Lane(make([]float64, s.Size), s.rates[stage], lane)); f >= 0 {
 			return f
 		}
