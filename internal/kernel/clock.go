@@ -43,6 +43,9 @@ func (c *Clock) Total() time.Duration {
 	return c.total
 }
 
+// Generating counts the time until done as that of generating code, for the stages of a compiler above this package.
+func Generating() (done func()) { return startClock().stop }
+
 // startClock starts the calling goroutine's clock, and returns it, or nil if it has none.
 func startClock() *Clock {
 	found, _ := clocks.Load(profilerLabels())

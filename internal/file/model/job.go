@@ -16,6 +16,7 @@ type programs struct {
 	rates, saved, conserved, when *formula.Program
 	lookahead, screen             *formula.Program
 	events                        []event
+	jacobian, product             formula.Lazy
 	// bounded says that the rates can have no pole.
 	bounded bool
 }
@@ -64,6 +65,7 @@ func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int))
 		Equation: equation.Equation{
 			Rate: bind(machine, p.rates), Timeless: !p.rates.Timed, Bounded: p.bounded,
 			Combined: machine.Combined(p.rates), Horizon: machine.Horizon(p.lookahead),
+			Jacobian: bindLazily(machine, p.jacobian), Product: bindLazily(machine, p.product),
 			Explain: func(t float64, y []float64, lane int) string {
 				return cmp.Or(machine.Explain(p.rates, t, y, lane), machine.Explain(p.when, t, y, lane))
 			},

@@ -112,6 +112,7 @@ func (b *builder) settleStates() error {
 	if b.programs.initial, err = b.scope.Initial(); err != nil {
 		return err
 	}
+	b.programs.jacobian, b.programs.product = b.scope.Jacobian(), b.scope.Product()
 	b.programs.rates, err = b.scope.Rates()
 	return err
 }

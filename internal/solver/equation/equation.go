@@ -23,6 +23,10 @@ type Equation struct {
 	Combined Combined
 	// Stencil is a form of Rate for states that all lie on one grid.
 	Stencil *Stencil
+	// Jacobian and Product give the derivative J of Rate by y, for a block of one lane. Each compiles a
+	// function, or returns nil if it cannot. Jacobian's writes J column by column, and exists only for a
+	// small state. Product's writes J·v, and in place of y reads y and then v.
+	Jacobian, Product func() Func
 	// Horizon tells where the rate and the events stop being smooth in time.
 	Horizon Horizon
 	// Overshoots has, for each lane, the share of a float by which the latest jump that

@@ -29,8 +29,10 @@ func newBase(c Config) (*startBase, base) {
 		return start, start
 	}
 	size, n, carrier := c.Space.Size(), c.Space.ChartSize(), carrierOf(c.Space)
+	stages := newStartBase(c, c.Terms)
+	stages.field = start.field
 	return start, &midpointBase{
-		start: start, stages: newStartBase(c, c.Terms), transport: carrier.NewChart(0), atMidpoint: carrier.NewChart(0),
+		start: start, stages: stages, transport: carrier.NewChart(0), atMidpoint: carrier.NewChart(0),
 		middle: make([]float64, size), v: make([]float64, size),
 		half: make([]float64, n), theta: make([]float64, n), k: make([]float64, n),
 	}
@@ -55,7 +57,7 @@ func allFlat(s space.Space) bool {
 // A startBase is the chart around a step's start, with the vector field in it.
 type startBase struct {
 	space.Chart
-	field func(dst []float64, t float64, y []float64)
+	field *vectorField
 	y     []float64
 	// The relative precision of a point near the centre: along the motion, and in any direction.
 	rounding, worstRounding float64
@@ -68,7 +70,7 @@ type startBase struct {
 
 func newStartBase(c Config, terms int) *startBase {
 	points, steps := vectors(2, c.Space.Size()), vectors(2, c.Space.ChartSize())
-	return &startBase{Chart: c.Space.NewChart(terms), field: c.Rate, p: points[0], v: points[1], theta: steps[0], miss: steps[1]}
+	return &startBase{Chart: c.Space.NewChart(terms), field: newVectorField(c), p: points[0], v: points[1], theta: steps[0], miss: steps[1]}
 }
 
 func (b *startBase) center(y []float64) error {
@@ -115,13 +117,24 @@ func (*startBase) setIncrement([]float64) {}
 func (b *startBase) point(dst, z []float64) { b.reach = max(b.reach, b.Exp(dst, z)) }
 
 func (b *startBase) rate(dst []float64, t float64, z []float64) {
+	if b.field.mode == multiplying {
+		b.field.multiply(dst, z)
+		return
+	}
 	b.point(b.p, z)
 	// A diverging iteration must not hand the user's function an overflow.
 	if !linalg.Finite(b.p) {
 		linalg.FillNaN(dst)
 		return
 	}
-	b.field(b.v, t, b.p)
+	switch f := b.field; f.mode {
+	case anchoring:
+		f.anchor(b.v, t, b.p)
+	case expanding:
+		f.expand(b.v, b.p)
+	default:
+		f.rate(b.v, t, b.p)
+	}
 	b.Pull(dst, b.v)
 }
 

@@ -62,6 +62,7 @@ func (d *dense) linearize(x, fx []float64) error {
 	d.basis.span(d.start.Tangent, d.direction)
 	d.resize()
 	d.typicalChanges(d.units)
+	exact := d.anchor(x, d.near)
 	dimension := d.basis.dimension()
 	for j := range dimension {
 		if d.cancelled() {
@@ -69,17 +70,14 @@ func (d *dense) linearize(x, fx []float64) error {
 		}
 		clear(d.direction)
 		d.basis.add(d.direction, 1, j)
-		unit := 1 / d.start.Norm(d.direction)
-		// In projection coordinates, Norm does not see what points off the space.
-		if first := d.basis.vector(j)[0].index; d.isFlat(first) || !linalg.IsFinite(unit) {
-			unit = min(unit, d.units[first])
-		}
 		for block := range d.blocks {
 			at := block * d.n
-			step := d.probeSize() * max(unit, math.Abs(d.basis.dot(j, x[at:])))
-			// At the edge of the rate's domain, one side may have no values.
-			if !d.difference(x, fx, at, step) && !d.difference(x, fx, at, -step) {
-				clear(d.near)
+			if !exact || !d.exactSlope(x, fx, at, j) {
+				// At the edge of the rate's domain, one side may have no values.
+				step := d.probeSize() * d.scale(x[at:], j)
+				if !d.difference(d.f, x, fx, at, step) && !d.difference(d.f, x, fx, at, -step) {
+					clear(d.near)
+				}
 			}
 			d.basis.reduce(d.reduced, d.near, d.n)
 			for i, slope := range d.reduced[:d.m] {
@@ -88,6 +86,31 @@ func (d *dense) linearize(x, fx []float64) error {
 		}
 	}
 	return nil
+}
+
+// scale returns the move along d.direction, which is vector j of the basis, that counts as large at x.
+func (d *dense) scale(x []float64, j int) float64 {
+	unit := 1 / d.start.Norm(d.direction)
+	// In projection coordinates, Norm does not see what points off the space.
+	if first := d.basis.vector(j)[0].index; d.isFlat(first) || !linalg.IsFinite(unit) {
+		unit = min(unit, d.units[first])
+	}
+	return max(unit, math.Abs(d.basis.dot(j, x)))
+}
+
+// exactSlope is difference with the rate's derivative.
+func (d *dense) exactSlope(x, fx []float64, at, j int) bool {
+	if d.start.field.plain {
+		clear(d.probe)
+		copy(d.probe[at:], d.direction)
+		d.product(d.near, d.probe)
+		return linalg.Finite(d.near)
+	}
+	step := d.probeSize()
+	if d.m <= maxSecondOrder { // The charts are smooth, so the step that is best for second order is safe.
+		step = min(math.Cbrt(d.start.worstRounding), 1e-2)
+	}
+	return d.difference(d.expanded, x, fx, at, step*d.scale(x[at:], j))
 }
 
 func (d *dense) isFlat(index int) (flat bool) {
@@ -100,13 +123,13 @@ func (d *dense) isFlat(index int) (flat bool) {
 	return flat
 }
 
-// difference sets d.near to the derivative along d.direction in the block that
+// difference sets d.near to the derivative of f along d.direction in the block that
 // starts at the given index, and reports whether it is finite.
-func (d *dense) difference(x, fx []float64, at int, step float64) bool {
+func (d *dense) difference(f func(dst, x []float64), x, fx []float64, at int, step float64) bool {
 	slope := func(dst []float64, step float64) {
 		copy(d.probe, x)
 		add(d.probe[at:at+d.n], x[at:], step, d.direction)
-		d.f(dst, d.probe)
+		f(dst, d.probe)
 		for i, f0 := range fx {
 			dst[i] = (dst[i] - f0) / step
 		}

@@ -32,6 +32,8 @@ type Config struct {
 	Method *rk.Tableau
 	// Rate is the vector field. It counts its own calls and keeps t inside the step.
 	Rate func(dst []float64, t float64, y []float64)
+	// Derive may be nil. It is called once, when a Jacobian is first needed.
+	Derive func() Derivative
 	// Terms cuts dExp⁻¹, as in space.Space's NewChart.
 	Terms int
 	// MidpointBase takes the step's geodesic midpoint as the chart's centre.

@@ -8,8 +8,8 @@ import (
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
-// A krylov solves a system's linear equations by GMRES, with a finite difference
-// for each product by J. It works in the units of system.typicalChanges.
+// A krylov solves a system's linear equations by GMRES, which needs only products
+// by J. It works in the units of system.typicalChanges.
 //
 // If J is a stencil, its incomplete factors precondition from the left, so that
 // the residual stands for the error. One real shift serves for complex ones too:
@@ -19,6 +19,8 @@ type krylov struct {
 	x, fx []float64
 	units []float64
 	step  float64 // of a difference, in those units
+	// exact says that products come from the rate's derivative.
+	exact bool
 
 	stencil *stencil
 	// probed says that the stencil was tried at this x, and fits that it matched J.
@@ -52,29 +54,51 @@ func (k *krylov) linearize(x, fx []float64) {
 		size = max(size, math.Abs(x[i])/unit)
 	}
 	k.step, k.probed = k.probeSize()*size, false
+	k.exact = k.anchor(x, k.probe)
 }
 
-// multiply sets dst to Jv.
+// multiply sets dst to Jv. Once the derivative has proved not to be finite, differences serve for this x.
 func (k *krylov) multiply(dst, v []float64) {
-	size := linalg.MaxAbs(v)
-	if size < 1e-280 {
-		clear(dst)
+	if k.exact = k.exact && k.multiplyExactly(dst, v); k.exact {
 		return
 	}
 	// At the edge of the rate's domain, one side may have no values.
-	for _, step := range [...]float64{k.step / size, -k.step / size} {
-		for i, unit := range k.units {
-			k.probe[i] = k.x[i] + step*unit*v[i]
-		}
-		k.tangent(k.probe)
-		k.f(dst, k.probe)
-		for i, unit := range k.units {
-			dst[i] = (dst[i] - k.fx[i]) / (step * unit)
-		}
-		if linalg.Finite(dst) {
-			return
-		}
+	if !k.difference(k.f, dst, v, k.step) {
+		k.difference(k.f, dst, v, -k.step)
 	}
+}
+
+func (k *krylov) multiplyExactly(dst, v []float64) (finite bool) {
+	if !k.start.field.plain {
+		return k.difference(k.expanded, dst, v, k.step)
+	}
+	for i, unit := range k.units {
+		k.probe[i] = unit * v[i]
+	}
+	k.product(dst, k.probe)
+	for i, unit := range k.units {
+		dst[i] /= unit
+	}
+	return linalg.Finite(dst)
+}
+
+// difference sets dst to the derivative of f along v, by a move whose largest entry is the step.
+func (k *krylov) difference(f func(dst, x []float64), dst, v []float64, step float64) (finite bool) {
+	size := linalg.MaxAbs(v)
+	if size < 1e-280 {
+		clear(dst)
+		return true
+	}
+	step /= size
+	for i, unit := range k.units {
+		k.probe[i] = k.x[i] + step*unit*v[i]
+	}
+	k.tangent(k.probe)
+	f(dst, k.probe)
+	for i, unit := range k.units {
+		dst[i] = (dst[i] - k.fx[i]) / (step * unit)
+	}
+	return linalg.Finite(dst)
 }
 
 // apply sets dst to M⁻¹(shift − J)v.

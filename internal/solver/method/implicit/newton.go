@@ -50,7 +50,7 @@ func (s *solver) newton() error {
 			switch {
 			case fresh && d <= s.noiseLimit(size):
 				s.noise = d
-			case fresh && s.refineDifferences(d):
+			case fresh && s.turnToNextWay(d):
 				continue
 			case fresh:
 				return ErrNoConvergence

@@ -98,7 +98,7 @@ func (r *radau) attempt(next, y []float64) (Trial, error) {
 	}
 	r.start.measureRounding(r.k0)
 	r.attempts++
-	r.fine, r.lastCorrection = false, math.Inf(1)
+	r.way, r.lastCorrection = exactly, math.Inf(1)
 	err, renew := error(nil), !r.linear.reusable() || r.jacobianIsDue(r.h, r.linear.cost())
 	if !renew {
 		err = r.solve()
@@ -106,8 +106,11 @@ func (r *radau) attempt(next, y []float64) (Trial, error) {
 	if renew || unsolved(err) && !r.fresh {
 		err = r.solveFromStart()
 	}
-	if errors.Is(err, ErrNoConvergence) && r.refineDifferences(r.lastCorrection) {
-		err = r.solveFromStart()
+	if errors.Is(err, ErrNoConvergence) && r.turnToNextWay(r.lastCorrection) {
+		// Differences that have not helped must not stand in for the exact Jacobian in a shorter step.
+		if err = r.solveFromStart(); err != nil && r.way == byDifferences {
+			r.linear.discard()
+		}
 	}
 	if errors.Is(err, errTooStiff) {
 		err = r.solveFromStage()

@@ -53,7 +53,7 @@ func newSolver(c Config, start *startBase, sc scheme, blocks int) *solver {
 
 // solve leaves the solution for a step of h from t in s.x.
 func (s *solver) solve(t, h float64, m *memory) error {
-	s.t, s.h, s.memory, s.fine = t, h, m, false
+	s.t, s.h, s.memory, s.way = t, h, m, exactly
 	if s.cancelled() {
 		return ErrCancelled
 	}
@@ -66,6 +66,12 @@ func (s *solver) solve(t, h float64, m *memory) error {
 		s.stiffFor = stiffSteps
 	}
 	err := s.solveStiff()
+	// Where a slope grows without bound, as that of a root does, a secant may lead further than the tangent.
+	if errors.Is(err, ErrNoConvergence) && s.start.field.hasDerivative() {
+		s.h, s.way = h, byDifferences
+		s.linear.discard()
+		err = s.solveStiff()
+	}
 	if errors.Is(err, errKrylov) {
 		return fmt.Errorf("%w: %w", ErrNoConvergence, err)
 	}

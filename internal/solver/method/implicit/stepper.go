@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/cartan/cartan/internal/numeric/linalg"
+	"github.com/cartan/cartan/internal/solver/equation"
 	"github.com/cartan/cartan/internal/solver/method"
 	"github.com/cartan/cartan/internal/solver/method/explicit"
 	"github.com/cartan/cartan/rk"
@@ -57,7 +58,7 @@ func (s *stepper) Start(lane int, units []float64) error {
 	}
 	if s.solver == nil || tolerance != s.tolerance || !slices.Equal(units, s.units) {
 		solver, err := newStageSolver(Config{
-			Space: s.config.Factors.Space(units), Method: s.tableau, Rate: s.rate,
+			Space: s.config.Factors.Space(units), Method: s.tableau, Rate: s.rate, Derive: s.derive,
 			Terms: s.config.Terms, MidpointBase: s.config.MidpointBase, Tolerance: tolerance,
 			Cancelled: func() bool { return !s.sampling && s.config.Cancelled() },
 		})
@@ -95,6 +96,30 @@ func (s *stepper) rate(dst []float64, t float64, y []float64) {
 	if s.notFinite < 0 {
 		s.notFinite = s.config.Factors.NotFinite(dst)
 	}
+}
+
+// derive returns the equation's derivative, in the solver's times. Its calls are no evaluations of the rate.
+func (s *stepper) derive() Derivative {
+	form := func(compile func() equation.Func) pointFunc {
+		if compile == nil {
+			return nil
+		}
+		f := compile()
+		if f == nil {
+			return nil
+		}
+		return func(dst []float64, t float64, y []float64) {
+			if s.fromStart {
+				t += s.T[0]
+			}
+			s.time[0] = s.Clamp(t, 0)
+			f(dst, s.time, y, 0, 1)
+		}
+	}
+	if whole := form(s.config.Jacobian); whole != nil {
+		return Derivative{Jacobian: whole}
+	}
+	return Derivative{Product: form(s.config.Product)}
 }
 
 func (s *stepper) Measure(lo, hi int) {

@@ -17,9 +17,19 @@ type system struct {
 	// An argument has size = blocks·n floats.
 	n, blocks, size int
 	factors         []factor
-	// fine asks for much shorter differences.
-	fine bool
+	// way is how the next Jacobian is found.
+	way way
 }
+
+// A way finds a Jacobian. Each step starts with the first that the equation allows.
+type way int
+
+const (
+	exactly way = iota
+	byDifferences
+	// byFineDifferences takes much shorter ones.
+	byFineDifferences
+)
 
 // A factor is a space.Factor with its place among the coordinates.
 type factor struct {
@@ -55,22 +65,43 @@ func (s *system) norm(x []float64) (longest float64) {
 
 // probeSize is the relative step of a finite difference.
 func (s *system) probeSize() float64 {
-	if s.fine {
+	if s.way == byFineDifferences {
 		return min(1e3*s.start.worstRounding, 1e-2)
 	}
 	return min(4*math.Sqrt(s.start.worstRounding), 1e-2)
 }
 
-// refineDifferences turns to fine differences, and reports that it did, if Newton's method
-// has failed with corrections hardly longer than the usual ones. Those may have reached
-// across a kink of the rate, such as the edge of a stiff contact.
-func (s *system) refineDifferences(correction float64) bool {
-	if s.fine || !(correction < 100*s.probeSize()) {
+// turnToNextWay does so, and reports that it did, if Newton's method has failed with corrections hardly
+// longer than the usual differences. A kink of the rate may be that near, such as the edge of a stiff
+// contact. Differences reach across it, and the other two ways do not.
+func (s *system) turnToNextWay(correction float64) bool {
+	if s.way == byFineDifferences || !(correction < 100*s.probeSize()) {
 		return false
 	}
-	s.fine = true
+	if s.isExact() {
+		s.way = byDifferences
+	} else {
+		s.way = byFineDifferences
+	}
 	return true
 }
+
+// isExact reports whether the next Jacobian comes from the rate's derivative.
+func (s *system) isExact() bool { return s.way == exactly && s.start.field.hasDerivative() }
+
+// anchor readies expanded and product for the Jacobian at x, and reports whether that is exact. It overwrites work.
+func (s *system) anchor(x, work []float64) bool {
+	if s.isExact() {
+		s.start.field.in(anchoring, s.f, work, x)
+	}
+	return s.isExact()
+}
+
+// expanded is f with the rate's expansion to first order in place of the rate.
+func (s *system) expanded(dst, x []float64) { s.start.field.in(expanding, s.f, dst, x) }
+
+// product sets dst to Jv in plain coordinates.
+func (s *system) product(dst, v []float64) { s.start.field.in(multiplying, s.f, dst, v) }
 
 // typicalChanges sets each of n units to the change in that coordinate which counts as
 // large. Normal coordinates are lengths already. Flat ones take the size of the
