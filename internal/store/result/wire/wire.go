@@ -41,6 +41,9 @@ func Canonical(x []float64) []byte {
 // AppendCount appends a number that is not negative.
 func AppendCount[T int | int64](b []byte, n T) []byte { return binary.AppendUvarint(b, uint64(n)) }
 
+// AppendSigned appends any whole number.
+func AppendSigned(b []byte, n int64) []byte { return binary.AppendVarint(b, n) }
+
 // AppendFloat appends all the bits of x, or those of the canonical NaN.
 func AppendFloat(b []byte, x float64) []byte {
 	return binary.LittleEndian.AppendUint64(b, math.Float64bits(canonical(x)))
@@ -101,6 +104,17 @@ func (d *Decoder) Count(most int) int {
 
 // Int64 reads any number that is not negative.
 func (d *Decoder) Int64() int64 { return int64(d.Count(math.MaxInt)) }
+
+// Signed reads any whole number.
+func (d *Decoder) Signed() int64 {
+	x, n := binary.Varint(d.rest)
+	if n <= 0 {
+		d.Fail()
+		return 0
+	}
+	d.rest = d.rest[n:]
+	return x
+}
 
 // Length reads the length of a list whose entries take at least size bytes.
 func (d *Decoder) Length(size int) int { return d.Count((len(d.rest) - 1) / size) }
