@@ -13,7 +13,9 @@ import (
 	"strings"
 
 	"github.com/cartan/cartan/internal/file/format/array"
+	"github.com/cartan/cartan/internal/file/format/mtx"
 	"github.com/cartan/cartan/internal/file/format/npy"
+	"github.com/cartan/cartan/internal/file/format/npz"
 	"github.com/cartan/cartan/internal/file/format/ovf"
 	"github.com/cartan/cartan/internal/file/format/table"
 	"github.com/cartan/cartan/internal/file/format/text"
@@ -27,11 +29,11 @@ type (
 	Error = array.Error
 )
 
-// MaxBytes is the size limit of a .npy or OVF file. A table's is table.MaxBytes.
+// MaxBytes is the size limit of a file, packed or unpacked. A table's is table.MaxBytes.
 const MaxBytes = 2 << 30
 
-// File reads a text table, a .npy file or an OVF file, whichever the content
-// is. Its error is an *Error. That and each notice start with the path.
+// File reads a text table, a .npy file, a sparse matrix or an OVF file, whichever the content
+// is, gzipped or not. Its error is an *Error. That and each notice start with the path.
 func File(path string) (*Array, error) {
 	a, err := read(path)
 	if err != nil {
@@ -69,20 +71,54 @@ func read(path string) (*Array, error) {
 	}
 	defer func() { _ = f.Close() }()
 
-	head := make([]byte, min(info.Size(), 1024))
-	if _, err := io.ReadFull(f, head); err != nil {
-		return nil, err
+	stored := content{
+		open: func() (io.Reader, error) { return io.NewSectionReader(f, 0, info.Size()), nil },
+		size: func(int64) (int64, error) { return info.Size(), nil },
 	}
-	parse, limit, err := chooseFormat(head, strings.ToLower(filepath.Ext(path)))
+	name := strings.ToLower(path)
+	if head, err := stored.first(2); err == nil && isGzip(head) {
+		return unzipped(stored).parse(filepath.Ext(strings.TrimSuffix(name, ".gz")))
+	}
+	return stored.parse(filepath.Ext(name))
+}
+
+// A content is what a file holds. It can be read more than once.
+type content struct {
+	open func() (io.Reader, error)
+	// size counts its bytes, but need not go far past a limit.
+	size func(limit int64) (int64, error)
+}
+
+// first returns the first n bytes, or all if they are fewer.
+func (c content) first(n int64) ([]byte, error) {
+	r, err := c.open()
 	if err != nil {
 		return nil, err
 	}
-	if info.Size() > limit {
+	raw := bytes.NewBuffer(make([]byte, 0, n+bytes.MinRead))
+	_, err = raw.ReadFrom(io.LimitReader(r, n))
+	return raw.Bytes(), err
+}
+
+func (c content) parse(extension string) (*Array, error) {
+	head, err := c.first(1024)
+	if err != nil {
+		return nil, err
+	}
+	parse, limit, err := chooseFormat(head, extension)
+	if err != nil {
+		return nil, err
+	}
+	size, err := c.size(limit)
+	if err != nil {
+		return nil, err
+	}
+	if size > limit {
 		return nil, &Error{Message: fmt.Sprintf("the file is larger than the limit of %d MiB for its format", limit>>20),
 			Remedy: "Save fewer numbers, or save a table as .npy."}
 	}
-	raw := make([]byte, info.Size())
-	if _, err := io.ReadFull(f, raw[copy(raw, head):]); err != nil {
+	raw, err := c.first(size)
+	if err != nil {
 		return nil, err
 	}
 	return parse(raw)
@@ -103,9 +139,8 @@ func missing(path string) error {
 
 // foreignFormats are recognised only to say how to convert them.
 var foreignFormats = []struct{ start, name, remedy string }{
-	{"PK\x03\x04", "a zip archive, such as .npz or .xlsx", "Save one array with numpy.save, or the sheet as CSV."},
 	{"\xd0\xcf\x11\xe0", "an Excel workbook", "Save the sheet as CSV."},
-	{"\x1f\x8b", "compressed with gzip", "Unpack it first."},
+	{"\x1f\x8b", "gzipped twice", "Unpack it once."},
 	{"MATLAB 5.0 MAT", "a MAT-file", "Save the matrix with writematrix."},
 	{"MATLAB 7.3 MAT", "a MAT-file", "Save the matrix with writematrix."},
 	{"\x89HDF", "an HDF5 file", "Save the array with numpy.save."},
@@ -118,13 +153,17 @@ type parser func(raw []byte) (*Array, error)
 func chooseFormat(head []byte, extension string) (parse parser, limit int64, err error) {
 	for _, f := range foreignFormats {
 		if bytes.HasPrefix(head, []byte(f.start)) {
-			return nil, 0, &Error{Message: "this is " + f.name + ", and only tables, .npy and OVF files can be loaded", Remedy: f.remedy}
+			return nil, 0, &Error{Message: "this is " + f.name + ", and only tables, .npy files, sparse matrices and OVF files can be loaded", Remedy: f.remedy}
 		}
 	}
 	decodedHead, _ := text.Decode(head) // empty if it is binary
 	switch {
 	case npy.Detect(head):
 		return npy.Read, MaxBytes, nil
+	case npz.Detect(head):
+		return func(raw []byte) (*Array, error) { return npz.Read(raw, MaxBytes) }, MaxBytes, nil
+	case mtx.Detect(decodedHead):
+		return decoded(mtx.Read), MaxBytes, nil
 	case ovf.Detect(head) && bytes.Contains(head, []byte("\n")):
 		return ovf.Read, MaxBytes, nil
 	case ovf.Detect([]byte(decodedHead)):

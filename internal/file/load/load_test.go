@@ -1,7 +1,9 @@
 package load
 
 import (
+	"compress/gzip"
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -25,6 +27,14 @@ func utf16(ascii string) string {
 	return "\xff\xfe" + strings.Join(strings.Split(ascii, ""), "\x00") + "\x00"
 }
 
+func gzipped(content string) string {
+	var packed strings.Builder
+	w := gzip.NewWriter(&packed)
+	_, _ = io.WriteString(w, content)
+	_ = w.Close()
+	return packed.String()
+}
+
 func TestContentDecidesTheFormat(t *testing.T) {
 	const field = "# OOMMF OVF 2.0\n# xnodes: 2\n# ynodes: 1\n# znodes: 1\n# valuedim: 1\n# Begin: Data Text\n1\n-2\n# End: Data Text\n"
 	for name, content := range map[string]string{
@@ -33,6 +43,9 @@ func TestContentDecidesTheFormat(t *testing.T) {
 		"pasted":       "\ufeff1\u00a0−2",
 		"savetxt.npy":  "1 -2\n",
 		"array.dat":    string(npy.Header("|i1", []int{2})) + "\x01\xfe",
+		"joined.gz":    gzipped("1\n") + gzipped("-2\n"),
+		"field.ovf.gz": gzipped(field),
+		"matrix.txt":   utf16("%%MatrixMarket matrix array real general\r\n1 2\r\n1\r\n-2"),
 		"field.txt":    field,
 		"notepad.omf":  utf16(field),
 		"old-mac.OVF":  strings.ReplaceAll(field, "\n", "\r"),
@@ -59,15 +72,17 @@ func TestFaults(t *testing.T) {
 		t.Fatal(err)
 	}
 	for says, path := range map[string]string{
-		"ragged.csv:3: ":        write(t, "ragged.csv", "1,2\r\n3,4\r\n5\r\n"),
-		"Did you mean gyro.csv": strings.Replace(write(t, "gyro.csv", "1"), "gyro.csv", "Gyro.cvs", 1),
-		"folder":                t.TempDir(),
-		"no row of numbers":     write(t, "empty.csv", ""),
-		"sheet as CSV":          write(t, "book.xlsx", "PK\x03\x04"),
-		"binary data":           write(t, "raw.bin", "\x00\x00\x00\x00\x01"),
-		".npy file is damaged":  write(t, "raw.npy", "\x00\x00\x00\x00\x01"),
-		"OVF file starts":       write(t, "m.omf", "1 2 3"),
-		"limit of 256 MiB":      huge,
+		"ragged.csv:3: ":          write(t, "ragged.csv", "1,2\r\n3,4\r\n5\r\n"),
+		"Did you mean gyro.csv":   strings.Replace(write(t, "gyro.csv", "1"), "gyro.csv", "Gyro.cvs", 1),
+		"folder":                  t.TempDir(),
+		"no row of numbers":       write(t, "empty.csv", ""),
+		"sheet as CSV":            write(t, "book.xlsx", "PK\x03\x04"),
+		"binary data":             write(t, "raw.bin", "\x00\x00\x00\x00\x01"),
+		".npy file is damaged":    write(t, "raw.npy", "\x00\x00\x00\x00\x01"),
+		"OVF file starts":         write(t, "m.omf", "1 2 3"),
+		"gzipped file is damaged": write(t, "cut.gz", gzipped(strings.Repeat("1\n", 9000))[:40]),
+		"larger than the limit":   write(t, "bomb.gz", strings.Repeat(gzipped(strings.Repeat("1\n", 1<<19)), 257)),
+		"limit of 256 MiB":        huge,
 	} {
 		_, err := File(path)
 		var e *Error

@@ -45,6 +45,10 @@ func loadFile(g *Context, c call) *node {
 	} else if err != nil {
 		g.At.Fail("Check the file.", "%v", err)
 	}
+	if array.Places != nil {
+		g.Reserve(&g.ConstantFloats, shape{Dims: array.Shape, Complex: array.Complex}.Floats())
+		array = array.Dense()
+	}
 	if g.Reserve(&g.ConstantFloats, len(array.Data)); array.Mesh != nil {
 		g.loaded[written] = field(g, written, array)
 	} else {

@@ -16,6 +16,7 @@ type Array struct {
 	Shape   []int     // empty for a single number
 	Data    []float64 // last axis fastest; a complex entry is its real and then its imaginary part
 	Complex bool
+	Places  *Places  // of a sparse matrix, whose Data has only the entries at these
 	Mesh    *Mesh    // of an OVF file, whose Shape is nx, ny, nz and, if there are several, the components
 	Notices []string // what the user should know about how the file was read
 }

@@ -19,6 +19,9 @@ const (
 	maxAxes   = 64
 )
 
+// Empty is the message of the error for an array without entries.
+const Empty = "the array is empty"
+
 // Detect reports whether a file that starts with head is a .npy file.
 func Detect(head []byte) bool { return bytes.HasPrefix(head, []byte(magic)) }
 
@@ -37,7 +40,7 @@ func Read(raw []byte) (*array.Array, error) {
 		return nil, err
 	}
 	if count == 0 {
-		return nil, &array.Error{Message: "the array is empty", Remedy: "Save one that holds numbers."}
+		return nil, &array.Error{Message: Empty, Remedy: "Save one that holds numbers."}
 	}
 	size := count * h.parts * h.size
 	if len(body) < size {
@@ -49,6 +52,12 @@ func Read(raw []byte) (*array.Array, error) {
 		a.Notices = append(a.Notices, fmt.Sprintf("only the first array was read, and %d more bytes follow it", len(body)-size))
 	}
 	return a, nil
+}
+
+// ReadWord returns the ASCII word in a .npy file that holds one string, as bytes or as Unicode.
+func ReadWord(raw []byte) (string, error) {
+	_, body, err := splitHeader(raw)
+	return strings.ReplaceAll(string(body), "\x00", ""), err
 }
 
 func damaged(how string) error {
