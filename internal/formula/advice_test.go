@@ -58,7 +58,7 @@ func TestSubstitutesWork(t *testing.T) {
 		assertClose(t, name, atStart(s, advice[1]), atStart(s, want), 1e-14)
 	}
 	assertClose(t, "the first qubit", atStart(s, "rho[:n, :n] + rho[n:, n:]"), atStart(s, "4 * B + 0j"), 0)
-	for _, name := range []string{"sort", "mode", "cond", "rank", "fft2", "erfi"} {
+	for _, name := range []string{"sort", "mode", "cond", "rank", "fftn", "erfi"} {
 		if _, err := s.Compile(parsed(name + "(x)")); strings.Contains(err.Error(), "Did you mean") {
 			t.Errorf("%s is taken for a typing mistake: %v", name, err)
 		}

@@ -88,7 +88,7 @@ func TestMistakes(t *testing.T) {
 		"¶orth(R)":                         "orthonormal",
 		"¶roll(A, 1)":                      "axis",
 		"¶roll(A, 1, 2)":                   "no axis 2",
-		"¶fft(A)":                          "vector",
+		"¶fft2(v)":                         "matrix",
 		"¶[A, v]":                          "hstack",
 		"¶[v, y]":                          "row 2 … 2 entries",
 		"2 * ¶[A]":                         "vstack",

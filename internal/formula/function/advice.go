@@ -44,7 +44,7 @@ const (
 
 // absent lists well-known functions that cannot be written with those here, and so are no typing mistakes.
 var absent = strings.Fields(`sort argsort argmin argmax median mode cond rank matrix_rank svd svdvals chol cholesky qr lu schur
-	fft2 ifft2 fftn ifftn irfft rfftfreq erfi erfinv erfcinv expi expn expint sinint cosint gamma gammaln besselj randperm
+	fftn ifftn irfft rfftfreq erfi erfinv erfcinv expi expn expint sinint cosint gamma gammaln besselj randperm
 	gradient div curl conv convolve cov interp2 interpn polar cumtrapz fmin fmax nansum nanmean nanmin nanmax normcdf normpdf`)
 
 // RefuseUnknown refuses a call of a function that does not exist, and says what may have been meant.

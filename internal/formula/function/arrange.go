@@ -110,12 +110,6 @@ func roll(g *Context, args ...*node) *node {
 		func(d *node) *node { return roll(g, d, negation(g, count), g.Number(float64(axis))) }))
 }
 
-func rollByHalf(name string, direction int) Function {
-	return ofOne(name+"(v)", func(g *Context, v *node) *node {
-		return roll(g, v, g.Number(float64(direction*(g.needVector(name, v)/2))))
-	})
-}
-
 // diagonalOffset returns how far above the main diagonal the optional k lies.
 func diagonalOffset(g *Context, what string, k *node) int {
 	return g.integer("the diagonal of "+what, cmp.Or(k, g.Number(0)))

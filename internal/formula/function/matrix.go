@@ -6,8 +6,6 @@ import (
 	"github.com/cartan/cartan/internal/formula/flow"
 	"github.com/cartan/cartan/internal/formula/scalar"
 	"github.com/cartan/cartan/internal/formula/typed"
-	"github.com/cartan/cartan/internal/kernel"
-	"github.com/cartan/cartan/internal/numeric/fft"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
@@ -203,24 +201,4 @@ func solution[T linalg.Scalar](n, _ int) flow.Routine {
 		lu.Solve(x, linalg.View[T](in[1]), len(x)/n)
 		return err
 	}
-}
-
-// fourier is fft or ifft.
-func fourier(name string, transform func(*fft.Plan, []complex128)) Function {
-	return ofOne(name+"(a)", func(g *Context, v *node) *node {
-		n := g.needVector(name, v)
-		return g.Invoke(flow.Call{Name: name, Start: func(int) flow.Routine {
-			plan := fft.New(n)
-			return func(out []float64, in [][]float64, _ int) error {
-				if len(in[0]) == len(out) {
-					copy(out, in[0])
-				} else {
-					clear(out)
-					kernel.Scatter(out, in[0], 2)
-				}
-				transform(plan, linalg.View[complex128](out))
-				return nil
-			}
-		}}, v.WithComplex(true), v)
-	})
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/cartan/cartan/internal/formula/lower"
 	"github.com/cartan/cartan/internal/formula/scalar"
 	"github.com/cartan/cartan/internal/formula/syntax"
-	"github.com/cartan/cartan/internal/numeric/fft"
 )
 
 // table lists every function that formulas can call. The formulas in it are rules for derivatives, as rule.go explains.
@@ -80,8 +79,10 @@ var table = map[string]Function{
 	"ifftshift": rollByHalf("ifftshift", -1),
 	"hat":       ofOne("hat(v)", hat),
 	"roll":      ofSome("roll(a, k) or roll(A, k, axis)", 2, 3, roll).named("_ shift axis"),
-	"fft":       fourier("fft", (*fft.Plan).Forward).linear("fft(d)", "len(d) * ifft(d)"),
-	"ifft":      fourier("ifft", (*fft.Plan).Inverse).linear("ifft(d)", "fft(d) / len(d)"),
+	"fft":       fourier("fft", false),
+	"ifft":      fourier("ifft", true),
+	"fft2":      fourier2("fft2", false),
+	"ifft2":     fourier2("ifft2", true),
 	"fftfreq":   ofSome("fftfreq(n, spacing)", 1, 2, fftfreq).named("n d").slope("-f / a"),
 
 	"trace":        ofOne("trace(A)", trace),
