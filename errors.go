@@ -35,6 +35,8 @@ var (
 	ErrBadJump = outcome.ErrBadJump
 	// ErrEventsPileUp is a series of jumps that closes in on one time.
 	ErrEventsPileUp = outcome.ErrEventsPileUp
+	// ErrBadHazard is a hazard that is negative, or varies too quickly to be integrated.
+	ErrBadHazard = outcome.ErrBadHazard
 )
 
 // An Error says when and why a run did not reach its end. Its message names a

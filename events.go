@@ -9,10 +9,12 @@ import (
 	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/drive"
 	"github.com/cartan/cartan/internal/solver/drive/events"
+	"github.com/cartan/cartan/internal/solver/drive/events/hazard"
+	"github.com/cartan/cartan/internal/solver/equation"
 )
 
-// An Event happens where a function of the solution crosses zero, or at given times.
-// It has exactly one of When, Every and At.
+// An Event happens where a function of the solution crosses zero, at given times, or at random.
+// It has exactly one of When, Every, At and Hazard.
 //
 // Times that differ only by rounding are one moment. At one moment events act in the
 // order of their list, each on the result of the one before, and a row there shows
@@ -43,6 +45,10 @@ type Event struct {
 	StopIf func(k int, t float64, y []float64) bool
 	// Unrecorded leaves the occurrences out of [Solution.Events].
 	Unrecorded bool
+
+	// Hazard is the rate, not negative, at which the event happens at random. Its random numbers
+	// depend on [Options.Seed], the run, and Name, or without a name on its place in the list.
+	Hazard func(t float64, y []float64) float64
 }
 
 // A Direction picks crossings by the change of sign, in the order of the run.
@@ -69,6 +75,8 @@ type MemberEvent struct {
 	Update     func(dst []float64, member, k int, t float64, y []float64)
 	StopIf     func(member, k int, t float64, y []float64) bool
 	Unrecorded bool
+
+	Hazard func(member int, t float64, y []float64) float64
 }
 
 // ofOnlyMember returns the event as that of an ensemble.
@@ -76,6 +84,9 @@ func (e Event) ofOnlyMember() MemberEvent {
 	m := MemberEvent{Name: e.Name, Direction: e.Direction, Stop: e.Stop, Every: e.Every, Unrecorded: e.Unrecorded}
 	if e.When != nil {
 		m.When = func(_ int, t float64, y []float64) float64 { return e.When(t, y) }
+	}
+	if e.Hazard != nil {
+		m.Hazard = func(_ int, t float64, y []float64) float64 { return e.Hazard(t, y) }
 	}
 	if e.Jump != nil {
 		m.Jump = func(dst []float64, _ int, t float64, y []float64) { e.Jump(dst, t, y) }
@@ -96,21 +107,23 @@ func (e Event) ofOnlyMember() MemberEvent {
 func addEvents(job *drive.Job, list []MemberEvent) error {
 	for i, e := range list {
 		name, triggers := cmp.Or(e.Name, fmt.Sprint("number ", i)), 0
-		for _, given := range []bool{e.When != nil, e.Every != 0, e.At != nil} {
+		for _, given := range []bool{e.When != nil, e.Every != 0, e.At != nil, e.Hazard != nil} {
 			if given {
 				triggers++
 			}
 		}
 		switch {
 		case triggers == 0:
-			return badArgument(job.Span[0], fmt.Sprintf("the event %s has no When. Give the function whose zero it is, or its times as Every or At.", name))
+			return badArgument(job.Span[0], fmt.Sprintf("the event %s has no When. Give the function whose zero it is, its times as Every or At, or its Hazard.", name))
 		case triggers > 1:
-			return badArgument(job.Span[0], fmt.Sprintf("the event %s has more than one of When, Every and At. Keep one, or make two events.", name))
+			return badArgument(job.Span[0], fmt.Sprintf("the event %s has more than one of When, Every, At and Hazard. Keep one, or make two events.", name))
 		case e.When == nil && e.Direction != Any:
 			return badArgument(job.Span[0], fmt.Sprintf("the event %s has a Direction, which belongs to When. Leave it out.", name))
+		case e.Hazard != nil && slices.ContainsFunc(job.Events, func(other events.Event) bool { return other.Random && other.Name == name }):
+			return badArgument(job.Span[0], fmt.Sprintf("two events with a Hazard are named %s, and would share their random numbers. Rename one.", name))
 		}
 		event := events.Event{
-			Name: name, Timed: e.When == nil, Direction: int(e.Direction), Stop: e.Stop, StopsIf: e.StopIf != nil,
+			Name: name, Timed: e.When == nil && e.Hazard == nil, Random: e.Hazard != nil, Direction: int(e.Direction), Stop: e.Stop, StopsIf: e.StopIf != nil,
 			Counted: e.Update != nil || e.StopIf != nil, Unrecorded: e.Unrecorded,
 		}
 		for state := 0; state < len(job.States) && (e.Jump != nil || e.Update != nil); state++ {
@@ -135,7 +148,15 @@ func newEventCalls(l *lanes, list []MemberEvent) *eventCalls {
 
 func (c *eventCalls) functions() events.Functions {
 	count := func(event, lane int, number float64) { c.numbers[event*len(c.members)+lane] = int(number) }
-	return events.Functions{When: c.when, Count: count, Jump: c.jump, Stops: c.stops}
+	var whens, hazards []memberFunction
+	for _, e := range c.list {
+		if e.When != nil {
+			whens = append(whens, e.When)
+		} else if e.Hazard != nil {
+			hazards = append(hazards, e.Hazard)
+		}
+	}
+	return events.Functions{When: c.inLanes(whens), Hazards: hazard.Functions{Rates: c.inLanes(hazards)}, Count: count, Jump: c.jump, Stops: c.stops}
 }
 
 // schedule gives a member its times.
@@ -147,16 +168,19 @@ func (c *eventCalls) schedule(member int, m *drive.Member) {
 	}
 }
 
-func (c *eventCalls) when(dst, t, y []float64, lo, hi int) {
-	for l := lo; l < hi; l++ {
-		point, at := c.take(y, l), l
-		finite := linalg.Finite(point)
-		for i := range c.list {
-			if when := c.list[i].When; when != nil {
+type memberFunction = func(member int, t float64, y []float64) float64
+
+// inLanes returns the function that writes a row for each of some functions. They never see a state that is not finite.
+func (c *eventCalls) inLanes(functions []memberFunction) equation.Func {
+	return func(dst, t, y []float64, lo, hi int) {
+		for l := lo; l < hi; l++ {
+			point := c.take(y, l)
+			finite := linalg.Finite(point)
+			for i, f := range functions {
+				at := i*len(c.members) + l
 				if dst[at] = math.NaN(); finite {
-					dst[at] = when(c.members[l], t[l], point)
+					dst[at] = f(c.members[l], t[l], point)
 				}
-				at += len(c.members)
 			}
 		}
 	}

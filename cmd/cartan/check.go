@@ -114,7 +114,7 @@ func describeSolver(s spec.Solver, job *drive.Job) string {
 }
 
 func describeEvent(e spec.Event) string {
-	text := e.Name + given(", every ", e.Every)
+	text := e.Name + given(", every ", e.Every) + given(", at random with hazard ", e.Hazard)
 	if e.When != nil {
 		text += ", on crossings " + [...]string{"downward", "either way", "upward"}[e.Direction+1]
 	} else if e.Times != nil {

@@ -4,7 +4,7 @@
 //  2. Constant, for the span, the grid's counts and the lists of a sweep.
 //  3. SetGrid, SetStart, SetRoom, SetParameter and SetNoises.
 //  4. Settle, which gives each state its shape and its place.
-//  5. Rates, Initial, Compile, AtStart, Jump, Involution, Lookahead and Screen.
+//  5. Rates, Initial, Compile, AtStart, Jump, Involution, Lookahead, Screen and Ranges.
 //
 // A Scope is for one goroutine. Its programs are shared: each goroutine binds them to a Machine of its own. Every
 // error is an *Error.
@@ -194,12 +194,23 @@ func (s *Scope) Lookahead(watched ...*Expr) (_ *Program, err error) {
 // Screen compiles the two programs that [bounds.Screen] describes, for formulas of one real number each. Both are nil
 // if the formulas can hide no crossing.
 func (s *Scope) Screen(nodes []float64, watched ...*Expr) (samples, verdicts *Program, err error) {
+	return s.sampled(bounds.Screen, nodes, watched)
+}
+
+// Ranges is Screen for the two programs of [bounds.Ranges].
+func (s *Scope) Ranges(nodes []float64, integrated ...*Expr) (samples, ranges *Program, err error) {
+	return s.sampled(bounds.Ranges, nodes, integrated)
+}
+
+func (s *Scope) sampled(
+	build func(lower.Builder, []*lower.Value, []float64) (first, second *flow.Buffer), nodes []float64, watched []*Expr,
+) (samples, verdicts *Program, err error) {
 	defer fault.Catch(&err)
 	formulas := make([]*typed.Node, len(watched))
 	for i, e := range watched {
 		formulas[i] = s.Check(e)
 	}
-	if first, second := bounds.Screen(s.Graph.Builder(), s.Graph.LowerAll(formulas), nodes); first != nil {
+	if first, second := build(s.Graph.Builder(), s.Graph.LowerAll(formulas), nodes); first != nil {
 		samples, verdicts = s.explained(plan.New(s.Graph.Graph.Graph, first, false), formulas), plan.New(s.Graph.Graph.Graph, second, false)
 	}
 	return samples, verdicts, nil

@@ -10,6 +10,7 @@ import (
 	"github.com/cartan/cartan/internal/solver/drive"
 	"github.com/cartan/cartan/internal/solver/drive/events"
 	"github.com/cartan/cartan/internal/solver/drive/events/crossing"
+	"github.com/cartan/cartan/internal/solver/drive/events/hazard"
 )
 
 // An event holds the compiled formulas of an [event.NAME] table. Those that it lacks are nil.
@@ -25,7 +26,7 @@ type event struct {
 }
 
 func (b *builder) compileEvents() (err error) {
-	var whens []*formula.Expr
+	var whens, hazards []*formula.Expr
 	stateIndex := map[string]int{}
 	for i, s := range b.States {
 		stateIndex[s.Name] = i
@@ -34,7 +35,8 @@ func (b *builder) compileEvents() (err error) {
 	for _, e := range b.File.Events {
 		compiled := event{counter: counters}
 		described := events.Event{
-			Name: e.Name, Timed: e.When == nil, Direction: e.Direction, Stop: e.Stop, StopsIf: e.StopIf != nil, Counted: e.Counter != nil, Unrecorded: !e.Record,
+			Name: e.Name, Timed: e.When == nil && e.Hazard == nil, Random: e.Hazard != nil, Direction: e.Direction,
+			Stop: e.Stop, StopsIf: e.StopIf != nil, Counted: e.Counter != nil, Unrecorded: !e.Record,
 		}
 		if e.Counter != nil {
 			counters++
@@ -49,6 +51,13 @@ func (b *builder) compileEvents() (err error) {
 			}
 			whens = append(whens, when)
 		}
+		if e.Hazard != nil {
+			rate, err := b.scalar(e.Hazard, "the event "+e.Name+"'s hazard")
+			if err != nil {
+				return err
+			}
+			hazards = append(hazards, rate)
+		}
 		if e.Stop && len(e.Set) > 0 {
 			b.notice(e.Set[0].At, `set has no effect, since the event stops the run. To stop after the set, write stop = "1 > 0".`)
 		}
@@ -60,20 +69,33 @@ func (b *builder) compileEvents() (err error) {
 		}
 		b.programs.events, b.job.Events = append(b.programs.events, compiled), append(b.job.Events, described)
 	}
-	if whens != nil {
-		if err := b.compileWhens(whens); err != nil {
-			return err
-		}
+	if err := cmp.Or(b.compileWhens(whens), b.compileHazards(hazards)); err != nil {
+		return err
 	}
-	b.programs.lookahead, err = b.scope.Lookahead(whens...)
+	b.programs.lookahead, err = b.scope.Lookahead(append(whens, hazards...)...)
 	return err
 }
 
 // compileWhens compiles the functions of events, with their screen if they can hide a crossing.
 func (b *builder) compileWhens(whens []*formula.Expr) (err error) {
+	if whens == nil {
+		return nil
+	}
 	p := &b.programs
 	if p.when, p.screen, err = b.scope.Screen(crossing.AllNodes(), whens...); err == nil && p.when == nil {
 		p.when, err = b.scope.Compile(whens...)
+	}
+	return err
+}
+
+// compileHazards compiles the rates of random events, with their ranges if they can hide a peak.
+func (b *builder) compileHazards(hazards []*formula.Expr) (err error) {
+	if hazards == nil {
+		return nil
+	}
+	p := &b.programs
+	if p.hazards, p.ranges, err = b.scope.Ranges(crossing.AllNodes(), hazards...); err == nil && p.hazards == nil {
+		p.hazards, err = b.scope.Compile(hazards...)
 	}
 	return err
 }
@@ -168,8 +190,12 @@ func (m *Model) bindEvents(machine *formula.Machine, parameters [][]float64) eve
 	if m.programs.screen != nil {
 		sampled = m.programs.when.Size
 	}
+	hazards := hazard.Functions{Rates: bind(machine, m.programs.hazards), Ranges: bind(machine, m.programs.ranges)}
+	if hazards.Ranges != nil {
+		hazards.Sampled = m.programs.hazards.Size
+	}
 	return events.Functions{
-		When: bind(machine, m.programs.when), Screen: bind(machine, m.programs.screen), Sampled: sampled,
+		When: bind(machine, m.programs.when), Screen: bind(machine, m.programs.screen), Sampled: sampled, Hazards: hazards,
 		Count: func(event, lane int, number float64) {
 			machine.Count(lane, len(parameters[lane])-m.counters+list[event].counter, number)
 		},

@@ -15,6 +15,7 @@ type programs struct {
 	initial, settings, zero       *formula.Program
 	rates, saved, conserved, when *formula.Program
 	lookahead, screen             *formula.Program
+	hazards, ranges               *formula.Program
 	events                        []event
 	jacobian, product             formula.Lazy
 	// bounded says that the rates can have no pole.
@@ -23,7 +24,7 @@ type programs struct {
 
 // wide reports whether all that runs during a step can run in lanes.
 func (p *programs) wide() bool {
-	running := []*formula.Program{p.rates, p.saved, p.conserved, p.when, p.screen, p.lookahead}
+	running := []*formula.Program{p.rates, p.saved, p.conserved, p.when, p.screen, p.hazards, p.ranges, p.lookahead}
 	for _, e := range p.events {
 		running = append(running, e.set, e.stop)
 	}
@@ -67,7 +68,7 @@ func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int))
 			Combined: machine.Combined(p.rates), Horizon: machine.Horizon(p.lookahead),
 			Jacobian: bindLazily(machine, p.jacobian), Product: bindLazily(machine, p.product),
 			Explain: func(t float64, y []float64, lane int) string {
-				return cmp.Or(machine.Explain(p.rates, t, y, lane), machine.Explain(p.when, t, y, lane))
+				return cmp.Or(machine.Explain(p.rates, t, y, lane), machine.Explain(p.when, t, y, lane), machine.Explain(p.hazards, t, y, lane))
 			},
 		},
 		Saved: bind(machine, p.saved), Conserved: bind(machine, p.conserved),
@@ -145,7 +146,7 @@ func (m *Model) Blame(err error) error {
 	switch {
 	case f.Event >= 0:
 		e := m.File.Events[f.Event]
-		at = cmp.Or(e.When, e.Every, e.Times).At
+		at = cmp.Or(e.When, e.Every, e.Times, e.Hazard).At
 	case errors.Is(f, outcome.ErrBadSetting):
 		at = m.File.Solver.Key(f.Key)
 	case f.State >= 0 && errors.Is(f, outcome.ErrBadStart):

@@ -6,14 +6,14 @@ import (
 )
 
 // triggers are the keys that say when an event happens. It has exactly one.
-var triggers = []string{"when", "every", "at"}
+var triggers = []string{"when", "every", "at", "hazard"}
 
 // event reads one of the events.
 func (d *decoder) event(e *Entry, events *Value) Event {
 	table, place := e.Value, "the event "+e.Key
 	event := Event{
 		Name: e.Key, At: e.At,
-		When: table.get("when"), Every: table.get("every"), Times: table.get("at"),
+		When: table.get("when"), Every: table.get("every"), Times: table.get("at"), Hazard: table.get("hazard"),
 		Direction: d.direction(table.get("direction")),
 		Counter:   table.get("counter"),
 		Record:    table.get("record") == nil || d.flag(table.get("record"), "record"),
@@ -25,12 +25,12 @@ func (d *decoder) event(e *Entry, events *Value) Event {
 	case len(given) == 0 && e.At.Text != events.At.Text:
 		// A setting made this event, and most likely meant one of the file's.
 		others := slices.DeleteFunc(events.keys(), func(name string) bool { return name == e.Key })
-		d.fail(e.At, "there is no event "+e.Key, Hint(e.Key, others, "events")+" A new one needs when, every or at.")
+		d.fail(e.At, "there is no event "+e.Key, Hint(e.Key, others, "events")+" A new one needs when, every, at or hazard.")
 	case len(given) == 0:
-		d.fail(e.At, place+" has no when, every or at",
-			`Add when = "x - 1" to act where a formula crosses zero, every = 0.1 for a clock, or at = [1, 2] for given times.`)
+		d.fail(e.At, place+" has no when, every, at or hazard",
+			`Add when = "x - 1" to act where a formula crosses zero, every = 0.1 for a clock, at = [1, 2] for given times, or hazard = 0.5 to act at random.`)
 	case len(given) > 1:
-		remedy := "Keep one of when, every and at, or make two events."
+		remedy := "Keep one of when, every, at and hazard, or make two events."
 		if given[1].At.Text != e.At.Text {
 			remedy = fmt.Sprintf("Remove the first with --set event.%s.%s=", e.Key, given[0].Key)
 		} else if event.Every != nil {

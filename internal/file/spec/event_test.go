@@ -54,7 +54,7 @@ func TestEventMistakes(t *testing.T) {
 		line int
 		says string
 	}{
-		{"stop = true", 15, "no when, every or at"},
+		{"stop = true", 15, "no when, every, at or hazard"},
 		{"when = 'x'\nevery = 1", 17, "both when and every"},
 		{"at = [1]\ndirection = 'any'", 17, "direction belongs to when"},
 		{"times = [1]", 16, "Did you mean at?"},

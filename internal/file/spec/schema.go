@@ -35,7 +35,7 @@ var (
 		"method", "tolerance", "step", "max_step", "max_steps", "coordinates", "series", "base", "seed"},
 		tables: map[string]*schema{"method": {place: "a tableau", keys: []string{"a", "b", "c"}, orValue: true}}}
 	outputSchema = &schema{place: "[output]", keys: []string{"samples", "every", "times", "save", "conserve"}}
-	eventSchema  = &schema{place: "[event.NAME]", keys: []string{"when", "every", "at", "direction", "counter", "stop", "record", "set"},
+	eventSchema  = &schema{place: "[event.NAME]", keys: []string{"when", "every", "at", "hazard", "direction", "counter", "stop", "record", "set"},
 		tables: map[string]*schema{"set": {place: `set = { NAME = "formula" }`}}}
 	findSchema = &schema{place: "[find]", keys: []string{"name", "between", "zero"}}
 	fileSchema = &schema{place: "the top of the file", keys: []string{
@@ -67,6 +67,7 @@ var otherNames = map[string][]string{
 	"every":     {"dt", "interval", "spacing", "saveat", "period"},
 	"samples":   {"points", "n"},
 	"when":      {"condition"},
+	"hazard":    {"rate", "intensity", "propensity"},
 	"at":        {"times", "t", "t_eval"},
 	"shape":     {"size", "length", "dim", "dimension", "n"},
 	"calculus":  {"interpretation", "sde_type", "type", "kind"},

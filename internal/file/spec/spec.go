@@ -88,8 +88,8 @@ type Output struct {
 type Event struct {
 	Name string
 	At   source.Pos
-	// Exactly one of When, Every and Times is set. Times is the key at.
-	When, Every, Times *Value
+	// Exactly one of When, Every, Times and Hazard is set. Times is the key at.
+	When, Every, Times, Hazard *Value
 	// Direction is +1 for up, −1 for down and 0 for any. It is 0 without When.
 	Direction int
 	// Counter is a String: the name that formulas use for the number of the latest occurrence.

@@ -26,6 +26,11 @@ const (
 // The first program writes the formulas and then their parts. The second takes for its state what the first has
 // written at each of the nodes, which are fractions of the piece from 0 to 1, and writes a verdict for each formula.
 func Screen(b lower.Builder, formulas []*lower.Value, nodes []float64) (samples, verdicts *flow.Buffer) {
+	return judgeBySamples(b, formulas, nodes, (*screen).verdict)
+}
+
+// judgeBySamples is Screen with any judgement of a formula.
+func judgeBySamples(b lower.Builder, formulas []*lower.Value, nodes []float64, judge func(*screen, expr) expr) (samples, verdicts *flow.Buffer) {
 	// The first pass only counts the parts, since their number is the distance from one node's floats to the next's.
 	stride := 0
 	for range 2 {
@@ -39,7 +44,7 @@ func Screen(b lower.Builder, formulas []*lower.Value, nodes []float64) (samples,
 		}
 		verdicts = &flow.Buffer{Kind: flow.Stored, Size: s.samples.Size, Stores: slices.Clone(s.samples.Stores)}
 		for i, store := range verdicts.Stores {
-			verdicts.Stores[i].Expr = s.verdict(store.Expr)
+			verdicts.Stores[i].Expr = judge(s, store.Expr)
 		}
 		samples, stride = s.samples, s.samples.Size
 	}
@@ -100,8 +105,17 @@ func (s *screen) isArithmetic(e expr) bool {
 	return false
 }
 
+// smoothest looks through rare cases, and through the square of a root, such as that of a norm, which has no corner.
+func smoothest(e expr) expr {
+	e = flow.Usual(e)
+	if x := e.Operands(); e.Op() == kernel.OpMul && x[0] == x[1] && flow.Usual(x[0]).Op() == kernel.OpSqrt {
+		return smoothest(flow.Usual(x[0]).Operands()[0])
+	}
+	return e
+}
+
 func (s *screen) isPlain(e expr) bool {
-	if e = flow.Usual(e); !s.changes(e) {
+	if e = smoothest(e); !s.changes(e) {
 		return true
 	}
 	plain, known := s.plain[e]
@@ -165,7 +179,7 @@ func (s *screen) tight(e expr) extent {
 
 // extentOf is the extent of e by interval arithmetic, from those of its operands.
 func (s *screen) extentOf(e expr) extent {
-	switch e = flow.Usual(e); {
+	switch e = smoothest(e); {
 	case !s.changes(e):
 		return extent{e, e, s.Zero}
 	case s.isPlain(e):

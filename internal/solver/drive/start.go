@@ -48,6 +48,9 @@ func (w *worker) load(l, member int) *outcome.Failure {
 	if w.noise != nil {
 		w.noise.Load(l, w.loader.member.Seed, w.loader.member.Run)
 	}
+	if w.watcher != nil {
+		w.watcher.Seed(l, w.loader.member.Seed, w.loader.member.Run)
+	}
 	w.scales.Start(l)
 	w.poles.Start(l)
 	return nil

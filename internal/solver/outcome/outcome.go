@@ -106,6 +106,7 @@ var (
 	ErrNoConvergence  = errors.New("implicit stages did not converge")
 	ErrBadJump        = errors.New("jump leaves the space")
 	ErrEventsPileUp   = errors.New("events pile up")
+	ErrBadHazard      = errors.New("hazard is negative or too rough")
 )
 
 // A Failure says when and why a run could not go on.

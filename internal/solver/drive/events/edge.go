@@ -14,6 +14,9 @@ import (
 // one, so it happens where the steps toward it have shrunk to nothing. Given the lanes that may have failed in their
 // attempts, it returns those that no such event has saved.
 func (w *Watcher) MeetEdges(marked []int) []int {
+	if len(marked) == 0 {
+		return nil
+	}
 	b := w.b
 	for l, error2 := range b.Error2 {
 		// Where the state is too coarse to come any nearer, the steps never vanish.

@@ -1,8 +1,9 @@
 // Package events finds the moments at which a job's events happen, and acts on them: it
 // records them, applies jumps, and stops runs.
 //
-// A timed event has a schedule, and the pacer ends a step at each of its times. Any
-// other event is the zero crossing of a function, which is sought within each step.
+// A timed event has a schedule, and the pacer ends a step at each of its times. A random
+// event has a hazard, which is integrated along each step. Any other event is the zero crossing
+// of a function, which is sought within each step.
 package events
 
 import (
@@ -11,6 +12,7 @@ import (
 	"github.com/cartan/cartan/internal/solver/drive/batch"
 	"github.com/cartan/cartan/internal/solver/drive/diagnose"
 	"github.com/cartan/cartan/internal/solver/drive/events/crossing"
+	"github.com/cartan/cartan/internal/solver/drive/events/hazard"
 	"github.com/cartan/cartan/internal/solver/drive/pace"
 	"github.com/cartan/cartan/internal/solver/drive/record"
 	"github.com/cartan/cartan/internal/solver/equation"
@@ -21,6 +23,8 @@ type Event struct {
 	Name string
 	// Timed says that each member has a [Schedule] for the event, in place of a function.
 	Timed bool
+	// Random says that it has a hazard instead. Its name then selects its random numbers.
+	Random bool
 	// Direction is +1 for crossings upward, −1 for downward and 0 for both. Up
 	// is from negative to positive in the order of the run.
 	Direction int
@@ -44,12 +48,14 @@ func (e *Event) wants(up bool) bool { return e.Direction == 0 || e.Direction > 0
 // Functions are those of a job's events, for one goroutine. Their arguments have the
 // layout of an [equation.Func].
 type Functions struct {
-	// When computes one value for each event that is not timed.
+	// When computes one value for each event that is neither timed nor random.
 	When equation.Func
 	// Screen, if not nil, writes a [crossing.Verdict] on a piece of a step for each of those events.
 	// When then writes Sampled floats in all, and Screen takes those of each node, one after the other, for its state.
 	Screen  equation.Func
 	Sampled int
+	// Hazards are those of the random events.
+	Hazards hazard.Functions
 	// Count tells a lane the number of an occurrence, before anything else sees it.
 	// All of the job's functions may depend on that number.
 	Count func(event, lane int, number float64)
@@ -67,6 +73,7 @@ type Watcher struct {
 	Stopped []bool
 
 	Functions
+	chance
 	events   []Event
 	b        *batch.Batch
 	pacer    *pace.Pacer
@@ -81,7 +88,7 @@ type Watcher struct {
 	tallies [][]tally
 	moments []moment
 	// due and acting are the memory of lists of lanes.
-	due, acting []int
+	due, acting, calm []int
 	// changed holds a state after a jump or a nudge, and stops the values of Stops.
 	changed, stops []float64
 
@@ -117,9 +124,12 @@ func New(b *batch.Batch, recorder *record.Recorder, events []Event, functions Fu
 		factorsOf[f.State] = append(factorsOf[f.State], i)
 	}
 	for e, event := range events {
-		if event.Timed {
+		switch {
+		case event.Timed:
 			w.timed = append(w.timed, e)
-		} else {
+		case event.Random:
+			w.random = append(w.random, e)
+		default:
 			w.watched = append(w.watched, e)
 		}
 		var factors []int
@@ -130,6 +140,7 @@ func New(b *batch.Batch, recorder *record.Recorder, events []Event, functions Fu
 		w.jumps = append(w.jumps, func(dst, t, y []float64, lo, hi int) { w.Jump(e, dst, t, y, lo, hi) })
 	}
 	w.allotSearch()
+	w.allotChance()
 	return w
 }
 
@@ -157,12 +168,12 @@ func StatesSet(events []Event) map[int]bool {
 	return states
 }
 
-// Searches reports whether crossings must be sought within every step. The watcher may be nil.
-func (w *Watcher) Searches() bool { return w != nil && len(w.watched) > 0 }
+// Searches reports whether events must be sought within every step. The watcher may be nil.
+func (w *Watcher) Searches() bool { return w != nil && len(w.watched)+len(w.random) > 0 }
 
 // Reader returns the functions whose crossings are sought. The watcher may be nil.
 func (w *Watcher) Reader() diagnose.Reader {
-	if !w.Searches() {
+	if w == nil || len(w.watched) == 0 {
 		return diagnose.Reader{}
 	}
 	return diagnose.Reader{Func: w.When, Count: len(w.watched), Floats: max(len(w.watched), w.Sampled)}
@@ -178,6 +189,7 @@ func (w *Watcher) Remember(c *batch.Codec, l int) {
 		batch.Count(c, &wa.jumps, &wa.shrinking)
 	}
 	w.rememberZeros(c, l)
+	w.rememberChance(c, l)
 	if !c.Section("occurrences") {
 		return
 	}

@@ -24,29 +24,54 @@ func (w *Watcher) fire(l int, until float64) (ended bool) {
 			n++
 		}
 		at := hits[n-1].At
-		if w.recorder.RowsBefore(l, b.TimeAt(at, l)); b.Live[l] == 0 {
+		if w.pursueTo(l, at) || !w.approach(l, at) {
 			return true
-		}
-		if scales := w.recorder.Scales; scales.AnyNeverLarge(l) {
-			// A whole flight may lie in one step, with both ends on the floor.
-			w.moveTo(at/2, l, l+1)
-			scales.Glimpse(l, b.Out)
 		}
 		if w.moveTo(at, l, l+1); !w.recorder.Passes(l, w.recorder.Inspector.CheckOutput(l)) {
 			return true
 		}
 		t := b.Times[l]
-		if w.actOn(l, hits[:n], b.Out); b.Live[l] == 0 {
-			return true
-		}
-		if w.moments[l].changed || w.Stopped[l] {
-			b.SetLane(b.Next, l, b.Point(b.Out, l))
-			w.pacer.CutAt(l, at, t, w.Stopped[l])
+		if w.actOn(l, hits[:n], b.Out); w.cut(l, at, t) {
 			return true
 		}
 		hits = hits[n:]
 	}
 	return false
+}
+
+// approach does what comes before a moment at a fraction of a lane's step, and reports whether the lane still runs.
+func (w *Watcher) approach(l int, at float64) bool {
+	b := w.b
+	if w.recorder.RowsBefore(l, b.TimeAt(at, l)); b.Live[l] == 0 {
+		return false
+	}
+	if scales := w.recorder.Scales; scales.AnyNeverLarge(l) {
+		// A whole flight may lie in one step, with both ends on the floor.
+		w.moveTo(at/2, l, l+1)
+		scales.Glimpse(l, b.Out)
+	}
+	return true
+}
+
+// cut ends a lane's step at the moment that it has just had, at a fraction and a time t, if that has changed
+// or stopped the lane. Its state is in Out. It reports whether the step has ended.
+func (w *Watcher) cut(l int, at, t float64) (ended bool) {
+	b := w.b
+	if b.Live[l] == 0 || !w.moments[l].changed && !w.Stopped[l] {
+		return b.Live[l] == 0
+	}
+	b.SetLane(b.Next, l, b.Point(b.Out, l))
+	w.pacer.CutAt(l, at, t, w.Stopped[l])
+	return true
+}
+
+// forgetBeyond undoes what a lane's watches have seen beyond a fraction of its step, where a jump cuts it.
+func (w *Watcher) forgetBeyond(l int, at float64) {
+	for i := range w.watches[l] {
+		if wa := &w.watches[l][i]; wa.leftAt > at {
+			wa.origin, wa.leftAt = wa.leftFrom, 0
+		}
+	}
 }
 
 // actOn carries out the hits of one moment in a lane, at its Times, with its state in points.
@@ -58,12 +83,8 @@ func (w *Watcher) actOn(l int, hits []hit, points []float64) {
 		w.tallies[l][e].crossed++
 		jumps = jumps || w.events[e].ends()
 	}
-	// A jump cuts the step, so what a watch has seen beyond it does not count.
-	at := hits[len(hits)-1].At
-	for i := range w.watches[l] {
-		if wa := &w.watches[l][i]; jumps && wa.leftAt > at {
-			wa.origin, wa.leftAt = wa.leftFrom, 0
-		}
+	if jumps {
+		w.forgetBeyond(l, hits[len(hits)-1].At)
 	}
 	if jumps && w.arrival != nil {
 		b.SetLane(w.arrival, l, b.Point(points, l))

@@ -17,7 +17,7 @@ const pileUpRemedy = `End the run before that time, or stop it when the motion h
 // pileUp fails a run whose jumps close in on one time, well before rounding
 // would let it slip through the next one.
 func (w *Watcher) pileUp(l, event int) *outcome.Failure {
-	if !w.events[event].ends() {
+	if !w.events[event].ends() || w.events[event].Random {
 		return nil
 	}
 	i, _ := slices.BinarySearch(w.watched, event)

@@ -37,7 +37,7 @@ func (w *Watcher) allotSearch() {
 		}
 	}
 	if count > 0 {
-		w.rate = make([]float64, len(b.Y))
+		w.rate, w.calm = make([]float64, len(b.Y)), make([]int, 0, b.Width)
 	}
 	w.finder = crossing.Finder{F: w.searchedAt, Found: w.found, Screen: func(p *crossing.Piece) {
 		w.sample(w.searched.lane, p)
@@ -100,11 +100,21 @@ func (w *Watcher) resolution(l int) float64 {
 	return (batch.ULP(w.b.T[l]) + batch.ULP(w.b.End[l])) / math.Abs(w.b.H[l]) / 2
 }
 
-// Find acts on the events within some lanes' prepared steps. It samples the functions
-// in all of them, and takes a closer look wherever one may come near zero.
+// Find acts on the events within some lanes' prepared steps.
 func (w *Watcher) Find(lanes []int) {
+	if len(w.random) > 0 {
+		w.integrals.Begin(lanes)
+	}
+	if len(w.watched) > 0 {
+		lanes = w.findCrossings(lanes)
+	}
+	w.pursue(lanes, 1)
+}
+
+// findCrossings samples the functions in some lanes, and searches those in which one may come near zero. It returns the others.
+func (w *Watcher) findCrossings(lanes []int) (calm []int) {
 	const last = crossing.Nodes - 1
-	b := w.b
+	b, calm := w.b, w.calm[:0]
 	for lo, hi := range b.Ranges(lanes, batch.VectorLanes) {
 		for node := 1; node < last; node++ {
 			w.moveTo(crossing.Node(node), lo, hi)
@@ -121,9 +131,11 @@ func (w *Watcher) Find(lanes []int) {
 			continue
 		}
 		for i := range w.pieces {
-			w.watches[l][i].value = w.pieces[i].Samples[last]
+			w.watches[l][i].value, w.watches[l][i].leftAt = w.pieces[i].Samples[last], 0
 		}
+		calm = append(calm, l)
 	}
+	return calm
 }
 
 // sample evaluates a lane's functions at the nodes of a piece of its step, and screens them.
@@ -192,7 +204,8 @@ func (w *Watcher) searchPieces(l int) (ended bool) {
 			first = f
 		}
 	}
-	if ended = len(w.hits) > 0 && w.fire(l, first.at); ended || first.at > 1 {
+	ended = len(w.hits) > 0 && w.fire(l, first.at) || w.pursueTo(l, min(first.at, w.pieces[0].To))
+	if ended || first.at > 1 {
 		return ended
 	}
 	if first.lost {

@@ -67,10 +67,11 @@ func (w *Watcher) rememberZeros(c *batch.Codec, l int) {
 
 // Start begins to watch some lanes, at their starts, and acts on the timed events that they have there.
 func (w *Watcher) Start(lanes []int) {
-	if w.Searches() {
+	if len(w.watched) > 0 {
 		w.startWatches(lanes)
 	}
 	w.KeepAppointments(lanes, w.b.Y)
+	w.checkHazards(lanes)
 }
 
 func (w *Watcher) startWatches(lanes []int) {

@@ -28,10 +28,12 @@ func (s *Samples) coefficient(k int) float64 {
 	return sum * 2 / degree
 }
 
-// at is Clenshaw's recurrence.
-func (c *series) at(x float64) float64 {
+func (c *series) at(x float64) float64 { return clenshaw(c[:], x) }
+
+// clenshaw is Σ cₖ Tₖ(x), by Clenshaw's recurrence.
+func clenshaw(c []float64, x float64) float64 {
 	var b1, b2 float64
-	for k := degree; k > 0; k-- {
+	for k := len(c) - 1; k > 0; k-- {
 		b1, b2 = c[k]+2*x*b1-b2, b1
 	}
 	return c[0] + x*b1 - b2
