@@ -99,6 +99,8 @@ type System struct {
 	Saved equation.Func
 	// Conserved computes the values whose drift is reported, if there are any.
 	Conserved equation.Func
+	// NewEscort, if not nil, makes what takes each member through the run. The job must not allow lanes.
+	NewEscort func(job *Job, run *Single, sink outcome.Sink) Escort
 }
 
 // Describe words a notice about one of the job's members.

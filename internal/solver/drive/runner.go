@@ -112,6 +112,10 @@ func (r *Runner) Fraction() float64 {
 func (r *Runner) Progress() outcome.Progress {
 	p := outcome.Progress{Next: int(r.queue.next.Load()), Running: slices.Clone(r.queue.resumed)}
 	for _, w := range r.workers {
+		if w.escort != nil {
+			p.Running = append(p.Running, w.escorted()...)
+			continue
+		}
 		for _, l := range batch.Flagged(nil, w.b.Live) {
 			p.Running = append(p.Running, w.snapshot(l))
 		}

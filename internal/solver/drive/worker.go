@@ -31,6 +31,8 @@ type worker struct {
 	watcher *events.Watcher
 	// noise is nil for an equation without any.
 	noise *noise.Signal
+	// escort is nil unless the system has one.
+	escort *escorting
 
 	// alwaysDense says that the solution within any step may be needed, and prepared
 	// that this round has readied it.
@@ -72,6 +74,9 @@ func newWorker(r *Runner, sink outcome.Sink) (*worker, error) {
 	w.scales.Watched, w.scales.Saved = w.watcher.Reader(), diagnose.Reader{Func: system.Saved, Count: r.Saved, Floats: r.Saved}
 	w.scales.Jumps = events.StatesSet(r.Events)
 	w.alwaysDense = w.watcher.Searches() || r.use != whole
+	if system.NewEscort != nil {
+		w.hire(system, sink)
+	}
 	return w, nil
 }
 
@@ -83,6 +88,11 @@ func (w *worker) work() {
 			w.runner.broken.Store(true)
 		}
 	}()
+	if w.escort != nil {
+		w.followEscort()
+		returned = true
+		return
+	}
 	for round := 0; w.refill(); round++ {
 		w.advance()
 		w.b.Stepper.Commit()
@@ -146,7 +156,7 @@ func (w *worker) advance() {
 // arrive does the rarer work at the ends of some lanes' steps.
 func (w *worker) arrive(lanes []int) {
 	if w.watcher != nil {
-		if w.runner.use != whole {
+		if w.runner.use != whole || w.escort != nil {
 			// Dense output is readied from the end of the step, which a jump may now change.
 			w.prepare()
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/cartan/cartan/internal/solver/drive/record"
 	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
@@ -68,6 +69,9 @@ func (w *Watcher) occur(e int, lanes []int, points []float64) {
 		if event.Counted {
 			w.Count(e, l, float64(w.tallies[l][e].latest))
 			w.moments[l].changed = true
+		}
+		if witness := w.recorder.Witness; witness != nil {
+			witness(record.Occurrence{Event: e, Number: float64(w.tallies[l][e].latest), State: w.b.Point(points, l), Late: w.Stopped[l]})
 		}
 		w.Stopped[l] = w.Stopped[l] || event.Stop
 	}

@@ -38,12 +38,24 @@ type Recorder struct {
 	Row []int
 	// Err is the sink's first error, which ends the job.
 	Err error
+	// Witness, if not nil, hears of every occurrence, recorded or not.
+	Witness func(Occurrence)
 
 	b *batch.Batch
 	// values holds the saved values of all lanes, and line those of one.
 	values, line []float64
 	due          []int
 	outcome      outcome.Outcome
+}
+
+// An Occurrence is one of an event, which has been counted and has yet to jump.
+type Occurrence struct {
+	Event  int
+	Number float64
+	// State is only lent.
+	State []float64
+	// Late says that another event of this moment has stopped the run, so that this one will not jump.
+	Late bool
 }
 
 // New returns the recorder of a batch.

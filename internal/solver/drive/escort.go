@@ -1,0 +1,87 @@
+package drive
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/cartan/cartan/internal/solver/drive/record"
+	"github.com/cartan/cartan/internal/solver/outcome"
+)
+
+// An Escort takes one member at a time through a [Single], as often as it needs, and reports to the job's sink
+// when it is ready. It serves a job whose rows need more than one pass over the solution.
+type Escort interface {
+	// Sink and Witness hear the single's run.
+	outcome.Sink
+	Witness(record.Occurrence)
+	// Begin takes a member, of whose reports the job's sink has heard so many before.
+	Begin(member, heard int)
+	// Advance does the work of about one step, and reports whether the job's sink has had the outcome.
+	Advance(ctx context.Context) (over bool, err error)
+	// Progress returns the share of the member's work that is done, and the count of its reports.
+	Progress() (share float64, heard int)
+}
+
+// An escorting is a worker's escort, and the member that it has, or −1.
+type escorting struct {
+	Escort
+	member int
+}
+
+// hire puts the system's escort between a worker of one lane and the sink.
+func (w *worker) hire(system *System, sink outcome.Sink) {
+	w.escort = &escorting{system.NewEscort(w.runner.Job, &Single{runner: w.runner, w: w}, sink), -1}
+	w.recorder.Sink, w.recorder.Ended, w.alwaysDense = w.escort, new(atomic.Int64), true
+	w.recorder.Witness = w.escort.Witness
+}
+
+// followEscort is the loop of a worker that has an escort.
+func (w *worker) followEscort() {
+	e := w.escort
+	for round := 0; w.recorder.Err == nil && (e.member >= 0 || w.handOver()); round++ {
+		over, err := e.Advance(w.runner.ctx)
+		if w.recorder.Note(err); over {
+			e.member = -1
+			w.progress.Store(0)
+			w.runner.ended.Add(1)
+		} else if round%64 == 0 || w.b.Size > 1000 {
+			share, _ := e.Progress()
+			w.progress.Store(math.Float64bits(share))
+		}
+		if w.runner.pausing() {
+			break
+		}
+	}
+}
+
+// handOver gives the escort a member, if one is left. One that is resumed begins anew.
+func (w *worker) handOver() bool {
+	e, heard := w.escort, 0
+	if s := w.runner.queue.claimResumed(); s != nil {
+		if len(s.Memory["escort"]) != 1 {
+			w.recorder.Note(ErrForeignProgress)
+			return false
+		}
+		e.member, heard = s.Member, int(s.Memory["escort"][0])
+	} else if first, end := w.runner.queue.claim(1); first < end {
+		e.member = first
+	} else {
+		return false
+	}
+	e.Begin(e.member, heard)
+	return true
+}
+
+// escorted describes the member that the escort has, if it has one.
+func (w *worker) escorted() []outcome.Snapshot {
+	if w.escort.member < 0 {
+		return nil
+	}
+	_, heard := w.escort.Progress()
+	return []outcome.Snapshot{{
+		Member: w.escort.member, T: w.b.T[0], State: slices.Clone(w.b.Y), Stats: w.pacer.Stats(0),
+		Drift: slices.Clone(w.recorder.Drift.Of(0)), Memory: map[string][]float64{"escort": {float64(heard)}},
+	}}
+}
