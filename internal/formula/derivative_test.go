@@ -69,7 +69,7 @@ var smooth = strings.Split(`sin(v)+cos(z)+tan(z) ; asin(v)+acos(v)*atan(w) ; asi
 	; where(w>0,z,a)+where(w>0,sqrt(w),v)+(w>v)*v+(w==v)+(not a) ; min(v,w)+max(v,w,a)+min(w)*max(w) ; min(A,axis=0)*max(A[:3],axis=0)+max(A,axis=1)
 	; dot(v,w)+vdot(z,z*w)+v@z ; cross(e,e*e*c)+cross(e*c,flip(e)) ; outer(z,e) ; norm(z)+norm(v)^2+norm(w,3)+norm(v,inf)+norm(c) ; norm(C,axis=1)
 	; normalize(z) ; sum(z)*mean(w)+prod(z[:5]) ; sum(C[:3],axis=1)*prod(C[:,:3],axis=0)*mean(A[:3],axis=1) ; cumsum(z)[1:]*diff(z) ; flip(z)*fftshift(w)*ifftshift(v)
-	; fft2(C[:3])*ifft2(A[:3])+fft(A[:3],axis=0)*ifft(C[1:],axis=-1)+fftshift(C[:3])
+	; fft2(C[:3]).*ifft2(A[:3])+fft(A[:3],axis=0).*ifft(C[1:],axis=-1)+fftshift(C[:3])
 	; hat(e*c) ; roll(z,2)*roll(z,j) ; roll(C,j,1)+roll(C,1,0) ; fft(z)*ifft(w)+fft(v)*ifft(z) ; fftfreq(4,b) ; trace(C)*det(C)*det(A)
 	; det(C[:3,:3])*det(C[:2,:2])*det(A[:1,:1]) ; inv(C)+inv(A) ; inv(C[:2,:2]) ; solve(C,z[:4])+solve(A,z[:4]) ; solve(A,C[:,:2]) ; solve(A[:2,:2],q)
 	; diag(diag(C,1),-1)+hadamard(A,C)+tril(C)+triu(A,1) ; expm(A)+expm(C) ; logm(A)+logm(C) ; sqrtm(A)+sqrtm(C) ; eigvalsh(A+A')*eigvalsh(C+C')
