@@ -21,3 +21,23 @@ func dotAVX512(partials *[32]float64, x []float64, y []float64)
 //
 //go:noescape
 func combineAVX512(dst []float64, weights []float64, vectors [][]float64, lo int, hi int)
+
+// longSumsAVX2 is Sums.Run for the sums that ends has, of which there is at least one.
+//
+//go:noescape
+func longSumsAVX2(dst []float64, x []float64, weights []float64, terms []uint64, ends []uint32, stride int, times int)
+
+// shortSumsAVX2 is Sums.Run for the sums that ends has, of which there is at least one.
+//
+//go:noescape
+func shortSumsAVX2(dst []float64, x []float64, weights []float64, terms []uint64, ends []uint32, stride int, times int)
+
+// unzipAVX2 does one whole vector of pairs or more.
+//
+//go:noescape
+func unzipAVX2(first []float64, second []float64, pairs []float64)
+
+// zipAVX2 does one whole vector of pairs or more.
+//
+//go:noescape
+func zipAVX2(first []float64, second []float64, pairs []float64)

@@ -187,3 +187,212 @@ store:
 	JL      block
 	VZEROUPPER
 	RET
+
+// func longSumsAVX2(dst []float64, x []float64, weights []float64, terms []uint64, ends []uint32, stride int, times int)
+// Requires: AVX, FMA3
+TEXT ·longSumsAVX2(SB), NOSPLIT, $0-136
+	MOVQ dst_base+0(FP), AX
+	MOVQ weights_base+48(FP), CX
+	MOVQ terms_base+72(FP), DX
+	MOVQ ends_base+96(FP), BX
+	MOVQ ends_len+104(FP), SI
+
+sum:
+	MOVQ AX, DI
+	MOVQ x_base+24(FP), R8
+	MOVQ times+128(FP), R9
+
+stretch:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVL   (BX), R10
+	MOVL   4(BX), R11
+	CMPQ   R10, R11
+	JGE    singleDone
+
+single:
+	MOVL         (DX)(R10*8), R12
+	MOVL         4(DX)(R10*8), R13
+	LEAQ         (R8)(R12*8), R12
+	VBROADCASTSD (CX)(R13*8), Y8
+	VFMADD231PD  (R12), Y8, Y0
+	VFMADD231PD  32(R12), Y8, Y1
+	VFMADD231PD  64(R12), Y8, Y2
+	VFMADD231PD  96(R12), Y8, Y3
+	VFMADD231PD  128(R12), Y8, Y4
+	VFMADD231PD  160(R12), Y8, Y5
+	VFMADD231PD  192(R12), Y8, Y6
+	VFMADD231PD  224(R12), Y8, Y7
+	ADDQ         $0x01, R10
+	CMPQ         R10, R11
+	JL           single
+
+singleDone:
+	MOVL 8(BX), R11
+	CMPQ R10, R11
+	JGE  eachDone
+
+each:
+	MOVL        (DX)(R10*8), R12
+	MOVL        4(DX)(R10*8), R13
+	LEAQ        (R8)(R12*8), R12
+	VMOVUPD     (CX)(R13*8), Y8
+	VFMADD231PD (R12), Y8, Y0
+	VMOVUPD     32(CX)(R13*8), Y8
+	VFMADD231PD 32(R12), Y8, Y1
+	VMOVUPD     64(CX)(R13*8), Y8
+	VFMADD231PD 64(R12), Y8, Y2
+	VMOVUPD     96(CX)(R13*8), Y8
+	VFMADD231PD 96(R12), Y8, Y3
+	VMOVUPD     128(CX)(R13*8), Y8
+	VFMADD231PD 128(R12), Y8, Y4
+	VMOVUPD     160(CX)(R13*8), Y8
+	VFMADD231PD 160(R12), Y8, Y5
+	VMOVUPD     192(CX)(R13*8), Y8
+	VFMADD231PD 192(R12), Y8, Y6
+	VMOVUPD     224(CX)(R13*8), Y8
+	VFMADD231PD 224(R12), Y8, Y7
+	ADDQ        $0x01, R10
+	CMPQ        R10, R11
+	JL          each
+
+eachDone:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	VMOVUPD Y2, 64(DI)
+	VMOVUPD Y3, 96(DI)
+	VMOVUPD Y4, 128(DI)
+	VMOVUPD Y5, 160(DI)
+	VMOVUPD Y6, 192(DI)
+	VMOVUPD Y7, 224(DI)
+	ADDQ    $0x00000100, DI
+	ADDQ    $0x00000100, R8
+	DECQ    R9
+	JG      stretch
+	MOVQ    stride+120(FP), DI
+	LEAQ    (AX)(DI*8), AX
+	ADDQ    $0x08, BX
+	SUBQ    $0x02, SI
+	CMPQ    SI, $0x01
+	JG      sum
+	VZEROUPPER
+	RET
+
+// func shortSumsAVX2(dst []float64, x []float64, weights []float64, terms []uint64, ends []uint32, stride int, times int)
+// Requires: AVX, FMA3
+TEXT ·shortSumsAVX2(SB), NOSPLIT, $0-136
+	MOVQ dst_base+0(FP), AX
+	MOVQ weights_base+48(FP), CX
+	MOVQ terms_base+72(FP), DX
+	MOVQ ends_base+96(FP), BX
+	MOVQ ends_len+104(FP), SI
+
+sum:
+	MOVQ AX, DI
+	MOVQ x_base+24(FP), R8
+	MOVQ times+128(FP), R9
+
+stretch:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	MOVL   (BX), R10
+	MOVL   4(BX), R11
+	CMPQ   R10, R11
+	JGE    singleDone
+
+single:
+	MOVL         (DX)(R10*8), R12
+	MOVL         4(DX)(R10*8), R13
+	LEAQ         (R8)(R12*8), R12
+	VBROADCASTSD (CX)(R13*8), Y2
+	VFMADD231PD  (R12), Y2, Y0
+	VFMADD231PD  32(R12), Y2, Y1
+	ADDQ         $0x01, R10
+	CMPQ         R10, R11
+	JL           single
+
+singleDone:
+	MOVL 8(BX), R11
+	CMPQ R10, R11
+	JGE  eachDone
+
+each:
+	MOVL        (DX)(R10*8), R12
+	MOVL        4(DX)(R10*8), R13
+	LEAQ        (R8)(R12*8), R12
+	VMOVUPD     (CX)(R13*8), Y2
+	VFMADD231PD (R12), Y2, Y0
+	VMOVUPD     32(CX)(R13*8), Y2
+	VFMADD231PD 32(R12), Y2, Y1
+	ADDQ        $0x01, R10
+	CMPQ        R10, R11
+	JL          each
+
+eachDone:
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	ADDQ    $0x00000040, DI
+	ADDQ    $0x00000040, R8
+	DECQ    R9
+	JG      stretch
+	MOVQ    stride+120(FP), DI
+	LEAQ    (AX)(DI*8), AX
+	ADDQ    $0x08, BX
+	SUBQ    $0x02, SI
+	CMPQ    SI, $0x01
+	JG      sum
+	VZEROUPPER
+	RET
+
+// func unzipAVX2(first []float64, second []float64, pairs []float64)
+// Requires: AVX, AVX2
+TEXT ·unzipAVX2(SB), NOSPLIT, $0-72
+	MOVQ first_base+0(FP), AX
+	MOVQ second_base+24(FP), CX
+	MOVQ pairs_base+48(FP), DX
+	MOVQ first_len+8(FP), SI
+	XORQ BX, BX
+
+vector:
+	VMOVUPD   (DX), Y0
+	VUNPCKLPD 32(DX), Y0, Y1
+	VUNPCKHPD 32(DX), Y0, Y0
+	VPERMPD   $0xd8, Y1, Y1
+	VPERMPD   $0xd8, Y0, Y0
+	VMOVUPD   Y1, (AX)(BX*8)
+	VMOVUPD   Y0, (CX)(BX*8)
+	ADDQ      $0x40, DX
+	ADDQ      $0x04, BX
+	CMPQ      BX, SI
+	JL        vector
+	VZEROUPPER
+	RET
+
+// func zipAVX2(first []float64, second []float64, pairs []float64)
+// Requires: AVX, AVX2
+TEXT ·zipAVX2(SB), NOSPLIT, $0-72
+	MOVQ first_base+0(FP), AX
+	MOVQ second_base+24(FP), CX
+	MOVQ pairs_base+48(FP), DX
+	MOVQ first_len+8(FP), SI
+	XORQ BX, BX
+
+vector:
+	VPERMPD   $0xd8, (AX)(BX*8), Y0
+	VPERMPD   $0xd8, (CX)(BX*8), Y1
+	VUNPCKLPD Y1, Y0, Y2
+	VUNPCKHPD Y1, Y0, Y0
+	VMOVUPD   Y2, (DX)
+	VMOVUPD   Y0, 32(DX)
+	ADDQ      $0x40, DX
+	ADDQ      $0x04, BX
+	CMPQ      BX, SI
+	JL        vector
+	VZEROUPPER
+	RET

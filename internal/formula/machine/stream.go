@@ -2,6 +2,7 @@ package machine
 
 import (
 	"math"
+	"slices"
 
 	"github.com/cartan/cartan/internal/formula/flow"
 	"github.com/cartan/cartan/internal/formula/plan"
@@ -45,6 +46,9 @@ type stream struct {
 	program *kernel.Program
 	frame   kernel.Frame
 	parts   []float64
+	// partners has, for each argument that is a real part, the number of its imaginary part, and the other way round.
+	// It is −1 for any other argument.
+	partners []int
 	// In a window, site i of the state and of the output is at origin + i.
 	windowed bool
 	origin   int
@@ -61,7 +65,23 @@ func (r *runner) newStream(s *plan.Stream, stride int, parts []float64) *stream 
 			w.frame.Args[i] = parallel.Isolated[float64](1)
 		}
 	}
+	w.partners = partners(s.Arguments)
 	return w
+}
+
+// partners pairs the arguments that take every other float of the same stretch, so that they are copied together.
+func partners(args []plan.Argument) []int {
+	found := slices.Repeat([]int{-1}, len(args))
+	for i, a := range args {
+		if a.Access != plan.Collected && a.Access != plan.Scattered || found[i] >= 0 {
+			continue
+		}
+		a.Offset++
+		if j := slices.Index(args, a); j >= 0 && found[j] < 0 {
+			found[i], found[j] = j, i
+		}
+	}
+	return found
 }
 
 // run computes the lanes from lo up to hi, in pieces within which no shifted argument passes the end of the ring.
@@ -70,8 +90,10 @@ func (w *stream) run(lo, hi, other int) {
 		n := w.cutArguments(lo, hi-lo, other)
 		w.program.Run(&w.frame, 0, n)
 		for i, a := range w.Arguments {
-			if a.Access == plan.Scattered {
+			if j := w.partners[i]; a.Access == plan.Scattered && j < 0 {
 				kernel.Scatter(w.memory[a.Array][a.Offset+2*lo:], w.frame.Args[i][:n], 2)
+			} else if a.Access == plan.Scattered && a.Offset < w.Arguments[j].Offset {
+				kernel.Zip(w.memory[a.Array][a.Offset+2*lo:], w.frame.Args[i][:n], w.frame.Args[j])
 			}
 		}
 		lo += n
@@ -98,7 +120,11 @@ func (w *stream) cutArguments(lo, n, other int) int {
 		case plan.OtherSite:
 			args[i] = memory[other:]
 		case plan.Collected:
-			kernel.Collect(args[i][:n], memory[a.Offset+2*lo:], 2)
+			if j := w.partners[i]; j < 0 {
+				kernel.Collect(args[i][:n], memory[a.Offset+2*lo:], 2)
+			} else if a.Offset < w.Arguments[j].Offset {
+				kernel.Unzip(args[i][:n], args[j], memory[a.Offset+2*lo:])
+			}
 		case plan.FirstLane:
 			args[i][0] = float64(lo)
 		case plan.PartTotals:

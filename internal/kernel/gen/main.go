@@ -1,4 +1,4 @@
-// Gen writes the assembly of DotVec and Combine. It is a module of its own so
+// Gen writes the assembly of DotVec, Combine, Sums and Zip. It is a module of its own so
 // that avo is no dependency of cartan.
 package main
 
@@ -18,10 +18,12 @@ type level struct {
 }
 
 func main() {
-	for _, l := range []level{{"AVX2", 4, build.YMM}, {"AVX512", 8, build.ZMM}} {
+	avx2 := level{"AVX2", 4, build.YMM}
+	for _, l := range []level{avx2, {"AVX512", 8, build.ZMM}} {
 		l.dot()
 		l.combine()
 	}
+	sparse(avx2)
 	build.Generate()
 }
 

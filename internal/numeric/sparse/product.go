@@ -1,0 +1,137 @@
+package sparse
+
+import (
+	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/numeric/parallel"
+)
+
+// A Product is a matrix in the form that multiplies vectors fastest. Each float of a result is one sum in a fixed
+// order, so its bits depend on neither the threads nor the kernel level.
+//
+// If the matrix is C ⊗ I with a large identity, each row of the result is a sum of whole rows of the operand.
+// Any other is cut into strips of rows. Where a strip has a well filled stretch of a diagonal, that is one term of
+// vector arithmetic, and equal stretches are stored once. The remaining entries are taken one by one.
+type Product struct {
+	// The matrix repeats so many times along its diagonal. In and out are the floats that each copy reads and writes.
+	copies, in, out int
+	// width is the floats of a row of the operand, which all have the same weights.
+	width int
+	sums  *kernel.Sums
+	// rest has the entries that are in no sum. It is nil if each sum is a whole row.
+	rest *compressed
+}
+
+// floatsPerTask is about the share of the result that a thread takes at a time.
+const floatsPerTask = 4096
+
+// NewProduct prepares m for vectors whose entries have so many floats: 1 if they are real, and 2 if complex.
+func NewProduct(m Matrix, parts int) *Product {
+	outer, inner := m.identities()
+	// A copy should be worth a task.
+	kept := 1
+	for kept < outer && (outer%kept != 0 || kept*m.Rows/outer*parts < floatsPerTask) {
+		kept++
+	}
+	p := &Product{copies: outer / kept, width: inner * parts}
+	p.in, p.out = m.Columns/p.copies*parts, m.Rows/p.copies*parts
+	if p.width >= kernel.ShortSum {
+		p.sums = sumsOfRows(m.without(p.copies, inner).compressed(), p.width)
+	} else {
+		p.width = parts
+		p.sums, p.rest = sumsOfStrips(m.without(p.copies, 1), parts)
+	}
+	return p
+}
+
+// Floats measures the memory.
+func (p *Product) Floats() int {
+	if p.rest == nil {
+		return p.sums.Floats()
+	}
+	return p.sums.Floats() + (3*len(p.rest.values)+p.rest.rows)/2
+}
+
+func sumsOfRows(c *compressed, width int) *kernel.Sums {
+	sums := kernel.NewSums(kernel.LongSum)
+	if width < kernel.LongSum {
+		sums = kernel.NewSums(kernel.ShortSum)
+	}
+	for i := range c.rows {
+		for k := c.starts[i]; k < c.starts[i+1]; k++ {
+			sums.Add(int(c.index[k])*width, c.values[k])
+		}
+		sums.End()
+	}
+	return sums
+}
+
+// Start returns the function that sets dst to the product with x, for one goroutine.
+func (p *Product) Start(threads int) func(dst, x []float64) {
+	const workPerThread = 1 << 16
+	// A task is some rows of one copy, or one of the spans of a long row.
+	rows, rowsPerTask, spans := p.out/p.width, max(1, floatsPerTask/p.width), max(1, p.width/floatsPerTask)
+	perCopy, work := (rows+rowsPerTask-1)/rowsPerTask*spans, p.sums.Terms()*max(p.width, kernel.LongSum)/4+p.out
+	if p.rest != nil {
+		work += 2 * len(p.rest.values)
+	}
+	threads = min(threads, p.copies*work/workPerThread)
+	var result, operand []float64
+	body := func(_, task int) {
+		dst, x := result[task/perCopy*p.out:][:p.out], operand[task/perCopy*p.in:][:p.in]
+		lo, span := task%perCopy/spans*rowsPerTask, task%spans
+		if hi := min(rows, lo+rowsPerTask); p.rest == nil {
+			p.wholeRows(dst, x, lo, hi, span*p.width/spans, (span+1)*p.width/spans)
+		} else {
+			p.strips(dst, x, lo, hi)
+		}
+	}
+	return func(dst, x []float64) {
+		result, operand = dst, x
+		parallel.For(threads, p.copies*perCopy, body)
+	}
+}
+
+// wholeRows does the floats from first up to last in the rows from lo up to hi. The last sum may overlap the one before.
+func (p *Product) wholeRows(dst, x []float64, lo, hi, first, last int) {
+	n := p.sums.Length()
+	p.sums.Run(dst[first:], x[first:], lo, hi, p.width, (last-first)/n)
+	if (last-first)%n != 0 {
+		p.sums.Run(dst[last-n:], x[last-n:], lo, hi, p.width, 1)
+	}
+}
+
+// strips does the rows from lo, where a strip starts, up to hi.
+func (p *Product) strips(dst, x []float64, lo, hi int) {
+	const n = kernel.LongSum
+	p.sums.Run(dst, x, lo*p.width/n, hi*p.width/n, n, 1)
+	clear(dst[hi*p.width/n*n : hi*p.width])
+	switch c := p.rest; {
+	case c.starts[lo] == c.starts[hi]:
+	case p.width == 1:
+		c.addReal(dst, x, lo, hi)
+	default:
+		c.addComplex(dst, x, lo, hi)
+	}
+}
+
+// addReal adds the rows from lo up to hi of the product with x to dst.
+func (c *compressed) addReal(dst, x []float64, lo, hi int) {
+	for i := lo; i < hi; i++ {
+		index, sum := c.index[c.starts[i]:c.starts[i+1]], dst[i]
+		for k, value := range c.values[c.starts[i]:][:len(index)] {
+			sum += float64(value * x[index[k]]) // The conversion forbids fusing.
+		}
+		dst[i] = sum
+	}
+}
+
+func (c *compressed) addComplex(dst, x []float64, lo, hi int) {
+	for i := lo; i < hi; i++ {
+		index, re, im := c.index[c.starts[i]:c.starts[i+1]], dst[2*i], dst[2*i+1]
+		for k, value := range c.values[c.starts[i]:][:len(index)] {
+			j := 2 * int(index[k])
+			re, im = re+float64(value*x[j]), im+float64(value*x[j+1])
+		}
+		dst[2*i], dst[2*i+1] = re, im
+	}
+}
