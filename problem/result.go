@@ -31,8 +31,16 @@ type Result struct {
 	Stats  Stats
 	// Drift is each conserved name's largest change, over all steps and members.
 	Drift map[string]float64
-	// Found holds the value that the file's [find] table arrived at, by its name.
+	// Found holds each single number that the file's [find] table arrived at, by its name.
 	Found map[string]float64
+	// Unknowns holds all that [find] arrived at, arrays included. If a search from a guess
+	// has failed or was interrupted, these are its best values so far.
+	Unknowns Values
+	// Objective is the norm of zero, the least value of minimize, or the sum of squares
+	// of match. It is NaN without a search from a guess.
+	Objective float64
+	// Uncertainty holds the standard errors of the unknowns of a match that has converged.
+	Uncertainty Values
 	// Errors is each saved name's largest difference from a more accurate run,
 	// if [Options.Verify] asked for one. It is NaN if there was nothing to compare.
 	Errors map[string]float64
@@ -82,12 +90,14 @@ type Failure struct {
 var errClosed = errors.New("problem: the result is closed")
 
 func newResult(session *run.Session, inner *result.Result) *Result {
-	return &Result{
+	r := &Result{
 		Status: Status(inner.Status), Notices: inner.AllNotices(),
 		Stats: Stats{inner.Stats.Steps, inner.Stats.Rejected, inner.Stats.Evaluations, inner.Seconds, inner.CompileSeconds},
 		Drift: byName(inner.Drifts()), Found: byName(inner.Found), Errors: byName(inner.Errors),
 		session: session, inner: inner,
 	}
+	r.setFound(inner)
+	return r
 }
 
 func byName(list []result.Named) map[string]float64 {

@@ -72,6 +72,7 @@ func describe(w io.Writer, m *model.Model) error {
 	if m.Search != nil {
 		line("find", fmt.Sprintf("%s between %v and %v", m.Search.Name, m.Search.Between[0], m.Search.Between[1]))
 	}
+	describeGoal(m, line)
 	for _, e := range m.File.Events {
 		line("event", describeEvent(e))
 	}

@@ -21,15 +21,35 @@ func newWatcher(w io.Writer) func(task string, fraction func() float64) (done fu
 		return nil
 	}
 	return func(task string, fraction func() float64) func() {
-		finished, erased := make(chan struct{}), make(chan struct{})
-		go func() {
-			defer close(erased)
-			drawBar(w, task, fraction, finished)
-		}()
-		return func() {
-			close(finished)
-			<-erased
-		}
+		// A resumed run does not start from zero.
+		start, first := time.Now(), fraction()
+		left := decor.Any(func(decor.Statistics) string { return timeLeft(time.Since(start), first, fraction()) })
+		return startBar(w, fraction, mpb.PrependDecorators(decor.Name(task)), mpb.AppendDecorators(decor.Percentage(), left))
+	}
+}
+
+// newSearchWatcher is newWatcher for run.Options.WatchSearch. Its bar is that of the search's current run.
+func newSearchWatcher(w io.Writer) func(status func() (string, float64)) (done func()) {
+	if !isTerminal(w) {
+		return nil
+	}
+	return func(status func() (string, float64)) func() {
+		fraction := func() float64 { _, share := status(); return share }
+		words := func(decor.Statistics) string { text, _ := status(); return text }
+		return startBar(w, fraction, mpb.BarWidth(20), mpb.AppendDecorators(decor.Any(words)))
+	}
+}
+
+// startBar draws a bar until the function that it returns is called.
+func startBar(w io.Writer, fraction func() float64, options ...mpb.BarOption) (done func()) {
+	finished, erased := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(erased)
+		drawBar(w, fraction, options, finished)
+	}()
+	return func() {
+		close(finished)
+		<-erased
 	}
 }
 
@@ -42,20 +62,14 @@ func isTerminal(w io.Writer) bool {
 	return err == nil && info.Mode()&os.ModeCharDevice != 0
 }
 
-func drawBar(w io.Writer, task string, fraction func() float64, finished <-chan struct{}) {
-	// A resumed run does not start from zero.
-	start, first := time.Now(), fraction()
+func drawBar(w io.Writer, fraction func() float64, options []mpb.BarOption, finished <-chan struct{}) {
 	select {
 	case <-finished:
 		return
 	case <-time.After(barDelay):
 	}
-	left := func(decor.Statistics) string { return timeLeft(time.Since(start), first, fraction()) }
 	progress := mpb.New(mpb.WithOutput(w), mpb.WithWidth(40))
-	bar := progress.AddBar(barParts,
-		mpb.PrependDecorators(decor.Name(task)),
-		mpb.AppendDecorators(decor.Percentage(), decor.Any(left)),
-		mpb.BarRemoveOnComplete())
+	bar := progress.AddBar(barParts, append(options, mpb.BarRemoveOnComplete())...)
 	tick := time.NewTicker(200 * time.Millisecond)
 	defer tick.Stop()
 	for {

@@ -124,6 +124,7 @@ func (c *runCommand) options(cmd *cobra.Command) (o run.Options, err error) {
 		Notify:           func(notice string) { printNotices(cmd, notice) },
 		NotifyCheckpoint: func(message string) { printNote(cmd, message) },
 		Watch:            newWatcher(cmd.ErrOrStderr()),
+		WatchSearch:      newSearchWatcher(cmd.ErrOrStderr()),
 	}
 	if c.threads < 0 {
 		return o, fmt.Errorf("--threads is %d. Give a positive number, or leave it out to use all cores", c.threads)

@@ -28,6 +28,7 @@ func writeSummary(w io.Writer, r *result.Result) error {
 	for _, found := range r.Found {
 		fmt.Fprintf(out, "found %s = %.15g\n", found.Name, found.Value)
 	}
+	summarizeFit(out, r)
 	switch {
 	case r.Members() == 0:
 		fmt.Fprintln(out, "done; this shard has no members")

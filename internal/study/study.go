@@ -7,6 +7,7 @@ import (
 
 	"github.com/cartan/cartan/internal/store/result"
 	"github.com/cartan/cartan/internal/study/find"
+	"github.com/cartan/cartan/internal/study/fit"
 	"github.com/cartan/cartan/internal/study/run"
 	"github.com/cartan/cartan/internal/study/verify"
 )
@@ -17,6 +18,8 @@ func Solve(ctx context.Context, s *run.Session) (*result.Result, error) {
 	solve := run.Once
 	if s.Model.Search != nil {
 		solve = find.Search
+	} else if s.Model.Goal != nil {
+		solve = fit.Search
 	}
 	r, err := solve(ctx, run.Pass{Session: s, Task: "solving"})
 	if err != nil {

@@ -112,7 +112,9 @@ func (b *builder) readNames() error {
 		names.Parameters = append(names.Parameters, b.binding(e.Name, e.At))
 	}
 	if find := b.File.Find; find != nil {
-		names.Parameters = append(names.Parameters, b.binding(find.Name.Text, find.Name.At))
+		for _, e := range find.Unknowns() {
+			names.Parameters = append(names.Parameters, b.binding(e.Key, e.At))
+		}
 	}
 	for _, e := range b.File.Events {
 		if e.Counter != nil {

@@ -78,8 +78,8 @@ func (m *Model) refuseRole(g Given) error {
 	case slices.ContainsFunc(f.States, func(s spec.State) bool { return s.Name == g.Name }):
 		return g.Mistake(g.Name+" is a state, and only a defined or swept name takes a value",
 			fmt.Sprintf(`Define its start under a name of its own, as in initial = "%s0", and give that the value.`, g.Name))
-	case f.Find != nil && f.Find.Name.Text == g.Name:
-		return g.Mistake(g.Name+" is a name that [find] varies", "Define its bounds under a name of their own, or switch the search off with the setting find=.")
+	case f.Find != nil && entryIndex(f.Find.Unknowns(), g.Name) >= 0:
+		return g.Mistake(g.Name+" is a name that [find] varies", "Define its guess or its bounds under a name of their own, or switch the search off with the setting find=.")
 	case f.Ensemble != nil && f.Ensemble.Name == g.Name:
 		return g.Mistake(g.Name+" counts the runs of [ensemble]", "Define their number under a name of its own, and give that the value.")
 	case slices.ContainsFunc(f.Events, func(e spec.Event) bool { return e.Counter != nil && e.Counter.Text == g.Name }):

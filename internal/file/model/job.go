@@ -37,17 +37,20 @@ func (p *programs) wide() bool {
 }
 
 // Job returns the problem's job, for the caller to change. With [find], it is
-// the job at the first end of the search.
+// the job at the first end of the search, or at its guess.
 func (m *Model) Job() *drive.Job {
 	if m.Search != nil {
 		return m.JobAt(m.Search.Between[0])
 	}
+	if m.Goal != nil {
+		return m.JobAt(m.Goal.Guess...)
+	}
 	return m.jobOf(m.Sweep.floats(), m.Sweep.fill)
 }
 
-// JobAt returns the job of a problem with [find], for one value of the sought name.
-func (m *Model) JobAt(sought float64) *drive.Job {
-	return m.jobOf(1, func(dst []float64, _ int) { dst[0] = sought })
+// JobAt returns the job of a problem with [find], for some values of what is sought.
+func (m *Model) JobAt(sought ...float64) *drive.Job {
+	return m.jobOf(len(sought), func(dst []float64, _ int) { copy(dst, sought) })
 }
 
 // jobOf returns the job whose members have the given floats as parameters.

@@ -66,8 +66,9 @@ type Model struct {
 	Sweep            Sweep
 	// Ensemble is nil without [ensemble].
 	Ensemble *Ensemble
-	// Search is nil without [find].
+	// Search is a [find] with name and between, and Goal one with guess. Either may be nil.
 	Search *Search
+	Goal   *Goal
 	// Notices are what a user should know of the file and its data.
 	Notices []string
 	// StepBytes is about the memory that a step needs. TooLargeHere says that this process may not get as much.
@@ -124,8 +125,8 @@ func compile(src Source, file *spec.File) (*Model, error) {
 
 func (b *builder) build() (*Model, error) {
 	for _, stage := range []func() error{
-		b.readNames, b.readSpan, b.readGrid, b.readSweep, b.readSearch, b.readNoises, b.readMethod, b.readTimes,
-		b.settleStates, b.compileSettings, b.compileOutput, b.compileEvents, b.compileZero, b.gatherNotices,
+		b.readNames, b.readSpan, b.readGrid, b.readSweep, b.readSearch, b.readGoal, b.readNoises, b.readMethod, b.readTimes,
+		b.settleStates, b.compileSettings, b.compileOutput, b.compileEvents, b.compileZero, b.compileAim, b.gatherNotices,
 	} {
 		if err := stage(); err != nil {
 			return nil, b.placed(err)

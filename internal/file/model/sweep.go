@@ -101,7 +101,7 @@ type Search struct {
 
 func (b *builder) readSearch() error {
 	find := b.File.Find
-	if find == nil {
+	if find == nil || find.Name == nil {
 		return nil
 	}
 	between, err := b.interval(find.Between, "between", "Give both its ends, as in between = [0, 1].")

@@ -43,13 +43,7 @@ func (d *decoder) file(root *Value) *File {
 	for _, e := range root.get("event").entries() {
 		f.Events = append(f.Events, d.event(e, root.get("event")))
 	}
-	if e := root.entry("find"); e != nil {
-		f.Find = &Find{
-			Name:    d.word(d.required(e, "[find]", "name", `"a"`), "name"),
-			Between: d.required(e, "[find]", "between", "[0, 1]"),
-			Zero:    d.required(e, "[find]", "zero", `"x - 1"`),
-		}
-	}
+	f.Find = d.find(root.entry("find"))
 	f.Ensemble = d.ensemble(root.entry("ensemble"))
 	if d.err == nil {
 		d.checkNames(f)

@@ -57,7 +57,9 @@ func (d *decoder) checkNames(f *File) {
 		introduce(n.Name, n.At)
 	}
 	if f.Find != nil {
-		introduce(f.Find.Name.Text, f.Find.Name.At)
+		for _, e := range f.Find.Unknowns() {
+			introduce(e.Key, e.At)
+		}
 		if len(f.Sweep) > 0 {
 			d.fail(f.Sweep[0].At, "a problem has either [sweep] or [find]",
 				fmt.Sprintf("Move %s to [define], and search once for each value with --set.", f.Sweep[0].Key))
@@ -78,7 +80,7 @@ func (d *decoder) checkNames(f *File) {
 		}
 		if introduce(e.Name, e.At); f.Find != nil {
 			d.fail(e.At, "a problem has either [ensemble] or [find]",
-				fmt.Sprintf("Put a list of values of %s under [sweep], and read the answer off the means.", f.Find.Name.Text))
+				fmt.Sprintf("Put a list of values of %s under [sweep], and read the answer off the means.", f.Find.Unknowns()[0].Key))
 		}
 	}
 

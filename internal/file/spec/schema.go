@@ -37,7 +37,6 @@ var (
 	outputSchema = &schema{place: "[output]", keys: []string{"samples", "every", "times", "save", "conserve"}}
 	eventSchema  = &schema{place: "[event.NAME]", keys: []string{"when", "every", "at", "hazard", "direction", "counter", "stop", "record", "set"},
 		tables: map[string]*schema{"set": {place: `set = { NAME = "formula" }`}}}
-	findSchema = &schema{place: "[find]", keys: []string{"name", "between", "zero"}}
 	fileSchema = &schema{place: "the top of the file", keys: []string{
 		"title", "time", "define", "state", "solver", "output", "event", "sweep", "find", "ensemble", "noise"},
 		tables: map[string]*schema{
@@ -75,6 +74,10 @@ var otherNames = map[string][]string{
 	"stop":      {"terminal"},
 	"runs":      {"samples", "trajectories", "ntraj", "n", "count", "size", "paths"},
 	"quantiles": {"percentiles"},
+	"guess":     {"x0", "p0", "start", "initial", "unknowns"},
+	"minimize":  {"minimise", "cost", "loss", "objective"},
+	"match":     {"data", "fit", "ydata"},
+	"max_runs":  {"maxiter", "max_iter", "maxfev", "max_nfev", "max_iterations"},
 	"between":   {"bracket", "range"},
 }
 

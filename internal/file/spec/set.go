@@ -81,9 +81,8 @@ func pathOf(root *Value, key string, at source.Pos) ([]*Entry, error) {
 	}
 
 	name := first.Key
-	if sought := root.get("find").get("name"); sought != nil && sought.Text == name {
-		return nil, first.At.Mistake(name+" is the name that [find] varies",
-			"Set find.between, or switch the search off and define the name: --set find= --set define."+name+"=….")
+	if err := refuseSought(root, first); err != nil {
+		return nil, err
 	}
 	for _, table := range []string{"sweep", "define"} {
 		if root.get(table).entry(name) != nil {

@@ -102,11 +102,6 @@ type Event struct {
 	Set    []*Entry
 }
 
-// Find is the [find] table.
-type Find struct {
-	Name, Between, Zero *Value
-}
-
 // ReadFile returns a problem file's bytes, without reading far past the limit.
 func ReadFile(path string) ([]byte, error) {
 	f, err := os.Open(path)

@@ -94,7 +94,8 @@ const (
 
 // constants are the names that every file has, unless it gives them another meaning.
 var constants = map[string]float64{
-	"pi": math.Pi, "π": math.Pi, "inf": math.Inf(1), "Inf": math.Inf(1), "true": 1, "True": 1, "false": 0, "False": 0,
+	"pi": math.Pi, "π": math.Pi, "inf": math.Inf(1), "Inf": math.Inf(1), "nan": math.NaN(), "NaN": math.NaN(),
+	"true": 1, "True": 1, "false": 0, "False": 0,
 }
 
 // A summary says what a formula and the definitions in it mention, and how deeply they nest.

@@ -34,7 +34,7 @@ var (
 )
 
 // moduleConstants are numbers after a prefix, whatever the problem defines.
-var moduleConstants = map[string]float64{"pi": math.Pi, "e": math.E, "inf": math.Inf(1)}
+var moduleConstants = map[string]float64{"pi": math.Pi, "e": math.E, "inf": math.Inf(1), "nan": math.NaN()}
 
 var functionAliases = map[string]string{
 	"arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctan2": "atan2",

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"slices"
 
 	"github.com/cartan/cartan/internal/picture/figure"
 	"github.com/cartan/cartan/internal/store/result"
@@ -81,6 +82,8 @@ func (s *source) parts() (parts []views) {
 		parts = append(parts, s.viewsOf(s.quantity(i)))
 	}
 	switch {
+	case s.Fit != nil:
+		return slices.Concat([]views{s.dataViews}, parts, []views{s.searchViews})
 	case !s.IsSweep():
 		return parts
 	case s.anyStopped():

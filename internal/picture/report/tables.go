@@ -20,6 +20,8 @@ func (s *source) describe(p *Page) {
 	p.Status, p.Message = string(s.Status), clip(s.Message, 2000)
 	switch {
 	case p.Message != "":
+	case s.Fit != nil:
+		p.Message = "The search has converged."
 	case s.IsSweep():
 		p.Message = "No member failed."
 	case s.Status == result.Stopped:
@@ -34,6 +36,10 @@ func (s *source) describe(p *Page) {
 	}
 	for _, found := range s.Found {
 		fact("found "+found.Name, "%s", figure.Number(found.Value, 12))
+	}
+	if s.Fit != nil {
+		fact(s.Fit.ObjectiveName(), "%s", figure.Number(s.Fit.Objective, 9))
+		fact("runs", "%d", len(s.Fit.History))
 	}
 	if s.IsSweep() {
 		fact("members", "%d", s.Members())
@@ -61,7 +67,7 @@ func (s *source) describe(p *Page) {
 	if s.Rows == 0 {
 		p.Notices = append(p.Notices, "The run ended before its first output time, so there are no values to show.")
 	}
-	p.Tables = slices.DeleteFunc([]Table{s.lastRow(), s.events(), s.failures()}, func(t Table) bool { return t.Heading == "" })
+	p.Tables = slices.DeleteFunc([]Table{s.unknowns(), s.lastRow(), s.events(), s.failures()}, func(t Table) bool { return t.Heading == "" })
 }
 
 // cells puts the first values of a row into words.

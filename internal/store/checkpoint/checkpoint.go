@@ -145,8 +145,7 @@ func (k *Keeper) Try(ctx context.Context, key string, runner Runner, store *resu
 
 // Remember keeps only the number that a finished trial gave, so that the trial's store may be closed.
 func (k *Keeper) Remember(key string, value float64) {
-	<-k.idle
-	k.solves = slices.DeleteFunc(k.solves, func(s solve) bool { return s.key == key })
+	k.Forget(key)
 	k.solves = append(k.solves, solve{key: key, status: remembered, value: value})
 }
 

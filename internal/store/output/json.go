@@ -38,6 +38,7 @@ func JSON(w io.Writer, r *result.Result) error {
 		j.section("found")
 		j.named(r.Found)
 	}
+	j.fit(r.Fit)
 	if len(r.Errors) > 0 {
 		j.section("error")
 		j.named(r.Errors)

@@ -146,6 +146,7 @@ func (z *npzWriter) totals() {
 	}
 	z.named("drift/", r.Drifts())
 	z.named("found/", r.Found)
+	z.fit(r.Fit)
 	z.named("error/", r.Errors)
 }
 

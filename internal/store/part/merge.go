@@ -125,6 +125,7 @@ func missing(present map[int]string, shards int) error {
 
 // A merger puts the members of all parts into one store, and combines their totals.
 type merger struct {
+	fit     *result.Fit
 	store   *result.Store
 	times   *times
 	first   manifest
@@ -161,7 +162,7 @@ func (s *Set) Merge(ctx context.Context, dir string) (r *result.Result, release 
 	if r, err = m.store.Finish(m.ending); err != nil {
 		return nil, nil, errors.Join(err, m.close())
 	}
-	r.Found, r.FileNotices = m.found, m.fileNotices
+	r.Found, r.Fit, r.FileNotices = m.found, m.fit, m.fileNotices
 	if r.AddRemarks(m.remarks...); m.partlyVerified {
 		r.Remarkf("the error is not known: not every shard ran with --verify.")
 	} else {
@@ -203,6 +204,9 @@ func (m *merger) addFile(f *file, dir string) error {
 		m.notices[noticeKey{n.Kind, n.State, n.Entry, math.Float64bits(d.Float())}] = n.Text
 	}
 	trace := result.DecodeTrace(&d, &f.Header)
+	if fit := f.Fit.decode(&d, f.Saved); f.Shard.K == 1 {
+		m.fit = fit
+	}
 	if err := d.Err(); err != nil {
 		return err
 	}

@@ -43,6 +43,8 @@ type manifest struct {
 	Remarks       []result.Remark
 	// NaNIsUnknown says that an error of NaN was not measured. In a part without this field it has no bound.
 	NaNIsUnknown bool
+	// Fit goes with the last numbers in numbersEntry.
+	Fit *fitOutline `json:",omitempty"`
 }
 
 type noticeText struct {
@@ -88,6 +90,7 @@ func Write(create func(name string) (io.Writer, error), r *result.Result) error 
 		m.Notices, numbers = append(m.Notices, noticeText{int(n.Kind), n.State, n.Text, n.Entry}), wire.AppendFloat(numbers, n.Value)
 	}
 	numbers = result.AppendTrace(numbers, r.Trace)
+	numbers, m.Fit = appendFit(numbers, r.Fit)
 
 	entry := func(name string, fill func(w *bufio.Writer) error) error {
 		file, err := create(name)

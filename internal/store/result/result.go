@@ -60,6 +60,8 @@ type Result struct {
 	// each saved name's global error (NaN if it is not known), and what to say of those.
 	Found, Errors []Named
 	Remarks       []Remark
+	// Fit takes the place of Found for a search from a guess.
+	Fit *Fit
 
 	store   *Store
 	running []outcome.Snapshot

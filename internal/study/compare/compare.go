@@ -86,6 +86,8 @@ func Run(ctx context.Context, m *model.Model, o Options) (*Comparison, error) {
 	}
 	if m.Search != nil {
 		c.note("The comparison is for %s = %v.", m.Search.Name, m.Search.Between[0])
+	} else if m.Goal != nil {
+		c.note("The comparison is for the guess of [find].")
 	}
 
 	// A share of the budget goes to the reference, and the rest in equal parts to the methods.

@@ -18,6 +18,8 @@ type Pass struct {
 	Task string
 	// Prepare, if set, changes each job before it runs.
 	Prepare func(*drive.Job)
+	// Watch, if set, takes the place of the session's.
+	Watch func(task string, fraction func() float64) (done func())
 }
 
 // A Solver carries out a pass.
@@ -121,6 +123,9 @@ func (p Pass) integrate(ctx context.Context, solve keeperMethod, job *drive.Job,
 		if runner, err = drive.NewRunner(job, store); err != nil {
 			err = p.Model.Blame(err)
 			return
+		}
+		if p.Watch == nil {
+			p.Watch = p.Session.Watch
 		}
 		if p.Watch != nil {
 			defer p.Watch(p.Task, runner.Fraction)()

@@ -38,6 +38,9 @@ type Options struct {
 	// Watch, if set, is told of each integration as it starts, with a function
 	// that gives the share of it that is done. It returns what to call at its end.
 	Watch func(task string, fraction func() float64) (done func())
+	// WatchSearch, if set, takes the place of Watch for all the runs of a search from a guess. Its
+	// function says how far the search has come, and gives the share of the current run that is done.
+	WatchSearch func(status func() (text string, fraction float64)) (done func())
 }
 
 // A Session holds the checkpoint and the results of all runs of one problem.

@@ -9,6 +9,8 @@ import (
 	"math"
 	"sync/atomic"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/cartan/cartan/internal/solver/drive"
 	"github.com/cartan/cartan/internal/store/result"
 	"github.com/cartan/cartan/internal/study/run"
@@ -60,7 +62,22 @@ func Estimate(ctx context.Context, s *run.Session, solve run.Solver, first *resu
 	for i, found := range second.Found {
 		first.Remarkf("the second search found a value of %s that differs by %.2g.", found.Name, math.Abs(found.Value-first.Found[i].Value))
 	}
+	if second.Fit != nil {
+		for i, u := range second.Fit.Unknowns {
+			first.Remarkf("the second search found a value of %s that differs by %.2g.", u.Name, floats.Distance(u.Values, first.Fit.Unknowns[i].Values, math.Inf(1)))
+		}
+	}
 	return nil
+}
+
+// Refine makes a job of one member far more accurate than it was in a run of so many steps.
+func Refine(job *drive.Job, steps float64) {
+	r := newRefinement(job)
+	// The ticks of an event or the points of a table may have set those steps, whatever the tolerance.
+	if !r.fixed && steps > 0 {
+		r.longest[0] = math.Abs(r.span[1]-r.span[0]) / steps
+	}
+	r.apply(job)
 }
 
 // A refinement makes a job gain times as accurate.
