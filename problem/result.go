@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/cartan/cartan/internal/file/spec"
 	"github.com/cartan/cartan/internal/store/output"
@@ -50,6 +51,8 @@ type Result struct {
 
 	session *run.Session
 	inner   *result.Result
+	// tallied returns inner, or else the statistics of its rows.
+	tallied func() (*result.Result, error)
 }
 
 // Stats counts the work of all members.
@@ -85,6 +88,8 @@ type Failure struct {
 	Member  int
 	T       float64
 	Message string
+	// Run is the number of the run in an ensemble, and otherwise zero.
+	Run int
 }
 
 var errClosed = errors.New("problem: the result is closed")
@@ -94,7 +99,7 @@ func newResult(session *run.Session, inner *result.Result) *Result {
 		Status: Status(inner.Status), Notices: inner.AllNotices(),
 		Stats: Stats{inner.Stats.Steps, inner.Stats.Rejected, inner.Stats.Evaluations, inner.Seconds, inner.CompileSeconds},
 		Drift: byName(inner.Drifts()), Found: byName(inner.Found), Errors: byName(inner.Errors),
-		session: session, inner: inner,
+		session: session, inner: inner, tallied: sync.OnceValues(inner.Tally),
 	}
 	r.setFound(inner)
 	return r
@@ -128,6 +133,18 @@ func (r *Result) Times() []float64 {
 	return times
 }
 
+// saved returns the index of a saved name.
+func (r *Result) saved(name string) (int, error) {
+	var names []string
+	for _, v := range r.inner.Saved {
+		names = append(names, v.Name)
+	}
+	if i := slices.Index(names, name); i >= 0 {
+		return i, nil
+	}
+	return 0, fmt.Errorf("problem: %s was not saved. %s", name, spec.Hint(name, names, "saved names"))
+}
+
 // Values reads all rows of a saved name into memory. Its axes are the member (in
 // a sweep), the row, the grid's axes and its own. A row that a member never
 // reached holds NaN.
@@ -135,13 +152,12 @@ func (r *Result) Values(name string) (Array, error) {
 	if r.session == nil {
 		return Array{}, errClosed
 	}
-	var names []string
-	for _, v := range r.inner.Saved {
-		names = append(names, v.Name)
+	if r.inner.HasStatistics() {
+		return Array{}, errOnlyStatistics
 	}
-	i := slices.Index(names, name)
-	if i < 0 {
-		return Array{}, fmt.Errorf("problem: %s was not saved. %s", name, spec.Hint(name, names, "saved names"))
+	i, err := r.saved(name)
+	if err != nil {
+		return Array{}, err
 	}
 	v, members, rows := r.inner.Saved[i], r.inner.Members(), r.inner.Rows
 	first, n := result.Offset(r.inner.Saved, i), v.Floats()
@@ -197,15 +213,17 @@ func (r *Result) Events() ([]Crossing, error) {
 	return events, reader.Err()
 }
 
-// Failures returns those of all members that failed, in their order.
+// Failures returns those of all members that failed, in their order. With statistics
+// it returns those of the first 100 runs that failed.
 func (r *Result) Failures() ([]Failure, error) {
 	if r.session == nil {
 		return nil, errClosed
 	}
 	var failures []Failure
 	reader := r.inner.NewReader()
-	for member, f := range reader.AllFailures() {
-		failures = append(failures, Failure{Member: member, T: f.T, Message: f.Error()})
+	for number, f := range reader.AllFailures() {
+		member, run := r.inner.Locate(number)
+		failures = append(failures, Failure{Member: member, Run: run, T: f.T, Message: f.Error()})
 	}
 	return failures, reader.Err()
 }

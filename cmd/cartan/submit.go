@@ -128,7 +128,7 @@ func (c *submitCommand) check(cmd *cobra.Command, name string) (*model.Model, er
 	if err := cmp.Or(err, keepApart(m, c.outputs), output.Check(c.outputs, &header)); err != nil {
 		return nil, err
 	}
-	if members := header.Members(); c.shards > members {
+	if members := header.Runs(); c.shards > members {
 		c.shards = members
 		printNotices(cmd, fmt.Sprintf("a shard takes whole members and the problem has %d, so it gets %s.", members, counted(members, "shard")))
 	}

@@ -30,8 +30,10 @@ func writeSummary(w io.Writer, r *result.Result) error {
 	}
 	summarizeFit(out, r)
 	switch {
-	case r.Members() == 0:
+	case r.Runs() == 0:
 		fmt.Fprintln(out, "done; this shard has no members")
+	case r.HasStatistics():
+		summarizeStatistics(out, r)
 	case r.IsSweep():
 		summarizeMembers(out, r, reader)
 	default:
@@ -76,32 +78,40 @@ func summarizeMembers(out io.Writer, r *result.Result, reader *result.Reader) {
 	fmt.Fprintln(out, ", with these last rows:")
 
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	heading := []string{"  member"}
-	for _, axis := range r.Sweep {
-		heading = append(heading, axis.Name)
-	}
-	heading = append(heading, "end", "t")
+	heading := []string{"end", "t"}
 	for _, v := range r.Saved {
 		heading = append(heading, v.Name)
 	}
+	tabulateMembers(table, r, heading, func(member int) []string {
+		cells := []string{[...]string{"unfinished", "done", "stopped", "failed"}[reader.Member(member).Status]}
+		if t, row, ok := lastRow(r, reader, member); ok {
+			cells = append(append(cells, fmt.Sprintf("%.6g", t)), result.FormatRow(r.Saved, row, 6)...)
+		}
+		return cells
+	})
+	table.Flush() //nolint:errcheck // out keeps the error
+}
+
+// tabulateMembers writes a line for each of the first members and the last, with its number, its swept values, and further cells.
+func tabulateMembers(table io.Writer, r *result.Result, names []string, further func(member int) []string) {
+	heading, members := []string{"  member"}, r.Members()
+	for _, axis := range r.Sweep {
+		heading = append(heading, axis.Name)
+	}
+	heading = append(heading, names...)
 	fmt.Fprintln(table, strings.Join(heading, "\t"))
 	for i := 0; i < members; i++ {
 		if i == maxListed-2 && members > maxListed {
 			fmt.Fprintln(table, "  …"+strings.Repeat("\t", len(heading)-1))
 			i = members - 1
 		}
-		member := r.Shard.Member(i)
-		cells := []string{"  " + strconv.Itoa(member)}
+		cells := []string{"  " + strconv.Itoa(r.Number(i))}
 		for k, axis := range r.Sweep {
-			cells = append(cells, result.FormatValue(axis.Variable, r.Swept(k, member), 6))
+			cells = append(cells, result.FormatValue(axis.Variable, r.Swept(k, r.Number(i)), 6))
 		}
-		cells = append(cells, [...]string{"unfinished", "done", "stopped", "failed"}[reader.Member(i).Status])
-		if t, row, ok := lastRow(r, reader, i); ok {
-			cells = append(append(cells, fmt.Sprintf("%.6g", t)), result.FormatRow(r.Saved, row, 6)...)
-		}
+		cells = append(cells, further(i)...)
 		fmt.Fprintln(table, strings.Join(cells, "\t")+strings.Repeat("\t", len(heading)-len(cells)))
 	}
-	table.Flush() //nolint:errcheck // out keeps the error
 }
 
 // lastRow returns a member's values at the event that stopped it, or else at the last output time that it reached.
@@ -116,7 +126,7 @@ func lastRow(r *result.Result, reader *result.Reader, member int) (t float64, ro
 }
 
 func summarizeEvents(out io.Writer, r *result.Result, reader *result.Reader) {
-	if len(r.Events) == 0 {
+	if len(r.Events) == 0 || r.HasStatistics() {
 		return
 	}
 	fmt.Fprintln(out, counted(r.EventCount, "event"))

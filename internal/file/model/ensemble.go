@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/cartan/cartan/internal/file/spec"
+	"github.com/cartan/cartan/internal/store/result"
 )
 
 // MaxQuantiles bounds the list of an ensemble's quantiles.
@@ -54,6 +55,32 @@ func (b *builder) quantiles(v *spec.Value) ([]float64, error) {
 		}
 	}
 	return shares, err
+}
+
+// keptMembers counts the members whose rows are kept, in memory or on disk.
+func (m *Model) keptMembers() int {
+	if e := m.Ensemble; e != nil && e.Statistics && e.Quantiles == nil {
+		return m.job.Members / e.Runs
+	}
+	return m.job.Members
+}
+
+// fitStatistics refuses statistics that cannot fit in memory.
+func (b *builder) fitStatistics() error {
+	e := b.Ensemble
+	if e == nil || !e.Statistics || b.Source.RunsElsewhere {
+		return nil
+	}
+	members := b.job.Members / e.Runs
+	needed := result.StatisticsBytes(members, b.job.Rows, b.job.Saved, len(b.File.Events), len(e.Quantiles))
+	for _, l := range memoryLimits() {
+		if needed > float64(l.Bytes) {
+			return b.File.Ensemble.At.Mistake(
+				fmt.Sprintf("the statistics of %.3g numbers need %.0f MB, and %s is %d MB", float64(members)*float64(b.job.Rows)*float64(b.job.Saved), needed/1e6, l.Name, l.Bytes/1e6),
+				"Under [output], ask for fewer samples, or save a summary such as average(m). Or use "+l.Remedy+".")
+		}
+	}
+	return nil
 }
 
 // runOf returns the number of a member's run.

@@ -23,7 +23,7 @@ type sweepAxis struct {
 func (s *source) sweepAxes() []sweepAxis {
 	var sweepAxes []sweepAxis
 	var names []string
-	for _, axis := range s.Sweep {
+	for k, axis := range s.Sweep {
 		if axis.Count == 1 {
 			continue
 		}
@@ -33,7 +33,9 @@ func (s *source) sweepAxes() []sweepAxis {
 		for _, x := range axis.Values {
 			finite = finite && figure.Finite(x)
 		}
-		if finite {
+		if s.IsRunAxis(k) {
+			d.value = func(i int) float64 { return float64(i) }
+		} else if finite {
 			d.value = func(i int) float64 { return axis.Values[i] }
 		} else {
 			d.label += " (number in its list)"

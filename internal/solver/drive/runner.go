@@ -26,16 +26,23 @@ type Runner struct {
 
 // NewRunner checks a job's settings. Its error is a [*SettingError], or that of
 // the job's NewSystem.
-func NewRunner(job *Job, sink outcome.Sink) (*Runner, error) { return newRunner(job, sink, whole) }
+func NewRunner(job *Job, sink outcome.Sink) (*Runner, error) {
+	return NewRunnerOf(job, func() outcome.Sink { return sink })
+}
 
-func newRunner(job *Job, sink outcome.Sink, u use) (*Runner, error) {
+// NewRunnerOf is like NewRunner, and asks newSink for the sink of each goroutine.
+func NewRunnerOf(job *Job, newSink func() outcome.Sink) (*Runner, error) {
+	return newRunner(job, newSink, whole)
+}
+
+func newRunner(job *Job, newSink func() outcome.Sink, u use) (*Runner, error) {
 	s, err := newSetup(job, u)
 	if err != nil {
 		return nil, err
 	}
 	r := &Runner{setup: s, queue: queue{members: job.Members}, ctx: context.Background()}
 	for range s.workers {
-		w, err := newWorker(r, sink)
+		w, err := newWorker(r, newSink())
 		if err != nil {
 			return nil, err
 		}

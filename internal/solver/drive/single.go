@@ -26,7 +26,7 @@ func NewSingle(job *Job, sink outcome.Sink, keeps bool) (*Single, error) {
 	if keeps {
 		u = keeping
 	}
-	r, err := newRunner(job, sink, u)
+	r, err := newRunner(job, func() outcome.Sink { return sink }, u)
 	if err != nil {
 		return nil, err
 	}

@@ -13,6 +13,7 @@ func (w *worker) remember(c *batch.Codec, l int) {
 	w.rounding.remember(c, l)
 	c.Section("row")
 	batch.Count(c, &w.recorder.Row[l])
+	w.recorder.RememberFirsts(c, l)
 	w.scales.Remember(c, l)
 	w.poles.Remember(c, l)
 	if w.recorder.Drift.Remember(c, l); w.watcher != nil {

@@ -65,8 +65,12 @@ func newWorker(r *Runner, sink outcome.Sink) (*worker, error) {
 	w.rounding = timeRounding{b, w.inspector, make([]laneNoise, r.width)}
 	w.scales, w.poles = diagnose.NewScales(w.inspector), diagnose.NewPoles(w.inspector)
 	w.loader = &loader{b: b, pacer: w.pacer, scales: w.scales, load: system.Load, member: newMember(r.setup)}
+	firsts := 0
+	if r.FirstsOnly {
+		firsts = len(r.Events)
+	}
 	w.recorder = record.New(b, record.Config{
-		Sink: sink, Rows: r.Rows, Time: r.Time, Saved: system.Saved, SavedFloats: r.Saved,
+		Sink: sink, FirstsOf: firsts, Rows: r.Rows, Time: r.Time, Saved: system.Saved, SavedFloats: r.Saved,
 		Drift: record.NewDrift(b, system.Conserved, r.Conserved), Ended: &r.ended,
 		Pacer: w.pacer, Inspector: w.inspector, Scales: w.scales,
 	})

@@ -41,6 +41,8 @@ type Outcome struct {
 	// T and State are the last good time and point.
 	T     float64
 	State []float64
+	// Rows counts the output times that the run reached. A store does not encode it.
+	Rows int
 	// Values is the row at a stopping event, and otherwise nil.
 	Values []float64
 	Stats  Stats

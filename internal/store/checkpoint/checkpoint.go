@@ -224,8 +224,7 @@ func (k *Keeper) restore(key string, runner Runner, store *result.Store) (solve,
 	if s.log, err = store.Log(); err != nil {
 		return s, err
 	}
-	trace := wire.NewDecoder(s.trace)
-	if store.SetTrace(result.DecodeTrace(&trace, store.Header())); trace.Err() != nil || s.log.Size() != s.logBytes {
+	if store.AddSummary(s.summary) != nil || s.log.Size() != s.logBytes {
 		return s, ErrDamaged
 	}
 	if s.status == finished {
@@ -236,7 +235,9 @@ func (k *Keeper) restore(key string, runner Runner, store *result.Store) (solve,
 		return s, fmt.Errorf("does not fit this run (%w)", err)
 	}
 	where := fmt.Sprintf("after %d members", s.progress.Next-len(s.progress.Running))
-	if !store.Header().IsSweep() && len(s.progress.Running) > 0 {
+	if store.Header().HasStatistics() {
+		where = fmt.Sprintf("after %d runs", s.progress.Next-len(s.progress.Running))
+	} else if store.Header().IsSingle() && len(s.progress.Running) > 0 {
 		where = fmt.Sprintf("at t = %g", s.progress.Running[0].T)
 	}
 	k.options.Notify(fmt.Sprintf("resuming from the checkpoint %s %s", k.options.Path, where))
@@ -253,12 +254,12 @@ func (k *Keeper) saving() bool {
 	}
 }
 
-// recordLatest replaces the latest solve by s, with the log and the trace that its store has now.
+// recordLatest replaces the latest solve by s, with the log and the summary that its store has now.
 func (k *Keeper) recordLatest(s solve, store *result.Store) (err error) {
 	if s.log, err = store.Log(); err != nil {
 		return err
 	}
-	s.logBytes, s.trace = s.log.Size(), result.AppendTrace(nil, store.Trace())
+	s.logBytes, s.summary = s.log.Size(), store.AppendSummary(nil)
 	k.solves[len(k.solves)-1] = s
 	return nil
 }

@@ -20,7 +20,8 @@ type solve struct {
 	value    float64
 	seconds  float64
 	progress outcome.Progress
-	trace    []byte
+	// summary is what the store keeps beside its log.
+	summary  []byte
 	logBytes int64
 	// log is nil for a solve that has no store in this process.
 	log *io.SectionReader
@@ -55,7 +56,7 @@ func encodeState(solves []solve) chunks {
 	for _, s := range solves {
 		b = wire.AppendCount(wire.AppendBlob(b, s.key), int(s.status))
 		b = wire.AppendFloat(wire.AppendFloat(b, s.value), s.seconds)
-		b = wire.AppendCount(wire.AppendBlob(b, s.trace), s.logBytes)
+		b = wire.AppendCount(wire.AppendBlob(b, s.summary), s.logBytes)
 		b = wire.AppendCount(wire.AppendCount(b, s.progress.Next), len(s.progress.Running))
 		for _, m := range s.progress.Running {
 			b = result.AppendStats(wire.AppendFloat(wire.AppendCount(b, m.Member), m.T), m.Stats)
@@ -77,7 +78,7 @@ func decodeState(b []byte, format uint16) (map[string]solve, error) {
 	solves := map[string]solve{}
 	for range d.Length(leastSolveBytes) {
 		s := solve{key: string(d.Blob()), status: status(d.Count(int(remembered))), value: d.Float(), seconds: d.Float()}
-		s.trace, s.logBytes = append([]byte(nil), d.Blob()...), d.Int64()
+		s.summary, s.logBytes = append([]byte(nil), d.Blob()...), d.Int64()
 		s.progress.Next = d.Count(math.MaxInt)
 		for range d.Length(leastSnapshotBytes) {
 			m := outcome.Snapshot{Member: d.Count(math.MaxInt), T: d.Float(), Stats: result.DecodeStats(&d)}

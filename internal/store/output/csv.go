@@ -12,7 +12,12 @@ import (
 
 // CSV writes a line for each row that was reached. In a sweep each line starts
 // with its member's number and swept values.
-func CSV(w io.Writer, r *result.Result) error { return newCSV(w, &r.Header).finish(r, 0) }
+func CSV(w io.Writer, r *result.Result) error {
+	if r.HasStatistics() {
+		return statisticsCSV(w, r)
+	}
+	return newCSV(w, &r.Header).finish(r, 0)
+}
 
 type csvWriter struct {
 	text
@@ -53,21 +58,27 @@ func newCSV(w io.Writer, h *result.Header) *csvWriter {
 // finish writes each member's rows from first on, and flushes the file.
 func (c *csvWriter) finish(r *result.Result, first int) error {
 	reader := r.NewReader()
+	err := c.members(&r.Header, first, reader.Row)
+	return cmp.Or(reader.Err(), err)
+}
+
+// members is finish for the rows that read gives.
+func (c *csvWriter) members(h *result.Header, first int, read func(member, row int) ([]float64, bool)) error {
 	var start csvWriter
-	for member := range r.Members() {
-		if start.b = start.b[:0]; r.IsSweep() {
-			start.member(&r.Header, c.axes, r.Shard.Member(member))
+	for member := range h.Members() {
+		if start.b = start.b[:0]; h.IsSweep() {
+			start.member(h, c.axes, h.Number(member))
 		}
-		for row := first; row < r.Rows && c.err == nil; row++ {
-			x, ok := reader.Row(member, row)
+		for row := first; row < h.Rows && c.err == nil; row++ {
+			x, ok := read(member, row)
 			if !ok {
 				break
 			}
 			c.b = append(c.b, start.b...)
-			c.line(r.Time(row), x)
+			c.line(h.Time(row), x)
 		}
 	}
-	return cmp.Or(reader.Err(), c.flush())
+	return c.flush()
 }
 
 func (c *csvWriter) line(t float64, x []float64) {

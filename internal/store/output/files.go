@@ -29,7 +29,7 @@ func (f *Files) Follow(store *result.Store) {
 		format, _ := Find(path)
 		return format.Extension == ".csv"
 	})
-	if h := store.Header(); i >= 0 && !h.IsSweep() && h.Members() == 1 {
+	if h := store.Header(); i >= 0 && h.IsSingle() && h.Members() == 1 {
 		f.follower = &follower{path: f.Paths[i], header: h, stop: make(chan struct{}), stopped: make(chan struct{})}
 		go f.follower.follow(store.NewTail())
 	}

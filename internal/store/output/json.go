@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"io"
 	"iter"
+	"strconv"
 
 	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/outcome"
@@ -28,7 +29,11 @@ func JSON(w io.Writer, r *result.Result) error {
 	j.values()
 	j.section("events")
 	j.events()
-	if r.IsSweep() {
+	if r.HasStatistics() {
+		j.section("statistics")
+		j.statistics()
+	}
+	if !r.IsSingle() {
 		j.section("failures")
 		j.failures()
 	}
@@ -154,12 +159,16 @@ func (j *jsonWriter) members() {
 	j.object(len(r.Sweep), func(axis int) {
 		f := jsonFields([]result.Variable{r.Sweep[axis].Variable})[0]
 		j.string(f.key)
-		j.list(r.Members(), func(member int) { j.array(f.axes, r.Swept(axis, r.Shard.Member(member)), 0) })
+		j.list(r.Members(), func(member int) { j.array(f.axes, r.Swept(axis, r.Number(member)), 0) })
 	})
 }
 
 func (j *jsonWriter) values() {
 	r := j.result
+	if r.HasStatistics() {
+		j.string("{}")
+		return
+	}
 	fields, columns := jsonFields(r.Saved), r.RowColumns()
 	j.object(len(fields), func(i int) {
 		j.string(fields[i].key)
@@ -209,7 +218,7 @@ func (j *jsonWriter) openRecord(first *bool, member int) {
 	j.string("{")
 	if j.result.IsSweep() {
 		j.string(`"member": `)
-		j.int(int64(j.result.Shard.Member(member)))
+		j.int(int64(member))
 		j.string(", ")
 	}
 }
@@ -223,7 +232,7 @@ func (j *jsonWriter) events() {
 	}
 	j.string("[")
 	for member, e := range j.reader.AllEvents() {
-		j.openRecord(&first, member)
+		j.openRecord(&first, r.Number(member))
 		j.string(heads[e.Index])
 		j.number(e.T)
 		j.string(`, "values": `)
@@ -239,8 +248,11 @@ func (j *jsonWriter) events() {
 func (j *jsonWriter) failures() {
 	first := true
 	j.string("[")
-	for member, f := range j.reader.AllFailures() {
-		j.openRecord(&first, member)
+	for number, f := range j.reader.AllFailures() {
+		member, run := j.result.Locate(number)
+		if j.openRecord(&first, member); j.result.Ensemble != nil {
+			j.string(`"run": ` + strconv.Itoa(run) + ", ")
+		}
 		j.string(`"t": `)
 		j.number(f.T)
 		j.string(`, "message": ` + quote(f.Error()) + "}")

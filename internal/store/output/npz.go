@@ -25,20 +25,24 @@ func NPZ(w io.Writer, r *result.Result) error {
 	if r.IsSweep() {
 		leading = []int{r.Members(), r.Rows}
 	}
-	z.columns(r.RowColumns(), part.ArrayName, leading...)
+	if r.HasStatistics() {
+		z.statistics()
+	} else {
+		z.columns(r.RowColumns(), part.ArrayName, leading...)
+	}
 	if r.IsSweep() {
 		z.members()
 	}
-	if r.Shard.N > 0 {
+	if r.Shard.N > 0 && !r.HasStatistics() {
 		z.begin("shard/member", npy.Int64, r.Members())
 		for member := range r.Members() {
 			z.member(member)
 		}
 	}
-	if len(r.Events) > 0 {
+	if len(r.Events) > 0 && !r.HasStatistics() {
 		z.events()
 	}
-	if r.IsSweep() {
+	if !r.IsSingle() {
 		z.failures()
 	}
 	z.totals()
@@ -91,7 +95,7 @@ func (z *npzWriter) members() {
 	for i, axis := range r.Sweep {
 		z.beginValues("members/"+axis.Name, axis.Variable, r.Members())
 		for member := range r.Members() {
-			z.floats(r.Swept(i, r.Shard.Member(member)))
+			z.floats(r.Swept(i, r.Number(member)))
 		}
 	}
 }
@@ -117,11 +121,23 @@ func (z *npzWriter) events() {
 }
 
 func (z *npzWriter) failures() {
-	n, width := z.result.Failures, 1
+	r := z.result
+	n, width := r.Failures, 1
+	if r.HasStatistics() {
+		n = len(r.Statistics.Failures)
+	}
 	z.begin("failures/member", npy.Int64, n)
-	for member, f := range z.reader.AllFailures() {
-		z.member(member)
+	for number, f := range z.reader.AllFailures() {
+		member, _ := r.Locate(number)
+		z.int(int64(member))
 		width = max(width, utf8.RuneCountInString(f.Error()))
+	}
+	if r.Ensemble != nil {
+		z.begin("failures/run", npy.Int64, n)
+		for number := range z.reader.AllFailures() {
+			_, run := r.Locate(number)
+			z.int(int64(run))
+		}
 	}
 	z.begin("failures/t", npy.Float64, n)
 	for _, f := range z.reader.AllFailures() {

@@ -97,9 +97,12 @@ func SpoolFolder(paths []string) string {
 // rows of a large result, which a long run would otherwise find out at its end.
 func CheckRoom(spool string, h *result.Header) error {
 	const gigabyte = 1e9
-	needed := 8 * float64(h.Members()) * float64(h.Rows) * float64(h.RowFloats())
-	if needed < gigabyte {
+	needed := 8 * float64(h.Runs()) * float64(h.Rows) * float64(h.RowFloats())
+	if needed < gigabyte || h.HasStatistics() && len(h.Ensemble.Quantiles) == 0 {
 		return nil
+	}
+	if h.HasStatistics() {
+		needed *= 2 // The rows are dealt into further files, to be ranked.
 	}
 	if free, known := safefile.ScratchRoom(spool); known && needed > free {
 		return safefile.ExplainScratch(spool, fmt.Errorf("the rows of the output need %.0f GB, beyond the limit of %.0f GB that its disk has free. "+

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"slices"
 
@@ -98,7 +99,13 @@ func (f *file) plausible() bool {
 		members *= volume(axis.Count)
 		ok = ok && floats(axis.Variable)*float64(axis.Count) < limit && len(axis.Grid) == 0
 	}
-	return max(floats(f.Saved...), floats(f.States...), members) < limit && ok && members >= 1 && f.Format == version &&
+	if e := f.Ensemble; e != nil {
+		// The arrays of statistics hold every float of every member's rows.
+		ok = ok && e.Runs >= 1 && e.Runs <= math.MaxInt32 && members*float64(e.Runs) < limit*1e6 &&
+			(e.Statistics && members*(float64(f.Rows)*floats(f.Saved...)+float64(len(f.Events))) <= float64(f.size) || !e.Statistics && len(f.Sweep) > 0)
+		ok = ok && !slices.ContainsFunc(e.Quantiles, func(q float64) bool { return q < 0 || q > 1 })
+	}
+	return max(floats(f.Saved...), floats(f.States...), members) < limit && ok && members >= 1 && f.Format >= 1 &&
 		f.Rows >= 0 && int64(f.Rows) <= f.size/8 && 1 <= f.Shard.K && f.Shard.K <= f.Shard.N && f.Shard.N < limit &&
 		int64(f.Members()) <= f.size
 }

@@ -125,8 +125,10 @@ func missing(present map[int]string, shards int) error {
 
 // A merger puts the members of all parts into one store, and combines their totals.
 type merger struct {
-	fit     *result.Fit
-	store   *result.Store
+	fit   *result.Fit
+	store *result.Store
+	// repeat has the tallies of the ensemble that --verify has repeated, if any.
+	repeat  *result.Store
 	times   *times
 	first   manifest
 	ending  result.Ending
@@ -168,7 +170,10 @@ func (s *Set) Merge(ctx context.Context, dir string) (r *result.Result, release 
 	} else {
 		r.Errors = m.errors
 	}
-	if !r.IsSweep() {
+	if err := m.compareMeans(r); err != nil {
+		return nil, nil, errors.Join(err, m.close())
+	}
+	if r.IsSingle() {
 		r.Status, r.Message = m.first.Status, m.first.Message // a search sets its own status
 	}
 	return r, m.close, nil
@@ -225,7 +230,7 @@ func (m *merger) addFile(f *file, dir string) error {
 		}
 		m.found, m.errors = found, errs
 		m.store.SetTrace(trace)
-	case f.Members() == 0:
+	case f.Runs() == 0:
 		return f.verify()
 	case !sameLayout(&f.Header, &m.first.Header):
 		return wire.ErrMalformed
@@ -239,12 +244,12 @@ func (m *merger) addFile(f *file, dir string) error {
 	if m.remarks = append(m.remarks, f.Remarks...); len(m.fileNotices) == 0 {
 		m.fileNotices = f.FileNotices
 	}
-	return f.replay(m.store)
+	return m.addRuns(f)
 }
 
 func sameLayout(a, b *result.Header) bool {
 	return a.Fingerprint == b.Fingerprint && a.Shard.N == b.Shard.N && a.Rows == b.Rows && a.AllMembers() == b.AllMembers() &&
-		reflect.DeepEqual(a.Saved, b.Saved) && slices.Equal(a.Events, b.Events) && slices.Equal(a.Conserved, b.Conserved)
+		reflect.DeepEqual(a.Ensemble, b.Ensemble) && reflect.DeepEqual(a.Saved, b.Saved) && slices.Equal(a.Events, b.Events) && slices.Equal(a.Conserved, b.Conserved)
 }
 
 // start makes the store from the first part.

@@ -1,7 +1,7 @@
 // Package part joins the results of shards into that of the whole run.
 //
 // A part is a shard's .npz file. A merge takes the rows from its arrays, and the
-// rest from three more entries, which this package writes.
+// rest from a few more entries, which this package writes.
 package part
 
 import (
@@ -17,7 +17,8 @@ import (
 )
 
 const (
-	version = 1
+	// version is the latest format. A part that needs nothing of it has format 1, which older versions can merge.
+	version = 2
 	// manifestEntry is a manifest, as JSON.
 	manifestEntry = "shard/manifest.json"
 	// numbersEntry holds the floats that JSON cannot carry, since they may be NaN:
@@ -67,14 +68,20 @@ func sweptValuesIn(h *result.Header) []result.Axis {
 	if h.Shard.K != 1 {
 		return nil
 	}
+	if h.IsRunAxis(len(h.Sweep) - 1) {
+		return h.Sweep[:len(h.Sweep)-1]
+	}
 	return h.Sweep
 }
 
 // Write adds the entries that make a shard's .npz file a part.
 func Write(create func(name string) (io.Writer, error), r *result.Result) error {
 	m := manifest{
-		Format: version, Header: r.Header, Status: r.Status, Message: r.Message,
+		Format: 1, Header: r.Header, Status: r.Status, Message: r.Message,
 		Seconds: r.Seconds, CompileSeconds: r.CompileSeconds, Remarks: r.Remarks, NaNIsUnknown: true,
+	}
+	if r.Ensemble != nil {
+		m.Format = version
 	}
 	var numbers []byte
 	for _, axis := range sweptValuesIn(&r.Header) {
@@ -92,7 +99,7 @@ func Write(create func(name string) (io.Writer, error), r *result.Result) error 
 	numbers = result.AppendTrace(numbers, r.Trace)
 	numbers, m.Fit = appendFit(numbers, r.Fit)
 
-	entry := func(name string, fill func(w *bufio.Writer) error) error {
+	var entry entryWriter = func(name string, fill func(w *bufio.Writer) error) error {
 		file, err := create(name)
 		if err != nil {
 			return err
@@ -102,8 +109,8 @@ func Write(create func(name string) (io.Writer, error), r *result.Result) error 
 	}
 	return cmp.Or(
 		entry(manifestEntry, func(w *bufio.Writer) error { return json.NewEncoder(w).Encode(m) }),
-		entry(numbersEntry, func(w *bufio.Writer) error { _, err := w.Write(numbers); return err }),
-		entry(recordsEntry, func(w *bufio.Writer) error { return writeRecords(w, r) }),
+		entry.bytes(numbersEntry, numbers),
+		entry.runs(r),
 	)
 }
 

@@ -32,6 +32,8 @@ type Header struct {
 	Time func(row int) float64 `json:"-"`
 	// Sweep is empty for a single run. The last axis varies fastest.
 	Sweep []Axis
+	// Ensemble is nil unless each member has several runs.
+	Ensemble *Ensemble `json:",omitempty"`
 	// Cell is the size of a grid's cell, or zeros where it is not known.
 	Cell [3]float64
 	// Shard is the share of the members that this run has. Zero means all.
@@ -116,7 +118,7 @@ type Given struct {
 type Axis struct {
 	Variable
 	Count int
-	// Values holds the Count values in turn.
+	// Values holds the Count values in turn. It is nil for the runs of an ensemble.
 	Values []float64 `json:"-"`
 }
 
@@ -136,8 +138,21 @@ func (h *Header) AllMembers() int {
 }
 
 // Members counts the members of this shard. A Store and a Reader number them
-// from zero, and Shard.Member gives their numbers in the whole sweep.
-func (h *Header) Members() int { return h.Shard.Members(h.AllMembers()) }
+// from zero. With statistics it is the runs that are shared out, and a shard has every member.
+func (h *Header) Members() int {
+	if h.HasStatistics() {
+		return h.AllMembers()
+	}
+	return h.Runs()
+}
+
+// Number returns the number in the whole sweep of one of the Members.
+func (h *Header) Number(member int) int {
+	if h.HasStatistics() {
+		return member
+	}
+	return h.Shard.Member(member)
+}
 
 // Swept returns the value of a swept name for a member of the whole sweep.
 func (h *Header) Swept(axis, member int) []float64 {
@@ -145,6 +160,9 @@ func (h *Header) Swept(axis, member int) []float64 {
 		member /= faster.Count
 	}
 	a := &h.Sweep[axis]
+	if h.IsRunAxis(axis) {
+		return []float64{float64(member % a.Count)}
+	}
 	n := a.SiteFloats()
 	return a.Values[member%a.Count*n:][:n]
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/cartan/cartan/internal/store/result/wire"
 )
 
-// Log flushes the store and returns all that it holds, but the trace. A later
+// Log flushes the store and returns all that it holds, but the summary. A later
 // log starts with the same bytes, and these may be read while the run goes on.
 func (s *Store) Log() (*io.SectionReader, error) {
 	err := s.Flush()
@@ -17,7 +17,7 @@ func (s *Store) Log() (*io.SectionReader, error) {
 // Restore fills an empty store from the Log of one with the same header. Bytes
 // that are no such log give wire.ErrMalformed or io.ErrUnexpectedEOF.
 func (s *Store) Restore(log io.Reader) error {
-	if _, err := io.Copy(&s.log, log); err != nil {
+	if _, err := io.Copy(&s.log, log); err != nil || s.tallies != nil {
 		return err
 	}
 	var pieces []piece

@@ -66,7 +66,7 @@ func (r *Result) SolverNotices() (texts []string) {
 	for _, n := range r.Notices {
 		texts = append(texts, r.inMembers(n.Member, n.Count)+n.Text)
 	}
-	return texts
+	return append(texts, r.statisticsNotices()...)
 }
 
 // StudyNotices returns the texts of Remarks, and names what is missing from Errors.
@@ -74,6 +74,7 @@ func (r *Result) StudyNotices() (texts []string) {
 	for _, remark := range r.Remarks {
 		texts = append(texts, r.inMembers(remark.Member, remark.Count)+strings.ReplaceAll(remark.Text, ValueMark, fmt.Sprintf("%.2g", remark.Value)))
 	}
+	texts = append(texts, r.verdict...)
 	for _, e := range r.Errors {
 		switch {
 		case math.IsNaN(e.Value):
@@ -88,9 +89,9 @@ func (r *Result) StudyNotices() (texts []string) {
 func (r *Result) inMembers(first, count int) string {
 	switch {
 	case count > 1:
-		return fmt.Sprintf("in %d members, first in member %d, ", count, first)
-	case count == 1 && r.IsSweep():
-		return fmt.Sprintf("in member %d, ", first)
+		return fmt.Sprintf("in %d %ss, first in %s, ", count, r.noun(), r.nameRun(first))
+	case count == 1 && !r.IsSingle():
+		return fmt.Sprintf("in %s, ", r.nameRun(first))
 	}
 	return ""
 }

@@ -231,9 +231,18 @@ func (r *Reader) AllEvents() iter.Seq2[int, Event] {
 	}
 }
 
-// AllFailures yields every failure with its member, ordered by member.
+// AllFailures yields every failure with its member, ordered by member. With statistics
+// it yields those that are kept, each with the number of its run among all.
 func (r *Reader) AllFailures() iter.Seq2[int, *outcome.Failure] {
 	return func(yield func(int, *outcome.Failure) bool) {
+		if s := r.result.Statistics; s != nil {
+			for _, f := range s.Failures {
+				if !yield(f.Number, f.Failure) {
+					return
+				}
+			}
+			return
+		}
 		for member, left := 0, r.result.Failures; left > 0 && member < r.store.members; member++ {
 			if f := r.Member(member).Failure; f != nil {
 				if left--; !yield(member, f) {

@@ -53,6 +53,10 @@ type Result struct {
 	FirstFailure *outcome.Failure
 	FirstFailed  int
 	Notices      []Notice
+	// Statistics is nil unless the header has them. The result then has no rows and no events.
+	Statistics *Statistics
+	// Repeat is the ensemble that CompareMeans was given, if any.
+	Repeat *Result
 	// Trace sums up a single run's steps, if the job asked for it.
 	Trace []Span
 
@@ -67,6 +71,8 @@ type Result struct {
 	running []outcome.Snapshot
 	// stopRow is the row at a single run's stopping event, which is row Rows−1.
 	stopRow []float64
+	// verdict is what CompareMeans has to say.
+	verdict []string
 }
 
 // Finish sums up the run. No Sink call may be under way.
@@ -79,6 +85,12 @@ func (s *Store) Finish(e Ending) (*Result, error) {
 		r.running = e.Paused.Running
 	}
 	sum := s.totals
+	if s.tallies != nil {
+		sum = s.tallies.totals
+		if err := r.finishStatistics(); err != nil {
+			return nil, err
+		}
+	}
 	sum.drift = slices.Clone(sum.drift)
 	for _, snapshot := range r.running {
 		sum.addWork(snapshot.Stats, snapshot.Drift)
@@ -155,14 +167,17 @@ func (r *Result) endSingle(m *Member) {
 func sameTime(a, b float64) bool { return math.Abs(a-b) <= 0x1p-49*math.Abs(a) }
 
 func (r *Result) setStatus() {
-	switch members := r.Members(); {
+	switch members := r.Runs(); {
 	case r.Ended < members:
 		r.Status, r.Message = Interrupted, "interrupted"
-		if r.IsSweep() {
-			r.Message = fmt.Sprintf("interrupted after %d of %d members", r.Ended, members)
+		if !r.IsSingle() {
+			r.Message = fmt.Sprintf("interrupted after %d of %d %ss", r.Ended, members, r.noun())
 		} else if len(r.running) > 0 {
 			r.Message = fmt.Sprintf("interrupted at t = %g", r.running[0].T)
 		}
+	case r.Failures > 0 && r.HasStatistics():
+		r.Status = Failed
+		r.Message = fmt.Sprintf("%d of %d runs failed, and count only in the rows that they reached. The first is %s: %v", r.Failures, members, r.nameRun(r.FirstFailed), r.FirstFailure)
 	case r.Failures > 0 && r.IsSweep():
 		r.Status = Failed
 		r.Message = fmt.Sprintf("%d of %d members failed. Member %d: %v", r.Failures, members, r.FirstFailed, r.FirstFailure)

@@ -8,7 +8,8 @@ import (
 	"github.com/cartan/cartan/internal/store/result/wire"
 )
 
-// A Store is an outcome.Sink that keeps all it is given.
+// A Store is an outcome.Sink that keeps all it is given. For an ensemble with statistics it
+// keeps tallies, which are filled through NewSink.
 //
 // Each running member fills a buffer of its own, without a lock. A buffer goes
 // to the log when it is full, or with its neighbours' when they have all ended.
@@ -34,6 +35,8 @@ type Store struct {
 	log    spool
 	chains []chain
 	totals totals
+	// tallies is nil without statistics. With them, the log lists the rows that quantiles need.
+	tallies *tallies
 }
 
 // A chain is what the log holds of one group.
@@ -70,12 +73,15 @@ type buffer struct {
 // or in the system's folder for such files if dir is empty.
 func New(h Header, dir string) *Store {
 	s := &Store{
-		header: h, rowFloats: h.RowFloats(), members: h.Members(), groupBits: groupBits(&h), single: !h.IsSweep(),
+		header: h, rowFloats: h.RowFloats(), members: h.Members(), groupBits: groupBits(&h), single: h.IsSingle(),
 		bufferFloats: groupBytes / 8, open: map[int]*group{}, log: spool{dir: dir},
 	}
 	s.totals.drift = make([]float64, len(h.Conserved))
 	if s.single {
 		s.bufferFloats = 1 << 17
+	}
+	if h.HasStatistics() {
+		s.tallies = newTallies(&s.header)
 	}
 	return s
 }
@@ -164,6 +170,9 @@ func (s *Store) End(member int, end *outcome.Outcome) error {
 
 // Flush moves all buffers to the log. No Sink call may be under way.
 func (s *Store) Flush() error {
+	if s.tallies != nil {
+		return s.tallies.flush()
+	}
 	for _, g := range s.open {
 		if err := s.closeGroup(g); err != nil {
 			return err

@@ -40,10 +40,9 @@ func Header(m *model.Model, shard result.Shard) result.Header {
 	for _, axis := range m.Sweep {
 		h.Sweep = append(h.Sweep, result.Axis{Variable: variable(axis.Name, axis.Shape), Count: axis.Count, Values: axis.Data})
 	}
-	if m.Ensemble != nil {
-		runs := &h.Sweep[len(h.Sweep)-1]
-		for run := range runs.Count {
-			runs.Values = append(runs.Values, float64(run))
+	if e := m.Ensemble; e != nil {
+		if h.Ensemble = (*result.Ensemble)(e); e.Statistics {
+			h.Sweep = h.Sweep[:len(h.Sweep)-1]
 		}
 	}
 	return h

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime/pprof"
+	"slices"
 
 	"github.com/cartan/cartan/internal/solver/drive"
 	"github.com/cartan/cartan/internal/store/checkpoint"
@@ -31,7 +32,7 @@ var ErrInterrupted = errors.New("interrupted")
 // Once is the Solver of a problem without [find]. If no member can start, that is a mistake in the file.
 func Once(ctx context.Context, p Pass) (*result.Result, error) {
 	r, err := p.Record(ctx, p.Model.Job())
-	if err != nil || p.Shard.N > 0 || r.Failures < r.Members() {
+	if err != nil || p.Shard.N > 0 || r.Failures < r.Runs() || r.HasStatistics() && r.Statistics.Unstarted < r.Failures {
 		return r, err
 	}
 	for _, failure := range r.NewReader().AllFailures() {
@@ -44,24 +45,36 @@ func Once(ctx context.Context, p Pass) (*result.Result, error) {
 
 // Record runs a job with all its output, into a store that lasts as long as the session.
 func (p Pass) Record(ctx context.Context, job *drive.Job) (*result.Result, error) {
-	return p.record(ctx, p.keeper, job)
+	return p.RecordAs(ctx, p.Header, job)
+}
+
+// RecordAs is like Record, for output that has another header than the session's.
+func (p Pass) RecordAs(ctx context.Context, h result.Header, job *drive.Job) (*result.Result, error) {
+	return p.record(ctx, p.keeper, h, job)
 }
 
 // Preview is like Record for a run that is not the answer, and so must stay out of the checkpoint.
 func (p Pass) Preview(ctx context.Context, job *drive.Job) (*result.Result, error) {
 	none, _ := checkpoint.Open(checkpoint.Options{}) // without a path it cannot fail
-	return p.record(ctx, none, job)
+	return p.record(ctx, none, p.Header, job)
 }
 
-func (p Pass) record(ctx context.Context, keeper *checkpoint.Keeper, job *drive.Job) (*result.Result, error) {
-	store := p.newStore(p.Header)
+func (p Pass) record(ctx context.Context, keeper *checkpoint.Keeper, h result.Header, job *drive.Job) (*result.Result, error) {
+	store := p.newStore(h)
 	if follow := p.Follow; follow != nil {
 		p.Follow = nil // a later store is the verifying run's
 		follow(store)
 	}
 	// A resumed run may be asked for a picture, so a checkpoint always has the trace.
-	job.Trace = (p.Trace || p.Checkpoint != "") && !p.Header.IsSweep()
-	if rows, time, end := job.Rows, job.Time, job.Span[1]; p.Header.KeepEnds && rows > 0 && time(rows-1) != end {
+	job.Trace = (p.Trace || p.Checkpoint != "") && h.IsSingle()
+	if job.FirstsOnly = h.HasStatistics(); p.Header.HasStatistics() {
+		// Statistics keep no occurrences, so they cover the events that are not recorded too.
+		job.Events = slices.Clone(job.Events)
+		for i := range job.Events {
+			job.Events[i].Unrecorded = false
+		}
+	}
+	if rows, time, end := job.Rows, job.Time, job.Span[1]; h.KeepEnds && rows > 0 && time(rows-1) != end {
 		job.Rows++
 		job.Time = func(row int) float64 {
 			if row == rows {
@@ -70,7 +83,7 @@ func (p Pass) record(ctx context.Context, keeper *checkpoint.Keeper, job *drive.
 			return time(row)
 		}
 	}
-	Select(job, p.Header.Members(), p.Shard.Member)
+	Select(job, h.Runs(), p.Shard.Member)
 	return p.integrate(ctx, keeper.Solve, job, store)
 }
 
@@ -120,7 +133,7 @@ func (p Pass) integrate(ctx context.Context, solve keeperMethod, job *drive.Job,
 	pprof.Do(ctx, pprof.Labels("cartan", p.Task), func(context.Context) {
 		defer p.compiling.Attach()()
 		var runner *drive.Runner
-		if runner, err = drive.NewRunner(job, store); err != nil {
+		if runner, err = drive.NewRunnerOf(job, store.NewSink); err != nil {
 			err = p.Model.Blame(err)
 			return
 		}

@@ -62,7 +62,7 @@ func Open(m *model.Model, o Options) (s *Session, err error) {
 		o.Notify = func(string) {}
 	}
 	s = &Session{Header: Header(m, o.Shard), Options: o, Model: m}
-	s.Header.KeepEnds = o.Verify || o.Checkpoint != "" // a resumed run may be asked to verify
+	s.Header.KeepEnds = (o.Verify || o.Checkpoint != "") && !s.Header.HasStatistics() // a resumed run may be asked to verify
 	if o.Checkpoint != "" || o.Shard.N > 0 {
 		// A plain run finds a bad start by itself. A shard does not see all members, and
 		// a checkpoint written for a faulty file would be refused once the file is mended.
@@ -101,9 +101,7 @@ func Check(m *model.Model) error { return checkMembers(m, m.Sweep.Members()) }
 
 func checkMembers(m *model.Model, members int) error {
 	job := m.Job()
-	store := result.New(Header(m, result.Shard{}), "")
-	defer store.Close() //nolint:errcheck // stays empty
-	runner, err := drive.NewRunner(job, store)
+	runner, err := drive.NewRunner(job, nil) // A check sends nothing to the sink.
 	if err != nil {
 		return m.Blame(err)
 	}

@@ -177,28 +177,7 @@ func (c *comparison) values(x, y []float64) {
 	}
 	for i, v := range c.first.Saved {
 		n := v.Floats()
-		c.errors[i].Value = result.LargerError(c.errors[i].Value, largestDifference(v, x[:n], y[:n]))
+		c.errors[i].Value = result.LargerError(c.errors[i].Value, result.LargestDifference(v, x[:n], y[:n]))
 		x, y = x[n:], y[n:]
 	}
-}
-
-// largestDifference counts a complex entry by its modulus. It passes over an entry that is
-// NaN in both, or the same infinity, and returns NaN if all are.
-func largestDifference(v result.Variable, x, y []float64) float64 {
-	gap := func(i int) float64 {
-		if math.IsNaN(x[i]) != math.IsNaN(y[i]) {
-			return math.Inf(1)
-		}
-		return math.Abs(x[i] - y[i])
-	}
-	largest, sites := math.NaN(), v.Sites()
-	for i := range x {
-		switch {
-		case !v.Complex:
-			largest = result.LargerError(largest, gap(i))
-		case i/sites%2 == 0:
-			largest = result.LargerError(largest, math.Hypot(gap(i), gap(i+sites)))
-		}
-	}
-	return largest
 }

@@ -28,8 +28,11 @@ const (
 // differences. What else the two runs show goes into its Remarks. The error says why
 // there is no estimate.
 func Estimate(ctx context.Context, s *run.Session, solve run.Solver, first *result.Result) error {
-	if first.Status == result.Interrupted || first.Status == result.Failed && !first.IsSweep() {
+	if first.Status == result.Interrupted || first.Status == result.Failed && first.IsSingle() {
 		return errors.New("the run did not reach its end")
+	}
+	if first.HasStatistics() || first.Ensemble != nil && s.Model.Job().Noisy {
+		return estimateMeans(ctx, s, first)
 	}
 	r := newRefinement(s.Model.Job())
 	again := func(task string) (*result.Result, error) {

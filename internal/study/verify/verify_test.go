@@ -135,10 +135,10 @@ func TestLargestDifference(t *testing.T) {
 	inf, nan := math.Inf(1), math.NaN()
 	vector, onGrid := result.Variable{Shape: []int{2}}, result.Variable{Complex: true, Grid: []int{2}}
 	got := fmt.Sprint(
-		largestDifference(vector, []float64{1, inf}, []float64{1.5, inf}),
-		largestDifference(vector, []float64{nan, inf}, []float64{nan, inf}),
-		largestDifference(vector, []float64{nan, 1}, []float64{0, 1}),
-		largestDifference(onGrid, []float64{0, 0, 0, 0}, []float64{1, 3, 0, 4}))
+		result.LargestDifference(vector, []float64{1, inf}, []float64{1.5, inf}),
+		result.LargestDifference(vector, []float64{nan, inf}, []float64{nan, inf}),
+		result.LargestDifference(vector, []float64{nan, 1}, []float64{0, 1}),
+		result.LargestDifference(onGrid, []float64{0, 0, 0, 0}, []float64{1, 3, 0, 4}))
 	if got != "0.5 NaN +Inf 5" {
 		t.Error(got)
 	}

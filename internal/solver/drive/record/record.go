@@ -23,6 +23,8 @@ type Config struct {
 	Saved       equation.Func
 	SavedFloats int
 	Drift       *Drift
+	// FirstsOf, if not zero, is the number of events, of which the sink then hears only each first time.
+	FirstsOf int
 	// Ended counts the members that have ended, in all batches.
 	Ended *atomic.Int64
 
@@ -45,6 +47,7 @@ type Recorder struct {
 	// values holds the saved values of all lanes, and line those of one.
 	values, line []float64
 	due          []int
+	heard        []bool
 	outcome      outcome.Outcome
 }
 
@@ -60,7 +63,7 @@ type Occurrence struct {
 
 // New returns the recorder of a batch.
 func New(b *batch.Batch, c Config) *Recorder {
-	r := &Recorder{Config: c, b: b, Row: make([]int, b.Width), due: make([]int, 0, b.Width)}
+	r := &Recorder{Config: c, b: b, Row: make([]int, b.Width), due: make([]int, 0, b.Width), heard: make([]bool, c.FirstsOf*b.Width)}
 	floats := b.Size
 	if c.Saved != nil {
 		floats, r.values = c.SavedFloats, make([]float64, c.SavedFloats*b.Width)
@@ -167,6 +170,10 @@ func (r *Recorder) interpolateRows(lo, hi int) {
 
 // Events sends an occurrence of an event in each of some lanes, at their Times, with their states in points.
 func (r *Recorder) Events(event int, lanes []int, points []float64) {
+	if r.FirstsOf > 0 {
+		r.firstEvents(event, lanes)
+		return
+	}
 	for lo, hi := range r.b.Ranges(lanes, 0) {
 		r.compute(points, lo, hi)
 	}
@@ -194,7 +201,7 @@ func (r *Recorder) End(l int, status outcome.Status, points []float64, failure *
 	b := r.b
 	r.Scales.Conclude(l, points)
 	r.outcome = outcome.Outcome{
-		Status: status, T: b.T[l], State: b.Point(points, l),
+		Status: status, T: b.T[l], State: b.Point(points, l), Rows: r.Row[l],
 		Stats: r.Pacer.Stats(l), Drift: r.Drift.Of(l), Notices: b.Members[l].Notices, Failure: failure,
 	}
 	if status == outcome.Stopped {
@@ -207,5 +214,6 @@ func (r *Recorder) End(l int, status outcome.Status, points []float64, failure *
 		b.Running--
 	}
 	b.Live[l], r.Pacer.Stands[l] = 0, 0
+	clear(r.happened(l))
 	r.Ended.Add(1)
 }
