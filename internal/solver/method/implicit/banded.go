@@ -110,50 +110,12 @@ func (m *banded) eliminate(i, k int) {
 }
 
 func (m *banded) multiply(a, b []float64) {
-	if w := m.width; w > 1 {
-		linalg.Mul(m.product, a, b, w, w, w)
-		return
-	}
-	m.product[0] = a[0] * b[0]
-}
-
-// solve replaces x by (LU)⁻¹x.
-func (m *banded) solve(x []float64) {
-	w, middle := m.width, m.diagonal()
-	if w == 1 {
-		m.solveScalar(x)
-		return
-	}
-	for i := range m.sites {
-		m.subtract(x[i*w:][:w], i, 0, middle, x)
-	}
-	for i := m.sites - 1; i >= 0; i-- {
-		copy(m.work, x[i*w:])
-		m.subtract(m.work, i, middle+1, len(m.offsets), x)
-		linalg.Mul(x[i*w:][:w], m.block(i, middle), m.work, w, w, 1)
-	}
-}
-
-// solveScalar is solve without the loops over a block.
-func (m *banded) solveScalar(x []float64) {
-	count, middle := len(m.offsets), m.diagonal()
-	lower := m.offsets[:middle]
-	for i, sum := range x {
-		row := m.entries[i*count:][:len(lower)]
-		for k, offset := range lower {
-			if j := i + offset; uint(j) < uint(len(x)) {
-				sum -= row[k] * x[j]
-			}
-		}
-		x[i] = sum
-	}
-	for i, sum := range slices.Backward(x) {
-		row := m.entries[i*count:][:count]
-		for k, offset := range lower {
-			if j := i - offset; uint(j) < uint(len(x)) {
-				sum -= row[count-1-k] * x[j]
-			}
-		}
-		x[i] = sum * row[middle]
+	switch p, w := m.product, m.width; w {
+	case 1:
+		p[0] = a[0] * b[0]
+	case 2:
+		p[0], p[1], p[2], p[3] = a[0]*b[0]+a[1]*b[2], a[0]*b[1]+a[1]*b[3], a[2]*b[0]+a[3]*b[2], a[2]*b[1]+a[3]*b[3]
+	default:
+		linalg.Mul(p, a, b, w, w, w)
 	}
 }

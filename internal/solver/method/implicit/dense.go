@@ -59,7 +59,9 @@ func (d *dense) resize() {
 }
 
 func (d *dense) linearize(x, fx []float64) error {
-	d.basis.span(d.start.Tangent, d.direction)
+	if !d.start.field.plain || d.basis.dimension() != d.n {
+		d.basis.span(d.start.Tangent, d.direction)
+	}
 	d.resize()
 	d.typicalChanges(d.units)
 	exact := d.anchor(x, d.near)
@@ -143,18 +145,26 @@ func (d *dense) difference(f func(dst, x []float64), x, fx []float64, at int, st
 }
 
 func (d *dense) solve(b []float64, shift complex128) error {
+	if d.start.field.plain { // The basis is that of the unit vectors.
+		d.solveReduced(b, shift)
+		return nil
+	}
 	reduced := d.reduced[:len(b)/d.size*d.m]
 	d.basis.reduce(reduced, b, d.n)
 	if linalg.Norm(reduced) < 0.7*linalg.Norm(b) {
 		return errStale
 	}
-	if imag(shift) == 0 {
-		d.real.solve(reduced, real(shift), d.jacobian, d.m)
-	} else {
-		d.complex.solve(reduced, shift, d.jacobian, d.m)
-	}
+	d.solveReduced(reduced, shift)
 	d.basis.expand(b, reduced, d.n)
 	return nil
+}
+
+func (d *dense) solveReduced(b []float64, shift complex128) {
+	if imag(shift) == 0 {
+		d.real.solve(b, real(shift), d.jacobian, d.m)
+	} else {
+		d.complex.solve(b, shift, d.jacobian, d.m)
+	}
 }
 
 func (d *dense) save(dst []float64) []float64 { return append(d.basis.save(dst), d.jacobian...) }

@@ -16,6 +16,14 @@ func combine(dst, weights []float64, vectors [][]float64) {
 		kernel.Combine(dst, weights, vectors)
 		return
 	}
+	if len(weights) == 3 { // Radau's stages
+		a, b, c := weights[0], weights[1], weights[2]
+		x, y, z := vectors[0][:len(dst)], vectors[1][:len(dst)], vectors[2][:len(dst)]
+		for i := range dst {
+			dst[i] = a*x[i] + b*y[i] + c*z[i]
+		}
+		return
+	}
 	for i := range dst {
 		var sum float64
 		for j, w := range weights {
