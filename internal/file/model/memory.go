@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/cartan/cartan/internal/formula"
@@ -16,11 +17,12 @@ const tiledCopies = 4
 
 // settleWithinMemory gives the states their shapes, and refuses those that cannot fit in memory.
 func (b *builder) settleWithinMemory() ([]formula.Slot, error) {
-	limits, copies := memoryLimits(), b.job.Method.Properties().Copies
+	limits, method := memoryLimits(), b.job.Method.Properties()
+	copies := method.Copies
 	for _, l := range limits {
-		least := copies
+		least := cmp.Or(method.FewestCopies, copies)
 		if l.Soft && b.Grid != nil {
-			least = min(copies, tiledCopies)
+			least = min(least, tiledCopies)
 		}
 		if !b.Source.RunsElsewhere {
 			b.scope.SetRoom(int(l.Bytes/8/uint64(least)), l.Name, l.Remedy)

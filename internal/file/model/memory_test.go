@@ -40,3 +40,18 @@ func TestTheLeastLimitOnMemoryIsHeeded(t *testing.T) {
 		}
 	}
 }
+
+func TestImplicitStepsAreWarnedOfAndNotRefused(t *testing.T) {
+	defer func() { memoryLimits = memory.Limits }()
+	memoryLimits = func() []memory.Limit { return []memory.Limit{{Bytes: 100e6, Name: "the machine"}} }
+	const text = `time = [0, 1]
+solver.method = "radau5"
+state.x = { space = "euclidean", rate = "-x", initial = "zeros(1e6)" }`
+	m, err := Compile(Source{Name: "p.toml", Raw: []byte(text)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !strings.Contains(strings.Join(m.Notices, ""), "a step may need 440 MB") {
+		t.Errorf("the notices are %q", m.Notices)
+	}
+}

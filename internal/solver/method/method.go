@@ -26,6 +26,8 @@ type Properties struct {
 	ErrorOrder int
 	// Copies is about how many copies of the state a step holds.
 	Copies int
+	// FewestCopies is how many it holds at the least, if an easy problem leaves some of them unmade.
+	FewestCopies int
 	// StabilityLimit returns the largest hλ for which a step of y′ = −λy does not
 	// grow. It is nil for a method that stiffness does not hold back.
 	StabilityLimit func() float64

@@ -92,7 +92,7 @@ func TestExactJacobiansSaveEvaluationsEverywhere(t *testing.T) {
 
 func TestDifferencesStandInForASlopeThatIsNotFinite(t *testing.T) {
 	// The first entry rests at 0, where the slope of its root is infinite.
-	const resting = `space = "euclidean", initial = [0, 1], rate = ["0", "sqrt(y[0]) - 1e4 * (y[1] - cos(t))"]`
+	const resting = `space = "euclidean", initial = [0, 1], rate = ["0", "cbrt(y[0]) - 1e4 * (y[1] - cos(t))"]`
 	for _, grid := range []string{"", ", grid = [120]"} {
 		for _, form := range []func(*equation.Equation){asItIs, productsOnly} {
 			stats, y := solveFile(t, resting+grid, form)

@@ -18,8 +18,15 @@ type Method struct{ Tableau *rk.Tableau }
 // Properties says that the method moves one lane at a time, and has no stability limit.
 func (m Method) Properties() method.Properties {
 	t := m.Tableau
-	return method.Properties{Name: t.Name, Order: t.Order, ErrorOrder: t.ErrorOrder, Copies: len(t.B) + 4, MidpointBase: true}
+	p := method.Properties{Name: t.Name, Order: t.Order, ErrorOrder: t.ErrorOrder, FewestCopies: len(t.B) + 4, MidpointBase: true}
+	if p.Copies = copiesPerStage * len(t.B); p.Adaptive() {
+		p.Copies = adaptiveCopies
+	}
+	return p
 }
+
+// The copies of the state that a stiff chain takes, with its preconditioner and a short Krylov basis.
+const adaptiveCopies, copiesPerStage = 55, 35
 
 // NewStepper starts the stepper once on trial, to learn whether the method works on the space.
 func (m Method) NewStepper(c method.Config, b *method.Block) (method.Stepper, error) {
