@@ -119,7 +119,7 @@ time = [0, 1]
 sweep.k = [1.5, 2.5]
 state.a = { space = "euclidean", initial = ["1 + 2j", 0.5], rate = "exp(k) * a * conj(a[0]) * b[1] + t * a" %s }
 state.b = { space = "euclidean", initial = [0.3, 0.7], rate = "sin(b * k^2) * norm(%s)" }`
-	for _, file := range []string{fmt.Sprintf(text, "", "a"), fmt.Sprintf(text, ", grid = [5]", "average(a * laplacian(a^2 * site[0], 1))")} {
+	for _, file := range []string{fmt.Sprintf(text, "", "a"), fmt.Sprintf(text, ", grid = [5]", "average(a + a * laplacian(a^2 * site[0], 1))")} {
 		m, err := model.Compile(model.Source{Name: "pair.toml", Raw: []byte(file)})
 		if err != nil {
 			t.Fatal(err)
