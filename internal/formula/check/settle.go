@@ -65,7 +65,7 @@ func (s *Scope) Settle() (_ []flow.Slot, err error) {
 	g.LowerAll(slices.Concat(s.Initials, s.Rates))
 	for _, d := range s.names.Definitions {
 		if sym := s.symbols[d.Name]; sym.kind == definedName && !sym.checked {
-			g.Lower(s.name(sym, s.running, fault.Whole(d.At)))
+			g.Verify(s.name(sym, s.running, fault.Whole(d.At)))
 		}
 	}
 	return s.Slots, nil

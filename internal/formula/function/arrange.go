@@ -60,11 +60,15 @@ func reshape(g *Context, args ...*node) *node {
 
 // Transpose leaves a vector's entries as they are, and notes the turn.
 func Transpose(g *Context, n *syntax.Transpose, v *node) *node {
-	if n.Conjugate {
-		v = conjugate(g, v)
-	}
 	if v.IsMatrix() {
-		return transposeMatrix(g, v)
+		return g.orDense(sparseTranspose(g, v, n.Conjugate), func() *node {
+			if n.Conjugate {
+				return transposeMatrix(g, conjugate(g, v))
+			}
+			return transposeMatrix(g, v)
+		}, v)
+	} else if n.Conjugate {
+		v = conjugate(g, v)
 	}
 	turned := g.Restate(v, v.Notation)
 	switch {
@@ -119,9 +123,15 @@ func diag(g *Context, args ...*node) *node {
 	v, k := args[0], diagonalOffset(g, "diag", optional(args, 1))
 	g.needArray("diag", v)
 	if row, column := max(0, -k), max(0, k); v.IsMatrix() {
-		return part(g, v, row*v.Dims[1]+column, v.Dims[1]+1, min(v.Dims[0]-row, v.Dims[1]-column))
+		return g.orDense(sparseDiagonal(g, v, k), func() *node {
+			return part(g, v, row*v.Dims[1]+column, v.Dims[1]+1, min(v.Dims[0]-row, v.Dims[1]-column))
+		})
 	}
 	n := v.Dims[0] + max(k, -k)
+	return g.orDense(sparseBand(g, n, n, k, v), func() *node { return denseDiag(g, v, n, k) })
+}
+
+func denseDiag(g *Context, v *node, n, k int) *node {
 	return arrangeRows(g, n, n, func(runs lower.Runs, row int) lower.Runs {
 		column := row + k
 		if column < 0 || column >= n {

@@ -52,6 +52,7 @@ type Context struct {
 	// differentiating says that the nodes being made are those of a derivative, which no user wrote.
 	differentiating bool
 
+	sparse  sparsity
 	shifts  lower.Shifts
 	lookUps map[*node]lookUp
 	lists   map[*node][]*node // the items of each list of matrices
@@ -63,7 +64,7 @@ type Context struct {
 // NewContext returns a context that makes its nodes for a graph.
 func NewContext(g *flow.Graph) *Context {
 	return &Context{
-		Graph: typed.NewGraph(g), shifts: lower.Shifts{}, lookUps: map[*node]lookUp{}, lists: map[*node][]*node{},
+		Graph: typed.NewGraph(g), sparse: newSparsity(), shifts: lower.Shifts{}, lookUps: map[*node]lookUp{}, lists: map[*node][]*node{},
 		noticed: map[Notice]bool{}, loaded: map[string]*node{}, tensors: map[[3]float64]*demag.Tensor{},
 	}
 }
@@ -100,9 +101,16 @@ type call struct {
 	*syntax.Call
 	Walker
 	args []syntax.Node
+	// checked, if not nil, stands for the values of the args.
+	checked []*node
 }
 
-func (c call) values() []*node { return c.Values(c.Call, c.args...) }
+func (c call) values() []*node {
+	if c.checked != nil {
+		return c.checked
+	}
+	return c.Values(c.Call, c.args...)
+}
 
 // A Function is one that formulas can call.
 type Function struct {
@@ -163,10 +171,14 @@ func (f Function) Call(g *Context, n *syntax.Call, w Walker) *node {
 		g.NeedGrid(n.Name)
 		defer g.SetSiteless(false)()
 	}
-	if isGenerator(args[0]) {
-		return f.ofGenerator(g, call{n, w, args})
+	c := call{Call: n, Walker: w, args: args}
+	switch {
+	case slices.ContainsFunc(args, isGenerator):
+		return f.ofGenerator(g, c)
+	case takesSparse(c):
+		return f.orSparse(g, c)
 	}
-	return f.build(g, call{n, w, args})
+	return f.build(g, c)
 }
 
 // SetSiteless says whether values belong to no site, until the result is called.

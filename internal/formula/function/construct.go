@@ -23,7 +23,11 @@ func tabulate(g *Context, op string, dims []int, f func(i expr, x []entry) entry
 
 func filled(name string, x float64) Function {
 	return ofSome(name+"(n) or "+name+"(n, m)", 1, 2, func(g *Context, args ...*node) *node {
-		return g.Convert(g.Number(x), shape{Dims: g.sizes(name, args...)})
+		dims := g.sizes(name, args...)
+		if x == 0 && len(dims) == 2 {
+			return g.sparseNode(&form{rows: dims[0], columns: dims[1]})
+		}
+		return g.Convert(g.Number(x), shape{Dims: dims})
 	})
 }
 
@@ -42,7 +46,12 @@ func eye(g *Context, args ...*node) *node {
 		sizes = args[:2]
 	}
 	dims, k := g.sizes("eye", sizes...), diagonalOffset(g, "eye", optional(args, 2))
-	s := shape{Dims: []int{dims[0], dims[len(dims)-1]}}
+	rows, columns := dims[0], dims[len(dims)-1]
+	return g.orDense(sparseBand(g, rows, columns, k, nil), func() *node { return denseEye(g, rows, columns, k) })
+}
+
+func denseEye(g *Context, rows, columns, k int) *node {
+	s := shape{Dims: []int{rows, columns}}
 	return g.New("eye", s, func(b builder, _ []*value) *value {
 		v := b.Tabulate(s, func(i expr) entry {
 			return scalar.Real(i.Sub(scalar.Quotient(i, s.Dims[1]).Scale(float64(s.Dims[1] + 1))).Equal(b.Const(float64(k))))

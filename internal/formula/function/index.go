@@ -28,6 +28,10 @@ func Index(g *Context, name string, v *node, subscripts []Subscript) *node {
 	if len(v.Dims) > 2 {
 		return indexList(g, name, v, subscripts)
 	}
+	return g.orDense(sparseIndex(g, name, v, subscripts), func() *node { return denseIndex(g, name, v, subscripts) }, v)
+}
+
+func denseIndex(g *Context, name string, v *node, subscripts []Subscript) *node {
 	for axis, s := range subscripts {
 		if s.Index != nil && s.Index.IsVector() && g.WantFixed(s.Index) {
 			return indexByList(g, name, v, subscripts, axis)

@@ -1,6 +1,10 @@
 package function
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/cartan/cartan/internal/formula/typed"
+)
 
 // ofArray is a function of one argument, which may have any number of axes.
 func ofArray(usage string, f func(*Context, *node) *node) Function {
@@ -9,6 +13,23 @@ func ofArray(usage string, f func(*Context, *node) *node) Function {
 		c.Values(c.Call)
 		return f(g, v)
 	})
+}
+
+// listOfArrays is List for matrices, or for lists of them. It is lazy if an item is.
+func listOfArrays(g *Context, dims []int, items []*node) *node {
+	var operands []*node
+	for _, v := range items {
+		if v.Lazy {
+			operands = append(operands, v.Operands...)
+		} else {
+			operands = append(operands, v)
+		}
+	}
+	list := func() *node { return g.Join(dims, items...) }
+	if slices.ContainsFunc(items, isLazy) {
+		return g.Defer("list", typed.ShapeOf(dims, items...), list, operands...)
+	}
+	return list()
 }
 
 // indexList is Index for an array of more than two axes, whose first index picks one of its items.
@@ -33,11 +54,14 @@ func indexItem(g *Context, v *node, subscripts []Subscript) *node {
 
 // item is v[index], for a number.
 func item(g *Context, name string, v, index *node) *node {
-	if pick := selectOne(g, name, index, v.Dims[0]); pick.computed == nil && g.lists[v] != nil {
+	pick := selectOne(g, name, index, v.Dims[0])
+	if pick.computed == nil && g.lists[v] != nil {
 		return g.lists[v][pick.start]
 	}
-	rows := g.Join([]int{v.Dims[0], v.Entries() / v.Dims[0]}, v)
-	return g.Join(slices.Clone(v.Dims[1:]), Index(g, name, rows, []Subscript{{Index: index}}))
+	return g.orDense(sparseItem(g, v, pick.computed), func() *node {
+		rows := g.Join([]int{v.Dims[0], v.Entries() / v.Dims[0]}, v)
+		return g.Join(slices.Clone(v.Dims[1:]), Index(g, name, rows, []Subscript{{Index: index}}))
+	}, v)
 }
 
 // selectMany lists the places that a slice or a constant list picks along an axis of n.

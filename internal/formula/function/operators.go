@@ -70,15 +70,13 @@ func asOperator(g *Context, op syntax.Op, n *node) *node {
 
 func isTrue(x expr) expr { return x.NotEqual(x.Graph().Const(0)) }
 
-func binary(g *Context, op syntax.Op, x, y *node) *node {
-	refuseAmbiguousOperands(g, op, x, y)
+// denseBinary is binary for an operator other than @, with any sparse matrix in full.
+func denseBinary(g *Context, op syntax.Op, x, y *node) *node {
 	switch vectors := x.IsVector() && y.IsVector(); {
 	case op == syntax.Cross && vectors:
 		return cross(g, x, y)
 	case op == syntax.Dot && vectors:
 		return dot(g, x, y)
-	case op == syntax.MatMul:
-		return matmul(g, x, y)
 	case op == syntax.Equal, op == syntax.NotEqual:
 		return g.Zip(op.String(), g.commonShape(op.String(), x, y).WithComplex(false), func(e []entry) entry {
 			if op == syntax.NotEqual {
@@ -141,7 +139,7 @@ func followProduct(g *Context, n *syntax.Binary, x, y *node) (open syntax.Op, cl
 // Unary is −x, or not x.
 func Unary(g *Context, op syntax.Op, x *node) *node {
 	if op == syntax.Neg {
-		return negation(g, x)
+		return negative(g, x)
 	}
 	v := applyReal(g, "not", x, entry.IsZero).With(typed.Constant)
 	v.Mask = op == syntax.Not

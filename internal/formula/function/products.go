@@ -94,7 +94,10 @@ func matmul(g *Context, x, y *node) *node {
 	case x.IsVector() && y.IsVector():
 		return inner(g, "@", x, y)
 	}
-	v := multiply(g, slices.Concat(x.Dims[:last], y.Dims[1:]), x, y, flow.Product(x.Dims[:last]), y.Dims[0], flow.Product(y.Dims[1:]))
+	dims := slices.Concat(x.Dims[:last], y.Dims[1:])
+	v := g.orDense(sparseMatmul(g, x, y, dims), func() *node {
+		return multiply(g, dims, x, y, flow.Product(x.Dims[:last]), y.Dims[0], flow.Product(y.Dims[1:]))
+	}, x, y)
 	v.Turn = x.Turn
 	return v
 }
@@ -172,11 +175,13 @@ func kron(g *Context, c call) *node {
 }
 
 func kronAll(g *Context, factors []*node) *node {
-	v := factors[0]
-	for _, w := range factors[1:] {
-		v = kronOfTwo(g, v, w)
-	}
-	return v
+	return g.orDense(sparseKron(g, factors), func() *node {
+		v := factors[0]
+		for _, w := range factors[1:] {
+			v = kronOfTwo(g, v, w)
+		}
+		return v
+	}, factors...)
 }
 
 // kronOfTwo has the entries of the outer product, in another order.

@@ -27,9 +27,12 @@ func List(g *Context, items []*node) *node {
 			dims = append(dims, v.Dims...)
 		}
 	}
-	v := g.Join(dims, items...)
+	var v *node
 	if len(dims) > 2 {
+		v = listOfArrays(g, dims, items)
 		g.lists[v] = items
+	} else {
+		v = g.Join(dims, items...)
 	}
 	v.Mask = !slices.ContainsFunc(items, func(item *node) bool { return !item.Mask })
 	return v
@@ -65,11 +68,13 @@ func hstack(g *Context, parts []*node) *node {
 	if !first.IsMatrix() {
 		return g.Join([]int{total}, parts...)
 	}
-	return arrangeRows(g, first.Dims[0], total/first.Dims[0], func(runs lower.Runs, row int) lower.Runs {
-		for i, v := range parts {
-			runs = runs.Take(i, row*v.Dims[1], 1, v.Dims[1])
-		}
-		return runs
+	return g.orDense(sparseStack(g, parts, 1, total/first.Dims[0]), func() *node {
+		return arrangeRows(g, first.Dims[0], total/first.Dims[0], func(runs lower.Runs, row int) lower.Runs {
+			for i, v := range parts {
+				runs = runs.Take(i, row*v.Dims[1], 1, v.Dims[1])
+			}
+			return runs
+		}, parts...)
 	}, parts...)
 }
 
@@ -82,7 +87,7 @@ func vstack(g *Context, parts []*node) *node {
 		}
 		rows += v.Entries() / width
 	}
-	return g.Join([]int{rows, width}, parts...)
+	return g.orDense(sparseStack(g, parts, 0, rows), func() *node { return g.Join([]int{rows, width}, parts...) }, parts...)
 }
 
 // columnStack takes a number or a vector for a matrix of one column.

@@ -27,6 +27,8 @@ type Node struct {
 	Rule *Rule
 	// Name is the defined name that the node stands for, if a derivative is taken by it.
 	Name string
+	// Lazy says that it is a sparse array, which is written out in full only if it is lowered.
+	Lazy bool
 
 	lowering Lowering
 	lowered  *lower.Value
@@ -68,6 +70,7 @@ func NewGraph(g *flow.Graph) Graph { return Graph{g, map[uint64]*Node{}} }
 
 // New returns a node. It refuses a shape that is empty or too large.
 func (g Graph) New(op string, s flow.Shape, lowering Lowering, operands ...*Node) *Node {
+	g.needInFull(operands...)
 	g.Admit(s)
 	paired := slices.ContainsFunc(operands, func(v *Node) bool { return v.Paired })
 	return &Node{Op: op, Operands: operands, Shape: s, At: g.At, Paired: paired, lowering: lowering}
