@@ -47,7 +47,12 @@ func eye(g *Context, args ...*node) *node {
 	}
 	dims, k := g.sizes("eye", sizes...), diagonalOffset(g, "eye", optional(args, 2))
 	rows, columns := dims[0], dims[len(dims)-1]
-	return g.orDense(sparseBand(g, rows, columns, k, nil), func() *node { return denseEye(g, rows, columns, k) })
+	dense, n := func() *node { return denseEye(g, rows, columns, k) }, sparseBand(g, rows, columns, k, nil)
+	if n == nil {
+		return dense()
+	}
+	g.sparse.dense[n] = dense // It needs no memory.
+	return n
 }
 
 func denseEye(g *Context, rows, columns, k int) *node {
