@@ -16,12 +16,14 @@ type Escort interface {
 	// Sink and Witness hear the single's run.
 	outcome.Sink
 	Witness(record.Occurrence)
-	// Begin takes a member, of whose reports the job's sink has heard so many before.
-	Begin(member, heard int)
+	// Begin takes a member. Memory is nil, or what Memory returned in an earlier run. Begin reports whether that fits.
+	Begin(member int, memory []float64) bool
 	// Advance does the work of about one step, and reports whether the job's sink has had the outcome.
 	Advance(ctx context.Context) (over bool, err error)
-	// Progress returns the share of the member's work that is done, and the count of its reports.
-	Progress() (share float64, heard int)
+	// Share is how much of the member's work is done.
+	Share() float64
+	// Memory is what a later run needs to report only what this one has not.
+	Memory() []float64
 }
 
 // An escorting is a worker's escort, and the member that it has, or −1.
@@ -47,8 +49,7 @@ func (w *worker) followEscort() {
 			w.progress.Store(0)
 			w.runner.ended.Add(1)
 		} else if round%64 == 0 || w.b.Size > 1000 {
-			share, _ := e.Progress()
-			w.progress.Store(math.Float64bits(share))
+			w.progress.Store(math.Float64bits(e.Share()))
 		}
 		if w.runner.pausing() {
 			break
@@ -58,20 +59,18 @@ func (w *worker) followEscort() {
 
 // handOver gives the escort a member, if one is left. One that is resumed begins anew.
 func (w *worker) handOver() bool {
-	e, heard := w.escort, 0
+	e := w.escort
 	if s := w.runner.queue.claimResumed(); s != nil {
-		if len(s.Memory["escort"]) != 1 {
+		if e.member = s.Member; s.Memory["escort"] == nil || !e.Begin(s.Member, s.Memory["escort"]) {
 			w.recorder.Note(ErrForeignProgress)
-			return false
 		}
-		e.member, heard = s.Member, int(s.Memory["escort"][0])
-	} else if first, end := w.runner.queue.claim(1); first < end {
-		e.member = first
-	} else {
-		return false
+		return w.recorder.Err == nil
 	}
-	e.Begin(e.member, heard)
-	return true
+	first, end := w.runner.queue.claim(1)
+	if first < end {
+		e.member = first
+	}
+	return first < end && e.Begin(first, nil)
 }
 
 // escorted describes the member that the escort has, if it has one.
@@ -79,9 +78,8 @@ func (w *worker) escorted() []outcome.Snapshot {
 	if w.escort.member < 0 {
 		return nil
 	}
-	_, heard := w.escort.Progress()
 	return []outcome.Snapshot{{
 		Member: w.escort.member, T: w.b.T[0], State: slices.Clone(w.b.Y), Stats: w.pacer.Stats(0),
-		Drift: slices.Clone(w.recorder.Drift.Of(0)), Memory: map[string][]float64{"escort": {float64(heard)}},
+		Drift: slices.Clone(w.recorder.Drift.Of(0)), Memory: map[string][]float64{"escort": w.escort.Memory()},
 	}}
 }

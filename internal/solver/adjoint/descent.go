@@ -1,0 +1,217 @@
+package adjoint
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/cartan/cartan/internal/numeric/linalg"
+	"github.com/cartan/cartan/internal/solver/drive/batch"
+)
+
+// reach is how many joints of pieces one step back may cross. So it passes over no pulse that the first run has resolved.
+const reach = 2
+
+// The reasons why the way back may not serve a member.
+var (
+	errNotRepeated = errors.New("the run does not repeat itself")
+	errTooFine     = errors.New("some steps are shorter than the rounding of the time")
+	errMovingIndex = errors.New("an index changes within a step")
+	errNotFinite   = errors.New("the gradient is not finite")
+)
+
+// A descent takes the gradient of one saved number from its row back to the start.
+type descent struct {
+	*Problem
+	tape *tape
+	flow *flow
+	// It is at time t of piece number at. If atJoint, the occurrences at the end of that piece are yet to be undone.
+	t       float64
+	at      int
+	atJoint bool
+	// undone counts those of them that have been.
+	undone int
+	// later is the first time of the rate beyond that joint, or NaN if the descent has begun there.
+	later float64
+	// lambda is λ, unless flowing says that the flow's run holds it. That run began its stretch at time entered.
+	lambda  []float64
+	flowing bool
+	entered float64
+	// begun says that the flow's run belongs to this descent, and projected is the size of λ when it was last projected.
+	begun     bool
+	projected float64
+	// delay is the gradient by the time of the occurrence that is being undone.
+	delay float64
+	// books has λ and the ledger, as Gradient reads them.
+	books, ledger, gradient []float64
+	// evaluations counts those of the flow.
+	evaluations int64
+
+	time                              [1]float64
+	input, output, rate, places, ends []float64
+}
+
+func newDescent(p *Problem, t *tape) *descent {
+	d := &descent{Problem: p, tape: t, flow: newFlow(t, p.Flow), books: make([]float64, t.n+p.Ledger), gradient: make([]float64, p.Parameters)}
+	d.lambda, d.ledger = d.books[:t.n], d.books[t.n:]
+	all, size, places := []*Pullback{p.Flow, p.Saved, p.Switch}, 0, 0
+	for _, e := range p.Events {
+		all = append(all, e.Jump, e.Trigger)
+	}
+	for _, pullback := range all {
+		if pullback != nil {
+			size, places = max(size, pullback.Size), max(places, pullback.PlaceCount)
+		}
+	}
+	d.input, d.output, d.rate = make([]float64, t.n+max(t.n, p.Values, 2)), make([]float64, size), make([]float64, t.n)
+	d.places, d.ends = make([]float64, places), make([]float64, places)
+	return d
+}
+
+// begin sets out from one value of a row, whose piece the tape holds.
+func (d *descent) begin(r *row, value int) error {
+	p, n := d.tape.piece(r.piece), d.tape.n
+	d.t, d.at, d.later, d.flowing, d.begun, d.delay, d.undone = r.t, r.piece, math.NaN(), false, false, 0, 0
+	if d.atJoint = r.after; d.atJoint {
+		d.t = p.to
+		d.visit(p, len(p.occurrences))
+	} else {
+		d.tape.dial.set(p.counters)
+		d.tape.at(d.input, p, r.t)
+	}
+	clear(d.books)
+	clear(d.input[n:])
+	d.input[n+value] = 1
+	if err := d.pull(d.Saved, r.t); err != nil || !r.stops {
+		d.delay = 0
+		return err
+	}
+	return d.undoStop(p)
+}
+
+// advance does one attempt's work, in a window that holds the piece at hand. It reports whether the gradient is complete.
+func (d *descent) advance(ctx context.Context) (done bool, err error) {
+	if !d.atJoint {
+		return false, d.step(ctx)
+	}
+	return d.at == 0, d.undoJoint(d.tape.piece(d.at))
+}
+
+// finish returns the gradient of a descent that is complete.
+func (d *descent) finish() []float64 {
+	d.retire()
+	d.Gradient(d.gradient, d.time[:], d.books, 0, 1)
+	return d.gradient
+}
+
+// retire counts the work of the flow's run.
+func (d *descent) retire() {
+	if d.begun {
+		d.evaluations += d.flow.run.Stats().Evaluations
+	}
+	d.begun = false
+}
+
+// step attempts a step back, which ends at the next jump at the latest.
+func (d *descent) step(ctx context.Context) error {
+	tape, f := d.tape, d.flow
+	earliest := d.at
+	for d.at-earliest < reach && !tape.piece(earliest).broken && !f.job.Fixed {
+		earliest--
+	}
+	goal := tape.piece(earliest).from
+	if f.aim(earliest, d.at); math.Abs(d.t-goal) <= 2*batch.Slack(d.t, goal) {
+		d.t = goal
+	} else if moves, err := d.enter(); err != nil {
+		return err
+	} else if !moves {
+		d.t = goal
+	} else {
+		f.run.PauseAt(goal)
+		if stands := f.run.Attempt(ctx); !stands || f.failure != nil {
+			return f.check()
+		}
+		d.t = f.run.T()
+	}
+	for d.at > earliest && (d.t-tape.piece(d.at).from)*(goal-tape.piece(d.at).to) >= 0 {
+		d.at--
+	}
+	p := tape.piece(d.at)
+	if d.t == goal {
+		p, d.at = tape.piece(earliest), earliest-1
+		d.atJoint, d.later = p.broken, p.first
+	}
+	if d.flowing && (d.atJoint || f.run.Ended() || d.outgrown()) {
+		return d.leave(p)
+	}
+	return nil
+}
+
+// outgrown reports whether the flow should leave its stretch early. Off the space λ may grow without bound, and
+// near 0 the time has digits that a run from far away does not use.
+func (d *descent) outgrown() bool {
+	return d.Tangent != nil && largest(d.flow.run.Y()[:d.tape.n]) > 4*d.projected || d.needsFinerTime()
+}
+
+func (d *descent) needsFinerTime() bool {
+	span := d.flow.job.Span
+	return max(math.Abs(d.t), math.Abs(span[1])) < 1e-7*math.Abs(span[0])
+}
+
+// enter gives λ to the flow, unless that has it. It reports whether λ moves, which it does not if it is 0.
+func (d *descent) enter() (moves bool, err error) {
+	f, p, n := d.flow, d.tape.piece(d.at), d.tape.n
+	if d.flowing {
+		return true, nil
+	}
+	if !linalg.Finite(d.lambda) {
+		return false, errNotFinite
+	}
+	if d.begun && (f.run.Ended() || d.needsFinerTime()) {
+		d.retire()
+	}
+	d.entered = p.clamp(d.t)
+	// A projection is due at the start, and whenever λ has grown since the last.
+	projects := d.Tangent != nil && (!d.begun || largest(d.lambda) > 2*d.projected)
+	if projects || !d.begun {
+		d.tape.at(d.input, p, d.t)
+	}
+	if copy(f.start, d.lambda); projects {
+		d.time[0] = d.entered
+		copy(d.input[n:], d.lambda)
+		d.Tangent(f.start[:n], d.time[:], d.input, 0, 1)
+		d.projected = largest(f.start[:n])
+	}
+	switch {
+	case d.begun:
+		f.failure = f.run.SetY(f.start)
+	case !d.tape.gauge.scales(f.scales, f.start[:n], d.input[:n]):
+		return false, nil
+	default:
+		if err := f.begin(d.t); err != nil {
+			return false, err
+		}
+	}
+	d.begun, d.flowing = true, true
+	return true, f.check()
+}
+
+// leave takes λ back from the flow, which has got as far as a piece, and books the integrals of its stretch.
+func (d *descent) leave(p *piece) error {
+	state := d.flow.run.Y()
+	copy(d.lambda, state)
+	if d.flowing = false; d.Flow.Places != nil {
+		d.time[0] = d.entered
+		d.Flow.Places(d.ends, d.time[:], d.input, 0, 1)
+		d.time[0] = p.clamp(d.t)
+		d.Flow.Places(d.places, d.time[:], d.input, 0, 1)
+		if count := d.Flow.PlaceCount; !slices.EqualFunc(d.places[:count], d.ends[:count], func(a, b float64) bool { return a == b || a != a && b != b }) {
+			return errMovingIndex
+		}
+	}
+	if !d.Flow.book(d.ledger, 1, state, d.places) {
+		return errNotFinite
+	}
+	return nil
+}
