@@ -77,3 +77,27 @@ func ExampleResult_Events() {
 	// w = 2: quarter at 0.785398
 	// w = 4: quarter at 0.392699
 }
+
+// Only the first of these runs compiles anything.
+func ExampleProblem_With() {
+	p, err := problem.Parse("turn.toml", []byte(turn))
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, w := range []float64{0.5, 2} {
+		trial, err := p.With(problem.Values{"w": problem.Number(w)})
+		if err != nil {
+			log.Fatal(err)
+		}
+		r, err := trial.Run(context.Background(), problem.Options{})
+		if err != nil {
+			log.Fatal(err)
+		}
+		y, _ := r.Values("y")
+		fmt.Printf("w = %v: %.4f\n", w, y.Data[6])
+		_ = r.Close()
+	}
+	// Output:
+	// w = 0.5: 0.7071
+	// w = 2: -1.0000
+}

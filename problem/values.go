@@ -7,7 +7,6 @@ import (
 
 	"github.com/cartan/cartan/internal/file/model"
 	"github.com/cartan/cartan/internal/formula"
-	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // Values gives names their values. That of a defined name takes the place of its
@@ -105,13 +104,6 @@ func check(g model.Given) error {
 	case floats != float64(len(g.Data)) || slices.ContainsFunc(g.Dims, func(n int) bool { return n < 0 }):
 		return g.Mistake(fmt.Sprintf("the value of %s has the shape %v, which does not fit its %d floats", g.Name, g.Dims, len(g.Data)),
 			"Give one float for each entry, or two if the array is complex.")
-	}
-	if i := slices.IndexFunc(g.Data, func(x float64) bool { return !linalg.IsFinite(x) }); i >= 0 {
-		where := "the value of " + g.Name + " is"
-		if len(g.Data) > 1 {
-			where = fmt.Sprintf("entry %d of %s holds", i/g.Parts(), g.Name)
-		}
-		return g.Mistake(fmt.Sprintf("%s %v", where, g.Data[i]), "Give finite numbers.")
 	}
 	return nil
 }

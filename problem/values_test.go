@@ -229,7 +229,7 @@ func TestBadValuesAreRefused(t *testing.T) {
 		{shot, "k", problem.Number(1), "[find] varies"},
 		{kickedPair, "A", problem.Matrix([]int{1, 2}, []int{3}, []int{4, 5, 6}), "rows of A differ"},
 		{kickedPair, "c", problem.Vector(1, math.NaN(), 3), "entry 1 of c holds NaN"},
-		{kickedPair, "k", problem.Number(math.Inf(1)), "k is +Inf"},
+		{kickedPair, "k", problem.Number(math.Inf(1)), "k holds +Inf"},
 		{kickedPair, "c", problem.Array{}, "empty"},
 		{kickedPair, "c", problem.Array{Shape: []int{3}, Complex: true, Data: []float64{1, 2, 3}}, "does not fit its 3 floats"},
 		{kickedPair, "c", problem.Vector(1, 2), "interp has 3 points"},
@@ -276,6 +276,37 @@ func TestNewValuesReadNoFileAgain(t *testing.T) {
 	}
 	if y := savedY(t, runWith(t, p, problem.Values{"n": problem.Number(2)})); y.Data[1] != 4 {
 		t.Errorf("the start is %v", y.Data[:2])
+	}
+}
+
+func TestResultsRecordTheirValues(t *testing.T) {
+	p := loaded(t, kickedPair)
+	runWith(t, p, problem.Values{"k": problem.Number(1), "y0": problem.Vector(1i, 1)})
+	r := runWith(t, p, problem.Values{"k": problem.Number(0.75), "y0": problem.Vector(2i, 3)})
+	for format, want := range map[string]string{"json": `"given": {"k": 0.75, "y0": [[0, 2], [3, 0]]}`, "npz": "given/y0.npy", "html": "k=0.75"} {
+		path := filepath.Join(t.TempDir(), "result."+format)
+		if err := r.WriteFile(path); err != nil {
+			t.Fatal(err)
+		}
+		if content, err := os.ReadFile(path); err != nil || !strings.Contains(string(content), want) {
+			t.Errorf("the %s file lacks %s: %v", format, want, err)
+		}
+	}
+}
+
+func TestAFitTakesNewDataWithGaps(t *testing.T) {
+	p := loaded(t, `
+time = [0, 3]
+define = { y0 = 1, data = [1, 1, 1, 1] }
+state.y = { space = "euclidean", initial = "y0", rate = "-k * y" }
+output.samples = 4
+find = { guess = { k = 1 }, match = { y = "data" } }`)
+	for _, c := range [][2]float64{{2, 0.5}, {3, 0.25}} {
+		y0, q := c[0], c[1]
+		r := runWith(t, p, problem.Values{"y0": problem.Number(y0), "data": problem.Vector(y0, y0*q, math.NaN(), y0*q*q*q)})
+		if k := r.Unknowns["k"].Data[0]; math.Abs(k+math.Log(q)) > 1e-6 {
+			t.Errorf("k is %v, want %v", k, -math.Log(q))
+		}
 	}
 }
 

@@ -1,9 +1,11 @@
 package model
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/cartan/cartan/internal/file/source"
@@ -62,7 +64,7 @@ func (b *builder) definitions() (list []formula.Definition, err error) {
 		list = append(list, formula.Definition{Binding: b.binding(e.Key, e.At), Value: value})
 	}
 	for _, g := range b.Source.Values {
-		if err := b.refuseRole(g); err != nil {
+		if err := cmp.Or(b.refuseRole(g), b.refuseNotFinite(g)); err != nil {
 			return nil, err
 		}
 		if !b.isSwept(g.Name) && entryIndex(b.File.Define, g.Name) < 0 {
@@ -86,6 +88,19 @@ func (m *Model) refuseRole(g Given) error {
 		return g.Mistake(g.Name+" is the counter of an event", "Give values only to defined and swept names.")
 	}
 	return nil
+}
+
+// refuseNotFinite lets NaN pass only where it may be a gap in the data of a fit.
+func (m *Model) refuseNotFinite(g Given) error {
+	gaps := len(g.Dims) > 0 && m.File.Find != nil && m.File.Find.Match != nil
+	i := slices.IndexFunc(g.Data, func(x float64) bool { return math.IsInf(x, 0) || math.IsNaN(x) && !gaps })
+	switch {
+	case i < 0:
+		return nil
+	case len(g.Dims) == 0:
+		return g.Mistake(fmt.Sprintf("the value of %s holds %v", g.Name, g.Data[i]), "Give a finite number.")
+	}
+	return g.Mistake(fmt.Sprintf("entry %d of %s holds %v", i/g.Parts(), g.Name, g.Data[i]), "Give finite numbers.")
 }
 
 func (m *Model) unknownName(g Given) error {

@@ -33,6 +33,9 @@ func (m *Model) With(values []Given) (*Model, error) {
 	src := m.Source
 	src.Values = slices.Clone(src.Values)
 	for _, g := range values {
+		if err := m.refuseNotFinite(g); err != nil {
+			return nil, err
+		}
 		g.replaced = true
 		i, known := slices.BinarySearchFunc(src.Values, g, byName)
 		switch {

@@ -152,7 +152,7 @@ func HTML(w io.Writer, r *result.Result) error {
 		lines += min(v.SiteFloats(), mostChannels)
 	}
 	s := newSource(r, min(max(pictureBytes/2/25/lines, 40), mostBins))
-	p := NewPage(r.Title, r.Text, r.Settings)
+	p := NewPage(r.Title, r.Text, r.Changes())
 	s.describe(p)
 
 	parts := s.parts()

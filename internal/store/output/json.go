@@ -25,6 +25,7 @@ func JSON(w io.Writer, r *result.Result) error {
 		j.section("members")
 		j.members()
 	}
+	j.given()
 	j.section("values")
 	j.values()
 	j.section("events")

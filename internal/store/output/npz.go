@@ -45,6 +45,7 @@ func NPZ(w io.Writer, r *result.Result) error {
 	if !r.IsSingle() {
 		z.failures()
 	}
+	z.given()
 	z.totals()
 	if r.Shard.N > 0 && z.err == nil {
 		z.err = part.Write(z.create, r)

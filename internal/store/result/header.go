@@ -108,12 +108,6 @@ func product(counts []int) int {
 	return p
 }
 
-// A Given is a value from memory, with the name that it was given to.
-type Given struct {
-	Variable
-	Values []float64
-}
-
 // An Axis is one swept name. Its Variable describes one value and has no grid.
 type Axis struct {
 	Variable

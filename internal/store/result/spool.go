@@ -37,9 +37,12 @@ func (s *spool) write(b []byte) {
 			continue
 		}
 		if page == len(s.pages) {
-			s.pages = append(s.pages, make([]byte, pageBytes))
+			// The first page grows as it is filled, since clearing a whole one takes longer than a small run.
+			s.pages = append(s.pages, make([]byte, 0, min(page, 1)*pageBytes))
 		}
-		n := copy(s.pages[page][held%pageBytes:], b)
+		at := held % pageBytes
+		n := min(len(b), pageBytes-at)
+		s.pages[page] = append(s.pages[page][:at], b[:n]...)
 		s.size += int64(n)
 		b = b[n:]
 	}
