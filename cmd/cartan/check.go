@@ -64,6 +64,10 @@ func describe(w io.Writer, m *model.Model) error {
 	}
 	line("solver", describeSolver(m.File.Solver, job))
 	for _, axis := range m.Sweep {
+		if axis.Data == nil {
+			line("ensemble", describeEnsemble(m.Ensemble, axis.Name))
+			continue
+		}
 		line("sweep", fmt.Sprintf("%s takes %s, each %v", axis.Name, counted(axis.Count, "value"), axis.Shape))
 	}
 	if len(m.Sweep) > 0 {
@@ -89,6 +93,17 @@ func describe(w io.Writer, m *model.Model) error {
 	return table.Flush()
 }
 
+func describeEnsemble(e *model.Ensemble, name string) string {
+	text := fmt.Sprintf("%s, counted by %s; ", counted(e.Runs, "run"), name)
+	switch {
+	case e.Quantiles != nil:
+		return text + "only statistics are kept, with " + counted(len(e.Quantiles), "quantile")
+	case e.Statistics:
+		return text + "only statistics are kept"
+	}
+	return text + "each is kept"
+}
+
 func describeQuantity(q model.Quantity) string {
 	if q.Gridded {
 		return fmt.Sprintf("%s is %v at each site", q.Name, q.Shape)
@@ -107,7 +122,7 @@ func given(prefix string, v *spec.Value) string {
 func describeSolver(s spec.Solver, job *drive.Job) string {
 	text := fmt.Sprintf("%s (order %d)", job.Method.Properties().Name, job.Method.Properties().Order)
 	text += cmp.Or(given(", step ", s.Step), given(", tolerance ", s.Tolerance), fmt.Sprintf(", tolerance %v", drive.DefaultTolerance))
-	text += given(", max_step ", s.MaxStep) + given(", max_steps ", s.MaxSteps) + given(", series ", s.Series)
+	text += given(", max_step ", s.MaxStep) + given(", max_steps ", s.MaxSteps) + given(", series ", s.Series) + given(", seed ", s.Seed)
 	if job.MidpointBase {
 		text += ", base midpoint"
 	}

@@ -34,7 +34,11 @@ type Line struct {
 	Points []Point
 	// Low and High, if given, bound a band around the line at each point.
 	Low, High []float64
-	Dashed    bool
+	// Band is the band's name in the legend, if it has one. Bars draws it as an error bar at each point.
+	Band string
+	Bars bool
+	// Faint marks one of many runs, which stays in the background.
+	Dashed, Faint bool
 	// Dots marks each point, and Loose leaves them unjoined.
 	Dots, Loose bool
 	// Ends puts a ring on the first point and a dot on the last.
@@ -57,7 +61,7 @@ type Ellipse struct {
 
 func (c *Chart) scales() (x, y scale, aspect float64) {
 	padding := 0.0
-	if c.Plane || c.Disc || slices.ContainsFunc(c.Lines, func(l Line) bool { return l.Dots || l.Loose }) {
+	if c.Plane || c.Disc || slices.ContainsFunc(c.Lines, func(l Line) bool { return l.Dots || l.Loose || l.Bars }) {
 		padding = 0.03
 	}
 	x = newScale(c.X, padding, func(add func(float64)) { c.bounds(add, func(float64) {}) })
@@ -106,6 +110,9 @@ func (c *Chart) height(width vg.Length) vg.Length {
 
 func (l *Line) style() draw.LineStyle {
 	style := draw.LineStyle{Color: lineColour(l.Colour), Width: 1.2}
+	if l.Faint {
+		style.Color, style.Width = translucent(lineColour(l.Colour), 0x78), 0.45
+	}
 	if l.Dashed {
 		style.Dashes = []vg.Length{4, 2}
 	}
@@ -117,6 +124,13 @@ func markColour(i int) color.NRGBA { return lineColour(6 + i) }
 
 func (s surface) mark(c color.Color, tip vg.Point) {
 	s.FillPolygon(c, []vg.Point{tip, tip.Add(vg.Point{X: -3, Y: 6}), tip.Add(vg.Point{X: 3, Y: 6})})
+}
+
+func (s surface) errorBar(c color.Color, low, high vg.Point) {
+	s.stroke(c, 0.8, low, high)
+	for _, end := range []vg.Point{low, high} {
+		s.stroke(c, 0.8, end.Sub(vg.Point{X: 2.5}), end.Add(vg.Point{X: 2.5}))
+	}
 }
 
 func endKeys() []key {
@@ -132,11 +146,17 @@ func (c *Chart) keys() (keys []key) {
 			keys = append(keys, lineKey(l.Label, l.style()))
 		}
 	}
-	if slices.ContainsFunc(c.Lines, func(l Line) bool { return l.Low != nil }) {
-		keys = append(keys, key{"range", func(s surface, p vg.Point) {
-			half := vg.Point{X: 8, Y: 4}
-			s.box(translucent(muted, 0x60), vg.Rectangle{Min: p.Sub(half), Max: p.Add(half)})
+	if i := slices.IndexFunc(c.Lines, func(l Line) bool { return l.Band != "" }); i >= 0 {
+		keys = append(keys, key{c.Lines[i].Band, func(s surface, p vg.Point) {
+			if half := (vg.Point{X: 8, Y: 4}); c.Lines[i].Bars {
+				s.errorBar(muted, p.Sub(vg.Point{Y: half.Y}), p.Add(vg.Point{Y: half.Y}))
+			} else {
+				s.box(translucent(muted, 0x60), vg.Rectangle{Min: p.Sub(half), Max: p.Add(half)})
+			}
 		}})
+	}
+	if slices.ContainsFunc(c.Lines, func(l Line) bool { return l.Faint }) {
+		keys = append(keys, lineKey("single runs", draw.LineStyle{Color: muted, Width: 0.45}))
 	}
 	if slices.ContainsFunc(c.Lines, func(l Line) bool { return l.Ends }) {
 		keys = append(keys, endKeys()...)

@@ -24,7 +24,7 @@ func (p plane) point(q Point) (vg.Point, bool) {
 func (p plane) line(l *Line) int {
 	var points []vg.Point
 	style, start := l.style(), 0
-	if p.verticalLength(l) > 100 {
+	if p.verticalLength(l) > 100 && !l.Faint {
 		// The line fills an area, so let the others show through it.
 		style.Width, style.Color = 0.5, translucent(lineColour(l.Colour), 0xb0)
 	}
@@ -74,7 +74,9 @@ func (p plane) band(l *Line) {
 	for i := range l.Low {
 		low, okLow := p.point(Point{l.Points[i].X, l.Low[i]})
 		high, okHigh := p.point(Point{l.Points[i].X, l.High[i]})
-		if okLow && okHigh {
+		if okLow && okHigh && l.Bars {
+			p.errorBar(lineColour(l.Colour), low, high)
+		} else if okLow && okHigh {
 			lower, upper = append(lower, low), append(upper, high)
 		}
 		if !okLow || !okHigh || l.Loose {

@@ -106,6 +106,7 @@ func (t *summary) mean() float64 { return min(max(t.sum/t.count/sumScale, t.Min)
 
 // setBand leads a line through the means of some summaries, within a band of their ranges.
 func setBand(l *figure.Line, summaries []summary, x func(bin int) float64) {
+	l.Band = "range"
 	for i, t := range summaries {
 		if t.Empty() {
 			t.Min, t.Max = math.NaN(), math.NaN()

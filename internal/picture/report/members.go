@@ -78,7 +78,7 @@ func (s *source) instanceLabel(q *quantity, member, place int) string {
 	var parts []string
 	for i, axis := range s.Sweep {
 		if axis.Count > 1 {
-			parts = append(parts, clip(axis.Name, 20)+" = "+result.FormatValue(axis.Variable, s.Swept(i, s.Shard.Member(member)), 4))
+			parts = append(parts, clip(axis.Name, 20)+" = "+result.FormatValue(axis.Variable, s.Swept(i, s.Number(member)), 4))
 		}
 	}
 	if q.Sites() > 1 {

@@ -179,7 +179,7 @@ func (q *quantity) panelChannels() ([]channel, string) {
 }
 
 func (s *source) row(q *quantity, member, row int) ([]float64, bool) {
-	return s.reader.RowPart(member, row, q.first, q.Floats())
+	return s.rowPart(member, row, q.first, q.Floats())
 }
 
 // eachRow visits the rows that a member reached.

@@ -31,6 +31,8 @@ type views = iter.Seq[view]
 type source struct {
 	*result.Result
 	reader *result.Reader
+	// rowPart is the reader's, unless the rows are an ensemble's statistics.
+	rowPart func(member, row, first, n int) ([]float64, bool)
 	// offsets says where each saved name starts in a row.
 	offsets []int
 	// bins is the most bins into which a line's points are gathered.
@@ -40,7 +42,7 @@ type source struct {
 
 func newSource(r *result.Result, bins int) *source {
 	s := &source{Result: r, reader: r.NewReader(), offsets: result.Offsets(r.Saved), bins: bins}
-	s.marks = s.eventMarks()
+	s.rowPart, s.marks = s.reader.RowPart, s.eventMarks()
 	return s
 }
 
@@ -78,6 +80,9 @@ search:
 // parts lists the pictures of the saved names. In a sweep in which members stop
 // at an event, the times of events are the outcome, and come first.
 func (s *source) parts() (parts []views) {
+	if e := s.asEnsemble(); e != nil {
+		return e.parts()
+	}
 	for i := range s.Saved {
 		parts = append(parts, s.viewsOf(s.quantity(i)))
 	}

@@ -88,11 +88,15 @@ func (s *source) bands(q *quantity) (lines []figure.Line) {
 	return lines
 }
 
-func (s *source) instancesName(q *quantity) string {
-	places := "sites"
+func (q *quantity) placesName() string {
 	if q.Grid == nil {
-		places = "entries"
+		return "entries"
 	}
+	return "sites"
+}
+
+func (s *source) instancesName(q *quantity) string {
+	places := q.placesName()
 	switch {
 	case q.places == 1:
 		return "members"

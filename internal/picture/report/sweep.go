@@ -98,7 +98,7 @@ func (s *source) eventTimes(yield func(view) bool) {
 }
 
 func (s *source) memberAccuracy(yield func(view) bool) {
-	if s.Ended == 0 {
+	if s.Ended == 0 || s.HasStatistics() {
 		return
 	}
 	lines := namedLines("drift of ", s.Conserved)

@@ -22,6 +22,8 @@ func (s *source) describe(p *Page) {
 	case p.Message != "":
 	case s.Fit != nil:
 		p.Message = "The search has converged."
+	case s.HasStatistics():
+		p.Message = s.DescribeRuns() + ". No run failed."
 	case s.IsSweep():
 		p.Message = "No member failed."
 	case s.Status == result.Stopped:
@@ -43,6 +45,9 @@ func (s *source) describe(p *Page) {
 	}
 	if s.IsSweep() {
 		fact("members", "%d", s.Members())
+	}
+	if s.Ensemble != nil {
+		fact("runs", "%d", s.Ensemble.Runs)
 	}
 	if s.Shard.N > 1 {
 		fact("shard", "%d of %d", s.Shard.K, s.Shard.N)
@@ -67,7 +72,12 @@ func (s *source) describe(p *Page) {
 	if s.Rows == 0 {
 		p.Notices = append(p.Notices, "The run ended before its first output time, so there are no values to show.")
 	}
-	p.Tables = slices.DeleteFunc([]Table{s.unknowns(), s.lastRow(), s.events(), s.failures()}, func(t Table) bool { return t.Heading == "" })
+	if s.HasStatistics() {
+		p.Tables = []Table{s.lastStatistics(), s.eventStatistics(), s.failedRuns()}
+	} else {
+		p.Tables = []Table{s.unknowns(), s.lastRow(), s.events(), s.failures()}
+	}
+	p.Tables = slices.DeleteFunc(p.Tables, func(t Table) bool { return t.Heading == "" })
 }
 
 // cells puts the first values of a row into words.
