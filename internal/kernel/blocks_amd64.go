@@ -12,6 +12,11 @@ func dotAVX2(partials *[32]float64, x []float64, y []float64)
 //go:noescape
 func combineAVX2(dst []float64, weights []float64, vectors [][]float64, lo int, hi int)
 
+// tilesAVX2 computes count tiles of a product, one below the other. A tile has at most six rows, and two vectors in each. Strides are in bytes.
+//
+//go:noescape
+func tilesAVX2(c *float64, cRow int, a *float64, aRow int, aColumn int, b *float64, bRow int, depth int, height int, width int, count int, add bool)
+
 // dotAVX512 is dotBlocksGo for one whole block or more.
 //
 //go:noescape
@@ -21,6 +26,11 @@ func dotAVX512(partials *[32]float64, x []float64, y []float64)
 //
 //go:noescape
 func combineAVX512(dst []float64, weights []float64, vectors [][]float64, lo int, hi int)
+
+// tilesAVX512 computes count tiles of a product, one below the other. A tile has at most six rows, and two vectors in each. Strides are in bytes.
+//
+//go:noescape
+func tilesAVX512(c *float64, cRow int, a *float64, aRow int, aColumn int, b *float64, bRow int, depth int, height int, width int, count int, add bool)
 
 // longSumsAVX2 is Sums.Run for the sums that ends has, of which there is at least one.
 //

@@ -109,6 +109,1334 @@ store:
 	VZEROUPPER
 	RET
 
+// func tilesAVX2(c *float64, cRow int, a *float64, aRow int, aColumn int, b *float64, bRow int, depth int, height int, width int, count int, add bool)
+// Requires: AVX, FMA3
+TEXT ·tilesAVX2(SB), NOSPLIT, $0-89
+	MOVQ    width+72(FP), AX
+	MOVQ    height+64(FP), CX
+	LEAQ    -1(AX), DX
+	ANDQ    $0x03, DX
+	LEAQ    laneMasks<>+24(SB), BX
+	NEGQ    DX
+	VMOVUPD (BX)(DX*8), Y0
+	CMPQ    CX, $0x06
+	JL      below6
+	CMPQ    AX, $0x08
+	JE      tile6x2
+	CMPQ    AX, $0x04
+	JG      tile6x2masked
+	JMP     tile6x1masked
+
+below6:
+	CMPQ CX, $0x05
+	JL   below5
+	CMPQ AX, $0x08
+	JE   tile5x2
+	CMPQ AX, $0x04
+	JG   tile5x2masked
+	JMP  tile5x1masked
+
+below5:
+	CMPQ CX, $0x04
+	JL   below4
+	CMPQ AX, $0x08
+	JE   tile4x2
+	CMPQ AX, $0x04
+	JG   tile4x2masked
+	JMP  tile4x1masked
+
+below4:
+	CMPQ CX, $0x03
+	JL   below3
+	CMPQ AX, $0x08
+	JE   tile3x2
+	CMPQ AX, $0x04
+	JG   tile3x2masked
+	JMP  tile3x1masked
+
+below3:
+	CMPQ CX, $0x02
+	JL   below2
+	CMPQ AX, $0x08
+	JE   tile2x2
+	CMPQ AX, $0x04
+	JG   tile2x2masked
+	JMP  tile2x1masked
+
+below2:
+	CMPQ CX, $0x01
+	JL   below1
+	CMPQ AX, $0x08
+	JE   tile1x2
+	CMPQ AX, $0x04
+	JG   tile1x2masked
+	JMP  tile1x1masked
+
+below1:
+done:
+	VZEROUPPER
+	RET
+
+tile6x2:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next6x2:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	VXORPD  Y8, Y8, Y8
+	VXORPD  Y9, Y9, Y9
+	VXORPD  Y10, Y10, Y10
+	VXORPD  Y11, Y11, Y11
+	MOVB    add+88(FP), DI
+	TESTB   DI, DI
+	JE      sum6x2
+	MOVQ    AX, DI
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	ADDQ    CX, DI
+	VMOVUPD (DI), Y2
+	VMOVUPD 32(DI), Y3
+	ADDQ    CX, DI
+	VMOVUPD (DI), Y4
+	VMOVUPD 32(DI), Y5
+	ADDQ    CX, DI
+	VMOVUPD (DI), Y6
+	VMOVUPD 32(DI), Y7
+	ADDQ    CX, DI
+	VMOVUPD (DI), Y8
+	VMOVUPD 32(DI), Y9
+	ADDQ    CX, DI
+	VMOVUPD (DI), Y10
+	VMOVUPD 32(DI), Y11
+	ADDQ    CX, DI
+
+sum6x2:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term6x2:
+	VMOVUPD      (R8), Y12
+	VMOVUPD      32(R8), Y13
+	VBROADCASTSD (R11), Y14
+	VFMADD231PD  Y12, Y14, Y0
+	VFMADD231PD  Y13, Y14, Y1
+	VBROADCASTSD (R11)(BX*1), Y14
+	VFMADD231PD  Y12, Y14, Y2
+	VFMADD231PD  Y13, Y14, Y3
+	VBROADCASTSD (R11)(BX*2), Y14
+	VFMADD231PD  Y12, Y14, Y4
+	VFMADD231PD  Y13, Y14, Y5
+	VBROADCASTSD (R12), Y14
+	VFMADD231PD  Y12, Y14, Y6
+	VFMADD231PD  Y13, Y14, Y7
+	VBROADCASTSD (R12)(BX*1), Y14
+	VFMADD231PD  Y12, Y14, Y8
+	VFMADD231PD  Y13, Y14, Y9
+	VBROADCASTSD (R12)(BX*2), Y14
+	VFMADD231PD  Y12, Y14, Y10
+	VFMADD231PD  Y13, Y14, Y11
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term6x2
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y6, (AX)
+	VMOVUPD      Y7, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y9, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y10, (AX)
+	VMOVUPD      Y11, 32(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next6x2
+	JMP          done
+
+tile6x2masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next6x2masked:
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	VXORPD     Y6, Y6, Y6
+	VXORPD     Y7, Y7, Y7
+	VXORPD     Y8, Y8, Y8
+	VXORPD     Y9, Y9, Y9
+	VXORPD     Y10, Y10, Y10
+	VXORPD     Y11, Y11, Y11
+	VXORPD     Y12, Y12, Y12
+	MOVB       add+88(FP), DI
+	TESTB      DI, DI
+	JE         sum6x2masked
+	MOVQ       AX, DI
+	VMOVUPD    (DI), Y1
+	VMASKMOVPD 32(DI), Y0, Y2
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y3
+	VMASKMOVPD 32(DI), Y0, Y4
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y5
+	VMASKMOVPD 32(DI), Y0, Y6
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y7
+	VMASKMOVPD 32(DI), Y0, Y8
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y9
+	VMASKMOVPD 32(DI), Y0, Y10
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y11
+	VMASKMOVPD 32(DI), Y0, Y12
+	ADDQ       CX, DI
+
+sum6x2masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term6x2masked:
+	VMOVUPD      (R8), Y13
+	VMASKMOVPD   32(R8), Y0, Y14
+	VBROADCASTSD (R11), Y15
+	VFMADD231PD  Y13, Y15, Y1
+	VFMADD231PD  Y14, Y15, Y2
+	VBROADCASTSD (R11)(BX*1), Y15
+	VFMADD231PD  Y13, Y15, Y3
+	VFMADD231PD  Y14, Y15, Y4
+	VBROADCASTSD (R11)(BX*2), Y15
+	VFMADD231PD  Y13, Y15, Y5
+	VFMADD231PD  Y14, Y15, Y6
+	VBROADCASTSD (R12), Y15
+	VFMADD231PD  Y13, Y15, Y7
+	VFMADD231PD  Y14, Y15, Y8
+	VBROADCASTSD (R12)(BX*1), Y15
+	VFMADD231PD  Y13, Y15, Y9
+	VFMADD231PD  Y14, Y15, Y10
+	VBROADCASTSD (R12)(BX*2), Y15
+	VFMADD231PD  Y13, Y15, Y11
+	VFMADD231PD  Y14, Y15, Y12
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term6x2masked
+	VMOVUPD      Y1, (AX)
+	VMASKMOVPD   Y2, Y0, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y3, (AX)
+	VMASKMOVPD   Y4, Y0, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y5, (AX)
+	VMASKMOVPD   Y6, Y0, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y7, (AX)
+	VMASKMOVPD   Y8, Y0, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y9, (AX)
+	VMASKMOVPD   Y10, Y0, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y11, (AX)
+	VMASKMOVPD   Y12, Y0, 32(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next6x2masked
+	JMP          done
+
+tile6x1masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next6x1masked:
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	VXORPD     Y6, Y6, Y6
+	MOVB       add+88(FP), DI
+	TESTB      DI, DI
+	JE         sum6x1masked
+	MOVQ       AX, DI
+	VMASKMOVPD (DI), Y0, Y1
+	ADDQ       CX, DI
+	VMASKMOVPD (DI), Y0, Y2
+	ADDQ       CX, DI
+	VMASKMOVPD (DI), Y0, Y3
+	ADDQ       CX, DI
+	VMASKMOVPD (DI), Y0, Y4
+	ADDQ       CX, DI
+	VMASKMOVPD (DI), Y0, Y5
+	ADDQ       CX, DI
+	VMASKMOVPD (DI), Y0, Y6
+	ADDQ       CX, DI
+
+sum6x1masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term6x1masked:
+	VMASKMOVPD   (R8), Y0, Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y7, Y8, Y1
+	VBROADCASTSD (R11)(BX*1), Y8
+	VFMADD231PD  Y7, Y8, Y2
+	VBROADCASTSD (R11)(BX*2), Y8
+	VFMADD231PD  Y7, Y8, Y3
+	VBROADCASTSD (R12), Y8
+	VFMADD231PD  Y7, Y8, Y4
+	VBROADCASTSD (R12)(BX*1), Y8
+	VFMADD231PD  Y7, Y8, Y5
+	VBROADCASTSD (R12)(BX*2), Y8
+	VFMADD231PD  Y7, Y8, Y6
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term6x1masked
+	VMASKMOVPD   Y1, Y0, (AX)
+	ADDQ         CX, AX
+	VMASKMOVPD   Y2, Y0, (AX)
+	ADDQ         CX, AX
+	VMASKMOVPD   Y3, Y0, (AX)
+	ADDQ         CX, AX
+	VMASKMOVPD   Y4, Y0, (AX)
+	ADDQ         CX, AX
+	VMASKMOVPD   Y5, Y0, (AX)
+	ADDQ         CX, AX
+	VMASKMOVPD   Y6, Y0, (AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next6x1masked
+	JMP          done
+
+tile5x2:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next5x2:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	VXORPD  Y8, Y8, Y8
+	VXORPD  Y9, Y9, Y9
+	MOVB    add+88(FP), DI
+	TESTB   DI, DI
+	JE      sum5x2
+	MOVQ    AX, DI
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	ADDQ    CX, DI
+	VMOVUPD (DI), Y2
+	VMOVUPD 32(DI), Y3
+	ADDQ    CX, DI
+	VMOVUPD (DI), Y4
+	VMOVUPD 32(DI), Y5
+	ADDQ    CX, DI
+	VMOVUPD (DI), Y6
+	VMOVUPD 32(DI), Y7
+	ADDQ    CX, DI
+	VMOVUPD (DI), Y8
+	VMOVUPD 32(DI), Y9
+	ADDQ    CX, DI
+
+sum5x2:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term5x2:
+	VMOVUPD      (R8), Y10
+	VMOVUPD      32(R8), Y11
+	VBROADCASTSD (R11), Y12
+	VFMADD231PD  Y10, Y12, Y0
+	VFMADD231PD  Y11, Y12, Y1
+	VBROADCASTSD (R11)(BX*1), Y12
+	VFMADD231PD  Y10, Y12, Y2
+	VFMADD231PD  Y11, Y12, Y3
+	VBROADCASTSD (R11)(BX*2), Y12
+	VFMADD231PD  Y10, Y12, Y4
+	VFMADD231PD  Y11, Y12, Y5
+	VBROADCASTSD (R12), Y12
+	VFMADD231PD  Y10, Y12, Y6
+	VFMADD231PD  Y11, Y12, Y7
+	VBROADCASTSD (R12)(BX*1), Y12
+	VFMADD231PD  Y10, Y12, Y8
+	VFMADD231PD  Y11, Y12, Y9
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term5x2
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y6, (AX)
+	VMOVUPD      Y7, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y8, (AX)
+	VMOVUPD      Y9, 32(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next5x2
+	JMP          done
+
+tile5x2masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next5x2masked:
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	VXORPD     Y6, Y6, Y6
+	VXORPD     Y7, Y7, Y7
+	VXORPD     Y8, Y8, Y8
+	VXORPD     Y9, Y9, Y9
+	VXORPD     Y10, Y10, Y10
+	MOVB       add+88(FP), DI
+	TESTB      DI, DI
+	JE         sum5x2masked
+	MOVQ       AX, DI
+	VMOVUPD    (DI), Y1
+	VMASKMOVPD 32(DI), Y0, Y2
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y3
+	VMASKMOVPD 32(DI), Y0, Y4
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y5
+	VMASKMOVPD 32(DI), Y0, Y6
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y7
+	VMASKMOVPD 32(DI), Y0, Y8
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y9
+	VMASKMOVPD 32(DI), Y0, Y10
+	ADDQ       CX, DI
+
+sum5x2masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term5x2masked:
+	VMOVUPD      (R8), Y11
+	VMASKMOVPD   32(R8), Y0, Y12
+	VBROADCASTSD (R11), Y13
+	VFMADD231PD  Y11, Y13, Y1
+	VFMADD231PD  Y12, Y13, Y2
+	VBROADCASTSD (R11)(BX*1), Y13
+	VFMADD231PD  Y11, Y13, Y3
+	VFMADD231PD  Y12, Y13, Y4
+	VBROADCASTSD (R11)(BX*2), Y13
+	VFMADD231PD  Y11, Y13, Y5
+	VFMADD231PD  Y12, Y13, Y6
+	VBROADCASTSD (R12), Y13
+	VFMADD231PD  Y11, Y13, Y7
+	VFMADD231PD  Y12, Y13, Y8
+	VBROADCASTSD (R12)(BX*1), Y13
+	VFMADD231PD  Y11, Y13, Y9
+	VFMADD231PD  Y12, Y13, Y10
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term5x2masked
+	VMOVUPD      Y1, (AX)
+	VMASKMOVPD   Y2, Y0, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y3, (AX)
+	VMASKMOVPD   Y4, Y0, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y5, (AX)
+	VMASKMOVPD   Y6, Y0, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y7, (AX)
+	VMASKMOVPD   Y8, Y0, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y9, (AX)
+	VMASKMOVPD   Y10, Y0, 32(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next5x2masked
+	JMP          done
+
+tile5x1masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next5x1masked:
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	MOVB       add+88(FP), DI
+	TESTB      DI, DI
+	JE         sum5x1masked
+	MOVQ       AX, DI
+	VMASKMOVPD (DI), Y0, Y1
+	ADDQ       CX, DI
+	VMASKMOVPD (DI), Y0, Y2
+	ADDQ       CX, DI
+	VMASKMOVPD (DI), Y0, Y3
+	ADDQ       CX, DI
+	VMASKMOVPD (DI), Y0, Y4
+	ADDQ       CX, DI
+	VMASKMOVPD (DI), Y0, Y5
+	ADDQ       CX, DI
+
+sum5x1masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term5x1masked:
+	VMASKMOVPD   (R8), Y0, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y6, Y7, Y1
+	VBROADCASTSD (R11)(BX*1), Y7
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD (R11)(BX*2), Y7
+	VFMADD231PD  Y6, Y7, Y3
+	VBROADCASTSD (R12), Y7
+	VFMADD231PD  Y6, Y7, Y4
+	VBROADCASTSD (R12)(BX*1), Y7
+	VFMADD231PD  Y6, Y7, Y5
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term5x1masked
+	VMASKMOVPD   Y1, Y0, (AX)
+	ADDQ         CX, AX
+	VMASKMOVPD   Y2, Y0, (AX)
+	ADDQ         CX, AX
+	VMASKMOVPD   Y3, Y0, (AX)
+	ADDQ         CX, AX
+	VMASKMOVPD   Y4, Y0, (AX)
+	ADDQ         CX, AX
+	VMASKMOVPD   Y5, Y0, (AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next5x1masked
+	JMP          done
+
+tile4x2:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next4x2:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	VXORPD  Y6, Y6, Y6
+	VXORPD  Y7, Y7, Y7
+	MOVB    add+88(FP), DI
+	TESTB   DI, DI
+	JE      sum4x2
+	MOVQ    AX, DI
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	ADDQ    CX, DI
+	VMOVUPD (DI), Y2
+	VMOVUPD 32(DI), Y3
+	ADDQ    CX, DI
+	VMOVUPD (DI), Y4
+	VMOVUPD 32(DI), Y5
+	ADDQ    CX, DI
+	VMOVUPD (DI), Y6
+	VMOVUPD 32(DI), Y7
+	ADDQ    CX, DI
+
+sum4x2:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term4x2:
+	VMOVUPD      (R8), Y8
+	VMOVUPD      32(R8), Y9
+	VBROADCASTSD (R11), Y10
+	VFMADD231PD  Y8, Y10, Y0
+	VFMADD231PD  Y9, Y10, Y1
+	VBROADCASTSD (R11)(BX*1), Y10
+	VFMADD231PD  Y8, Y10, Y2
+	VFMADD231PD  Y9, Y10, Y3
+	VBROADCASTSD (R11)(BX*2), Y10
+	VFMADD231PD  Y8, Y10, Y4
+	VFMADD231PD  Y9, Y10, Y5
+	VBROADCASTSD (R12), Y10
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term4x2
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y6, (AX)
+	VMOVUPD      Y7, 32(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next4x2
+	JMP          done
+
+tile4x2masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next4x2masked:
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	VXORPD     Y6, Y6, Y6
+	VXORPD     Y7, Y7, Y7
+	VXORPD     Y8, Y8, Y8
+	MOVB       add+88(FP), DI
+	TESTB      DI, DI
+	JE         sum4x2masked
+	MOVQ       AX, DI
+	VMOVUPD    (DI), Y1
+	VMASKMOVPD 32(DI), Y0, Y2
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y3
+	VMASKMOVPD 32(DI), Y0, Y4
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y5
+	VMASKMOVPD 32(DI), Y0, Y6
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y7
+	VMASKMOVPD 32(DI), Y0, Y8
+	ADDQ       CX, DI
+
+sum4x2masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term4x2masked:
+	VMOVUPD      (R8), Y9
+	VMASKMOVPD   32(R8), Y0, Y10
+	VBROADCASTSD (R11), Y11
+	VFMADD231PD  Y9, Y11, Y1
+	VFMADD231PD  Y10, Y11, Y2
+	VBROADCASTSD (R11)(BX*1), Y11
+	VFMADD231PD  Y9, Y11, Y3
+	VFMADD231PD  Y10, Y11, Y4
+	VBROADCASTSD (R11)(BX*2), Y11
+	VFMADD231PD  Y9, Y11, Y5
+	VFMADD231PD  Y10, Y11, Y6
+	VBROADCASTSD (R12), Y11
+	VFMADD231PD  Y9, Y11, Y7
+	VFMADD231PD  Y10, Y11, Y8
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term4x2masked
+	VMOVUPD      Y1, (AX)
+	VMASKMOVPD   Y2, Y0, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y3, (AX)
+	VMASKMOVPD   Y4, Y0, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y5, (AX)
+	VMASKMOVPD   Y6, Y0, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y7, (AX)
+	VMASKMOVPD   Y8, Y0, 32(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next4x2masked
+	JMP          done
+
+tile4x1masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next4x1masked:
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	MOVB       add+88(FP), DI
+	TESTB      DI, DI
+	JE         sum4x1masked
+	MOVQ       AX, DI
+	VMASKMOVPD (DI), Y0, Y1
+	ADDQ       CX, DI
+	VMASKMOVPD (DI), Y0, Y2
+	ADDQ       CX, DI
+	VMASKMOVPD (DI), Y0, Y3
+	ADDQ       CX, DI
+	VMASKMOVPD (DI), Y0, Y4
+	ADDQ       CX, DI
+
+sum4x1masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term4x1masked:
+	VMASKMOVPD   (R8), Y0, Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R11)(BX*1), Y6
+	VFMADD231PD  Y5, Y6, Y2
+	VBROADCASTSD (R11)(BX*2), Y6
+	VFMADD231PD  Y5, Y6, Y3
+	VBROADCASTSD (R12), Y6
+	VFMADD231PD  Y5, Y6, Y4
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term4x1masked
+	VMASKMOVPD   Y1, Y0, (AX)
+	ADDQ         CX, AX
+	VMASKMOVPD   Y2, Y0, (AX)
+	ADDQ         CX, AX
+	VMASKMOVPD   Y3, Y0, (AX)
+	ADDQ         CX, AX
+	VMASKMOVPD   Y4, Y0, (AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next4x1masked
+	JMP          done
+
+tile3x2:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next3x2:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	VXORPD  Y4, Y4, Y4
+	VXORPD  Y5, Y5, Y5
+	MOVB    add+88(FP), DI
+	TESTB   DI, DI
+	JE      sum3x2
+	MOVQ    AX, DI
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	ADDQ    CX, DI
+	VMOVUPD (DI), Y2
+	VMOVUPD 32(DI), Y3
+	ADDQ    CX, DI
+	VMOVUPD (DI), Y4
+	VMOVUPD 32(DI), Y5
+	ADDQ    CX, DI
+
+sum3x2:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term3x2:
+	VMOVUPD      (R8), Y6
+	VMOVUPD      32(R8), Y7
+	VBROADCASTSD (R11), Y8
+	VFMADD231PD  Y6, Y8, Y0
+	VFMADD231PD  Y7, Y8, Y1
+	VBROADCASTSD (R11)(BX*1), Y8
+	VFMADD231PD  Y6, Y8, Y2
+	VFMADD231PD  Y7, Y8, Y3
+	VBROADCASTSD (R11)(BX*2), Y8
+	VFMADD231PD  Y6, Y8, Y4
+	VFMADD231PD  Y7, Y8, Y5
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term3x2
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y5, 32(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next3x2
+	JMP          done
+
+tile3x2masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next3x2masked:
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	VXORPD     Y6, Y6, Y6
+	MOVB       add+88(FP), DI
+	TESTB      DI, DI
+	JE         sum3x2masked
+	MOVQ       AX, DI
+	VMOVUPD    (DI), Y1
+	VMASKMOVPD 32(DI), Y0, Y2
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y3
+	VMASKMOVPD 32(DI), Y0, Y4
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y5
+	VMASKMOVPD 32(DI), Y0, Y6
+	ADDQ       CX, DI
+
+sum3x2masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term3x2masked:
+	VMOVUPD      (R8), Y7
+	VMASKMOVPD   32(R8), Y0, Y8
+	VBROADCASTSD (R11), Y9
+	VFMADD231PD  Y7, Y9, Y1
+	VFMADD231PD  Y8, Y9, Y2
+	VBROADCASTSD (R11)(BX*1), Y9
+	VFMADD231PD  Y7, Y9, Y3
+	VFMADD231PD  Y8, Y9, Y4
+	VBROADCASTSD (R11)(BX*2), Y9
+	VFMADD231PD  Y7, Y9, Y5
+	VFMADD231PD  Y8, Y9, Y6
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term3x2masked
+	VMOVUPD      Y1, (AX)
+	VMASKMOVPD   Y2, Y0, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y3, (AX)
+	VMASKMOVPD   Y4, Y0, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y5, (AX)
+	VMASKMOVPD   Y6, Y0, 32(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next3x2masked
+	JMP          done
+
+tile3x1masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next3x1masked:
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	MOVB       add+88(FP), DI
+	TESTB      DI, DI
+	JE         sum3x1masked
+	MOVQ       AX, DI
+	VMASKMOVPD (DI), Y0, Y1
+	ADDQ       CX, DI
+	VMASKMOVPD (DI), Y0, Y2
+	ADDQ       CX, DI
+	VMASKMOVPD (DI), Y0, Y3
+	ADDQ       CX, DI
+
+sum3x1masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term3x1masked:
+	VMASKMOVPD   (R8), Y0, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y4, Y5, Y1
+	VBROADCASTSD (R11)(BX*1), Y5
+	VFMADD231PD  Y4, Y5, Y2
+	VBROADCASTSD (R11)(BX*2), Y5
+	VFMADD231PD  Y4, Y5, Y3
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term3x1masked
+	VMASKMOVPD   Y1, Y0, (AX)
+	ADDQ         CX, AX
+	VMASKMOVPD   Y2, Y0, (AX)
+	ADDQ         CX, AX
+	VMASKMOVPD   Y3, Y0, (AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next3x1masked
+	JMP          done
+
+tile2x2:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next2x2:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	VXORPD  Y2, Y2, Y2
+	VXORPD  Y3, Y3, Y3
+	MOVB    add+88(FP), DI
+	TESTB   DI, DI
+	JE      sum2x2
+	MOVQ    AX, DI
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	ADDQ    CX, DI
+	VMOVUPD (DI), Y2
+	VMOVUPD 32(DI), Y3
+	ADDQ    CX, DI
+
+sum2x2:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term2x2:
+	VMOVUPD      (R8), Y4
+	VMOVUPD      32(R8), Y5
+	VBROADCASTSD (R11), Y6
+	VFMADD231PD  Y4, Y6, Y0
+	VFMADD231PD  Y5, Y6, Y1
+	VBROADCASTSD (R11)(BX*1), Y6
+	VFMADD231PD  Y4, Y6, Y2
+	VFMADD231PD  Y5, Y6, Y3
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term2x2
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y2, (AX)
+	VMOVUPD      Y3, 32(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next2x2
+	JMP          done
+
+tile2x2masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next2x2masked:
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	MOVB       add+88(FP), DI
+	TESTB      DI, DI
+	JE         sum2x2masked
+	MOVQ       AX, DI
+	VMOVUPD    (DI), Y1
+	VMASKMOVPD 32(DI), Y0, Y2
+	ADDQ       CX, DI
+	VMOVUPD    (DI), Y3
+	VMASKMOVPD 32(DI), Y0, Y4
+	ADDQ       CX, DI
+
+sum2x2masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term2x2masked:
+	VMOVUPD      (R8), Y5
+	VMASKMOVPD   32(R8), Y0, Y6
+	VBROADCASTSD (R11), Y7
+	VFMADD231PD  Y5, Y7, Y1
+	VFMADD231PD  Y6, Y7, Y2
+	VBROADCASTSD (R11)(BX*1), Y7
+	VFMADD231PD  Y5, Y7, Y3
+	VFMADD231PD  Y6, Y7, Y4
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term2x2masked
+	VMOVUPD      Y1, (AX)
+	VMASKMOVPD   Y2, Y0, 32(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Y3, (AX)
+	VMASKMOVPD   Y4, Y0, 32(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next2x2masked
+	JMP          done
+
+tile2x1masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next2x1masked:
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	MOVB       add+88(FP), DI
+	TESTB      DI, DI
+	JE         sum2x1masked
+	MOVQ       AX, DI
+	VMASKMOVPD (DI), Y0, Y1
+	ADDQ       CX, DI
+	VMASKMOVPD (DI), Y0, Y2
+	ADDQ       CX, DI
+
+sum2x1masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term2x1masked:
+	VMASKMOVPD   (R8), Y0, Y3
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD (R11)(BX*1), Y4
+	VFMADD231PD  Y3, Y4, Y2
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term2x1masked
+	VMASKMOVPD   Y1, Y0, (AX)
+	ADDQ         CX, AX
+	VMASKMOVPD   Y2, Y0, (AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next2x1masked
+	JMP          done
+
+tile1x2:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next1x2:
+	VXORPD  Y0, Y0, Y0
+	VXORPD  Y1, Y1, Y1
+	MOVB    add+88(FP), DI
+	TESTB   DI, DI
+	JE      sum1x2
+	MOVQ    AX, DI
+	VMOVUPD (DI), Y0
+	VMOVUPD 32(DI), Y1
+	ADDQ    CX, DI
+
+sum1x2:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term1x2:
+	VMOVUPD      (R8), Y2
+	VMOVUPD      32(R8), Y3
+	VBROADCASTSD (R11), Y4
+	VFMADD231PD  Y2, Y4, Y0
+	VFMADD231PD  Y3, Y4, Y1
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term1x2
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next1x2
+	JMP          done
+
+tile1x2masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next1x2masked:
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	MOVB       add+88(FP), DI
+	TESTB      DI, DI
+	JE         sum1x2masked
+	MOVQ       AX, DI
+	VMOVUPD    (DI), Y1
+	VMASKMOVPD 32(DI), Y0, Y2
+	ADDQ       CX, DI
+
+sum1x2masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term1x2masked:
+	VMOVUPD      (R8), Y3
+	VMASKMOVPD   32(R8), Y0, Y4
+	VBROADCASTSD (R11), Y5
+	VFMADD231PD  Y3, Y5, Y1
+	VFMADD231PD  Y4, Y5, Y2
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term1x2masked
+	VMOVUPD      Y1, (AX)
+	VMASKMOVPD   Y2, Y0, 32(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next1x2masked
+	JMP          done
+
+tile1x1masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next1x1masked:
+	VXORPD     Y1, Y1, Y1
+	MOVB       add+88(FP), DI
+	TESTB      DI, DI
+	JE         sum1x1masked
+	MOVQ       AX, DI
+	VMASKMOVPD (DI), Y0, Y1
+	ADDQ       CX, DI
+
+sum1x1masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term1x1masked:
+	VMASKMOVPD   (R8), Y0, Y2
+	VBROADCASTSD (R11), Y3
+	VFMADD231PD  Y2, Y3, Y1
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term1x1masked
+	VMASKMOVPD   Y1, Y0, (AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next1x1masked
+	JMP          done
+
+DATA laneMasks<>+0(SB)/8, $-1
+DATA laneMasks<>+8(SB)/8, $-1
+DATA laneMasks<>+16(SB)/8, $-1
+DATA laneMasks<>+24(SB)/8, $-1
+DATA laneMasks<>+32(SB)/8, $+0
+DATA laneMasks<>+40(SB)/8, $+0
+DATA laneMasks<>+48(SB)/8, $+0
+GLOBL laneMasks<>(SB), RODATA|NOPTR, $56
+
 // func dotAVX512(partials *[32]float64, x []float64, y []float64)
 // Requires: AVX, AVX512F
 TEXT ·dotAVX512(SB), NOSPLIT, $0-56
@@ -187,6 +1515,1326 @@ store:
 	JL      block
 	VZEROUPPER
 	RET
+
+// func tilesAVX512(c *float64, cRow int, a *float64, aRow int, aColumn int, b *float64, bRow int, depth int, height int, width int, count int, add bool)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tilesAVX512(SB), NOSPLIT, $0-89
+	MOVQ  width+72(FP), AX
+	MOVQ  height+64(FP), CX
+	LEAQ  -1(AX), DX
+	ANDQ  $0x07, DX
+	XORL  BX, BX
+	BTSL  DX, BX
+	LEAL  -1(BX)(BX*1), BX
+	KMOVW BX, K1
+	CMPQ  CX, $0x06
+	JL    below6
+	CMPQ  AX, $0x10
+	JE    tile6x2
+	CMPQ  AX, $0x08
+	JG    tile6x2masked
+	JMP   tile6x1masked
+
+below6:
+	CMPQ CX, $0x05
+	JL   below5
+	CMPQ AX, $0x10
+	JE   tile5x2
+	CMPQ AX, $0x08
+	JG   tile5x2masked
+	JMP  tile5x1masked
+
+below5:
+	CMPQ CX, $0x04
+	JL   below4
+	CMPQ AX, $0x10
+	JE   tile4x2
+	CMPQ AX, $0x08
+	JG   tile4x2masked
+	JMP  tile4x1masked
+
+below4:
+	CMPQ CX, $0x03
+	JL   below3
+	CMPQ AX, $0x10
+	JE   tile3x2
+	CMPQ AX, $0x08
+	JG   tile3x2masked
+	JMP  tile3x1masked
+
+below3:
+	CMPQ CX, $0x02
+	JL   below2
+	CMPQ AX, $0x10
+	JE   tile2x2
+	CMPQ AX, $0x08
+	JG   tile2x2masked
+	JMP  tile2x1masked
+
+below2:
+	CMPQ CX, $0x01
+	JL   below1
+	CMPQ AX, $0x10
+	JE   tile1x2
+	CMPQ AX, $0x08
+	JG   tile1x2masked
+	JMP  tile1x1masked
+
+below1:
+done:
+	VZEROUPPER
+	RET
+
+tile6x2:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next6x2:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	VXORPD  Z9, Z9, Z9
+	VXORPD  Z10, Z10, Z10
+	VXORPD  Z11, Z11, Z11
+	MOVB    add+88(FP), DI
+	TESTB   DI, DI
+	JE      sum6x2
+	MOVQ    AX, DI
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z2
+	VMOVUPD 64(DI), Z3
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z4
+	VMOVUPD 64(DI), Z5
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z6
+	VMOVUPD 64(DI), Z7
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z8
+	VMOVUPD 64(DI), Z9
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z10
+	VMOVUPD 64(DI), Z11
+	ADDQ    CX, DI
+
+sum6x2:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term6x2:
+	VMOVUPD      (R8), Z12
+	VMOVUPD      64(R8), Z13
+	VBROADCASTSD (R11), Z14
+	VFMADD231PD  Z12, Z14, Z0
+	VFMADD231PD  Z13, Z14, Z1
+	VBROADCASTSD (R11)(BX*1), Z14
+	VFMADD231PD  Z12, Z14, Z2
+	VFMADD231PD  Z13, Z14, Z3
+	VBROADCASTSD (R11)(BX*2), Z14
+	VFMADD231PD  Z12, Z14, Z4
+	VFMADD231PD  Z13, Z14, Z5
+	VBROADCASTSD (R12), Z14
+	VFMADD231PD  Z12, Z14, Z6
+	VFMADD231PD  Z13, Z14, Z7
+	VBROADCASTSD (R12)(BX*1), Z14
+	VFMADD231PD  Z12, Z14, Z8
+	VFMADD231PD  Z13, Z14, Z9
+	VBROADCASTSD (R12)(BX*2), Z14
+	VFMADD231PD  Z12, Z14, Z10
+	VFMADD231PD  Z13, Z14, Z11
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term6x2
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z8, (AX)
+	VMOVUPD      Z9, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z10, (AX)
+	VMOVUPD      Z11, 64(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next6x2
+	JMP          done
+
+tile6x2masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next6x2masked:
+	VXORPD    Z0, Z0, Z0
+	VXORPD    Z1, Z1, Z1
+	VXORPD    Z2, Z2, Z2
+	VXORPD    Z3, Z3, Z3
+	VXORPD    Z4, Z4, Z4
+	VXORPD    Z5, Z5, Z5
+	VXORPD    Z6, Z6, Z6
+	VXORPD    Z7, Z7, Z7
+	VXORPD    Z8, Z8, Z8
+	VXORPD    Z9, Z9, Z9
+	VXORPD    Z10, Z10, Z10
+	VXORPD    Z11, Z11, Z11
+	MOVB      add+88(FP), DI
+	TESTB     DI, DI
+	JE        sum6x2masked
+	MOVQ      AX, DI
+	VMOVUPD   (DI), Z0
+	VMOVUPD.Z 64(DI), K1, Z1
+	ADDQ      CX, DI
+	VMOVUPD   (DI), Z2
+	VMOVUPD.Z 64(DI), K1, Z3
+	ADDQ      CX, DI
+	VMOVUPD   (DI), Z4
+	VMOVUPD.Z 64(DI), K1, Z5
+	ADDQ      CX, DI
+	VMOVUPD   (DI), Z6
+	VMOVUPD.Z 64(DI), K1, Z7
+	ADDQ      CX, DI
+	VMOVUPD   (DI), Z8
+	VMOVUPD.Z 64(DI), K1, Z9
+	ADDQ      CX, DI
+	VMOVUPD   (DI), Z10
+	VMOVUPD.Z 64(DI), K1, Z11
+	ADDQ      CX, DI
+
+sum6x2masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term6x2masked:
+	VMOVUPD      (R8), Z12
+	VMOVUPD.Z    64(R8), K1, Z13
+	VBROADCASTSD (R11), Z14
+	VFMADD231PD  Z12, Z14, Z0
+	VFMADD231PD  Z13, Z14, Z1
+	VBROADCASTSD (R11)(BX*1), Z14
+	VFMADD231PD  Z12, Z14, Z2
+	VFMADD231PD  Z13, Z14, Z3
+	VBROADCASTSD (R11)(BX*2), Z14
+	VFMADD231PD  Z12, Z14, Z4
+	VFMADD231PD  Z13, Z14, Z5
+	VBROADCASTSD (R12), Z14
+	VFMADD231PD  Z12, Z14, Z6
+	VFMADD231PD  Z13, Z14, Z7
+	VBROADCASTSD (R12)(BX*1), Z14
+	VFMADD231PD  Z12, Z14, Z8
+	VFMADD231PD  Z13, Z14, Z9
+	VBROADCASTSD (R12)(BX*2), Z14
+	VFMADD231PD  Z12, Z14, Z10
+	VFMADD231PD  Z13, Z14, Z11
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term6x2masked
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, K1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, K1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, K1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, K1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z8, (AX)
+	VMOVUPD      Z9, K1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z10, (AX)
+	VMOVUPD      Z11, K1, 64(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next6x2masked
+	JMP          done
+
+tile6x1masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next6x1masked:
+	VXORPD    Z0, Z0, Z0
+	VXORPD    Z1, Z1, Z1
+	VXORPD    Z2, Z2, Z2
+	VXORPD    Z3, Z3, Z3
+	VXORPD    Z4, Z4, Z4
+	VXORPD    Z5, Z5, Z5
+	MOVB      add+88(FP), DI
+	TESTB     DI, DI
+	JE        sum6x1masked
+	MOVQ      AX, DI
+	VMOVUPD.Z (DI), K1, Z0
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI), K1, Z1
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI), K1, Z2
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI), K1, Z3
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI), K1, Z4
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI), K1, Z5
+	ADDQ      CX, DI
+
+sum6x1masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term6x1masked:
+	VMOVUPD.Z    (R8), K1, Z6
+	VBROADCASTSD (R11), Z7
+	VFMADD231PD  Z6, Z7, Z0
+	VBROADCASTSD (R11)(BX*1), Z7
+	VFMADD231PD  Z6, Z7, Z1
+	VBROADCASTSD (R11)(BX*2), Z7
+	VFMADD231PD  Z6, Z7, Z2
+	VBROADCASTSD (R12), Z7
+	VFMADD231PD  Z6, Z7, Z3
+	VBROADCASTSD (R12)(BX*1), Z7
+	VFMADD231PD  Z6, Z7, Z4
+	VBROADCASTSD (R12)(BX*2), Z7
+	VFMADD231PD  Z6, Z7, Z5
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term6x1masked
+	VMOVUPD      Z0, K1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z1, K1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, K1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z3, K1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, K1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z5, K1, (AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next6x1masked
+	JMP          done
+
+tile5x2:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next5x2:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	VXORPD  Z8, Z8, Z8
+	VXORPD  Z9, Z9, Z9
+	MOVB    add+88(FP), DI
+	TESTB   DI, DI
+	JE      sum5x2
+	MOVQ    AX, DI
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z2
+	VMOVUPD 64(DI), Z3
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z4
+	VMOVUPD 64(DI), Z5
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z6
+	VMOVUPD 64(DI), Z7
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z8
+	VMOVUPD 64(DI), Z9
+	ADDQ    CX, DI
+
+sum5x2:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term5x2:
+	VMOVUPD      (R8), Z10
+	VMOVUPD      64(R8), Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z10, Z12, Z0
+	VFMADD231PD  Z11, Z12, Z1
+	VBROADCASTSD (R11)(BX*1), Z12
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (R11)(BX*2), Z12
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (R12), Z12
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	VBROADCASTSD (R12)(BX*1), Z12
+	VFMADD231PD  Z10, Z12, Z8
+	VFMADD231PD  Z11, Z12, Z9
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term5x2
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z8, (AX)
+	VMOVUPD      Z9, 64(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next5x2
+	JMP          done
+
+tile5x2masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next5x2masked:
+	VXORPD    Z0, Z0, Z0
+	VXORPD    Z1, Z1, Z1
+	VXORPD    Z2, Z2, Z2
+	VXORPD    Z3, Z3, Z3
+	VXORPD    Z4, Z4, Z4
+	VXORPD    Z5, Z5, Z5
+	VXORPD    Z6, Z6, Z6
+	VXORPD    Z7, Z7, Z7
+	VXORPD    Z8, Z8, Z8
+	VXORPD    Z9, Z9, Z9
+	MOVB      add+88(FP), DI
+	TESTB     DI, DI
+	JE        sum5x2masked
+	MOVQ      AX, DI
+	VMOVUPD   (DI), Z0
+	VMOVUPD.Z 64(DI), K1, Z1
+	ADDQ      CX, DI
+	VMOVUPD   (DI), Z2
+	VMOVUPD.Z 64(DI), K1, Z3
+	ADDQ      CX, DI
+	VMOVUPD   (DI), Z4
+	VMOVUPD.Z 64(DI), K1, Z5
+	ADDQ      CX, DI
+	VMOVUPD   (DI), Z6
+	VMOVUPD.Z 64(DI), K1, Z7
+	ADDQ      CX, DI
+	VMOVUPD   (DI), Z8
+	VMOVUPD.Z 64(DI), K1, Z9
+	ADDQ      CX, DI
+
+sum5x2masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term5x2masked:
+	VMOVUPD      (R8), Z10
+	VMOVUPD.Z    64(R8), K1, Z11
+	VBROADCASTSD (R11), Z12
+	VFMADD231PD  Z10, Z12, Z0
+	VFMADD231PD  Z11, Z12, Z1
+	VBROADCASTSD (R11)(BX*1), Z12
+	VFMADD231PD  Z10, Z12, Z2
+	VFMADD231PD  Z11, Z12, Z3
+	VBROADCASTSD (R11)(BX*2), Z12
+	VFMADD231PD  Z10, Z12, Z4
+	VFMADD231PD  Z11, Z12, Z5
+	VBROADCASTSD (R12), Z12
+	VFMADD231PD  Z10, Z12, Z6
+	VFMADD231PD  Z11, Z12, Z7
+	VBROADCASTSD (R12)(BX*1), Z12
+	VFMADD231PD  Z10, Z12, Z8
+	VFMADD231PD  Z11, Z12, Z9
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term5x2masked
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, K1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, K1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, K1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, K1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z8, (AX)
+	VMOVUPD      Z9, K1, 64(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next5x2masked
+	JMP          done
+
+tile5x1masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next5x1masked:
+	VXORPD    Z0, Z0, Z0
+	VXORPD    Z1, Z1, Z1
+	VXORPD    Z2, Z2, Z2
+	VXORPD    Z3, Z3, Z3
+	VXORPD    Z4, Z4, Z4
+	MOVB      add+88(FP), DI
+	TESTB     DI, DI
+	JE        sum5x1masked
+	MOVQ      AX, DI
+	VMOVUPD.Z (DI), K1, Z0
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI), K1, Z1
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI), K1, Z2
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI), K1, Z3
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI), K1, Z4
+	ADDQ      CX, DI
+
+sum5x1masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term5x1masked:
+	VMOVUPD.Z    (R8), K1, Z5
+	VBROADCASTSD (R11), Z6
+	VFMADD231PD  Z5, Z6, Z0
+	VBROADCASTSD (R11)(BX*1), Z6
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (R11)(BX*2), Z6
+	VFMADD231PD  Z5, Z6, Z2
+	VBROADCASTSD (R12), Z6
+	VFMADD231PD  Z5, Z6, Z3
+	VBROADCASTSD (R12)(BX*1), Z6
+	VFMADD231PD  Z5, Z6, Z4
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term5x1masked
+	VMOVUPD      Z0, K1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z1, K1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, K1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z3, K1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, K1, (AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next5x1masked
+	JMP          done
+
+tile4x2:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next4x2:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	VXORPD  Z6, Z6, Z6
+	VXORPD  Z7, Z7, Z7
+	MOVB    add+88(FP), DI
+	TESTB   DI, DI
+	JE      sum4x2
+	MOVQ    AX, DI
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z2
+	VMOVUPD 64(DI), Z3
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z4
+	VMOVUPD 64(DI), Z5
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z6
+	VMOVUPD 64(DI), Z7
+	ADDQ    CX, DI
+
+sum4x2:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term4x2:
+	VMOVUPD      (R8), Z8
+	VMOVUPD      64(R8), Z9
+	VBROADCASTSD (R11), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD (R11)(BX*1), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD (R11)(BX*2), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD (R12), Z10
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term4x2
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, 64(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next4x2
+	JMP          done
+
+tile4x2masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next4x2masked:
+	VXORPD    Z0, Z0, Z0
+	VXORPD    Z1, Z1, Z1
+	VXORPD    Z2, Z2, Z2
+	VXORPD    Z3, Z3, Z3
+	VXORPD    Z4, Z4, Z4
+	VXORPD    Z5, Z5, Z5
+	VXORPD    Z6, Z6, Z6
+	VXORPD    Z7, Z7, Z7
+	MOVB      add+88(FP), DI
+	TESTB     DI, DI
+	JE        sum4x2masked
+	MOVQ      AX, DI
+	VMOVUPD   (DI), Z0
+	VMOVUPD.Z 64(DI), K1, Z1
+	ADDQ      CX, DI
+	VMOVUPD   (DI), Z2
+	VMOVUPD.Z 64(DI), K1, Z3
+	ADDQ      CX, DI
+	VMOVUPD   (DI), Z4
+	VMOVUPD.Z 64(DI), K1, Z5
+	ADDQ      CX, DI
+	VMOVUPD   (DI), Z6
+	VMOVUPD.Z 64(DI), K1, Z7
+	ADDQ      CX, DI
+
+sum4x2masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term4x2masked:
+	VMOVUPD      (R8), Z8
+	VMOVUPD.Z    64(R8), K1, Z9
+	VBROADCASTSD (R11), Z10
+	VFMADD231PD  Z8, Z10, Z0
+	VFMADD231PD  Z9, Z10, Z1
+	VBROADCASTSD (R11)(BX*1), Z10
+	VFMADD231PD  Z8, Z10, Z2
+	VFMADD231PD  Z9, Z10, Z3
+	VBROADCASTSD (R11)(BX*2), Z10
+	VFMADD231PD  Z8, Z10, Z4
+	VFMADD231PD  Z9, Z10, Z5
+	VBROADCASTSD (R12), Z10
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term4x2masked
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, K1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, K1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, K1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z6, (AX)
+	VMOVUPD      Z7, K1, 64(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next4x2masked
+	JMP          done
+
+tile4x1masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next4x1masked:
+	VXORPD    Z0, Z0, Z0
+	VXORPD    Z1, Z1, Z1
+	VXORPD    Z2, Z2, Z2
+	VXORPD    Z3, Z3, Z3
+	MOVB      add+88(FP), DI
+	TESTB     DI, DI
+	JE        sum4x1masked
+	MOVQ      AX, DI
+	VMOVUPD.Z (DI), K1, Z0
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI), K1, Z1
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI), K1, Z2
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI), K1, Z3
+	ADDQ      CX, DI
+
+sum4x1masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+	LEAQ (DX)(BX*2), R12
+	ADDQ BX, R12
+
+term4x1masked:
+	VMOVUPD.Z    (R8), K1, Z4
+	VBROADCASTSD (R11), Z5
+	VFMADD231PD  Z4, Z5, Z0
+	VBROADCASTSD (R11)(BX*1), Z5
+	VFMADD231PD  Z4, Z5, Z1
+	VBROADCASTSD (R11)(BX*2), Z5
+	VFMADD231PD  Z4, Z5, Z2
+	VBROADCASTSD (R12), Z5
+	VFMADD231PD  Z4, Z5, Z3
+	ADDQ         DI, R11
+	ADDQ         DI, R12
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term4x1masked
+	VMOVUPD      Z0, K1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z1, K1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, K1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z3, K1, (AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next4x1masked
+	JMP          done
+
+tile3x2:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next3x2:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	VXORPD  Z4, Z4, Z4
+	VXORPD  Z5, Z5, Z5
+	MOVB    add+88(FP), DI
+	TESTB   DI, DI
+	JE      sum3x2
+	MOVQ    AX, DI
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z2
+	VMOVUPD 64(DI), Z3
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z4
+	VMOVUPD 64(DI), Z5
+	ADDQ    CX, DI
+
+sum3x2:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term3x2:
+	VMOVUPD      (R8), Z6
+	VMOVUPD      64(R8), Z7
+	VBROADCASTSD (R11), Z8
+	VFMADD231PD  Z6, Z8, Z0
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD (R11)(BX*1), Z8
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD (R11)(BX*2), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term3x2
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, 64(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next3x2
+	JMP          done
+
+tile3x2masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next3x2masked:
+	VXORPD    Z0, Z0, Z0
+	VXORPD    Z1, Z1, Z1
+	VXORPD    Z2, Z2, Z2
+	VXORPD    Z3, Z3, Z3
+	VXORPD    Z4, Z4, Z4
+	VXORPD    Z5, Z5, Z5
+	MOVB      add+88(FP), DI
+	TESTB     DI, DI
+	JE        sum3x2masked
+	MOVQ      AX, DI
+	VMOVUPD   (DI), Z0
+	VMOVUPD.Z 64(DI), K1, Z1
+	ADDQ      CX, DI
+	VMOVUPD   (DI), Z2
+	VMOVUPD.Z 64(DI), K1, Z3
+	ADDQ      CX, DI
+	VMOVUPD   (DI), Z4
+	VMOVUPD.Z 64(DI), K1, Z5
+	ADDQ      CX, DI
+
+sum3x2masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term3x2masked:
+	VMOVUPD      (R8), Z6
+	VMOVUPD.Z    64(R8), K1, Z7
+	VBROADCASTSD (R11), Z8
+	VFMADD231PD  Z6, Z8, Z0
+	VFMADD231PD  Z7, Z8, Z1
+	VBROADCASTSD (R11)(BX*1), Z8
+	VFMADD231PD  Z6, Z8, Z2
+	VFMADD231PD  Z7, Z8, Z3
+	VBROADCASTSD (R11)(BX*2), Z8
+	VFMADD231PD  Z6, Z8, Z4
+	VFMADD231PD  Z7, Z8, Z5
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term3x2masked
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, K1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, K1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z5, K1, 64(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next3x2masked
+	JMP          done
+
+tile3x1masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next3x1masked:
+	VXORPD    Z0, Z0, Z0
+	VXORPD    Z1, Z1, Z1
+	VXORPD    Z2, Z2, Z2
+	MOVB      add+88(FP), DI
+	TESTB     DI, DI
+	JE        sum3x1masked
+	MOVQ      AX, DI
+	VMOVUPD.Z (DI), K1, Z0
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI), K1, Z1
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI), K1, Z2
+	ADDQ      CX, DI
+
+sum3x1masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term3x1masked:
+	VMOVUPD.Z    (R8), K1, Z3
+	VBROADCASTSD (R11), Z4
+	VFMADD231PD  Z3, Z4, Z0
+	VBROADCASTSD (R11)(BX*1), Z4
+	VFMADD231PD  Z3, Z4, Z1
+	VBROADCASTSD (R11)(BX*2), Z4
+	VFMADD231PD  Z3, Z4, Z2
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term3x1masked
+	VMOVUPD      Z0, K1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z1, K1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, K1, (AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next3x1masked
+	JMP          done
+
+tile2x2:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next2x2:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	VXORPD  Z2, Z2, Z2
+	VXORPD  Z3, Z3, Z3
+	MOVB    add+88(FP), DI
+	TESTB   DI, DI
+	JE      sum2x2
+	MOVQ    AX, DI
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z2
+	VMOVUPD 64(DI), Z3
+	ADDQ    CX, DI
+
+sum2x2:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term2x2:
+	VMOVUPD      (R8), Z4
+	VMOVUPD      64(R8), Z5
+	VBROADCASTSD (R11), Z6
+	VFMADD231PD  Z4, Z6, Z0
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (R11)(BX*1), Z6
+	VFMADD231PD  Z4, Z6, Z2
+	VFMADD231PD  Z5, Z6, Z3
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term2x2
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, 64(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next2x2
+	JMP          done
+
+tile2x2masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next2x2masked:
+	VXORPD    Z0, Z0, Z0
+	VXORPD    Z1, Z1, Z1
+	VXORPD    Z2, Z2, Z2
+	VXORPD    Z3, Z3, Z3
+	MOVB      add+88(FP), DI
+	TESTB     DI, DI
+	JE        sum2x2masked
+	MOVQ      AX, DI
+	VMOVUPD   (DI), Z0
+	VMOVUPD.Z 64(DI), K1, Z1
+	ADDQ      CX, DI
+	VMOVUPD   (DI), Z2
+	VMOVUPD.Z 64(DI), K1, Z3
+	ADDQ      CX, DI
+
+sum2x2masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term2x2masked:
+	VMOVUPD      (R8), Z4
+	VMOVUPD.Z    64(R8), K1, Z5
+	VBROADCASTSD (R11), Z6
+	VFMADD231PD  Z4, Z6, Z0
+	VFMADD231PD  Z5, Z6, Z1
+	VBROADCASTSD (R11)(BX*1), Z6
+	VFMADD231PD  Z4, Z6, Z2
+	VFMADD231PD  Z5, Z6, Z3
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term2x2masked
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, K1, 64(AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z2, (AX)
+	VMOVUPD      Z3, K1, 64(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next2x2masked
+	JMP          done
+
+tile2x1masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next2x1masked:
+	VXORPD    Z0, Z0, Z0
+	VXORPD    Z1, Z1, Z1
+	MOVB      add+88(FP), DI
+	TESTB     DI, DI
+	JE        sum2x1masked
+	MOVQ      AX, DI
+	VMOVUPD.Z (DI), K1, Z0
+	ADDQ      CX, DI
+	VMOVUPD.Z (DI), K1, Z1
+	ADDQ      CX, DI
+
+sum2x1masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term2x1masked:
+	VMOVUPD.Z    (R8), K1, Z2
+	VBROADCASTSD (R11), Z3
+	VFMADD231PD  Z2, Z3, Z0
+	VBROADCASTSD (R11)(BX*1), Z3
+	VFMADD231PD  Z2, Z3, Z1
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term2x1masked
+	VMOVUPD      Z0, K1, (AX)
+	ADDQ         CX, AX
+	VMOVUPD      Z1, K1, (AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next2x1masked
+	JMP          done
+
+tile1x2:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next1x2:
+	VXORPD  Z0, Z0, Z0
+	VXORPD  Z1, Z1, Z1
+	MOVB    add+88(FP), DI
+	TESTB   DI, DI
+	JE      sum1x2
+	MOVQ    AX, DI
+	VMOVUPD (DI), Z0
+	VMOVUPD 64(DI), Z1
+	ADDQ    CX, DI
+
+sum1x2:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term1x2:
+	VMOVUPD      (R8), Z2
+	VMOVUPD      64(R8), Z3
+	VBROADCASTSD (R11), Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term1x2
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next1x2
+	JMP          done
+
+tile1x2masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next1x2masked:
+	VXORPD    Z0, Z0, Z0
+	VXORPD    Z1, Z1, Z1
+	MOVB      add+88(FP), DI
+	TESTB     DI, DI
+	JE        sum1x2masked
+	MOVQ      AX, DI
+	VMOVUPD   (DI), Z0
+	VMOVUPD.Z 64(DI), K1, Z1
+	ADDQ      CX, DI
+
+sum1x2masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term1x2masked:
+	VMOVUPD      (R8), Z2
+	VMOVUPD.Z    64(R8), K1, Z3
+	VBROADCASTSD (R11), Z4
+	VFMADD231PD  Z2, Z4, Z0
+	VFMADD231PD  Z3, Z4, Z1
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term1x2masked
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, K1, 64(AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next1x2masked
+	JMP          done
+
+tile1x1masked:
+	MOVQ c+0(FP), AX
+	MOVQ cRow+8(FP), CX
+	MOVQ a+16(FP), DX
+	MOVQ aRow+24(FP), BX
+	MOVQ count+80(FP), SI
+
+next1x1masked:
+	VXORPD    Z0, Z0, Z0
+	MOVB      add+88(FP), DI
+	TESTB     DI, DI
+	JE        sum1x1masked
+	MOVQ      AX, DI
+	VMOVUPD.Z (DI), K1, Z0
+	ADDQ      CX, DI
+
+sum1x1masked:
+	MOVQ aColumn+32(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bRow+48(FP), R9
+	MOVQ depth+56(FP), R10
+	MOVQ DX, R11
+
+term1x1masked:
+	VMOVUPD.Z    (R8), K1, Z1
+	VBROADCASTSD (R11), Z2
+	VFMADD231PD  Z1, Z2, Z0
+	ADDQ         DI, R11
+	ADDQ         R9, R8
+	DECQ         R10
+	JNE          term1x1masked
+	VMOVUPD      Z0, K1, (AX)
+	ADDQ         CX, AX
+	ADDQ         BX, DX
+	DECQ         SI
+	JNE          next1x1masked
+	JMP          done
 
 // func longSumsAVX2(dst []float64, x []float64, weights []float64, terms []uint64, ends []uint32, stride int, times int)
 // Requires: AVX, FMA3

@@ -1,4 +1,4 @@
-// Gen writes the assembly of DotVec, Combine, Sums and Zip. It is a module of its own so
+// Gen writes the assembly of DotVec, Combine, Product, Sums and Zip. It is a module of its own so
 // that avo is no dependency of cartan.
 package main
 
@@ -22,6 +22,7 @@ func main() {
 	for _, l := range []level{avx2, {"AVX512", 8, build.ZMM}} {
 		l.dot()
 		l.combine()
+		l.tiles()
 	}
 	sparse(avx2)
 	build.Generate()

@@ -93,15 +93,34 @@ func addScaled[T Scalar](dst []T, w T, x []T) {
 	}
 }
 
+// isTiny reports whether plain loops are quicker than the vector kernels for a product.
+func isTiny(m, k, n int) bool { return m*k*n <= 64 || max(k, n) <= 3 && m <= 32 }
+
+// longDot is the least length for which a matrix times a vector is quickest as dot products.
+const longDot = 192
+
 // Mul sets the m×n matrix dst to a·b, for a of m×k and b of k×n.
 func Mul[T Scalar](dst, a, b []T, m, k, n int) {
-	clear(dst[:m*n])
-	AddMul(dst, a, b, m, k, n)
+	switch {
+	case isTiny(m, k, n) || m == 1 && n >= block:
+		clear(dst[:m*n])
+		AddMul(dst, a, b, m, k, n)
+	case n == 1 && k >= longDot && !IsComplex[T]():
+		for i := range m {
+			dst[i] = Dot(a[i*k:][:k], b)
+		}
+	default:
+		Product(MatrixOf(dst, m, n), MatrixOf(a, m, k), MatrixOf(b, k, n))
+	}
 }
 
 // AddMul adds a·b to the m×n matrix dst, for a of m×k and b of k×n.
 func AddMul[T Scalar](dst, a, b []T, m, k, n int) {
 	switch {
+	case m == 1 && n >= block:
+		addRows(dst[:n], a[:k], b, n)
+	case !isTiny(m, k, n):
+		AddProduct(MatrixOf(dst, m, n), MatrixOf(a, m, k), MatrixOf(b, k, n))
 	case k == 2 && n == 2:
 		b := (*[4]T)(b)
 		for i := range m {
@@ -125,7 +144,7 @@ func AddMul[T Scalar](dst, a, b []T, m, k, n int) {
 				to[j] += (x[0]*b[j] + x[1]*b[4+j]) + (x[2]*b[8+j] + x[3]*b[12+j])
 			}
 		}
-	case n < 4:
+	default:
 		for i := range m {
 			for j := range n {
 				var sum T
@@ -135,61 +154,32 @@ func AddMul[T Scalar](dst, a, b []T, m, k, n int) {
 				dst[i*n+j] += sum
 			}
 		}
-	default:
-		for i := range m {
-			addRows(dst[i*n:(i+1)*n], a[i*k:(i+1)*k], b, n)
-		}
 	}
 }
 
 // AdjMul sets the m×n matrix dst to aᴴ·b, for a of k×m and b of k×n.
 func AdjMul[T Scalar](dst, a, b []T, m, k, n int) {
-	clear(dst[:m*n])
-	if n < 8 {
-		const rows = 128 // as many as stay in cache
-		for lo := 0; lo < k; lo += rows {
-			addNarrow(dst, a[lo*m:min(lo+rows, k)*m], b[lo*n:], m, n)
-		}
+	if !isTiny(m, k, n) {
+		Product(MatrixOf(dst, m, n), MatrixOf(a, k, m).H(), MatrixOf(b, k, n))
 		return
 	}
-	var column [32]T
-	for lo := 0; lo < k; lo += len(column) {
-		w := column[:min(len(column), k-lo)]
-		for i := range m {
-			for l := range w {
-				w[l] = Conj(a[(lo+l)*m+i])
-			}
-			addRows(dst[i*n:(i+1)*n], w, b[lo*n:], n)
-		}
-	}
-}
-
-// addNarrow adds aᴴ·b to dst, for rows too short to repay a pass along them. It
-// runs down the columns of b instead, up to three at a time.
-func addNarrow[T Scalar](dst, a, b []T, m, n int) {
 	for i := range m {
-		j := 0
-		for ; j+3 <= n; j += 3 {
-			var x, y, z T
-			for from, to := i, j; from < len(a); from, to = from+m, to+n {
-				w, row := Conj(a[from]), (*[3]T)(b[to:])
-				x, y, z = x+w*row[0], y+w*row[1], z+w*row[2]
+		for j := range n {
+			var sum T
+			for l := range k {
+				sum += Conj(a[l*m+i]) * b[l*n+j]
 			}
-			sums := (*[3]T)(dst[i*n+j:])
-			sums[0], sums[1], sums[2] = sums[0]+x, sums[1]+y, sums[2]+z
-		}
-		for ; j < n; j++ {
-			var x T
-			for from, to := i, j; from < len(a); from, to = from+m, to+n {
-				x += Conj(a[from]) * b[to]
-			}
-			dst[i*n+j] += x
+			dst[i*n+j] = sum
 		}
 	}
 }
 
 // MulAdj sets the m×n matrix dst to a·bᴴ, for a of m×k and b of n×k.
 func MulAdj[T Scalar](dst, a, b []T, m, k, n int) {
+	if !isTiny(m, k, n) {
+		Product(MatrixOf(dst, m, n), MatrixOf(a, m, k), MatrixOf(b, n, k).H())
+		return
+	}
 	if k == 3 {
 		for j := range n {
 			x, y, z := Conj(b[3*j]), Conj(b[3*j+1]), Conj(b[3*j+2])
@@ -209,6 +199,10 @@ func MulAdj[T Scalar](dst, a, b []T, m, k, n int) {
 
 // Gram sets the m×m matrix dst to a·aᴴ, exactly Hermitian, for a of m×k.
 func Gram[T Scalar](dst, a []T, m, k int) {
+	if !isTiny(m, k, m) {
+		HermitianProduct(MatrixOf(dst, m, m), MatrixOf(a, m, k), MatrixOf(a, m, k).H())
+		return
+	}
 	for i := range m {
 		row := a[i*k : (i+1)*k]
 		for j := range i {
