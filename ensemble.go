@@ -1,6 +1,7 @@
 package cartan
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/cartan/cartan/internal/kernel"
@@ -29,6 +30,9 @@ type Ensemble struct {
 	Project bool
 	Breaks  []float64
 	Events  []MemberEvent
+	// Noise and Diffusion are as in [Problem], and may be nil. Diffusion sets dst to a member's constants.
+	Noise     *MemberNoise
+	Diffusion func(dst []float64, member int)
 
 	// OnEnd, if not nil, receives each member's Solution as it ends, in no fixed
 	// order, so that memory does not grow with the members. Calls never overlap
@@ -91,7 +95,7 @@ func (e *Ensemble) job(o *Options) (*drive.Job, error) {
 		}
 		return &drive.System{Load: load, Equation: equation.Equation{Rate: e.rateIn(l)}, Functions: calls.functions()}, nil
 	}
-	return job, addEvents(job, e.Events)
+	return job, cmp.Or(addEvents(job, e.Events), chance{e.Noise, e.Diffusion}.addTo(job, e.Space, o))
 }
 
 func (e *Ensemble) rateIn(l *lanes) equation.Func {

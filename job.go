@@ -113,7 +113,8 @@ func (p *Problem) job(o *Options) (*drive.Job, error) {
 		list = append(list, e.ofOnlyMember())
 	}
 	job.NewSystem = func(int, int) (*drive.System, error) { return p.system(o, list), nil }
-	return job, addEvents(job, list)
+	c, err := p.chance()
+	return job, cmp.Or(err, addEvents(job, list), c.addTo(job, p.Space, o))
 }
 
 func (p *Problem) system(o *Options, list []MemberEvent) *drive.System {

@@ -7,7 +7,8 @@ import (
 // Options say how to solve a problem and what to keep. The zero value is DOP853
 // at a tolerance of 1e-9, with rows at the start and the end.
 type Options struct {
-	// Method is any tableau of package rk, or the caller's own. The default is [rk.DOP853].
+	// Method is any tableau of package rk, or the caller's own. The default is [rk.DOP853],
+	// or [rk.RK4] with noise or diffusion.
 	Method *rk.Tableau
 	// Tolerance bounds the error of each step, in the space's metric. The default is 1e-9.
 	Tolerance float64

@@ -40,6 +40,12 @@ type Problem struct {
 	Events []Event
 	// Stencil is an optional second form of Rate, for speed on a large grid.
 	Stencil *Stencil
+
+	// Noise, if not nil, is added to Rate.
+	Noise *Noise
+	// Diffusion, if not nil, has a D for each of the [space.Factors], and adds that factor's own
+	// Brownian motion, with the generator DΔ. Like Noise it needs a fixed step, and leaves Stencil unused.
+	Diffusion []float64
 }
 
 // A Stencil is the rate of a state that lies wholly on one grid, where each site

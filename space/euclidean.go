@@ -42,7 +42,7 @@ func (s euclidean) NewChart(terms int) Chart { return madeBy(s, terms, s.newGrid
 
 func (s euclidean) Traits() spaceTraits {
 	t := spaceTraits{
-		Unit: s.scale, Extent: s.extent, Flat: true,
+		Unit: s.scale, Extent: s.extent, Flat: true, Brownian: withoutDrift,
 		WithUnit:   func(scale float64) Space { return euclidean{s.size, s.complex, scale, nil} },
 		WithScales: func(scales []float64) Space { return euclidean{s.size, s.complex, 0, &scales} },
 		Snap:       func(y []float64, _ int, _ float64) bool { return linalg.Finite(y) },

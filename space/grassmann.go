@@ -53,7 +53,7 @@ func (s grassmann[T]) NewChart(terms int) Chart {
 }
 
 func (s grassmann[T]) Traits() (t spaceTraits) {
-	if s.p > 1 || linalg.IsComplex[T]() {
+	if t.Brownian = withoutDrift; s.p > 1 || linalg.IsComplex[T]() {
 		t.Horizontal = grassmann[T]{s.n, s.p, alongSolution}
 	}
 	if s.basis == alongSolution {

@@ -92,7 +92,7 @@ func (g group[T]) ChartSize() int           { return g.Size() }
 func (g group[T]) NewChart(terms int) Chart { return madeBy(g, terms, g.newChart(terms)) }
 
 func (g group[T]) Traits() spaceTraits {
-	t := spaceTraits{NewScreen: g.newScreen, HasEdge: !g.compact() && g.family != rigid}
+	t := spaceTraits{NewScreen: g.newScreen, HasEdge: !g.compact() && g.family != rigid, Brownian: withoutDrift}
 	switch isComplex := linalg.IsComplex[T](); {
 	case g.family == generalLinear:
 		t.NewCrossingTest = g.newCrossingTest

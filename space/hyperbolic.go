@@ -25,6 +25,7 @@ type model interface {
 	laneChart(terms int) lanes.Chart
 	// place sets dst to the point whose spatial part on the hyperboloid is z.
 	place(dst, z []float64)
+	brownian(u, y []float64, d float64)
 }
 
 type modelChart interface {
@@ -41,7 +42,7 @@ func (s hyperbolic) NewChart(terms int) Chart        { return madeBy(s, terms, s
 func (s hyperbolic) explain(y []float64) *PointError { return s.model.explain(y) }
 
 func (s hyperbolic) Traits() (t spaceTraits) {
-	if t.HasEdge = true; s.n == 2 {
+	if t.HasEdge, t.Brownian = true, s.model.brownian; s.n == 2 {
 		t.Curvature = -1
 	}
 	if s.Size() <= maxLaneFloats {

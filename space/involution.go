@@ -56,7 +56,9 @@ func (s involution[T]) NewChart(terms int) Chart { return madeBy(s, terms, s.new
 // Traits are the group's, but for its lane chart, which would leave the subspace.
 func (s involution[T]) Traits() spaceTraits {
 	t := s.group.Traits()
-	t.LaneChart = nil
+	if t.LaneChart = nil; !s.compact() {
+		t.Brownian = nil // The chart's Tangent is an oblique projection there.
+	}
 	if withScale := t.WithUnit; withScale != nil {
 		t.WithUnit = func(scale float64) Space { return involution[T]{withScale(scale).(group[T]), s.automorphism} }
 	}

@@ -51,7 +51,7 @@ func (s projective) NewChart(terms int) Chart {
 }
 
 func (s projective) Traits() spaceTraits {
-	t := spaceTraits{NeedsTangent: func(bool) bool { return true }}
+	t := spaceTraits{NeedsTangent: func(bool) bool { return true }, Brownian: withoutDrift}
 	if s.complex {
 		t.Horizontal = projective{s.size, true, alongSolution}
 	}

@@ -35,7 +35,7 @@ func (s definite[T]) NewChart(terms int) Chart {
 }
 
 func (s definite[T]) Traits() (t spaceTraits) {
-	if t.HasEdge = true; !linalg.IsComplex[T]() && s.n <= lanes.MaxDefinite {
+	if t.HasEdge, t.Brownian = true, s.brownian; !linalg.IsComplex[T]() && s.n <= lanes.MaxDefinite {
 		t.LaneChart = func(terms int) lanes.Chart { return lanes.Definite(s.n, terms) }
 	}
 	return t

@@ -46,7 +46,7 @@ func (s sphere) NewChart(terms int) Chart {
 
 func (s sphere) Traits() spaceTraits {
 	t := spaceTraits{
-		Unit: s.radius, Snap: snapToSpheres,
+		Unit: s.radius, Snap: snapToSpheres, Brownian: s.brownian,
 		WithUnit:     func(radius float64) Space { return sphere{s.size, s.complex, radius} },
 		NeedsTangent: func(project bool) bool { return project },
 		LongChart:    func(terms, basis int) traits.LongChart { return newLongSphereChart(terms, basis) },

@@ -2,6 +2,7 @@ package function
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/cartan/cartan/internal/formula/diff"
 	"github.com/cartan/cartan/internal/formula/flow"
@@ -103,38 +104,37 @@ const maxProbes = 256
 // only a few entries of the noise, lowering takes that mean. Otherwise the form is added up over all unit vectors. If
 // those are too many, it is taken at the signs of ξ, which leaves only terms of mean 0 too much (Hutchinson's estimate).
 func Convert(g *Context, rates, states []*node, noise *node) (c Conversion) {
-	form := itoForm(g, rates, states, noise)
+	form, entries := itoForm(g, rates, states, noise), g.Grid.Floats(noise.Shape)
+	overUnitVectors := sync.OnceValue(func() (sums []*node) {
+		terms := make([][]*node, len(rates))
+		for k := range entries {
+			unit := make([]float64, entries)
+			unit[k] = 1
+			for i, term := range form(g.Constant(noise.Shape, unit...)) {
+				terms[i] = append(terms[i], term)
+			}
+		}
+		for _, list := range terms {
+			sums = append(sums, g.Add(list...))
+		}
+		return sums
+	})
+	atSigns := sync.OnceValue(func() []*node {
+		return form(applyReal(g, "sign", noise, func(z entry) expr { return z.Re.Sign() }).With(typed.Constant))
+	})
 	c.Terms = make([]*node, len(rates))
-	var opaque []int
 	for i, term := range form(noise) {
-		mean := g.Builder().Expectation(g.Lower(term))
-		if mean == nil {
-			opaque = append(opaque, i)
-		} else if !mean.Vanishes() {
-			c.Terms[i] = g.New("Itô's correction", term.Shape, func(builder, []*value) *value { return mean }, states...)
+		switch mean := g.Builder().Expectation(g.Lower(term)); {
+		case mean == nil && entries > maxProbes:
+			c.Terms[i], c.Estimated = atSigns()[i], true
+		case mean == nil:
+			c.Terms[i] = overUnitVectors()[i]
+		case !mean.Vanishes():
+			c.Terms[i] = g.New("Itô's correction", term.Shape, func(builder, []*value) *value { return mean }, term)
+			if entries <= maxProbes {
+				c.Terms[i].With(typed.Like(func() *node { return overUnitVectors()[i] }))
+			}
 		}
-	}
-	if opaque == nil {
-		return c
-	}
-	var probes []*node
-	entries := g.Grid.Floats(noise.Shape)
-	if c.Estimated = entries > maxProbes; c.Estimated {
-		probes = append(probes, applyReal(g, "sign", noise, func(z entry) expr { return z.Re.Sign() }).With(typed.Constant))
-	}
-	for k := 0; k < entries && !c.Estimated; k++ {
-		unit := make([]float64, entries)
-		unit[k] = 1
-		probes = append(probes, g.Constant(noise.Shape, unit...))
-	}
-	terms := make([][]*node, len(rates))
-	for _, probe := range probes {
-		for i, term := range form(probe) {
-			terms[i] = append(terms[i], term)
-		}
-	}
-	for _, i := range opaque {
-		c.Terms[i] = g.Add(terms[i]...)
 	}
 	return c
 }
@@ -149,6 +149,12 @@ func Gradient(g *Context, f, x *node, name string) *node {
 
 // LowerFactor is the lower triangular L with LLᴴ = a, for a positive definite a.
 func LowerFactor(g *Context, a *node) *node {
+	const half = "(tril(ones_like(real(a))) - eye(len(a)) / 2)"
+	const back = "solve(f', solve(f', " + half + " .* (f' @ d))')"
+	return withDifferentials(g, cholesky(g, a), differential{"f @ (" + half + " .* solve(f, solve(f, (d + d') / 2)'))", "(" + back + " + " + back + "') / 2"})
+}
+
+func cholesky(g *Context, a *node) *node {
 	const mostWrittenOut = 6
 	n := a.Dims[0]
 	if n > mostWrittenOut {

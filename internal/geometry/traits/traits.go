@@ -37,6 +37,11 @@ type Traits[S any] struct {
 	// point would magnify what rounding leaves of θ in that direction.
 	NeedsTangent func(project bool) bool
 
+	// Brownian is nil unless the space knows its Brownian motion. It is given white noise u of strength √(2D) in the
+	// coordinates of a chart at y, and completes it to the rate whose Stratonovich equation has the generator DΔ, once
+	// the chart's Tangent and Push have been applied.
+	Brownian func(u, y []float64, d float64)
+
 	// HasEdge says that the chart's rounding can grow without bound: see [Edged].
 	HasEdge bool
 	// NewCrossingTest is nil unless the space lies on both sides of its edge. The test

@@ -65,7 +65,7 @@ func New(m method.Method, c method.Config, span Span, width int) (b *Batch, err 
 	return b, err
 }
 
-// Pieces is the number of equal parts in which a fixed step is taken. A method of order 3 needs two for the weak order 2.
+// Pieces is the number of equal parts in which a fixed step is taken. With noise, only two give the weak order 2.
 func (b *Batch) Pieces() int {
 	if len(b.Equation.Noises) > 0 && b.Method.Order > 2 {
 		return 2

@@ -1,7 +1,7 @@
 // Package noise gives an equation's white noises their values, piece by piece.
 //
 // A step of length h is one piece or two. With independent standard normals Z₁ and Z₂, a noise is Z₁/√h on one piece.
-// On two halves it is (Z₁ + √2 Z₂)/√h and then (Z₁ − √2 Z₂)/√h, after Ninomiya and Ninomiya, which a method of order 3
+// On two halves it is (Z₁ + √2 Z₂)/√h and then (Z₁ − √2 Z₂)/√h, after Ninomiya and Ninomiya, which a method of order 4
 // solves to weak order 2. Either way the step's increment is √h Z₁.
 //
 // The numbers are a function of the member's seed and run, the noise's name, the site and the step's number. So
