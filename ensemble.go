@@ -87,7 +87,7 @@ func (e *Ensemble) job(o *Options) (*drive.Job, error) {
 		l := newLanes(width, e.Space.Size())
 		calls := newEventCalls(l, e.Events)
 		load := func(lane, member int, m *drive.Member) error {
-			l.members[lane] = member
+			l.members[lane], m.Run = member, member
 			e.Start(m.Start, member)
 			o.tune(m)
 			calls.schedule(member, m)

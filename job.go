@@ -82,7 +82,7 @@ func setRows(job *drive.Job, o *Options) error {
 }
 
 func (o *Options) tune(m *drive.Member) {
-	m.Tolerance, m.Step, m.MaxStep, m.MaxSteps = o.Tolerance, o.Step, o.MaxStep, o.MaxSteps
+	m.Tolerance, m.Step, m.MaxStep, m.MaxSteps, m.Seed = o.Tolerance, o.Step, o.MaxStep, o.MaxSteps, o.Seed
 }
 
 // finite guards a caller's function from a failed trial stage. If y is not

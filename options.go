@@ -20,6 +20,9 @@ type Options struct {
 	// MaxSteps is the number of steps after which a run fails. The default is 1e8.
 	MaxSteps int64
 
+	// Seed selects the random numbers of noises and hazards.
+	Seed uint64
+
 	// Projection takes Runge–Kutta steps in the embedding and then returns to
 	// the space, in place of steps in normal coordinates.
 	Projection bool

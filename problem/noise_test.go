@@ -18,6 +18,10 @@ const wiener = `time = [0, 1]
 space = "euclidean"
 initial = 0
 rate = "xi"
+[state.v]
+space = "euclidean"
+initial = 0
+rate = 0
 [solver]
 step = 0.25
 seed = 3
@@ -31,7 +35,7 @@ func floatsOf(t *testing.T, text, settings, name string) []float64 {
 }
 
 func TestTheMethodChangesNeitherTheIncrementsNorTheCalculus(t *testing.T) {
-	const geometric = ";solver.step=1e-4;state.x.space=euclidean;state.x.initial=1;state.x.rate=x * xi;output.save=gap;define.gap=log(x) - w + c * t"
+	const geometric = ";solver.step=1e-4;state.v.initial=1;state.v.rate=v * xi;output.save=gap;define.gap=log(v) - w + c * t"
 	want := floatsOf(t, wiener, "", "w")
 	for _, method := range []string{"heun", "bs3", "rk4", "dop853", "midpoint", "radau5", "{a = [[], [0.5]], b = [0, 1]}"} {
 		near(t, method, floatsOf(t, wiener, "solver.method="+method, "w"), want, 1e-14)
@@ -45,7 +49,7 @@ func TestACutStepKeepsItsNoise(t *testing.T) {
 	for _, setup := range []string{"", "solver.method=heun", "ensemble.runs=20", "state.w.grid=[9]", "solver.method=gauss4", "time=[1, 0]"} {
 		want := floatsOf(t, wiener, setup, "w")
 		for _, cut := range []string{
-			"event.e.every=0.07;event.e.set.w=w", "event.e.when=sin(40 * t);event.e.set.w=w", "event.e.at=[0.125, 0.5, 0.6]",
+			"event.e.every=0.07;event.e.set.w=w", "event.e.when=sin(40 * t);event.e.set.w=w", "event.e.every=0.125",
 			"state.w.rate=xi + 1e-30 * floor(7 * t)", "event.e.hazard=20;event.e.set.w=w",
 		} {
 			near(t, setup+" "+cut, floatsOf(t, wiener, setup+";"+cut, "w"), want, 1e-13)
@@ -69,7 +73,7 @@ func TestALastShortStepHasItsOwnVariance(t *testing.T) {
 func TestNoisesHaveUnitStrengthAndShareNothing(t *testing.T) {
 	const n = 40000
 	const three = "output.samples=2;noise.xi.shape=2;noise.eta.shape=1;state.w.initial=[0, 0, 0];state.w.rate=hstack([1, 2] * xi, eta) / [1, 2, 1];" +
-		"state.v.space=euclidean;state.v.initial=0;state.v.rate=0;state.v.diffusion=0.5;define.all=hstack(w, v);output.save=all;"
+		"state.v.diffusion=0.5;define.all=hstack(w, v);output.save=all;"
 	for _, setup := range []string{"ensemble.runs=40000", "state.w.grid=[40000];state.v.grid=[40000]", "ensemble.runs=40000;solver.method=heun"} {
 		all := floatsOf(t, wiener, three+setup, "all")
 		at := func(i, entry int) float64 { return all[(2*(i%n)+1)*4+entry] }
@@ -102,10 +106,10 @@ func TestWhatTheNumbersDependOn(t *testing.T) {
 	near(t, "fewer runs", ends("ensemble.runs=3"), first[:3], 0)
 	near(t, "a single run", ends(""), first[:1], 1e-14)
 	near(t, "a sweep", ends("ensemble.runs=2;sweep.a=[1, 1];state.w.rate=a * xi"), slices.Concat(first[:2], first[:2]), 0)
-	near(t, "another noise", ends("noise.a.shape=2;state.v.space=euclidean;state.v.initial=[0, 0];state.v.rate=a"), ends(""), 0)
+	near(t, "another noise", ends("noise.a.shape=2;state.v.initial=[0, 0];state.v.rate=a"), ends(""), 0)
 	near(t, "a longer grid", ends("state.w.grid=[3000]")[:1500], ends("state.w.grid=[1500]"), 0)
 	near(t, "shared", ends("state.w.grid=[3];noise.xi.shared=true"), slices.Repeat(first[:1], 3), 1e-14)
-	near(t, "beside a grid", ends("state.v.space=euclidean;state.v.initial=0;state.v.rate=0;state.v.grid=[4]"), first[:1], 1e-14)
+	near(t, "beside a grid", ends("state.v.grid=[4]"), first[:1], 1e-14)
 }
 
 func TestNoiseKeepsItsBitsForAnyThreadsAndKernels(t *testing.T) {
@@ -183,8 +187,8 @@ func TestNoiseIsRefusedOrNoticed(t *testing.T) {
 		"noise.xi.shape=[1, 2, 3]": "3 axes", "noise.xi.shape=0": "at least 1", "noise.xi.calculus=milstein": "no choice",
 		"define.xi=1": "is taken", "noise.w.shape=1": "name of a state",
 		"state.w.diffusion=-1": "0 or more", "state.w.diffusion=[1, 2]": "one real number",
-		"state.v.space=euclidean;state.v.initial=0;state.v.rate=xi;state.v.grid=[3]": "site to site",
-		sphere: "project", sphere + "state.w.rate=cross(w, xi);noise.xi.calculus=ito": "points off",
+		"state.v.rate=xi;state.v.grid=[3]": "site to site",
+		sphere:                             "project", sphere + "state.w.rate=cross(w, xi);noise.xi.calculus=ito": "points off",
 
 		"state.w.rate=w * xi": "Stratonovich's", "state.w.rate=1": "no rate uses",
 		sphere + "state.w.rate=cross(w, xi) - w;noise.xi.calculus=ito": "", sphere + "state.w.rate=cross(w, xi)": "",

@@ -76,6 +76,10 @@ func Run(ctx context.Context, m *model.Model, o Options) (*Comparison, error) {
 	if job.Span[0] == job.Span[1] {
 		return nil, m.File.Time.Mistake("the time span is empty, so there is nothing to compare", "Give it a length.")
 	}
+	if job.Noisy {
+		return nil, m.File.Solver.Key("step").Mistake("with noise or diffusion each step and method follows a path of its own, so there is no error to compare",
+			"Run an [ensemble] with statistics = true and --verify for each method, or compare them without the noise.")
+	}
 	b := &testbed{model: m, span: job.Span, members: 1}
 	c := &Comparison{Target: o.Target}
 	if job.Lanes {

@@ -34,6 +34,9 @@ func Estimate(ctx context.Context, s *run.Session, solve run.Solver, first *resu
 	if first.HasStatistics() || first.Ensemble != nil && s.Model.Job().Noisy {
 		return estimateMeans(ctx, s, first)
 	}
+	if s.Model.Job().Noisy {
+		return errors.New("with noise or diffusion a shorter step follows another path. Add an [ensemble] with many runs, whose means can be verified")
+	}
 	r := newRefinement(s.Model.Job())
 	again := func(task string) (*result.Result, error) {
 		second, err := solve(ctx, run.Pass{Session: s, Task: task, Prepare: r.apply})
