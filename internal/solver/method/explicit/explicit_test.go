@@ -126,3 +126,40 @@ func TestStabilityLimitsAreTheTextbooks(t *testing.T) {
 		}
 	}
 }
+
+func TestAComplexVectorMovesAsItsChartDoes(t *testing.T) {
+	const n = 20_001
+	turning := &equation.Equation{Rate: func(dst, t, y []float64, _, _ int) {
+		for i := 0; i < len(y); i += 2 {
+			speed := 5*math.Cos(float64(i)) + t[0]
+			dst[i], dst[i+1] = -speed*y[i+1], speed*y[i]
+		}
+	}}
+	for _, size := range []float64{1, 1e200, 1e-200} {
+		scales := make([]float64, 1+n)
+		for i := range scales {
+			scales[i] = size * float64(1+i%7)
+		}
+		for scalesAt, tableau := range []*rk.Tableau{rk.DOPRI5(), rk.DOP853()} {
+			f := &equation.Factor{Factor: space.Factor{Space: space.ComplexEuclidean(n), Count: 1}, Traits: geometry.Of(space.ComplexEuclidean(n)), ScalesAt: scalesAt}
+			start := func(plain bool) trial {
+				b := method.NewBlock(1, 2*n)
+				s := newStepper(tableau, method.Config{Equation: turning, Factors: equation.Factors{f}, Terms: space.Exact, Adaptive: true, Threads: 2}, b)
+				if plain {
+					s.movers[0] = newPointwise(s.buffers, f, 0, space.Exact, 1)
+				}
+				s.setUnits(0, scales)
+				for i := range b.Y {
+					b.Y[i] = size * math.Sin(float64(i*i))
+				}
+				b.H[0], b.End[0], b.High[0], b.Tolerance[0], b.Fraction[0] = 0.1, 0.1, 0.1, 1e-3, 0.3
+				return trial{b, s}
+			}
+			quick, plain := start(false), start(true)
+			miss := floats.Distance(quick.results(), plain.results(), math.Inf(1)) / size
+			if quick.Path() != "complex vector" || !(miss < 1e-14) || !(math.Abs(quick.Error2[0]/plain.Error2[0]-1) < 1e-9) {
+				t.Errorf("%s by %s at %g: points differ by %g, and the errors are %g and %g", tableau.Name, quick.Path(), size, miss, quick.Error2[0], plain.Error2[0])
+			}
+		}
+	}
+}

@@ -140,6 +140,9 @@ func newMover(c *method.Config, b *buffers, index int) mover {
 	if f.Traits.LaneChart(c.Terms) != nil {
 		return newFused(b, f, index, unitsOf(f, perEntry), c)
 	}
+	if f.Count == 1 && 2*f.Traits.Entries == f.Space.Size() {
+		return newComplexVector(b, f, index, c.Threads)
+	}
 	if f.Count == 1 && f.Space.Size() >= longVector {
 		if chart := f.Traits.LongChart(c.Terms, len(b.plan.nodes)+1); chart != nil {
 			return newLong(b, f, index, chart, c.Threads)
