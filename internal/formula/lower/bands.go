@@ -46,20 +46,25 @@ func (b Builder) multiplyBands(s flow.Shape, terms []Weighted, x *Value, known P
 	return b.fromSegments(s, []segment{{n, scalar.JoinAll(products, entry.Add)}}), others
 }
 
-// diagonals returns, for each offset, what that diagonal of m has in the row of each lane. One with equal entries is a constant.
+// diagonals returns, for each offset, what that diagonal of m has in the row of each lane. One with equal entries is a
+// constant, and two that mirror each other share their memory.
 func (b Builder) diagonals(m sparse.Matrix, offsets []int, known Prepared) []expr {
 	key := m.Key()
 	if known.bands[key] != nil {
 		return known.bands[key]
 	}
 	var data []float64
-	diagonals, places := make([]expr, len(offsets)), map[int]int{}
-	for k, values := range m.Diagonals(offsets) {
-		if inside := values[max(0, -offsets[k]) : m.Rows-max(0, offsets[k])]; slices.Equal(inside[1:], inside[:len(inside)-1]) {
-			diagonals[k] = b.Const(inside[0])
-		} else {
+	diagonals, places, all := make([]expr, len(offsets)), map[int]int{}, m.Diagonals(offsets)
+	inside := func(k int) []float64 { return all[k][max(0, -offsets[k]) : m.Rows-max(0, offsets[k])] }
+	for k, offset := range offsets {
+		switch values, mirror := inside(k), slices.Index(offsets[:k], -offset); {
+		case slices.Equal(values[1:], values[:len(values)-1]):
+			diagonals[k] = b.Const(values[0])
+		case mirror >= 0 && slices.Equal(values, inside(mirror)):
+			places[k] = places[mirror] + offset
+		default:
 			places[k] = len(data)
-			data = append(append(data, values...), make([]float64, skewed(m.Rows)-m.Rows)...)
+			data = append(append(data, all[k]...), make([]float64, skewed(m.Rows-min(0, offset))-m.Rows)...)
 		}
 	}
 	b.Reserve(&b.ConstantFloats, len(data))

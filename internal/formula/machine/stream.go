@@ -13,6 +13,9 @@ import (
 // lanesPerTask is fixed, so that a sum has the same bits for any number of threads.
 const lanesPerTask = 4096
 
+// lanesPerCopy is how many lanes of a complex value are taken apart at a time, so that the parts stay in the first cache.
+const lanesPerCopy = 512
+
 // bindStream returns the action of a step. Around may add work to each of its tasks.
 func (r *runner) bindStream(s *plan.Stream, around func(worker) worker) action {
 	parts := make([]float64, (s.Lanes+lanesPerTask-1)/lanesPerTask*len(s.Totals))
@@ -46,6 +49,8 @@ type stream struct {
 	program *kernel.Program
 	frame   kernel.Frame
 	parts   []float64
+	// longest is the most lanes of a piece.
+	longest int
 	// partners has, for each argument that is a real part, the number of its imaginary part, and the other way round.
 	// It is −1 for any other argument.
 	partners []int
@@ -55,12 +60,13 @@ type stream struct {
 }
 
 func (r *runner) newStream(s *plan.Stream, stride int, parts []float64) *stream {
-	w := &stream{Stream: s, memory: r.memory, program: s.Kernel(stride), parts: parts}
+	w := &stream{Stream: s, memory: r.memory, program: s.Kernel(stride), parts: parts, longest: math.MaxInt}
 	w.frame.Args = parallel.Isolated[[]float64](len(s.Arguments))
 	for i, a := range s.Arguments {
 		switch a.Access {
 		case plan.Collected, plan.Scattered:
-			w.frame.Args[i] = parallel.Isolated[float64](min(s.Lanes, lanesPerTask))
+			w.frame.Args[i] = kernel.Aligned(min(s.Lanes, lanesPerCopy))
+			w.longest = lanesPerCopy
 		case plan.FirstLane:
 			w.frame.Args[i] = parallel.Isolated[float64](1)
 		}
@@ -87,7 +93,7 @@ func partners(args []plan.Argument) []int {
 // run computes the lanes from lo up to hi, in pieces within which no shifted argument passes the end of the ring.
 func (w *stream) run(lo, hi, other int) {
 	for lo < hi {
-		n := w.cutArguments(lo, hi-lo, other)
+		n := w.cutArguments(lo, min(hi-lo, w.longest), other)
 		w.program.Run(&w.frame, 0, n)
 		for i, a := range w.Arguments {
 			if j := w.partners[i]; a.Access == plan.Scattered && j < 0 {
