@@ -156,7 +156,9 @@ func (c *eventCalls) functions() events.Functions {
 			hazards = append(hazards, e.Hazard)
 		}
 	}
-	return events.Functions{When: c.inLanes(whens), Hazards: hazard.Functions{Rates: c.inLanes(hazards)}, Count: count, Jump: c.jump, Stops: c.stops}
+	return events.Functions{
+		When: c.inLanes(whens), OnSpace: true, Hazards: hazard.Functions{Rates: c.inLanes(hazards)}, Count: count, Jump: c.jump, Stops: c.stops,
+	}
 }
 
 // schedule gives a member its times.

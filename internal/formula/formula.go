@@ -4,7 +4,7 @@
 //  2. Constant, for the span, the grid's counts and the lists of a sweep.
 //  3. SetGrid, SetStart, SetRoom, SetParameter and SetNoises.
 //  4. Settle, which gives each state its shape and its place.
-//  5. Rates, Initial, Compile, AtStart, Jump, Involution, Lookahead, Screen and Ranges.
+//  5. Rates, Initial, Compile, AtStart, Jump, Involution, Lookahead, Screen, Ranges and Envelope.
 //
 // A Scope is for one goroutine. Its programs are shared: each goroutine binds them to a Machine of its own. Every
 // error is an *Error.
@@ -200,6 +200,21 @@ func (s *Scope) Screen(nodes []float64, watched ...*Expr) (samples, verdicts *Pr
 // Ranges is Screen for the two programs of [bounds.Ranges].
 func (s *Scope) Ranges(nodes []float64, integrated ...*Expr) (samples, ranges *Program, err error) {
 	return s.sampled(bounds.Ranges, nodes, integrated)
+}
+
+// Envelope compiles the program of [bounds.Envelope], for formulas that have been compiled before. It returns nil if
+// they have none, or if that would be over a limit.
+func (s *Scope) Envelope(watched ...*Expr) *Program {
+	defer fault.Catch(new(error))
+	defer func(tables []function.Table) { s.Graph.Tables = tables }(s.Graph.Tables)
+	formulas := make([]*lower.Value, len(watched))
+	for i, e := range watched {
+		formulas[i] = s.Graph.Lower(s.Check(e))
+	}
+	if out := bounds.Envelope(s.Graph.Builder(), formulas); out != nil {
+		return plan.New(s.Graph.Graph.Graph, out, false)
+	}
+	return nil
 }
 
 func (s *Scope) sampled(

@@ -76,7 +76,7 @@ func (b *builder) compileEvents() (err error) {
 	return err
 }
 
-// compileWhens compiles the functions of events, with their screen if they can hide a crossing.
+// compileWhens compiles the functions of events, with their screen if they can hide a crossing, and their envelope for fixed steps.
 func (b *builder) compileWhens(whens []*formula.Expr) (err error) {
 	if whens == nil {
 		return nil
@@ -84,6 +84,9 @@ func (b *builder) compileWhens(whens []*formula.Expr) (err error) {
 	p := &b.programs
 	if p.when, p.screen, err = b.scope.Screen(crossing.AllNodes(), whens...); err == nil && p.when == nil {
 		p.when, err = b.scope.Compile(whens...)
+	}
+	if err == nil && b.job.Fixed {
+		p.envelope = b.scope.Envelope(whens...)
 	}
 	return err
 }
@@ -195,7 +198,8 @@ func (m *Model) bindEvents(machine *formula.Machine, parameters [][]float64) eve
 		hazards.Sampled = m.programs.hazards.Size
 	}
 	return events.Functions{
-		When: bind(machine, m.programs.when), Screen: bind(machine, m.programs.screen), Sampled: sampled, Hazards: hazards,
+		When: bind(machine, m.programs.when), Screen: bind(machine, m.programs.screen), Sampled: sampled,
+		Envelope: machine.Envelope(m.programs.envelope), Hazards: hazards,
 		Count: func(event, lane int, number float64) {
 			machine.Count(lane, len(parameters[lane])-m.counters+list[event].counter, number)
 		},

@@ -15,7 +15,7 @@ type programs struct {
 	initial, settings, zero       *formula.Program
 	rates, saved, conserved, when *formula.Program
 	lookahead, screen             *formula.Program
-	hazards, ranges               *formula.Program
+	hazards, ranges, envelope     *formula.Program
 	events                        []event
 	jacobian, product             formula.Lazy
 	// bounded says that the rates can have no pole.
@@ -24,7 +24,7 @@ type programs struct {
 
 // wide reports whether all that runs during a step can run in lanes.
 func (p *programs) wide() bool {
-	running := []*formula.Program{p.rates, p.saved, p.conserved, p.when, p.screen, p.hazards, p.ranges, p.lookahead}
+	running := []*formula.Program{p.rates, p.saved, p.conserved, p.when, p.screen, p.envelope, p.hazards, p.ranges, p.lookahead}
 	for _, e := range p.events {
 		running = append(running, e.set, e.stop)
 	}

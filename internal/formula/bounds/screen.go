@@ -34,10 +34,8 @@ func judgeBySamples(b lower.Builder, formulas []*lower.Value, nodes []float64, j
 	// The first pass only counts the parts, since their number is the distance from one node's floats to the next's.
 	stride := 0
 	for range 2 {
-		s := &screen{
-			encloser: newEncloser(b.Graph, stretchEnd), nodes: nodes, stride: stride, plain: map[expr]bool{}, plainBuffers: map[*flow.Buffer]bool{},
-			ranges: map[flow.LaneExpr]extent{}, parts: map[flow.LaneExpr]extent{}, buffers: map[*flow.Buffer][3]*flow.Buffer{}, tables: map[*flow.Buffer]pyramid{},
-		}
+		s := newScreen(b)
+		s.nodes, s.stride = nodes, stride
 		s.samples, _ = b.Output(formulas...)
 		if s.isPlainBuffer(s.samples) {
 			return nil, nil
@@ -66,12 +64,21 @@ type screen struct {
 	stride  int
 	// lanes are those of the store that is being looked at.
 	lanes int
+	// chord, if not nil, bounds the plain parts in place of samples. Only linear ones are then plain.
+	chord *chord
 
 	plain         map[expr]bool
 	plainBuffers  map[*flow.Buffer]bool
 	ranges, parts map[flow.LaneExpr]extent
 	buffers       map[*flow.Buffer][3]*flow.Buffer
 	tables        map[*flow.Buffer]pyramid
+}
+
+func newScreen(b lower.Builder) *screen {
+	return &screen{
+		encloser: newEncloser(b.Graph, stretchEnd), plain: map[expr]bool{}, plainBuffers: map[*flow.Buffer]bool{},
+		ranges: map[flow.LaneExpr]extent{}, parts: map[flow.LaneExpr]extent{}, buffers: map[*flow.Buffer][3]*flow.Buffer{}, tables: map[*flow.Buffer]pyramid{},
+	}
 }
 
 func (s *screen) changes(e expr) bool { return s.Class(e).Has(flow.Changing) }
@@ -125,7 +132,7 @@ func (s *screen) isPlain(e expr) bool {
 	if flow.ReadsMemory(e) {
 		plain = !slices.ContainsFunc(e.Operands(), s.changes) && s.isPlainBuffer(s.ViewOf(e).Buffer)
 	} else {
-		plain = s.isArithmetic(e) && !slices.ContainsFunc(e.Operands(), func(x expr) bool { return !s.isPlain(x) })
+		plain = s.isArithmetic(e) && (s.chord == nil || s.chord.isLinear(e)) && !slices.ContainsFunc(e.Operands(), func(x expr) bool { return !s.isPlain(x) })
 	}
 	s.plain[e] = plain
 	return plain
@@ -144,6 +151,9 @@ func (s *screen) isPlainBuffer(buf *flow.Buffer) bool {
 // sampled makes e a part, and bounds it by its samples. Between two nodes it strays from their chord by about
 // a quarter of what an inner sample strays from the chord of its neighbours, and twice that is allowed for.
 func (s *screen) sampled(e expr) extent {
+	if s.chord != nil {
+		return s.chord.extentOf(e)
+	}
 	part := s.OverLanes(e, s.lanes)
 	if x, known := s.parts[part]; known {
 		return x
@@ -170,7 +180,7 @@ func (s *screen) sampled(e expr) extent {
 // tight is the extent of e, from its own samples wherever nothing in it is rough.
 func (s *screen) tight(e expr) extent {
 	x := s.extentOf(e)
-	if s.isPlain(e) {
+	if s.isPlain(e) || s.chord != nil {
 		return x
 	}
 	own := s.sampled(e)

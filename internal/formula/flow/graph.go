@@ -25,6 +25,8 @@ type Graph struct {
 	Time, State, Parameters, StepStart, Counters *Buffer
 	// Noise is the white noises of the present piece of time.
 	Noise *Buffer
+	// Ends are the state at the end of a step, and the rates at its start and at its end. Each has the layout of State.
+	Ends [3]*Buffer
 	// ConstantFloats counts the memory of all constants.
 	ConstantFloats int
 
@@ -51,6 +53,7 @@ func NewGraph(limits Limits, evaluate Evaluator) *Graph {
 	g.Zero, g.One = g.Const(0), g.Const(1)
 	g.Time, g.State, g.Parameters, g.StepStart = given(OnTime), given(OnState), given(OnMember), given(OnTime)
 	g.Counters, g.Noise = given(OnMember|OnCounter), given(OnState|OnNoise)
+	g.Ends = [3]*Buffer{given(OnState), given(OnState), given(OnState)}
 	return g
 }
 

@@ -90,6 +90,18 @@ func (m *Machine) Bind(p *plan.Program) Block {
 	}
 }
 
+// Envelope returns the evaluator of a program of [bounds.Envelope] for all lanes, or nil if that is nil.
+func (m *Machine) Envelope(p *plan.Program) func(dst, times, y, next, first, last []float64) {
+	if p == nil {
+		return nil
+	}
+	block, given := m.Bind(p), (*[plan.GivenArrays][]float64)(m.runner(p).memory)
+	return func(dst, times, y, next, first, last []float64) {
+		given[plan.StepEnd], given[plan.FirstRate], given[plan.LastRate] = next, first, last
+		block(dst, times, y, 0, m.width)
+	}
+}
+
 // Load gives a lane to the member with these floats of the parameters, one parameter after the other. A problem
 // with no parameters need not call it.
 func (m *Machine) Load(lane int, parameters []float64) {

@@ -38,6 +38,9 @@ const (
 	State
 	Parameters
 	Noise
+	StepEnd
+	FirstRate
+	LastRate
 	GivenArrays
 )
 
@@ -74,6 +77,7 @@ func New(g *flow.Graph, output *flow.Buffer, hot bool) *Program {
 		Graph: g, program: program, hot: hot, calls: &sequence{done: map[*flow.Buffer]bool{output: true}}, spare: leastSpare + copiesHoisted*g.State.Size,
 		arrays: map[*flow.Buffer]int{output: Output, g.Time: Time, g.State: State, g.StepStart: State, g.Parameters: Parameters, g.Counters: Parameters, g.Noise: Noise},
 	}
+	p.arrays[g.Ends[0]], p.arrays[g.Ends[1]], p.arrays[g.Ends[2]] = StepEnd, FirstRate, LastRate
 	last := p.steps(output, flow.EachCall)
 	program.Running, program.Local = append(p.calls.steps, last...), program.Local && len(last) == 1
 	return program

@@ -74,10 +74,10 @@ func newWorker(r *Runner, sink outcome.Sink) (*worker, error) {
 		Drift: record.NewDrift(b, system.Conserved, r.Conserved), Ended: &r.ended,
 		Pacer: w.pacer, Inspector: w.inspector, Scales: w.scales,
 	})
-	w.watcher = events.New(b, w.recorder, r.Events, system.Functions)
+	w.watcher = events.New(b, w.recorder, r.Events, system.Functions, r.use != whole || system.NewEscort != nil)
 	w.scales.Watched, w.scales.Saved = w.watcher.Reader(), diagnose.Reader{Func: system.Saved, Count: r.Saved, Floats: r.Saved}
 	w.scales.Jumps = events.StatesSet(r.Events)
-	w.alwaysDense = w.watcher.Searches() || r.use != whole
+	w.alwaysDense = r.use != whole
 	if system.NewEscort != nil {
 		w.hire(system, sink)
 	}
@@ -126,7 +126,8 @@ func (w *worker) advance() {
 	if w.noise != nil {
 		w.noise.Advance()
 	}
-	dense, evaluations := w.pacer.Propose() || w.alwaysDense, b.Evaluations[0]
+	rowWithin, evaluations := w.pacer.Propose(), b.Evaluations[0]
+	dense := rowWithin || w.alwaysDense || w.watcher.ExpectsSearch()
 	if w.prepared, w.from = false, b.T[0]; b.Running == b.Width {
 		b.Stepper.Attempt(0, b.Width, dense)
 	} else {
@@ -145,8 +146,12 @@ func (w *worker) advance() {
 	for _, l := range doubtful {
 		w.recorder.Passes(l, w.scales.Explain(l, w.inspector.CheckAttempt(l)))
 	}
-	if w.poles.Suspect() || dense {
-		w.lookWithin()
+	var sought []int
+	if w.watcher.Searches() {
+		sought = w.watcher.Glance()
+	}
+	if others := w.poles.Suspect() || rowWithin || w.alwaysDense; others || len(sought) > 0 {
+		w.lookWithin(sought, others && len(sought) < b.Running)
 	}
 	if len(w.runner.Conserved) > 0 {
 		w.recorder.Drift.Track(batch.Flagged(w.lanes, w.pacer.Stands))
@@ -184,21 +189,26 @@ func (w *worker) prepare() {
 	}
 }
 
-// lookWithin finds the events and sends the rows within the accepted steps.
-func (w *worker) lookWithin() {
-	lanes := batch.Flagged(w.lanes, w.pacer.Stands)
-	if !w.watcher.Searches() {
-		lanes = slices.DeleteFunc(lanes, func(l int) bool {
+// lookWithin finds the events in the sought lanes, and sends the rows within all accepted steps. Others says
+// that there may be something to do in more than the sought lanes.
+func (w *worker) lookWithin(sought []int, others bool) {
+	lanes := sought
+	if others {
+		lanes = slices.DeleteFunc(batch.Flagged(w.lanes, w.pacer.Stands), func(l int) bool {
+			if w.pacer.RowWithin(l, w.b.End[l]) {
+				return false
+			}
 			_, suspect := slices.BinarySearch(w.poles.Suspects, l)
-			return !suspect && !w.pacer.RowWithin(l, w.b.End[l])
+			_, searched := slices.BinarySearch(sought, l)
+			return !suspect && !searched
 		})
 	}
 	for lo, hi := range w.b.Ranges(lanes, batch.VectorLanes) {
 		w.b.Stepper.Prepare(lo, hi)
 		w.prepared = true
 	}
-	if w.poles.Search(); w.watcher.Searches() {
-		w.watcher.Find(lanes)
+	if w.poles.Search(); len(sought) > 0 {
+		w.watcher.Find(sought)
 	}
 	w.recorder.RowsWithin(lanes)
 }

@@ -18,6 +18,7 @@ func (w *Watcher) MeetEdges(marked []int) []int {
 		return nil
 	}
 	b := w.b
+	w.recall(marked)
 	for l, error2 := range b.Error2 {
 		// Where the state is too coarse to come any nearer, the steps never vanish.
 		if math.IsNaN(error2) && b.Live[l] != 0 && w.fireAtEdge(l, b.H[l], false) {
@@ -47,7 +48,7 @@ func (w *Watcher) fireAtEdge(l int, h float64, vanished bool) bool {
 	if !w.foresee(l, vanishedAhead*h, vanished) {
 		return false
 	}
-	b.Times[l], w.pacer.Stands[l] = b.T[l], 0
+	b.Times[l], w.pacer.Stands[l], w.unsettled[l] = b.T[l], 0, true
 	for _, h := range w.hits {
 		w.watches[l][h.watch].sign = 0
 	}

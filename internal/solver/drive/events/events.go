@@ -54,6 +54,11 @@ type Functions struct {
 	// When then writes Sampled floats in all, and Screen takes those of each node, one after the other, for its state.
 	Screen  equation.Func
 	Sampled int
+	// Envelope, if not nil, writes for each of those events and all lanes 1 if a fixed step cannot hold a crossing, and
+	// otherwise 0. It is given the block's StepTimes, and the states and the rates at both ends.
+	Envelope func(dst, times, y, next, first, last []float64)
+	// OnSpace says that When must see only points of the space.
+	OnSpace bool
 	// Hazards are those of the random events.
 	Hazards hazard.Functions
 	// Count tells a lane the number of an occurrence, before anything else sees it.
@@ -74,6 +79,7 @@ type Watcher struct {
 
 	Functions
 	chance
+	glance
 	events   []Event
 	b        *batch.Batch
 	pacer    *pace.Pacer
@@ -109,8 +115,8 @@ type Watcher struct {
 	arrival, rate []float64
 }
 
-// New returns the watcher of a batch, or nil if there are no events.
-func New(b *batch.Batch, recorder *record.Recorder, events []Event, functions Functions) *Watcher {
+// New returns the watcher of a batch, or nil if there are no events. Stepwise says that a caller may change a lane between its steps.
+func New(b *batch.Batch, recorder *record.Recorder, events []Event, functions Functions, stepwise bool) *Watcher {
 	if len(events) == 0 {
 		return nil
 	}
@@ -141,6 +147,7 @@ func New(b *batch.Batch, recorder *record.Recorder, events []Event, functions Fu
 	}
 	w.allotSearch()
 	w.allotChance()
+	w.allotGlance(stepwise)
 	return w
 }
 
@@ -190,6 +197,7 @@ func (w *Watcher) Remember(c *batch.Codec, l int) {
 	}
 	w.rememberZeros(c, l)
 	w.rememberChance(c, l)
+	w.rememberGlance(c)
 	if !c.Section("occurrences") {
 		return
 	}

@@ -126,6 +126,7 @@ func (w *Watcher) rewatch(lanes []int, points []float64) {
 	b := w.b
 	w.evaluate(w.values, lanes, points)
 	for _, l := range lanes {
+		w.unsettled[l] = true
 		for i, e := range w.watched {
 			wa, event, own := &w.watches[l][i], &w.events[e], w.tallies[l][e].occurred
 			before, after := w.before[i*b.Width+l], w.values[i*b.Width+l]

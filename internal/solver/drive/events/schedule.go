@@ -34,7 +34,10 @@ type tally struct {
 
 // Load gives a lane a member's schedules, one for each event, and checks them.
 func (w *Watcher) Load(l int, schedules []Schedule) *outcome.Failure {
-	w.Stopped[l] = false
+	w.Stopped[l], w.unsettled[l] = false, true
+	if w.b.Width == 1 {
+		w.sought = w.sought[:0]
+	}
 	for e := range w.events {
 		w.tallies[l][e] = tally{Schedule: schedules[e], latest: -1}
 	}

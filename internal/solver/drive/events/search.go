@@ -115,9 +115,14 @@ func (w *Watcher) Find(lanes []int) {
 func (w *Watcher) findCrossings(lanes []int) (calm []int) {
 	const last = crossing.Nodes - 1
 	b, calm := w.b, w.calm[:0]
+	w.recall(lanes)
 	for lo, hi := range b.Ranges(lanes, batch.VectorLanes) {
 		for node := 1; node < last; node++ {
-			w.moveTo(crossing.Node(node), lo, hi)
+			if w.sketched {
+				w.sketchTo(crossing.Node(node), lo, hi)
+			} else {
+				w.moveTo(crossing.Node(node), lo, hi)
+			}
 			w.When(w.samples[node], b.Times, b.Out, lo, hi)
 		}
 		if w.When(w.samples[last], b.End, b.Next, lo, hi); w.Screen != nil {
@@ -127,11 +132,12 @@ func (w *Watcher) findCrossings(lanes []int) (calm []int) {
 	}
 	for _, l := range lanes {
 		if !w.readPieces(l, 0, 1) {
-			w.search(l)
+			w.search(l, w.sketched && !w.trustSketch(l))
 			continue
 		}
 		for i := range w.pieces {
-			w.watches[l][i].value, w.watches[l][i].leftAt = w.pieces[i].Samples[last], 0
+			wa := &w.watches[l][i]
+			wa.value, wa.origin, wa.leftAt = w.pieces[i].Samples[last], settled, 0
 		}
 		calm = append(calm, l)
 	}
@@ -165,17 +171,18 @@ func (w *Watcher) readPieces(l int, from, to float64) (quiet bool) {
 		p, wa := &w.pieces[i], &w.watches[l][i]
 		w.read(p, l, i)
 		p.From, p.To, p.Samples[0] = from, to, wa.value
-		quiet = quiet && wa.origin == settled && p.Quiet(wa.sign)
+		quiet = quiet && wa.hasSign() && p.Quiet(wa.sign)
 	}
 	return quiet
 }
 
-// search acts on the crossings in a lane's step, whose pieces have been read, up to the first that ends it.
+// search acts on the crossings in a lane's step, whose pieces have been read unless they are unsampled, up to the first that ends it.
 //
 // Error control knows nothing of events, so a step may be far longer than the time between two jumps. After a jump
 // the search therefore starts with a piece of about that length, and doubles it.
-func (w *Watcher) search(l int) {
+func (w *Watcher) search(l int, unsampled bool) {
 	b, piece := w.b, crossing.Piece{To: 1}
+	w.unsettled[l] = true
 	for i := range w.watches[l] {
 		wa := &w.watches[l][i]
 		share := math.Phi * wa.gap / math.Abs(b.H[l])
@@ -183,7 +190,7 @@ func (w *Watcher) search(l int) {
 			piece.To = min(piece.To, max(share, 1024*w.resolution(l)))
 		}
 	}
-	for whole := piece.To == 1; piece.From < 1; piece.From, piece.To = piece.To, min(1, 2*piece.To) {
+	for whole := piece.To == 1 && !unsampled; piece.From < 1; piece.From, piece.To = piece.To, min(1, 2*piece.To) {
 		if !whole {
 			w.sample(l, &piece)
 			w.readPieces(l, piece.From, piece.To)

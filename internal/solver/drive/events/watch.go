@@ -48,6 +48,11 @@ func (wa *watch) set(value float64, origin origin) {
 	wa.zero, wa.margin, wa.rebound, wa.leftAt = value, 2*math.Abs(value), rebound{}, 0
 }
 
+// hasSign reports whether the watch's sign holds for as long as its function keeps clear of zero.
+func (wa *watch) hasSign() bool {
+	return wa.sign != 0 && (wa.origin == settled || wa.origin == justSet && wa.rebound.side == 0)
+}
+
 // atZero reports whether a value is still the zero that the watch was set at.
 func (wa *watch) atZero(value float64) bool {
 	return wa.origin == setAtZero && math.Abs(value-wa.zero) <= wa.margin

@@ -90,7 +90,9 @@ func (s *stepper) makeSide() {
 	c.Adaptive = false
 	b.Y, b.Next, b.T, b.Low, b.High = s.Y, s.Out, s.T, s.Low, s.High
 	b.Evaluations, b.Bystander, b.Clock = s.Evaluations, s.Bystander, s.Clock
-	s.side = newStepper(s.control.tableau, c, b)
+	if s.side = newStepper(s.control.tableau, c, b); s.plan.interpolant == nil {
+		s.side.omitEnd()
+	}
 	for lane, units := range s.units {
 		if units != nil {
 			s.side.setUnits(lane, units)

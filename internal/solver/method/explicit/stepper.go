@@ -43,8 +43,7 @@ func newStepper(tableau *rk.Tableau, config method.Config, b *method.Block) *ste
 	s.exact = method.ExactRate{Block: b, Rate: config.Rate}
 	s.stepTasks, s.denseTasks = tasksOf(s.plan.step), tasksOf(s.plan.dense)
 	if len(config.Noises) > 0 {
-		last := &s.stepTasks[s.plan.stages-1]
-		s.endStage, last.evaluates = new(*last), 0
+		s.omitEnd()
 	}
 	for i := range config.Factors {
 		s.movers = append(s.movers, newMover(&config, s.buffers, i))
@@ -55,6 +54,13 @@ func newStepper(tableau *rk.Tableau, config method.Config, b *method.Block) *ste
 	s.control = newControl(s.buffers, tableau, &config)
 	s.tiles = newTiling(s)
 	return s
+}
+
+// omitEnd leaves the rate at the end out of every attempt. It comes before the first Start.
+func (s *stepper) omitEnd() {
+	if last := &s.stepTasks[s.plan.stages-1]; s.endStage == nil {
+		s.endStage, last.evaluates = new(*last), 0
+	}
 }
 
 func (s *stepper) Start(lane int, units []float64) error {

@@ -36,6 +36,8 @@ type tiling struct {
 	body            func(worker, task int)
 	// brackets has the time of each evaluation.
 	brackets []method.Bracket
+	// keepsSlopes says that the tiles leave rates behind for [stepper.Slopes].
+	keepsSlopes bool
 }
 
 // A placement says that buffers are a window of a grid of so many sites, with a halo
@@ -204,10 +206,17 @@ func (w *window) evaluate(after *task) {
 	margin := (t.evaluations - 1 - stage) * t.whole.config.Stencil.Radius
 	lo, hi := t.halo-margin, t.halo+w.n+margin
 	w.valid = [2][2]int{{lo, roundUp(lo, 8)}, {roundUp(lo, 8), hi}}
-	bracket := t.brackets[stage]
-	if w.rateAt(w.rates[stage], bracket.Near, points); bracket.Weight == 0 {
-		return
+	if w.rateAt(w.rates[stage], t.brackets[stage].Near, points); t.brackets[stage].Weight != 0 {
+		w.blend(stage, points, lo, hi)
 	}
+	if t.keepsSlopes {
+		w.keepSlope(stage)
+	}
+}
+
+// blend mixes into a stage's rate that at the second float of its bracket.
+func (w *window) blend(stage int, points []float64, lo, hi int) {
+	t, bracket := w.tiling, w.tiling.brackets[stage]
 	if w.other == nil {
 		w.other = method.Aligned(w.Size)
 	}

@@ -86,6 +86,8 @@ const (
 	Excluded
 	// Rough says that a crossing may hide between the samples.
 	Rough
+	// Monotone says that there is at most one crossing, and that only the samples at the ends are exact.
+	Monotone
 )
 
 // A Piece is a part of [0, 1], with what is known of the function there.

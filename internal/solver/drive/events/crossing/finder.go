@@ -62,6 +62,12 @@ func (r *Finder) explore(p *Piece, depth int) {
 	turns, settled := xs[:0], p.Verdict == Excluded
 	divisible := p.To-p.From > 4*r.Resolution && p.Node(1) > p.From
 	switch r.pieces++; {
+	case p.Verdict == Monotone:
+		if Sign(p.Samples[degree]) != r.Sign && r.wants(p.To) {
+			r.approach(p)
+		}
+		r.visit(Point{p.To, p.Samples[degree]})
+		return
 	case p.Verdict == Rough && divisible && r.pieces < maxPieces:
 		r.divideRough(p)
 		return

@@ -1,0 +1,169 @@
+package events
+
+import (
+	"github.com/cartan/cartan/internal/numeric/linalg"
+	"github.com/cartan/cartan/internal/solver/drive/batch"
+	"github.com/cartan/cartan/internal/solver/drive/events/crossing"
+	"github.com/cartan/cartan/internal/solver/method"
+	"github.com/cartan/cartan/space"
+)
+
+// A glance is what spares most fixed steps the search for crossings. Such a step is short and cheap, so the search would cost
+// many times as much. The states and the rates at its ends tell enough of it for two tests:
+//
+//   - The envelope of the functions rules out a crossing in most steps, in one call.
+//   - Where output costs a side step, the functions are first sampled on a sketch: the cubic through those states and rates.
+//     Side steps are left to locate a crossing, and to search a step that the sketch leaves in doubt.
+type glance struct {
+	enveloped, sketched bool
+	// first and last are the rates at the ends of this round's steps, and excluded has what Envelope writes.
+	first, last, excluded []float64
+	// unsettled marks the lanes whose watches may have no sign that holds.
+	unsettled []bool
+	// sought lists the lanes that were last to be searched.
+	sought []int
+	// charts has the chart of each factor, if sketches must be moved onto the space.
+	charts []space.Chart
+}
+
+// highestGlancingOrder is that of an interpolant that shows no more of a step than the sketch does.
+const highestGlancingOrder = 4
+
+// allotGlance chooses the tests. A stepwise caller may change the functions between steps, and so needs their values.
+func (w *Watcher) allotGlance(stepwise bool) {
+	b := w.b
+	w.sought, w.unsettled = make([]int, 0, b.Width), make([]bool, b.Width)
+	if !b.Fixed || len(w.watched) == 0 {
+		return
+	}
+	sloped, ok := b.Stepper.(method.Sloped)
+	w.sketched = !ok || !sloped.Interpolates()
+	cubic := w.sketched || b.Method.Order <= highestGlancingOrder || len(b.Equation.Noises) > 0
+	w.enveloped = cubic && w.Envelope != nil && len(w.random) == 0 && !stepwise
+	w.excluded = make([]float64, len(w.watched)*b.Width)
+	if ok && (w.sketched || w.enveloped) {
+		sloped.KeepSlopes()
+	}
+	for i := 0; w.sketched && w.OnSpace && i < len(b.Factors); i++ {
+		f := b.Factors[i]
+		w.charts = append(w.charts, space.Grid(f.Space, f.Count).NewChart(space.Exact))
+	}
+}
+
+// ExpectsSearch reports whether the next steps are likely to be searched. The watcher may be nil.
+func (w *Watcher) ExpectsSearch() bool { return w.Searches() && (!w.enveloped || len(w.sought) > 0) }
+
+// Glance lists the lanes whose accepted steps may hold an event, until the next call.
+func (w *Watcher) Glance() []int {
+	b := w.b
+	if (w.enveloped || w.sketched) && (b.Width > 1 || w.pacer.Stands[0] != 0) {
+		w.first, w.last = method.Slopes(b.Stepper)
+	}
+	if !w.enveloped || w.first == nil {
+		w.sought = batch.Flagged(w.sought, w.pacer.Stands)
+		return w.sought
+	}
+	w.Envelope(w.excluded, b.StepTimes(), b.Y, b.Next, w.first, w.last)
+	excluded, sought := w.excluded[:b.Width], w.sought[:0]
+	for row := b.Width; row < len(w.excluded); row += b.Width {
+		for l, also := range w.excluded[row:][:b.Width] {
+			excluded[l] *= also
+		}
+	}
+	stands, unsettled := w.pacer.Stands[:len(excluded)], w.unsettled[:len(excluded)]
+	for l, flag := range excluded {
+		if (flag == 0 || unsettled[l]) && stands[l] != 0 && (flag == 0 || !w.settle(l)) {
+			sought = append(sought, l)
+		}
+	}
+	w.sought = sought
+	return sought
+}
+
+// settle is for a lane whose functions all keep clear of zero in this step. It reports whether that leaves nothing to do for its watches.
+func (w *Watcher) settle(l int) bool {
+	for i := range w.watches[l] {
+		if !w.watches[l][i].hasSign() {
+			return false
+		}
+	}
+	for i := range w.watches[l] {
+		w.watches[l][i].origin = settled
+	}
+	w.unsettled[l] = false
+	return true
+}
+
+// recall brings the values of some lanes' watches up to the starts of their steps, since a glance leaves them behind.
+func (w *Watcher) recall(lanes []int) {
+	if !w.enveloped {
+		return
+	}
+	b := w.b
+	for lo, hi := range b.Ranges(lanes, batch.VectorLanes) {
+		w.When(w.values, b.T, b.Y, lo, hi)
+	}
+	for _, l := range lanes {
+		for i := range w.watches[l] {
+			if wa := &w.watches[l][i]; wa.origin == settled {
+				wa.value = w.values[i*b.Width+l]
+			}
+		}
+	}
+}
+
+// rememberGlance passes whether a single lane's next step is expected to be searched, which decides its evaluations.
+func (w *Watcher) rememberGlance(c *batch.Codec) {
+	if searched := len(w.sought) > 0; w.enveloped && w.b.Width == 1 && c.Section("glance") {
+		c.Flag(&searched)
+		if w.sought = w.sought[:0]; searched {
+			w.sought = append(w.sought, 0)
+		}
+	}
+}
+
+// sketchTo is moveTo on the sketch, for a fraction within the step.
+func (w *Watcher) sketchTo(s float64, lo, hi int) {
+	b, r := w.b, 1-s
+	ofChange, ofFirst, ofLast := s*s*(3-2*s), s*r*r, -s*s*r
+	for l := lo; l < hi; l++ {
+		b.Times[l] = b.Span.Earlier(b.TimeAt(s, l), b.End[l])
+		y, next, first, last, h := b.Y, b.Next[:len(b.Y)], w.first[:len(b.Y)], w.last[:len(b.Y)], b.H[l]
+		for at := l; at < len(y); at += b.Width {
+			b.Out[at] = y[at] + float64(ofChange*(next[at]-y[at])) + float64(h*(float64(ofFirst*first[at])+float64(ofLast*last[at])))
+		}
+		if w.charts != nil {
+			w.project(l)
+		}
+	}
+}
+
+// project moves a lane's Out onto the space. If it is too far off, it gets no value.
+func (w *Watcher) project(l int) {
+	b := w.b
+	point := b.Point(b.Out, l)
+	for i, chart := range w.charts {
+		if y := b.Factors[i].Floats(point); !linalg.Finite(y) || chart.Project(y) != nil {
+			linalg.FillNaN(y)
+		}
+	}
+	if b.Width > 1 {
+		b.SetLane(b.Out, l, point)
+	}
+}
+
+// trustSketch reports whether the sketch leaves no doubt about any of a lane's pieces, and marks those that have one plain crossing.
+func (w *Watcher) trustSketch(l int) bool {
+	for i := range w.pieces {
+		switch p, wa := &w.pieces[i], &w.watches[l][i]; {
+		case !wa.hasSign():
+			return false
+		case p.Quiet(wa.sign):
+		case p.Verdict == crossing.Smooth && wa.origin == settled && p.Samples.Monotone():
+			p.Verdict = crossing.Monotone
+		default:
+			return false
+		}
+	}
+	return true
+}
