@@ -3,6 +3,8 @@ package cartan
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"math"
 
 	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/solver/drive"
@@ -19,6 +21,10 @@ type Ensemble struct {
 	Space   space.Space
 	Span    [2]float64
 	Members int
+	// Runs, if not zero, repeats each member, and Members may then be zero for one. All functions, the
+	// Solutions and errors then count run r of member m as member m·Runs + r. Random numbers depend on
+	// [Options.Seed] and r, so the members share them. Without Runs each member is a run of its own.
+	Runs int
 	// Start sets dst to a member's start.
 	Start func(dst []float64, member int)
 	// Rate is one member's, as in [Problem]. BlockRate is that of several at
@@ -60,7 +66,7 @@ func SolveEnsemble(ctx context.Context, e Ensemble, o Options) ([]Solution, erro
 	}
 	c := &collector{job: job, onRow: o.OnRow, onEnd: e.OnEnd, running: map[int]*Solution{}}
 	if e.OnEnd == nil {
-		c.all = make([]Solution, e.Members)
+		c.all = make([]Solution, job.Members)
 	}
 	if err := run(ctx, c); err != nil || c.failed == nil {
 		return c.all, err
@@ -73,7 +79,9 @@ func (e *Ensemble) job(o *Options) (*drive.Job, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case e.Members < 1:
+	case e.Runs < 0 || e.Runs > math.MaxInt/max(e.Members, 1):
+		return nil, badArgument(e.Span[0], fmt.Sprintf("Runs is %d. Give the number of runs of each member, or 0.", e.Runs))
+	case e.Members < 0 || e.runs() == 0:
 		return nil, badArgument(e.Span[0], "the ensemble has no members. Set Members.")
 	case e.Start == nil:
 		return nil, badArgument(e.Span[0], "Start is nil. Give each member's start.")
@@ -82,12 +90,13 @@ func (e *Ensemble) job(o *Options) (*drive.Job, error) {
 	case o.Dense:
 		return nil, badArgument(e.Span[0], "an ensemble does not keep its steps. List Times in place of Dense.")
 	}
-	job.Members, job.Lanes = e.Members, true
+	runs := e.runs()
+	job.Members, job.Lanes = max(e.Members, 1)*max(e.Runs, 1), true
 	job.NewSystem = func(width, _ int) (*drive.System, error) {
 		l := newLanes(width, e.Space.Size())
 		calls := newEventCalls(l, e.Events)
 		load := func(lane, member int, m *drive.Member) error {
-			l.members[lane], m.Run = member, member
+			l.members[lane], m.Run = member, member%runs
 			e.Start(m.Start, member)
 			o.tune(m)
 			calls.schedule(member, m)
@@ -98,20 +107,16 @@ func (e *Ensemble) job(o *Options) (*drive.Job, error) {
 	return job, cmp.Or(addEvents(job, e.Events), chance{e.Noise, e.Diffusion}.addTo(job, e.Space, o))
 }
 
+// runs counts the runs that differ in their random numbers.
+func (e *Ensemble) runs() int { return cmp.Or(e.Runs, e.Members) }
+
 func (e *Ensemble) rateIn(l *lanes) equation.Func {
 	if e.BlockRate != nil {
 		return func(dst, t, y []float64, lo, hi int) {
 			e.BlockRate(dst[lo:], Block{Members: l.members[lo:hi], T: t[lo:hi], Y: y[lo:], Stride: len(l.members)})
 		}
 	}
-	return func(dst, t, y []float64, lo, hi int) {
-		for lane := lo; lane < hi; lane++ {
-			if point := l.take(y, lane); finite(l.result, point) {
-				e.Rate(l.result, l.members[lane], t[lane], point)
-			}
-			l.give(dst, lane)
-		}
-	}
+	return l.byMember(e.Rate)
 }
 
 // lanes hands one goroutine's lanes to functions that take a member at a time.
@@ -123,6 +128,18 @@ type lanes struct {
 
 func newLanes(width, size int) *lanes {
 	return &lanes{make([]int, width), make([]float64, size), make([]float64, size)}
+}
+
+// byMember calls a function of one member for each lane whose state is finite.
+func (l *lanes) byMember(f func(dst []float64, member int, t float64, y []float64)) equation.Func {
+	return func(dst, t, y []float64, lo, hi int) {
+		for lane := lo; lane < hi; lane++ {
+			if point := l.take(y, lane); finite(l.result, point) {
+				f(l.result, l.members[lane], t[lane], point)
+			}
+			l.give(dst, lane)
+		}
+	}
 }
 
 // take returns a lane of y, contiguous.

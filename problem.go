@@ -6,7 +6,8 @@
 // never leaves its space, between the steps either.
 //
 // [Solve] runs a [Problem] from start to end, an [Integrator] runs it a step at
-// a time, and [SolveEnsemble] runs many side by side. The spaces are in package
+// a time, and [SolveEnsemble] runs many side by side, of which [SolveStatistics] keeps only statistics.
+// The spaces are in package
 // space, the methods in package rk, and package problem runs problem files.
 //
 // A function that writes into a slice takes it first, as dst. Later releases may

@@ -163,7 +163,7 @@ func (r *Result) statisticsNotices() (texts []string) {
 			mean := s.Mean.Row(key/r.Rows, key%r.Rows)[offsets[i]:offsets[i+1]]
 			if n > 0 && slices.ContainsFunc(mean, func(x float64) bool { return x-x != 0 }) {
 				texts = append(texts, fmt.Sprintf("%s is not finite in some runs, first %s, so neither is its mean there. "+
-					"No run is left out. To replace such values, save where(…) of it.", v.Name, r.nameRow(key)))
+					"No run is left out.", v.Name, r.nameRow(key)))
 				break
 			}
 		}
