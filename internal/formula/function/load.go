@@ -45,17 +45,26 @@ func loadFile(g *Context, c call) *node {
 	} else if err != nil {
 		g.At.Fail("Check the file.", "%v", err)
 	}
-	if array.Places != nil {
-		g.Reserve(&g.ConstantFloats, shape{Dims: array.Shape, Complex: array.Complex}.Floats())
-		array = array.Dense()
-	}
-	if g.Reserve(&g.ConstantFloats, len(array.Data)); array.Mesh != nil {
-		g.loaded[written] = field(g, written, array)
-	} else {
-		g.loaded[written] = g.Constant(shape{Dims: array.Shape, Complex: array.Complex}, array.Data...)
-	}
+	g.loaded[written] = arrayNode(g, written, array)
 	g.Files = append(g.Files, File{written, path, array.Notices, g.At.Origin, g.At.Offset})
 	return g.loaded[written]
+}
+
+func arrayNode(g *Context, name string, array *load.Array) *node {
+	if places := array.Places; places != nil {
+		re, im := array.Data, []float64(nil)
+		if array.Complex {
+			re, im = make([]float64, len(places.Row)), make([]float64, len(places.Row))
+			for i := range re {
+				re[i], im[i] = real(array.At(i)), imag(array.At(i))
+			}
+		}
+		return fromEntries(g, array.Shape[0], array.Shape[1], places.Row, places.Column, re, im)
+	}
+	if g.Reserve(&g.ConstantFloats, len(array.Data)); array.Mesh != nil {
+		return field(g, name, array)
+	}
+	return g.Constant(shape{Dims: array.Shape, Complex: array.Complex}, array.Data...)
 }
 
 // field returns the value that an OVF file has for each site.
