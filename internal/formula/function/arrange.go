@@ -82,11 +82,6 @@ func Transpose(g *Context, n *syntax.Transpose, v *node) *node {
 	return turned
 }
 
-func transposeMatrix(g *Context, v *node) *node {
-	rows, columns := v.Extent()
-	return arrangeRows(g, columns, rows, func(runs lower.Runs, column int) lower.Runs { return runs.Take(0, column, columns, rows) }, v)
-}
-
 func roll(g *Context, args ...*node) *node {
 	v, count, axis := args[0], args[1], 0
 	g.needArray("roll", v)

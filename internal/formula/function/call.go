@@ -52,6 +52,10 @@ type Context struct {
 	// differentiating says that the nodes being made are those of a derivative, which no user wrote.
 	differentiating bool
 
+	// products has the factors of each dense product, and transposes what each transposed matrix was made from.
+	products   map[*node]factors
+	transposes map[*node]*node
+
 	sparse  sparsity
 	shifts  lower.Shifts
 	lookUps map[*node]lookUp
@@ -66,6 +70,7 @@ func NewContext(g *flow.Graph) *Context {
 	return &Context{
 		Graph: typed.NewGraph(g), sparse: newSparsity(), shifts: lower.Shifts{}, lookUps: map[*node]lookUp{}, lists: map[*node][]*node{},
 		noticed: map[Notice]bool{}, loaded: map[string]*node{}, tensors: map[[3]float64]*demag.Tensor{},
+		products: map[*node]factors{}, transposes: map[*node]*node{},
 	}
 }
 

@@ -1,16 +1,12 @@
 package function
 
 import (
-	"fmt"
 	"slices"
 
-	"github.com/cartan/cartan/internal/formula/flow"
 	"github.com/cartan/cartan/internal/formula/lower"
 	"github.com/cartan/cartan/internal/formula/scalar"
 	"github.com/cartan/cartan/internal/formula/syntax"
 	"github.com/cartan/cartan/internal/formula/typed"
-	"github.com/cartan/cartan/internal/kernel"
-	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // writeOut is a node whose entries f lists, given those of each operand. It suits small values.
@@ -81,7 +77,7 @@ func hat(g *Context, v *node) *node {
 
 func outer(g *Context, x, y *node) *node {
 	rows, columns := g.needVector("outer", x), g.needVector("outer", y)
-	return multiply(g, []int{rows, columns}, x, y, rows, 1, columns)
+	return multiply(g, []int{rows, columns}, factors{x, y, rows, 1, columns})
 }
 
 func matmul(g *Context, x, y *node) *node {
@@ -95,64 +91,9 @@ func matmul(g *Context, x, y *node) *node {
 		return inner(g, "@", x, y)
 	}
 	dims := slices.Concat(x.Dims[:last], y.Dims[1:])
-	v := g.orDense(sparseMatmul(g, x, y, dims), func() *node {
-		return multiply(g, dims, x, y, flow.Product(x.Dims[:last]), y.Dims[0], flow.Product(y.Dims[1:]))
-	}, x, y)
+	v := g.orDense(sparseMatmul(g, x, y, dims), func() *node { return denseMatmul(g, x, y, dims) }, x, y)
 	v.Turn = x.Turn
 	return v
-}
-
-// multiply takes x for an m×k matrix, and y for a k×n one.
-func multiply(g *Context, dims []int, x, y *node, m, k, n int) *node {
-	adjoint := func(v *node, rows, columns int) *node {
-		if v = conjugate(g, v); rows == 1 || columns == 1 {
-			return v
-		}
-		return transposeMatrix(g, g.Join([]int{rows, columns}, v))
-	}
-	return matrixProduct(g, dims, x, y, m, k, n).With(mixing(g, func(i int, d *node) *node {
-		if i == 0 {
-			return multiply(g, dims, d, y, m, k, n)
-		}
-		return multiply(g, dims, x, d, m, k, n)
-	}, func(i int, d *node) *node {
-		switch {
-		case i == 0:
-			return multiply(g, x.Dims, d, adjoint(y, k, n), m, n, k)
-		case n == 1: // as a row times a matrix, it needs no transpose
-			return multiply(g, y.Dims, d, conjugate(g, x), 1, m, k)
-		}
-		return multiply(g, y.Dims, adjoint(x, m, k), d, k, m, n)
-	}))
-}
-
-func matrixProduct(g *Context, dims []int, x, y *node, m, k, n int) *node {
-	s := typed.ShapeOf(dims, x, y)
-	if max(m*k, k*n, m*n) > g.Limits.Small {
-		return g.Invoke(flow.Call{Name: "@", Key: fmt.Sprint(m, k, n), Start: flow.Stateless(func(out []float64, in [][]float64) {
-			switch {
-			case s.Complex:
-				linalg.Mul(linalg.View[complex128](out), linalg.View[complex128](in[0]), linalg.View[complex128](in[1]), m, k, n)
-			case n > 1:
-				linalg.Mul(out, in[0], in[1], m, k, n)
-			default:
-				for i := range out {
-					out[i] = kernel.DotVec(in[0][i*k:][:k], in[1])
-				}
-			}
-		})}, s, alike(g, x, y)...)
-	}
-	return writeOut(g, "@", s, func(e [][]entry) []entry {
-		g.Spend(m * k * n)
-		entries, terms := make([]entry, m*n), make([]entry, k)
-		for i := range entries {
-			for l := range k {
-				terms[l] = e[0][i/n*k+l].Mul(e[1][l*n+i%n])
-			}
-			entries[i] = scalar.JoinAll(terms, entry.Add)
-		}
-		return entries
-	}, x, y)
 }
 
 // kron is the Kronecker product of its arguments.

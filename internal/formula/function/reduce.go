@@ -165,5 +165,8 @@ func normalize(g *Context, v *node) *node { return quotient(g, v, norm(g, v, nil
 
 func trace(g *Context, v *node) *node {
 	g.needMatrix("trace", v)
+	if sum := traceOfProduct(g, v); sum != nil {
+		return sum
+	}
 	return reduce(g, diag(g, v), adding)
 }

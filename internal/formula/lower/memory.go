@@ -5,6 +5,7 @@ import (
 
 	"github.com/cartan/cartan/internal/formula/flow"
 	"github.com/cartan/cartan/internal/formula/scalar"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
 // Stores returns the stores that put v at an offset of a buffer.
@@ -210,12 +211,21 @@ func (b Builder) copyRuns(s flow.Shape, runs Runs, sources []*Value) *Value {
 				clear(to)
 			case r.step == 1:
 				copy(to, in[r.source][r.start*parts:])
+			case parts == 1:
+				collect(to, in[r.source], r)
 			default:
-				for i := range r.n {
-					copy(to[i*parts:][:parts], in[r.source][(r.start+i*r.step)*parts:])
-				}
+				collect(linalg.View[complex128](to), linalg.View[complex128](in[r.source]), r)
 			}
 			out = out[r.n*parts:]
 		}
 	})}, s, sources...)
+}
+
+// collect copies the entries of one run.
+func collect[T linalg.Scalar](dst, source []T, r run) {
+	at := r.start
+	for i := range dst {
+		dst[i] = source[at]
+		at += r.step
+	}
 }

@@ -1,7 +1,7 @@
 // Package linalg does dense linear algebra on real and complex matrices.
 //
 // A matrix is a slice, row by row. Nothing allocates once its workspace exists,
-// starts a goroutine, or hangs on input that is not finite. A workspace serves
+// starts a goroutine unasked, or hangs on input that is not finite. A workspace serves
 // one goroutine. A routine that fails fills its result with NaN and returns an
 // error, so a caller may go by either. No dst may overlap another argument
 // unless its comment says so.
