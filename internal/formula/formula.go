@@ -235,6 +235,6 @@ func (s *Scope) sampled(
 // After Settle, the caller may make machines and bind programs on any goroutine.
 func (s *Scope) NewMachine(width, threads int) *Machine {
 	m := machine.New(width, threads, s.Graph.Parameters.Size)
-	m.Share(s.open)
+	m.Share(s.openData())
 	return m
 }

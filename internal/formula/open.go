@@ -1,6 +1,11 @@
 package formula
 
-import "github.com/cartan/cartan/internal/formula/check"
+import (
+	"math"
+	"slices"
+
+	"github.com/cartan/cartan/internal/formula/check"
+)
 
 // An Array is a value from memory, which an Expr may hold in place of a formula.
 type Array = check.Array
@@ -13,4 +18,12 @@ func (s *Scope) Filled(data func(name string) []float64) *Scope {
 		other.open = append(other.open, data(name))
 	}
 	return &other
+}
+
+// openData returns the data of the open arrays. Until the scope is filled that is NaN, which cannot pass for an answer.
+func (s *Scope) openData() [][]float64 {
+	if s.open == nil && s.OpenFloats() > 0 {
+		return [][]float64{slices.Repeat([]float64{math.NaN()}, s.OpenFloats())}
+	}
+	return s.open
 }

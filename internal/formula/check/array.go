@@ -41,5 +41,13 @@ func (s *Scope) placeOpenArrays() {
 	}
 }
 
+// OpenFloats counts the floats of all open arrays.
+func (s *Scope) OpenFloats() (floats int) {
+	for a := range s.offsets {
+		floats += a.Floats()
+	}
+	return floats
+}
+
 // OpenNames lists the names of the open arrays, in the order of their places.
 func (s *Scope) OpenNames() []string { return s.openNames }
