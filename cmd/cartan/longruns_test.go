@@ -134,6 +134,7 @@ func TestKilledRunsGoOnToTheSameBits(t *testing.T) {
 		{"events", "events.toml --set T=15000", 0},
 		{"radau5", "radau5.toml --set T=600", 0},
 		{"verify", "single.toml --set T=2000 --verify", 0},
+		{"ensemble", "ensemble.toml --set n=300 --set T=30 --verify", 1},
 		{"find", "search.toml", 0},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -188,7 +189,11 @@ func TestMergedShardsEqualOneRun(t *testing.T) {
 	for _, c := range []struct {
 		arguments      string
 		shards, status int
-	}{{"sweep.toml --set n=11 --verify", 3, 1}, {"sweep.toml --set n=1", 4, 1}, {"events.toml", 1, 0}, {"grid.toml", 2, 0}} {
+	}{
+		{"sweep.toml --set n=11 --verify", 3, 1}, {"sweep.toml --set n=1", 4, 1}, {"events.toml", 1, 0}, {"grid.toml", 2, 0},
+		{"ensemble.toml --verify", 3, 1}, {"ensemble.toml --set n=1", 3, 0}, {"ensemble.toml --set ensemble.quantiles=", 2, 1},
+		{"noisy.toml --verify", 3, 0},
+	} {
 		d := newWorkdir(t)
 		run := append([]string{"run"}, strings.Fields(c.arguments)...)
 		d.expect(d.command(slices.Concat(run, outputsNamed("whole"))...), c.status)

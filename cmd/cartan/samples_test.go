@@ -29,7 +29,7 @@ type sample struct {
 	settings              []string
 	verify                bool
 	steps, shards, status int
-	// format is that of the checkpoint, if it is later than 1.
+	// format is that of the checkpoint and the parts, if it is later than 1.
 	format int
 	// pausedShard, if not 0, is the shard that the checkpoint belongs to.
 	pausedShard int
@@ -54,6 +54,7 @@ var samples = []sample{
 	{name: "backward", problem: "plane.toml", steps: 6, says: []string{"resuming from"}},
 	{name: "stiff-sweep", problem: "plane.toml", settings: []string{"solver.method=radau5"}, steps: 40, shards: 2, pausedShard: 1, says: []string{"resuming from"}},
 	{name: "stiff-events", problem: "events.toml", settings: []string{"solver.method=radau5"}, steps: 30, says: []string{"resuming from"}},
+	{format: 2, name: "ensemble", problem: "ensemble.toml", verify: true, steps: 20, shards: 2, status: 1, says: []string{"resuming from", "runs"}},
 	{format: 2, name: "timed", problem: "timed.toml", steps: 25, says: []string{"resuming from"}},
 	{format: 2, name: "stiff-timed", problem: "timed.toml", settings: []string{"solver.method=radau5"}, steps: 25, says: []string{"resuming from"}},
 }
@@ -69,7 +70,9 @@ func (s sample) command(d workdir, more ...string) *process {
 func (s sample) checkpoint() string {
 	return fmt.Sprintf("format%d/%s.checkpoint", max(s.format, 1), s.name)
 }
-func (s sample) part(shard int) string { return fmt.Sprintf("format1/%s-%d.npz", s.name, shard) }
+func (s sample) part(shard int) string {
+	return fmt.Sprintf("format%d/%s-%d.npz", max(s.format, 1), s.name, shard)
+}
 
 func (s sample) write(d workdir) {
 	source, err := model.ReadSource(d.path(s.problem), s.settings)

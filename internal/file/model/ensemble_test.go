@@ -28,8 +28,18 @@ func TestMemberKnowsItsSeedAndRun(t *testing.T) {
 	}
 }
 
+func TestIdleSeedAndRunsGetNotices(t *testing.T) {
+	for setting, want := range map[string]int{"title=uses run": 1, "state.x.initial=randn(1, 3)": 2, "event.e.hazard=1": 0, "solver.seed=": 1} {
+		if notices := compileWith(t, withRuns, "", setting).Notices; len(notices) != want {
+			t.Errorf("%s gives %q", setting, notices)
+		}
+	}
+}
+
 func TestEnsembleRefusals(t *testing.T) {
 	for setting, want := range map[string]string{
+		"ensemble=":                  "Add a table [ensemble]",
+		"sweep.s=arange(1e5)":        "the statistics of",
 		"ensemble.runs=0":            "at least 1",
 		"ensemble.runs=2.5":          "no whole number",
 		"ensemble.runs=1e9":          "runs in all",
@@ -38,7 +48,7 @@ func TestEnsembleRefusals(t *testing.T) {
 		"ensemble.trajectories=10":   "Did you mean runs?",
 		"ensemble={runs=2,statistics=false,quantiles=[0.5]}": "cannot be false",
 	} {
-		_, err := Compile(Source{Name: "f", Raw: []byte(withRuns), Settings: []string{setting}})
+		_, err := Compile(Source{Name: "f", Raw: []byte(withRuns), Settings: []string{"ensemble.statistics=true", "output.samples=1e7", setting}})
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives %v, which lacks %q", setting, err, want)
 		}

@@ -21,6 +21,7 @@ func (b *builder) gatherNotices() error {
 	}
 	b.noticeIdleSettings()
 	b.noticeIdleNames()
+	b.noticeIdleChance()
 	b.noticeIdleNoises()
 	b.noticeWholeGrids()
 	outside, err := b.scope.TablesOutside(b.job.Span)

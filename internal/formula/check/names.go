@@ -233,6 +233,7 @@ func (s *resolver) unknownName(name string, at fault.Place) {
 
 var nameHints = map[string]string{
 	"e": "Write exp(x) for e^x", "i": "Write 1j for the imaginary unit", "j": "Write 1j for the imaginary unit",
+	"run": "Add a table [ensemble] with runs = 1000 to number the runs",
 	"end": "Write y[-1] for the last entry", "time": "Write t for time",
 	"T": "Write A.T for a transpose, t for time", "I": "Write eye(n) for the identity matrix", "im": "Write 1j for the imaginary unit",
 	"None": "Write outer(a, b) for a column times a row", "newaxis": "Write outer(a, b) for a column times a row",

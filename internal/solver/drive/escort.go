@@ -47,7 +47,7 @@ func (w *worker) followEscort() {
 		if w.recorder.Note(err); over {
 			e.member = -1
 			w.progress.Store(0)
-			w.runner.ended.Add(1)
+			w.ended.Add(1)
 		} else if round%64 == 0 || w.b.Size > 1000 {
 			w.progress.Store(math.Float64bits(e.Share()))
 		}

@@ -10,8 +10,10 @@ import (
 // A queue hands a job's members to its workers.
 type queue struct {
 	members int
-	// next is the first member that no worker has claimed.
+	// next is the first member that no worker has claimed. It has a cache line to itself.
+	_    [64]byte
 	next atomic.Int64
+	_    [56]byte
 	// resumed holds the members that an earlier run left unfinished, until they are
 	// claimed. anyResumed spares the lock once there are none.
 	lock       sync.Mutex

@@ -17,8 +17,8 @@ type Runner struct {
 	*setup
 	workers []*worker
 	queue   queue
-	// ended counts the members that are over.
-	ended atomic.Int64
+	// endedBefore counts the members that were over before a resume.
+	endedBefore int64
 	// ctx is that of the latest Run, and broken says that the sink has failed or a worker has panicked.
 	ctx    context.Context
 	broken atomic.Bool
@@ -63,7 +63,7 @@ func (r *Runner) Check(member int) *outcome.Failure {
 		w.begin([]int{0})
 	}
 	w.recorder.Sink, w.b.Live[0], w.b.Running = sink, 0, 0
-	r.ended.Store(0)
+	w.ended.Store(0)
 	return trial.failure
 }
 
@@ -93,10 +93,19 @@ func (r *Runner) Run(ctx context.Context) error {
 			return w.recorder.Err
 		}
 	}
-	if r.ended.Load() < int64(r.Members) {
+	if r.ended() < int64(r.Members) {
 		return ctx.Err()
 	}
 	return nil
+}
+
+// ended counts the members that are over.
+func (r *Runner) ended() int64 {
+	n := r.endedBefore
+	for _, w := range r.workers {
+		n += w.ended.Load()
+	}
+	return n
 }
 
 // pausing reports whether the work should end after this step.
@@ -108,7 +117,7 @@ func (r *Runner) cancelled() bool { return errors.Is(r.ctx.Err(), context.Cancel
 
 // Fraction is the share of the job that is done. It may be called during Run.
 func (r *Runner) Fraction() float64 {
-	done := float64(r.ended.Load())
+	done := float64(r.ended())
 	for _, w := range r.workers {
 		done += math.Float64frombits(w.progress.Load())
 	}
@@ -143,7 +152,7 @@ func (r *Runner) Resume(p outcome.Progress) error {
 		return ErrForeignProgress
 	}
 	r.queue.next.Store(int64(p.Next))
-	r.ended.Store(int64(p.Next - len(p.Running)))
+	r.endedBefore = int64(p.Next - len(p.Running))
 	r.queue.resumed = p.Running
 	r.queue.anyResumed.Store(true)
 	return nil

@@ -43,6 +43,8 @@ type worker struct {
 	exhausted bool
 	// lanes is the memory of the list of lanes at hand.
 	lanes []int
+	// ended counts the members that it has ended. Short runs would fight over a count that all workers share.
+	ended atomic.Int64
 	// progress holds the bits of the share of their spans that the running members have covered.
 	progress atomic.Uint64
 }
@@ -71,7 +73,7 @@ func newWorker(r *Runner, sink outcome.Sink) (*worker, error) {
 	}
 	w.recorder = record.New(b, record.Config{
 		Sink: sink, FirstsOf: firsts, Rows: r.Rows, Time: r.Time, Saved: system.Saved, SavedFloats: r.Saved,
-		Drift: record.NewDrift(b, system.Conserved, r.Conserved), Ended: &r.ended,
+		Drift: record.NewDrift(b, system.Conserved, r.Conserved), Ended: &w.ended,
 		Pacer: w.pacer, Inspector: w.inspector, Scales: w.scales,
 	})
 	w.watcher = events.New(b, w.recorder, r.Events, system.Functions, r.use != whole || system.NewEscort != nil)

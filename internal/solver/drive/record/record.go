@@ -25,7 +25,7 @@ type Config struct {
 	Drift       *Drift
 	// FirstsOf, if not zero, is the number of events, of which the sink then hears only each first time.
 	FirstsOf int
-	// Ended counts the members that have ended, in all batches.
+	// Ended counts the members that have ended.
 	Ended *atomic.Int64
 
 	Pacer     *pace.Pacer
