@@ -116,15 +116,20 @@ step = 0.1
 }
 
 func TestTimedEventsResumeToTheBit(t *testing.T) {
-	const settings = "sweep.shift=linspace(0, 0.9, 20);state.x.rate=z[k] * cos(x) + j;event.tick.every=0.3;event.tick.counter=j"
-	m, err := model.Compile(model.Source{Name: "f", Raw: []byte(heldInput), Settings: strings.Split(settings, ";")})
+	resumesToTheBit(t, heldInput, "sweep.shift=linspace(0, 0.9, 20);state.x.rate=z[k] * cos(x) + j;event.tick.every=0.3;event.tick.counter=j")
+}
+
+// resumesToTheBit pauses after every step a file with three rows, whose first saved value is the number x.
+func resumesToTheBit(t *testing.T, text, settings string) {
+	t.Helper()
+	m, err := model.Compile(model.Source{Name: "f", Raw: []byte(text), Settings: strings.Split(settings, ";")})
 	if err != nil {
 		t.Fatal(err)
 	}
 	// A run whose time is up takes just one step.
 	expired, cancel := context.WithDeadline(t.Context(), time.Time{})
 	defer cancel()
-	want := values(t, mustSolve(t, heldInput, settings), "x").Data
+	want := values(t, mustSolve(t, text, settings), "x").Data
 	options := run.Options{Checkpoint: filepath.Join(t.TempDir(), "checkpoint")}
 	for pauses := 0; ; pauses++ {
 		session, err := run.Open(m, options)
