@@ -47,11 +47,12 @@ func TestAWhenInGoSeesOnlyTheSpaceAndCostsFewSideSteps(t *testing.T) {
 		return y[0] - 0.5
 	}}
 	midpoint := &rk.Tableau{A: [][]float64{{}, {0.5}}, B: []float64{0, 1}}
-	solution, err := cartan.Solve(t.Context(), onEquator(level), cartan.Options{Method: midpoint, Step: 0.05})
+	solution, err := cartan.Solve(t.Context(), onEquator(level), cartan.Options{Method: midpoint, Step: 0.1})
 	if err != nil || len(solution.Events) != 2 || math.Abs(solution.Events[0].T-math.Pi/3) > 1e-12 {
 		t.Fatal(solution, err)
 	}
-	if s := solution.Stats; farthest > 1e-14 || s.Evaluations > 3*s.Steps {
+	// To learn its rounding, When is also asked at a start that is nudged by 2e-9.
+	if s := solution.Stats; farthest > 1e-8 || s.Evaluations > 3*s.Steps {
 		t.Errorf("When saw a point %g off the sphere, and the run took %+v", farthest, s)
 	}
 }
