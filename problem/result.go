@@ -136,7 +136,7 @@ func (r *Result) Times() []float64 {
 // saved returns the index of a saved name.
 func (r *Result) saved(name string) (int, error) {
 	var names []string
-	for _, v := range r.inner.Saved {
+	for _, v := range r.inner.Values() {
 		names = append(names, v.Name)
 	}
 	if i := slices.Index(names, name); i >= 0 {
@@ -159,6 +159,34 @@ func (r *Result) Values(name string) (Array, error) {
 	if err != nil {
 		return Array{}, err
 	}
+	return r.column(i)
+}
+
+// Derivatives is like [Result.Values] for the derivative of a saved name by one that the file lists under
+// derivatives. The axes of that name follow the others.
+func (r *Result) Derivatives(name, by string) (Array, error) {
+	if r.session == nil {
+		return Array{}, errClosed
+	}
+	if _, err := r.saved(name); err != nil {
+		return Array{}, err
+	}
+	var names []string
+	for i, v := range r.inner.Saved {
+		if v.Of == name && v.By == by {
+			return r.column(i)
+		} else if v.Of == name {
+			names = append(names, v.By)
+		}
+	}
+	if names == nil {
+		return Array{}, fmt.Errorf("problem: no derivatives were taken. List %s under [output] derivatives", by)
+	}
+	return Array{}, fmt.Errorf("problem: no derivative was taken by %s. %s", by, spec.Hint(by, names, "names under derivatives"))
+}
+
+// column reads all rows of one of a row's variables.
+func (r *Result) column(i int) (Array, error) {
 	v, members, rows := r.inner.Saved[i], r.inner.Members(), r.inner.Rows
 	first, n := result.Offset(r.inner.Saved, i), v.Floats()
 	a := Array{Shape: append([]int{rows}, v.Axes()...), Complex: v.Complex, Data: slices.Repeat([]float64{math.NaN()}, members*rows*n)}
@@ -203,7 +231,7 @@ func (r *Result) Events() ([]Crossing, error) {
 	for member, e := range reader.AllEvents() {
 		event := Crossing{Name: r.inner.Events[e.Index], Member: member, T: e.T, Values: map[string]Array{}}
 		floats := e.Values
-		for _, v := range r.inner.Saved {
+		for _, v := range r.inner.Values() {
 			a := Array{Shape: slices.Clone(v.Axes()), Complex: v.Complex, Data: make([]float64, v.Floats())}
 			result.Transpose(a.Data, floats[:len(a.Data)], v.Sites())
 			event.Values[v.Name], floats = a, floats[len(a.Data):]

@@ -68,6 +68,7 @@ func (b *builder) refuseChance() error {
 
 // AimAt returns the job of one trial of a goal. For zero and minimize it has one row, at the end, with that formula.
 func (m *Model) AimAt(x []float64) *drive.Job {
+	m = m.WithoutDerivatives()
 	job := m.JobAt(x...)
 	if m.Goal.Aim == Match {
 		return job

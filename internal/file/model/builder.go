@@ -20,6 +20,8 @@ type builder struct {
 	kinds []*catalog.Kind
 	// realCMath is the RealCMath of the names.
 	realCMath bool
+	// varying says that the problem's own formulas are being compiled, and some of their names may vary.
+	varying bool
 }
 
 func (b *builder) origin(v *spec.Value) formula.Origin {
@@ -95,6 +97,7 @@ func (b *builder) readNames() error {
 				return err
 			}
 		}
+		state.Embedding, state.Project = kind.Embedding, s.Project
 		state.Metric = func(point formula.Shape) string {
 			rows, columns := extent(point)
 			return kind.GradientAt(rows, columns, point.Complex)

@@ -154,7 +154,7 @@ func (b *builder) compileTimes(compiled *event, e spec.Event) error {
 	switch {
 	case err != nil:
 		return err
-	case uses.Time || len(uses.States)+len(uses.Parameters) > 0:
+	case uses.Time || len(uses.States)+len(uses.Parameters) > 0 || b.scope.MayVary(list):
 		compiled.times, err = b.scope.AtStart(list)
 		return err
 	}

@@ -55,14 +55,10 @@ func (m *Model) JobAt(sought ...float64) *drive.Job {
 
 // jobOf returns the job whose members have the given floats as parameters.
 func (m *Model) jobOf(floats int, fill func(dst []float64, member int)) *drive.Job {
-	job := m.job
-	job.NewSystem = func(width, threads int) (*drive.System, error) {
-		return m.newSystem(width, threads, floats, fill), nil
-	}
-	return &job
+	return m.JobOfDerivatives(m.Derivatives, floats, fill)
 }
 
-func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int)) *drive.System {
+func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int), d *Derivatives) *drive.System {
 	machine := m.scope.NewMachine(width, threads)
 	p, noises := &m.programs, m.noisesOf(machine, width)
 	system := &drive.System{
@@ -90,6 +86,9 @@ func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int))
 		starter = m.scope.NewMachine(1, 1)
 	} else if reach, windows := machine.Stencil(p.rates); windows != nil {
 		system.Stencil = &equation.Stencil{Radius: reach, New: windows}
+	}
+	if d != nil {
+		m.bindForward(d, system, machine, starter, width)
 	}
 	initial, settings, times := bind(starter, p.initial), bind(starter, p.settings), m.bindTimes(starter, width)
 	var values []float64

@@ -64,6 +64,8 @@ type Model struct {
 	// Saved has the places in a row of output, and Conserved the names whose drift is reported.
 	Saved, Conserved []Quantity
 	Sweep            Sweep
+	// Derivatives is nil unless a row has some after its saved names.
+	Derivatives *Derivatives
 	// Ensemble is nil without [ensemble].
 	Ensemble *Ensemble
 	// Search is a [find] with name and between, and Goal one with guess. Either may be nil.
@@ -125,11 +127,11 @@ func compile(src Source, file *spec.File) (*Model, error) {
 
 func (b *builder) build() (*Model, error) {
 	for _, stage := range []func() error{
-		b.readNames, b.readSpan, b.readGrid, b.readSweep, b.readSearch, b.readGoal, b.readNoises, b.readMethod, b.readTimes,
-		b.settleStates, b.compileSettings, b.compileOutput, b.compileEvents, b.compileZero, b.compileAim, b.gatherNotices,
+		b.readNames, b.readVariables, b.readSpan, b.readGrid, b.readSweep, b.readSearch, b.readGoal, b.readNoises, b.readMethod, b.readTimes,
+		b.settleStates, b.compileSettings, b.compileOutput, b.compileEvents, b.compileDerivatives, b.compileZero, b.compileAim, b.gatherNotices,
 	} {
 		if err := stage(); err != nil {
-			return nil, b.placed(err)
+			return nil, b.blameVariables(b.placed(err))
 		}
 	}
 	if b.programs.lookahead != nil {

@@ -81,7 +81,7 @@ func (s Solver) Key(key string) source.Pos {
 type Output struct {
 	Samples, Every, Times *Value
 	// Save is nil where the states are saved. Each name is a String.
-	Save, Conserve []*Value
+	Save, Conserve, Derivatives []*Value
 }
 
 // An Event is an [event.NAME] table.

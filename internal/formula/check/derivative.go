@@ -57,7 +57,7 @@ func (s *Scope) radius(state State) *node {
 	if state.Radius == nil {
 		return g.Number(1)
 	}
-	radius := g.Freeze(s.CheckAtStart(state.Radius))
+	radius := g.Restate(s.CheckAtStart(state.Radius), typed.Notation{}).With(typed.Held)
 	if !radius.IsNumber() || radius.Complex {
 		g.At.Fail("Give one positive number.", "the radius of %s is %v", state.Name, radius.Shape)
 	}

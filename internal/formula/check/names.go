@@ -14,6 +14,7 @@ import (
 	"github.com/cartan/cartan/internal/formula/fault"
 	"github.com/cartan/cartan/internal/formula/function"
 	"github.com/cartan/cartan/internal/formula/syntax"
+	"github.com/cartan/cartan/internal/geometry/catalog"
 )
 
 // A Binding is a name and the place where it is introduced.
@@ -40,6 +41,9 @@ type State struct {
 	// Metric, Radius and Involution give grad its meaning. Each may be nil.
 	Metric             Metric
 	Radius, Involution *Expr
+	// Embedding and Project say what the solver makes of points and rates that are off the space.
+	Embedding catalog.Embedding
+	Project   bool
 	// Diffusion, if not nil, is the D of the Brownian motion that is added to the rate.
 	Diffusion *Expr
 	Brownian  Brownian

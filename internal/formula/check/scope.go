@@ -32,6 +32,8 @@ type Scope struct {
 	initials           []initial
 	parameterShapes    []flow.Shape
 	parameters, states []*node
+	// changes has an entry for each definition that may vary, which is nil until that is checked.
+	changes map[*symbol]*node
 	// offsets has the place of each open array among the parameters.
 	offsets   map[*Array]int
 	openNames []string
@@ -46,6 +48,7 @@ func NewScope(names Names, g *flow.Graph) *Scope {
 	}
 	s.Graph.Dir, s.Graph.Copies, s.start = names.Dir, names.Copies, &moment{state: s.initial}
 	s.Graph.Expand, s.Graph.RealCMath, s.Graph.Cache = s.expand, names.RealCMath, names.Cache
+	s.changes = map[*symbol]*node{}
 	s.SetStart(0)
 	s.declare(names)
 	for _, d := range names.Definitions {
@@ -135,6 +138,8 @@ func (s *Scope) CheckConstant(e *Expr, what string) *node {
 			uses.Parameters[0]+", which differs from member to member")
 	case len(uses.States) > 0:
 		refuse(useConstants, "the state "+uses.States[0])
+	case s.MayVary(e):
+		refuse(useConstants, "a name under derivatives")
 	case uses.Time:
 		refuse(useConstants, "t")
 	case uses.Grid:

@@ -30,7 +30,7 @@ func (s *Scope) initial(i int, at fault.Place) *node {
 		g.At.Fail("Give the state a grid, or use average.", "the initial value of %s differs from site to site, but %[1]s has no grid", state.Name)
 	}
 	v = g.Convert(v, v.WithGridded(state.Gridded))
-	start.value = g.Restate(v, typed.Notation{Mask: v.Mask}).With(typed.Constant) // a derivative by anything else holds the state
+	start.value = g.Restate(v, typed.Notation{Mask: v.Mask}).With(typed.Held) // a derivative by anything else holds the state
 	return start.value
 }
 

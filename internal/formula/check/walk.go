@@ -105,7 +105,7 @@ func (s *Scope) name(sym *symbol, now *moment, at fault.Place) *node {
 	if s.definitions[key] == nil {
 		s.path = append(s.path, sym.Name)
 		defer func() { s.path = s.path[:len(s.path)-1] }()
-		s.definitions[key], sym.checked = s.expression(sym.definition, now), true
+		s.definitions[key], sym.checked = s.withChange(sym, s.expression(sym.definition, now)), true
 		if v := s.definitions[key]; sym.varied {
 			s.definitions[key] = s.Graph.Restate(v, v.Notation)
 			s.definitions[key].Name = sym.Name

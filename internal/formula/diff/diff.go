@@ -27,11 +27,22 @@ type Path struct {
 	// Steps are the nodes that change, but for the inputs. Each comes after its operands.
 	Steps   []*node
 	changes map[*node]bool
+	// held is a rule that counts as typed.Constant.
+	held *typed.Rule
 }
 
 // Trace finds the path from inputs to outputs, with all else held. It refuses one through a node that has no rule.
 func Trace(g typed.Graph, fit Fitter, inputs, outputs []*node) *Path {
-	p := &Path{graph: g, fit: fit, inputs: inputs, outputs: outputs, changes: map[*node]bool{}}
+	return trace(g, fit, inputs, outputs, typed.Held)
+}
+
+// TraceThrough is Trace for the derivatives of a solution, which also pass through what is [typed.Held].
+func TraceThrough(g typed.Graph, fit Fitter, inputs, outputs []*node) *Path {
+	return trace(g, fit, inputs, outputs, typed.Constant)
+}
+
+func trace(g typed.Graph, fit Fitter, inputs, outputs []*node, held *typed.Rule) *Path {
+	p := &Path{graph: g, fit: fit, inputs: inputs, outputs: outputs, changes: map[*node]bool{}, held: held}
 	for _, x := range inputs {
 		p.changes[x] = true
 	}
@@ -52,7 +63,7 @@ func (p *Path) visit(n *node) bool {
 	if known {
 		return changes
 	}
-	if changes = n.Rule != typed.Constant && p.visitAll(n.Operands); changes && n.Rule == nil {
+	if changes = n.Rule != typed.Constant && n.Rule != p.held && p.visitAll(n.Operands); changes && n.Rule == nil {
 		Refuse(p.graph, n.Op)
 	}
 	if changes = changes && p.visitAll(operandsOf(n)); changes {

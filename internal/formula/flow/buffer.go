@@ -144,6 +144,11 @@ func (g *Graph) Hold(data []float64) *Buffer {
 	return g.number(&Buffer{Kind: Constant, Size: len(data), Data: data})
 }
 
+// UnknownZero returns a buffer of one float that is 0, but counts as a member's own.
+func (g *Graph) UnknownZero() *Buffer {
+	return g.number(&Buffer{Kind: Stored, Class: OnMember, Size: 1, Stores: []Store{NewStore(0, 0, g.Zero)}})
+}
+
 // Fill returns the buffer of the given stores.
 func (g *Graph) Fill(kind Kind, size int, stores []Store) *Buffer {
 	buf := &Buffer{Kind: kind, Size: size, Stores: stores}

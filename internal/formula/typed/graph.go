@@ -84,7 +84,7 @@ func (g Graph) Lower(n *Node) *lower.Value {
 	if n.lowered == nil {
 		x, at := g.LowerAll(n.Operands), g.At
 		g.At = n.At
-		n.lowered, n.lowering, g.At = n.lowering(g.Builder(), x), nil, at
+		n.lowered, g.At = n.lowering(g.Builder(), x), at
 	}
 	return n.lowered
 }

@@ -26,6 +26,10 @@ type Rule struct {
 // Constant is the rule of a node whose derivative is 0 wherever it has one, as that of floor is.
 var Constant = &Rule{}
 
+// Held is the rule of a copy that a derivative within a formula takes for a constant, as it does a state's initial
+// value. The derivatives of a solution pass through it.
+var Held = Linear(Same, Same)
+
 // Linear is the rule of a linear map of the first operand. Any other operands are whole numbers.
 func Linear(forward, adjoint func(d *Node) *Node) *Rule {
 	return &Rule{

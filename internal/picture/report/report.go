@@ -83,7 +83,7 @@ func (s *source) parts() (parts []views) {
 	if e := s.asEnsemble(); e != nil {
 		return e.parts()
 	}
-	for i := range s.Saved {
+	for i := range s.Values() {
 		parts = append(parts, s.viewsOf(s.quantity(i)))
 	}
 	switch {

@@ -7,6 +7,7 @@ package drive
 
 import (
 	"github.com/cartan/cartan/internal/solver/drive/events"
+	"github.com/cartan/cartan/internal/solver/drive/tangent"
 	"github.com/cartan/cartan/internal/solver/equation"
 	"github.com/cartan/cartan/internal/solver/method"
 	"github.com/cartan/cartan/internal/solver/outcome"
@@ -36,6 +37,8 @@ type Job struct {
 	Time func(row int) float64
 	// Saved is the number of floats that System.Saved writes for a lane.
 	Saved int
+	// Directions counts the derivatives of the state that are carried along with it. Saved then includes those of a row.
+	Directions int
 	// Conserved is the number of floats in each of System.Conserved's values.
 	Conserved []int
 	Events    []events.Event
@@ -99,6 +102,8 @@ type System struct {
 	events.Functions
 	// Saved computes a row of output. If it is nil, a row is the state.
 	Saved equation.Func
+	// Tangents is nil unless the job has Directions. Saved must then be given, and computes the values alone.
+	Tangents *tangent.Functions
 	// Conserved computes the values whose drift is reported, if there are any.
 	Conserved equation.Func
 	// NewEscort, if not nil, makes what takes each member through the run. The job must not allow lanes.

@@ -9,6 +9,7 @@ import (
 	"github.com/cartan/cartan/internal/solver/drive/diagnose"
 	"github.com/cartan/cartan/internal/solver/drive/events"
 	"github.com/cartan/cartan/internal/solver/drive/pace"
+	"github.com/cartan/cartan/internal/solver/drive/tangent"
 	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
@@ -19,6 +20,8 @@ type loader struct {
 	scales *diagnose.Scales
 	load   func(lane, member int, m *Member) error
 	member Member
+	// tangents is nil for a job without derivatives.
+	tangents *tangent.Carrier
 }
 
 // newMember makes the slices of a member.
@@ -27,7 +30,7 @@ func newMember(s *setup) Member {
 	if s.width > 1 {
 		m.Start = make([]float64, s.factors.Size())
 	}
-	for _, f := range s.factors {
+	for _, f := range s.factors.Own() {
 		if s.States[f.State].ScalesGiven {
 			m.Scales[f.State] = make([]float64, f.Traits.Entries)
 		}
@@ -52,6 +55,11 @@ func (ld *loader) take(l, member int) *outcome.Failure {
 	failure := cmp.Or(ld.takeSettings(l), ld.takeStart(l))
 	if b.SetLane(b.Y, l, m.Start); failure != nil {
 		return failure
+	}
+	if ld.tangents != nil {
+		if i := ld.tangents.Begin(l); i >= 0 {
+			return b.Failure(l, i, outcome.ErrBadStart, b.Factors.Name(i)+" is not finite at the start", "Take it where the initial value has a slope, or by another name.")
+		}
 	}
 	if err := b.Stepper.Start(l, b.Members[l].Units); err != nil {
 		return ld.badSetting(l, "method", err.Error(), "Choose another method.")

@@ -10,6 +10,7 @@ import (
 
 	"github.com/cartan/cartan/internal/geometry"
 	"github.com/cartan/cartan/internal/solver/drive/batch"
+	"github.com/cartan/cartan/internal/solver/drive/tangent"
 	"github.com/cartan/cartan/internal/solver/equation"
 	"github.com/cartan/cartan/space"
 )
@@ -78,9 +79,12 @@ func newSetup(job *Job, u use) (*setup, error) {
 		}
 		offset += all.Size()
 	}
+	if job.Directions > 0 {
+		s.factors = append(s.factors, tangent.Factors(s.factors, job.Directions)...)
+	}
 	at := len(s.factors)
 	for _, f := range s.factors {
-		if job.States[f.State].ScalesGiven || f.Traits.Scales != nil {
+		if job.States[f.State].ScalesGiven || f.Traits.Scales != nil || f.Directions > 0 {
 			f.ScalesAt, at = at, at+f.Traits.Entries
 		}
 	}

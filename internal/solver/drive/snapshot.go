@@ -19,6 +19,9 @@ func (w *worker) remember(c *batch.Codec, l int) {
 	if w.recorder.Drift.Remember(c, l); w.watcher != nil {
 		w.watcher.Remember(c, l)
 	}
+	if w.tangents != nil {
+		w.tangents.Remember(c, l)
+	}
 	c.Section("notices")
 	m := &w.b.Members[l]
 	notices := len(m.Notices)
@@ -67,6 +70,9 @@ func (w *worker) restore(l int, s *outcome.Snapshot) error {
 	}
 	failure := w.load(l, s.Member)
 	if w.remember(&c, l); failure != nil || c.Short || w.recorder.Row[l] < 0 || !(w.pacer.Step[l] > 0) {
+		return ErrForeignProgress
+	}
+	if w.tangents != nil && w.b.Stepper.Start(l, w.b.Members[l].Units) != nil {
 		return ErrForeignProgress
 	}
 	w.b.SetLane(w.b.Y, l, s.State)

@@ -12,6 +12,7 @@ import (
 	"github.com/cartan/cartan/internal/solver/drive/noise"
 	"github.com/cartan/cartan/internal/solver/drive/pace"
 	"github.com/cartan/cartan/internal/solver/drive/record"
+	"github.com/cartan/cartan/internal/solver/drive/tangent"
 	"github.com/cartan/cartan/internal/solver/method"
 	"github.com/cartan/cartan/internal/solver/outcome"
 )
@@ -27,6 +28,9 @@ type worker struct {
 	poles     *diagnose.Poles
 	recorder  *record.Recorder
 	rounding  timeRounding
+	// tangents is nil for a job without derivatives. Switching lists the lanes in which they cross a switch in this round.
+	tangents  *tangent.Carrier
+	switching []int
 	// watcher is nil for a job without events.
 	watcher *events.Watcher
 	// noise is nil for an equation without any.
@@ -54,6 +58,7 @@ func newWorker(r *Runner, sink outcome.Sink) (*worker, error) {
 	if err != nil {
 		return nil, err
 	}
+	tangents := tangent.New(system.Tangents, &system.Equation, system.Saved)
 	b, err := batch.New(r.Method, method.Config{
 		Equation: &system.Equation, Factors: r.factors, Terms: r.Terms, Adaptive: !r.Fixed, MidpointBase: r.MidpointBase,
 		Threads: r.threads, Keeps: r.use == keeping, Cancelled: r.cancelled,
@@ -79,6 +84,9 @@ func newWorker(r *Runner, sink outcome.Sink) (*worker, error) {
 	w.watcher = events.New(b, w.recorder, r.Events, system.Functions, r.use != whole || system.NewEscort != nil)
 	w.scales.Watched, w.scales.Saved = w.watcher.Reader(), diagnose.Reader{Func: system.Saved, Count: r.Saved, Floats: r.Saved}
 	w.scales.Jumps = events.StatesSet(r.Events)
+	if tangents != nil {
+		w.carry(tangents, system.Saved)
+	}
 	w.alwaysDense = r.use != whole
 	if system.NewEscort != nil {
 		w.hire(system, sink)
@@ -130,6 +138,9 @@ func (w *worker) advance() {
 	}
 	rowWithin, evaluations := w.pacer.Propose(), b.Evaluations[0]
 	dense := rowWithin || w.alwaysDense || w.watcher.ExpectsSearch()
+	if w.tangents != nil {
+		w.departTangents()
+	}
 	if w.prepared, w.from = false, b.T[0]; b.Running == b.Width {
 		b.Stepper.Attempt(0, b.Width, dense)
 	} else {
@@ -140,6 +151,9 @@ func (w *worker) advance() {
 	if b.Err != nil && errors.Is(b.Err, method.ErrCancelled) {
 		b.Evaluations[0], b.Accepted[0] = evaluations, 0
 		return
+	}
+	if w.tangents != nil {
+		w.reviewTangents()
 	}
 	doubtful := w.pacer.Judge()
 	if w.watcher.Searches() {
@@ -152,8 +166,11 @@ func (w *worker) advance() {
 	if w.watcher.Searches() {
 		sought = w.watcher.Glance()
 	}
-	if others := w.poles.Suspect() || rowWithin || w.alwaysDense; others || len(sought) > 0 {
-		w.lookWithin(sought, others && len(sought) < b.Running)
+	if w.tangents != nil {
+		w.switching = w.tangents.Switching(w.switching[:0], batch.Flagged(w.lanes, w.pacer.Stands))
+	}
+	if others := w.poles.Suspect() || rowWithin || w.alwaysDense; others || len(sought)+len(w.switching) > 0 {
+		w.lookWithin(sought, others && len(sought) < b.Running || len(w.switching) > 0)
 	}
 	if len(w.runner.Conserved) > 0 {
 		w.recorder.Drift.Track(batch.Flagged(w.lanes, w.pacer.Stands))
@@ -202,14 +219,18 @@ func (w *worker) lookWithin(sought []int, others bool) {
 			}
 			_, suspect := slices.BinarySearch(w.poles.Suspects, l)
 			_, searched := slices.BinarySearch(sought, l)
-			return !suspect && !searched
+			return !suspect && !w.switches(l) && !searched
 		})
 	}
 	for lo, hi := range w.b.Ranges(lanes, batch.VectorLanes) {
 		w.b.Stepper.Prepare(lo, hi)
 		w.prepared = true
 	}
-	if w.poles.Search(); len(sought) > 0 {
+	if w.poles.Search(); len(w.switching) > 0 {
+		w.crossSwitches()
+		lanes, sought = slices.DeleteFunc(lanes, w.switches), slices.DeleteFunc(sought, w.switches)
+	}
+	if len(sought) > 0 {
 		w.watcher.Find(sought)
 	}
 	w.recorder.RowsWithin(lanes)

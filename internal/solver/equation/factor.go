@@ -25,6 +25,9 @@ type Factor struct {
 	// ScalesAt is 0 unless each entry has a scale of its own. It is then the place of
 	// those scales in a member's units, which start with one unit for each factor.
 	ScalesAt int
+	// Directions is 0 for a factor of the job's own. Any other holds the derivatives of its state along so many
+	// directions, one after the other.
+	Directions int
 }
 
 // Floats returns the factor's part of a whole state.
@@ -50,6 +53,14 @@ func (f *Factor) WithUnits(own []float64) space.Space {
 
 // Factors are those of a whole state, in the order of its floats.
 type Factors []*Factor
+
+// Own leaves out the factors that hold derivatives. If there are any, one follows for each of the others.
+func (fs Factors) Own() Factors {
+	if fs[len(fs)-1].Directions > 0 {
+		return fs[:len(fs)/2]
+	}
+	return fs
+}
 
 // Size is the number of floats in the state.
 func (fs Factors) Size() int {

@@ -84,6 +84,8 @@ const (
 	Regrew
 	Unsearched
 	Needed
+	OneSided
+	Grazed
 )
 
 // NamesEvent reports whether notices of a kind are about an event, in place of a state.
@@ -109,6 +111,7 @@ var (
 	ErrBadJump        = errors.New("jump leaves the space")
 	ErrEventsPileUp   = errors.New("events pile up")
 	ErrBadHazard      = errors.New("hazard is negative or too rough")
+	ErrNoDerivative   = errors.New("solution has no derivative")
 )
 
 // A Failure says when and why a run could not go on.

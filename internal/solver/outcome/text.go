@@ -23,6 +23,11 @@ func (n Notice) Text(states []string) string {
 	case Unsearched:
 		return fmt.Sprintf("in the step from t = %s the when of the event %s has too many corners or peaks near zero to search them all, so a crossing may be missed. "+
 			"Set a shorter max_step, or watch for a level above its rounding", TimeText(n.Value), name)
+	case OneSided:
+		return fmt.Sprintf("at t = %s a switch of the rate coincides with the start or with another switch, and a parameter moves them apart. "+
+			"The solution has a corner in that parameter, so its derivative is that of one side. To avoid that, change the parameter a little", TimeText(n.Value))
+	case Grazed:
+		return fmt.Sprintf("at t = %s an event or a switch of the rate is barely reached, so the derivatives from then on are large and have few digits", TimeText(n.Value))
 	case Rough:
 		return fmt.Sprintf("by t = %s a quarter of the steps were rejected, as happens at a switch or a pole of the rate. Past a pole the result means nothing, so check it with a tighter tolerance", TimeText(n.Value))
 	case CoarseTime:

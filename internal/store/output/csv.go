@@ -48,7 +48,11 @@ func newCSV(w io.Writer, h *result.Header) *csvWriter {
 	}
 	c.string("t")
 	for _, v := range h.Saved {
-		c.titles(names.stem(v), v.Axes(), v.Complex, ",", "")
+		if v.By == "" {
+			c.titles(names.stem(v), v.Axes(), v.Complex, ",", "")
+		} else {
+			c.derivativeTitles(names.stem(names[v.Of]), v)
+		}
 		c.sites, c.floats = append(c.sites, v.Sites()), append(c.floats, v.Floats())
 	}
 	c.string("\n")
@@ -102,6 +106,31 @@ func (c *csvWriter) titles(name string, axes []int, isComplex bool, before, afte
 	default:
 		c.string(before + name + after)
 	}
+}
+
+// derivativeTitles writes dname_i/dby_j for each entry of a derivative.
+func (c *csvWriter) derivativeTitles(name string, v result.Variable) {
+	axes := v.Axes()
+	own, bys := axes[:len(axes)-v.ByAxes], entryTitles(v.By, axes[len(axes)-v.ByAxes:])
+	for _, of := range entryTitles(name, own) {
+		for _, by := range bys {
+			c.string(",d" + of)
+			if v.Complex {
+				c.string("_re/d" + by + ",d" + of + "_im")
+			}
+			c.string("/d" + by)
+		}
+	}
+}
+
+func entryTitles(name string, axes []int) (titles []string) {
+	if len(axes) == 0 {
+		return []string{name}
+	}
+	for i := range axes[0] {
+		titles = append(titles, entryTitles(name+"_"+strconv.Itoa(i), axes[1:])...)
+	}
+	return titles
 }
 
 // member buffers the member's number and swept values, with which each of its lines starts.

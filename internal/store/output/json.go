@@ -171,10 +171,23 @@ func (j *jsonWriter) values() {
 		return
 	}
 	fields, columns := jsonFields(r.Saved), r.RowColumns()
-	j.object(len(fields), func(i int) {
+	values := len(r.Values())
+	j.object(values, func(i int) {
 		j.string(fields[i].key)
 		j.column(fields[i].axes, columns.Of(i))
 	})
+	if values < len(fields) {
+		j.section("derivatives")
+		variables := len(fields)/values - 1
+		j.object(values, func(of int) {
+			j.string(fields[of].key)
+			j.object(variables, func(by int) {
+				i := values + of*variables + by
+				j.string(quote(r.Saved[i].By) + ": ")
+				j.column(fields[i].axes, columns.Of(i))
+			})
+		})
+	}
 	j.err = cmp.Or(columns.Close(), j.err)
 }
 
@@ -226,7 +239,7 @@ func (j *jsonWriter) openRecord(first *bool, member int) {
 
 func (j *jsonWriter) events() {
 	r := j.result
-	fields, first := jsonFields(r.Saved), true
+	fields, first := jsonFields(r.Values()), true
 	heads := make([]string, len(r.Events))
 	for i, name := range r.Events {
 		heads[i] = `"name": ` + quote(name) + `, "t": `

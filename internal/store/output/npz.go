@@ -28,7 +28,7 @@ func NPZ(w io.Writer, r *result.Result) error {
 	if r.HasStatistics() {
 		z.statistics()
 	} else {
-		z.columns(r.RowColumns(), part.ArrayName, leading...)
+		z.columns(r.Saved, r.RowColumns(), part.ArrayName, leading...)
 	}
 	if r.IsSweep() {
 		z.members()
@@ -70,9 +70,9 @@ func (z *npzWriter) beginValues(name string, v result.Variable, leading ...int) 
 
 func (z *npzWriter) member(member int) { z.int(int64(z.result.Shard.Member(member))) }
 
-// columns writes an array for each saved name, with NaN in the rows that were not reached.
-func (z *npzWriter) columns(columns *result.Columns, name func(result.Variable) string, leading ...int) {
-	for i, v := range z.result.Saved {
+// columns writes an array for each of the first variables of a row, with NaN in the rows that were not reached.
+func (z *npzWriter) columns(variables []result.Variable, columns *result.Columns, name func(result.Variable) string, leading ...int) {
+	for i, v := range variables {
 		z.beginValues(name(v), v, leading...)
 		floats, sites := v.Floats(), v.Sites()
 		for x := range columns.Of(i) {
@@ -118,7 +118,7 @@ func (z *npzWriter) events() {
 	for _, e := range z.reader.AllEvents() {
 		z.float(e.T)
 	}
-	z.columns(r.EventColumns(), func(v result.Variable) string { return "events/values/" + v.Name }, r.EventCount)
+	z.columns(r.Values(), r.EventColumns(), func(v result.Variable) string { return "events/values/" + v.Name }, r.EventCount)
 }
 
 func (z *npzWriter) failures() {

@@ -56,6 +56,9 @@ type noticeText struct {
 
 // ArrayName returns the name of a saved variable's array in an .npz file.
 func ArrayName(v result.Variable) string {
+	if v.By != "" {
+		return "derivatives/" + v.Of + "/" + v.By
+	}
 	if v.Name == "t" {
 		return "values/t"
 	}

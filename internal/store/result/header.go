@@ -62,6 +62,9 @@ type Variable struct {
 	Grid    []int
 	// Space names a state's space. It is empty for a defined name.
 	Space string
+	// Of and By name the two sides of a derivative, and are empty for a value. The last ByAxes of its Shape are those of By.
+	Of, By string `json:",omitempty"`
+	ByAxes int    `json:",omitempty"`
 }
 
 // Sites counts the sites: one without a grid.
@@ -114,6 +117,14 @@ type Axis struct {
 	Count int
 	// Values holds the Count values in turn. It is nil for the runs of an ensemble.
 	Values []float64 `json:"-"`
+}
+
+// Values returns the saved names without the derivatives, which follow them in a row.
+func (h *Header) Values() []Variable {
+	if i := slices.IndexFunc(h.Saved, func(v Variable) bool { return v.By != "" }); i >= 0 {
+		return h.Saved[:i]
+	}
+	return h.Saved
 }
 
 // RowFloats counts the floats in a row.

@@ -261,7 +261,8 @@ func (r *Reader) LastState() (t float64, state []float64, ok bool) {
 	}
 	n := Offset(r.result.States, len(r.result.States))
 	if running := r.result.running; len(running) > 0 {
-		return running[0].T, running[0].State, len(running[0].State) == n
+		// Derivatives may follow the states.
+		return running[0].T, running[0].State[:min(n, len(running[0].State))], len(running[0].State) >= n
 	}
 	m := r.Member(0)
 	pieces := r.memberPieces()

@@ -69,6 +69,7 @@ func (s *Series) Best() (Trial, bool) {
 
 // Run compares the methods on a problem. A mistake in the input is a *source.Error.
 func Run(ctx context.Context, m *model.Model, o Options) (*Comparison, error) {
+	m = m.WithoutDerivatives() // methods are compared by the states alone
 	if err := run.Check(m); err != nil {
 		return nil, err
 	}

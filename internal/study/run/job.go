@@ -1,6 +1,8 @@
 package run
 
 import (
+	"slices"
+
 	"github.com/cartan/cartan/internal/file/model"
 	"github.com/cartan/cartan/internal/formula"
 	"github.com/cartan/cartan/internal/solver/drive"
@@ -30,6 +32,17 @@ func Header(m *model.Model, shard result.Shard) result.Header {
 	}
 	for _, q := range m.Saved {
 		h.Saved = append(h.Saved, variable(q.Name, q.Shape))
+	}
+	if d := m.Derivatives; d != nil {
+		// The record of an event has no derivatives, so it cannot stand for the row at a stop.
+		h.KeepStops = true
+		for _, of := range d.Of {
+			for _, by := range d.By {
+				v, axes := variable("d"+of.Name+"/d"+by.Name, of.Shape), variable(by.Name, by.Shape).Axes()
+				v.Of, v.By, v.ByAxes, v.Shape = of.Name, by.Name, len(axes), slices.Concat(v.Shape, axes)
+				h.Saved = append(h.Saved, v)
+			}
+		}
 	}
 	for _, q := range m.Conserved {
 		h.Conserved = append(h.Conserved, q.Name)

@@ -45,7 +45,7 @@ const mostEntries = 4096
 func NewScales(in *Inspector) *Scales {
 	b := in.b
 	s := &Scales{Inspector: in, spells: make([][]spell, b.Width), inSpell: make([]bool, b.Width), due: make([]float64, b.Width)}
-	for i, f := range b.Factors {
+	for i, f := range b.Factors.Own() {
 		floats, entries := f.Space.Size()*f.Count, f.Traits.Entries
 		switch {
 		case f.Traits.Extent == nil || b.Fixed:

@@ -65,6 +65,10 @@ func (w *Watcher) takeDue(e int, lanes []int) []int {
 // occur carries out one occurrence of an event in each of some lanes.
 func (w *Watcher) occur(e int, lanes []int, points []float64) {
 	event := &w.events[e]
+	if w.Tangents != nil && (event.ends() || event.StopsIf) {
+		w.enter(e, lanes, points)
+		defer w.leave(lanes, points)
+	}
 	for _, l := range lanes {
 		if event.Counted {
 			w.Count(e, l, float64(w.tallies[l][e].latest))
@@ -101,7 +105,9 @@ func (w *Watcher) occur(e int, lanes []int, points []float64) {
 // fails, with the state that it had before.
 func (w *Watcher) jump(e int, lanes []int, points []float64) {
 	b, lo, hi := w.b, lanes[0], lanes[0]+len(lanes)
-	w.Jump(e, w.changed, b.Times, points, lo, hi)
+	if w.Jump(e, w.changed, b.Times, points, lo, hi); w.Tangents != nil {
+		w.Tangents.Jump(e, points, lo, hi)
+	}
 	for _, l := range lanes {
 		w.moments[l].changed = true
 		for _, i := range w.sets[e] {

@@ -15,6 +15,7 @@ import (
 	"github.com/cartan/cartan/internal/solver/drive/events/hazard"
 	"github.com/cartan/cartan/internal/solver/drive/pace"
 	"github.com/cartan/cartan/internal/solver/drive/record"
+	"github.com/cartan/cartan/internal/solver/drive/tangent"
 	"github.com/cartan/cartan/internal/solver/equation"
 )
 
@@ -76,6 +77,8 @@ type Functions struct {
 type Watcher struct {
 	// Stopped says for each lane that an event ends its run at the end of its step.
 	Stopped []bool
+	// Tangents, if not nil, are carried across the events.
+	Tangents *tangent.Carrier
 
 	Functions
 	chance
@@ -126,7 +129,7 @@ func New(b *batch.Batch, recorder *record.Recorder, events []Event, functions Fu
 		changed: make([]float64, len(b.Y)), stops: make([]float64, b.Width),
 	}
 	factorsOf := map[int][]int{}
-	for i, f := range b.Factors {
+	for i, f := range b.Factors.Own() {
 		factorsOf[f.State] = append(factorsOf[f.State], i)
 	}
 	for e, event := range events {

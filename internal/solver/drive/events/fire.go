@@ -89,6 +89,9 @@ func (w *Watcher) actOn(l int, hits []hit, points []float64) {
 	if jumps && w.arrival != nil {
 		b.SetLane(w.arrival, l, b.Point(points, l))
 	}
+	if w.Tangents != nil && !w.meet(l, hits, points) {
+		return
+	}
 	w.act(append(w.acting[:0], l), points)
 	for _, h := range hits {
 		if w.events[w.watched[h.watch]].ends() && b.Live[l] != 0 && !w.Stopped[l] {

@@ -132,7 +132,7 @@ func (w *Watcher) findCrossings(lanes []int) (calm []int) {
 	}
 	for _, l := range lanes {
 		if !w.readPieces(l, 0, 1) {
-			w.search(l, w.sketched && !w.trustSketch(l))
+			w.search(l, 1, w.sketched && !w.trustSketch(l))
 			continue
 		}
 		for i := range w.pieces {
@@ -176,12 +176,13 @@ func (w *Watcher) readPieces(l int, from, to float64) (quiet bool) {
 	return quiet
 }
 
-// search acts on the crossings in a lane's step, whose pieces have been read unless they are unsampled, up to the first that ends it.
+// search acts on the crossings in a lane's step, whose pieces have been read unless they are unsampled. It goes up
+// to a fraction of the step, or to the first crossing that ends it.
 //
 // Error control knows nothing of events, so a step may be far longer than the time between two jumps. After a jump
 // the search therefore starts with a piece of about that length, and doubles it.
-func (w *Watcher) search(l int, unsampled bool) {
-	b, piece := w.b, crossing.Piece{To: 1}
+func (w *Watcher) search(l int, until float64, unsampled bool) (ended bool) {
+	b, piece := w.b, crossing.Piece{To: until}
 	w.unsettled[l] = true
 	for i := range w.watches[l] {
 		wa := &w.watches[l][i]
@@ -190,15 +191,16 @@ func (w *Watcher) search(l int, unsampled bool) {
 			piece.To = min(piece.To, max(share, 1024*w.resolution(l)))
 		}
 	}
-	for whole := piece.To == 1 && !unsampled; piece.From < 1; piece.From, piece.To = piece.To, min(1, 2*piece.To) {
+	for whole := piece.To == 1 && !unsampled; piece.From < until; piece.From, piece.To = piece.To, min(until, 2*piece.To) {
 		if !whole {
 			w.sample(l, &piece)
 			w.readPieces(l, piece.From, piece.To)
 		}
 		if w.searchPieces(l) {
-			return
+			return true
 		}
 	}
+	return false
 }
 
 // searchPieces acts on the crossings in a lane's pieces, and reports whether its step has ended.

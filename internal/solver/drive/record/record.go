@@ -22,7 +22,9 @@ type Config struct {
 	// Saved computes the SavedFloats of a row. If it is nil, a row is the state.
 	Saved       equation.Func
 	SavedFloats int
-	Drift       *Drift
+	// Recorded, if not nil, takes its place at an event.
+	Recorded equation.Func
+	Drift    *Drift
 	// FirstsOf, if not zero, is the number of events, of which the sink then hears only each first time.
 	FirstsOf int
 	// Ended counts the members that have ended.
@@ -175,7 +177,11 @@ func (r *Recorder) Events(event int, lanes []int, points []float64) {
 		return
 	}
 	for lo, hi := range r.b.Ranges(lanes, 0) {
-		r.compute(points, lo, hi)
+		if r.Recorded != nil {
+			r.Recorded(r.values, r.b.Times, points, lo, hi)
+		} else {
+			r.compute(points, lo, hi)
+		}
 	}
 	for _, l := range lanes {
 		r.Note(r.Sink.Event(r.b.Members[l].Number, event, r.b.Times[l], r.computed(points, l)))
@@ -201,7 +207,7 @@ func (r *Recorder) End(l int, status outcome.Status, points []float64, failure *
 	b := r.b
 	r.Scales.Conclude(l, points)
 	r.outcome = outcome.Outcome{
-		Status: status, T: b.T[l], State: b.Point(points, l), Rows: r.Row[l],
+		Status: status, T: b.T[l], State: b.Point(points, l)[:b.Factors.Own().Size()], Rows: r.Row[l],
 		Stats: r.Pacer.Stats(l), Drift: r.Drift.Of(l), Notices: b.Members[l].Notices, Failure: failure,
 	}
 	if status == outcome.Stopped {

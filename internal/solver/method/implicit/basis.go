@@ -28,13 +28,13 @@ func (b *basis) vector(j int) []entry {
 	return b.entries[b.ends[j-1]:b.ends[j]]
 }
 
-// span applies Gram–Schmidt to the tangent parts of the unit vectors. Those
+// span applies Gram–Schmidt to the tangent parts of the first n unit vectors. Those
 // that it drops as too short have squares that sum to less than 1/4, so they
 // hide no direction.
-func (b *basis) span(tangent func([]float64), work []float64) {
+func (b *basis) span(tangent func([]float64), work []float64, n int) {
 	b.entries, b.ends = b.entries[:0], b.ends[:0]
-	shortest := 0.5 / math.Sqrt(float64(len(work)))
-	for i := range work {
+	shortest := 0.5 / math.Sqrt(float64(n))
+	for i := range n {
 		clear(work)
 		work[i] = 1
 		tangent(work)

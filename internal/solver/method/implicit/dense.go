@@ -25,6 +25,8 @@ type dense struct {
 	real     shifted[float64]
 	complex  shifted[complex128]
 	spectrum spectrum
+	// tangents is nil unless the state carries derivatives, which the basis then leaves out.
+	tangents *tangents
 
 	units, direction []float64
 	probe, near, far []float64
@@ -33,11 +35,11 @@ type dense struct {
 
 func newDense(s *system) *dense {
 	d := &dense{
-		system: s, units: make([]float64, s.n), direction: make([]float64, s.n), reduced: make([]float64, 2*s.size),
+		system: s, tangents: newTangents(s), units: make([]float64, s.n), direction: make([]float64, s.n), reduced: make([]float64, 2*s.size),
 		probe: make([]float64, s.size), near: make([]float64, s.size), far: make([]float64, s.size),
 	}
-	if s.size <= maxAlwaysDense {
-		d.basis.entries = make([]entry, 0, s.n*s.n)
+	if s.order() <= maxAlwaysDense {
+		d.basis.entries = make([]entry, 0, s.own*s.own)
 	}
 	return d
 }
@@ -59,8 +61,8 @@ func (d *dense) resize() {
 }
 
 func (d *dense) linearize(x, fx []float64) error {
-	if !d.start.field.plain || d.basis.dimension() != d.n {
-		d.basis.span(d.start.Tangent, d.direction)
+	if !d.start.field.plain || d.basis.dimension() != d.own {
+		d.basis.span(d.start.Tangent, d.direction, d.own)
 	}
 	d.resize()
 	d.typicalChanges(d.units)
@@ -81,11 +83,16 @@ func (d *dense) linearize(x, fx []float64) error {
 					clear(d.near)
 				}
 			}
-			d.basis.reduce(d.reduced, d.near, d.n)
+			if d.basis.reduce(d.reduced, d.near, d.n); d.tangents != nil {
+				d.tangents.couple(block*dimension+j, d.near)
+			}
 			for i, slope := range d.reduced[:d.m] {
 				d.jacobian[i*d.m+block*dimension+j] = slope
 			}
 		}
+	}
+	if d.tangents != nil {
+		return d.tangents.linearize(d, x, fx)
 	}
 	return nil
 }
@@ -145,7 +152,9 @@ func (d *dense) difference(f func(dst, x []float64), x, fx []float64, at int, st
 }
 
 func (d *dense) solve(b []float64, shift complex128) error {
-	if d.start.field.plain { // The basis is that of the unit vectors.
+	if d.tangents != nil {
+		d.tangents.setAside(b)
+	} else if d.start.field.plain { // The basis is that of the unit vectors.
 		d.solveReduced(b, shift)
 		return nil
 	}
@@ -155,7 +164,9 @@ func (d *dense) solve(b []float64, shift complex128) error {
 		return errStale
 	}
 	d.solveReduced(reduced, shift)
-	d.basis.expand(b, reduced, d.n)
+	if d.basis.expand(b, reduced, d.n); d.tangents != nil {
+		d.tangents.solve(b, reduced, shift)
+	}
 	return nil
 }
 
@@ -167,12 +178,19 @@ func (d *dense) solveReduced(b []float64, shift complex128) {
 	}
 }
 
-func (d *dense) save(dst []float64) []float64 { return append(d.basis.save(dst), d.jacobian...) }
+func (d *dense) save(dst []float64) []float64 {
+	if dst = append(d.basis.save(dst), d.jacobian...); d.tangents != nil {
+		return d.tangents.save(dst)
+	}
+	return dst
+}
 
 func (d *dense) load(r *reader) {
 	d.basis.load(r, d.n)
 	d.resize()
-	r.floats(d.jacobian)
+	if r.floats(d.jacobian); d.tangents != nil {
+		d.tangents.load(r)
+	}
 }
 
 // A shifted keeps the factors of shift − J for the latest shift, or 0 for none.

@@ -34,6 +34,8 @@ type Config struct {
 	Rate func(dst []float64, t float64, y []float64)
 	// Derive may be nil. It is called once, when a Jacobian is first needed.
 	Derive func() Derivative
+	// Directions is that of the factors in the second half of the space, if they hold derivatives of those in the first.
+	Directions int
 	// Terms cuts dExp⁻¹, as in space.Space's NewChart.
 	Terms int
 	// MidpointBase takes the step's geodesic midpoint as the chart's centre.

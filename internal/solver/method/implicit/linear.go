@@ -29,9 +29,10 @@ type linear struct {
 }
 
 func newLinear(s *system) *linear {
-	if s.size <= maxAlwaysDense {
+	// The factors of one Jacobian serve all tangents, so with many of those a larger one pays.
+	if s.order() <= maxAlwaysDense || s.order() <= maxEverDense && s.directions > 1 {
 		l := &linear{system: s, dense: newDense(s), direct: true}
-		l.backup = make([]float64, 0, 4+2*s.n*s.n+s.n+s.size*s.size)
+		l.backup = make([]float64, 0, 4+2*s.own*s.own+s.own+s.order()*s.order())
 		return l
 	}
 	return &linear{system: s, krylov: newKrylov(s)}
@@ -67,7 +68,7 @@ func (l *linear) solve(b []float64, shift complex128, harmless float64) error {
 	l.tangent(b)
 	if !l.direct {
 		err := l.krylov.solve(b, shift, harmless)
-		if !errors.Is(err, errKrylov) || l.size > maxEverDense {
+		if !errors.Is(err, errKrylov) || l.order() > maxEverDense {
 			l.tangent(b)
 			return err
 		}
@@ -138,7 +139,7 @@ func (l *linear) save(dst []float64) []float64 {
 
 func (l *linear) load(r *reader) {
 	l.direct, l.ready = r.flag(), r.flag()
-	if l.direct && l.size > maxEverDense || !l.direct && (l.ready || l.krylov == nil) {
+	if l.direct && l.order() > maxEverDense || !l.direct && (l.ready || l.krylov == nil) {
 		r.broken = true
 		return
 	}

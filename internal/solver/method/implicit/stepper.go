@@ -66,7 +66,8 @@ func (s *stepper) Start(lane int, units []float64) error {
 	if s.solver == nil || tolerance != s.tolerance || !slices.Equal(units, s.units) {
 		solver, err := newStageSolver(Config{
 			Space: s.config.Factors.Space(units), Method: s.tableau, Rate: s.rate, Derive: s.derive,
-			Terms: s.config.Terms, MidpointBase: s.config.MidpointBase, Tolerance: tolerance,
+			Directions: s.config.Factors[len(s.config.Factors)-1].Directions,
+			Terms:      s.config.Terms, MidpointBase: s.config.MidpointBase, Tolerance: tolerance,
 			Cancelled: func() bool { return !s.sampling && s.config.Cancelled() },
 		})
 		if err != nil {

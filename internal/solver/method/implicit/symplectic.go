@@ -32,9 +32,11 @@ type surface struct {
 func newSymplectic(c Config) (stageSolver, error) {
 	s := &chord{}
 	offset := 0
-	for _, f := range space.Factors(c.Space) {
-		traits := geometry.Of(f.Space)
-		if traits.Curvature == 0 {
+	factors := space.Factors(c.Space)
+	for i, f := range factors {
+		// Without curvature the scheme is the implicit midpoint rule, which is what tangents take.
+		traits, isTangent := geometry.Of(f.Space), c.Directions > 0 && 2*i >= len(factors)
+		if traits.Curvature == 0 && !isTangent {
 			if traits.Intrinsic != nil {
 				return nil, fmt.Errorf("%w, in normal coordinates", ErrNotSymplectic)
 			}

@@ -17,6 +17,8 @@ type system struct {
 	// An argument has size = blocks·n floats.
 	n, blocks, size int
 	factors         []factor
+	// The coordinates of a block from own on are those of tangents, in so many directions.
+	own, directions int
 	// way is how the next Jacobian is found.
 	way way
 }
@@ -44,9 +46,14 @@ func newSystem(c Config, start *startBase, blocks int, f func(dst, x []float64))
 		s.factors = append(s.factors, factor{part, s.n, geometry.Of(part.Space)})
 		s.n += part.Count * part.Space.ChartSize()
 	}
-	s.size = blocks * s.n
+	if s.size, s.own, s.directions = blocks*s.n, s.n, c.Directions; s.directions > 0 {
+		s.own = s.factors[len(s.factors)/2].at
+	}
 	return s
 }
+
+// order is the size of the system without its tangents.
+func (s *system) order() int { return s.blocks * s.own }
 
 // tangent makes each block of x tangent at the step's start.
 func (s *system) tangent(x []float64) {
