@@ -18,7 +18,7 @@ type Product struct {
 	width int
 	sums  *kernel.Sums
 	// rest has the entries that are in no sum. It is nil if each sum is a whole row.
-	rest *compressed
+	rest *scattered
 }
 
 // floatsPerTask is about the share of the result that a thread takes at a time.
@@ -48,7 +48,7 @@ func (p *Product) Floats() int {
 	if p.rest == nil {
 		return p.sums.Floats()
 	}
-	return p.sums.Floats() + (3*len(p.rest.values)+p.rest.rows)/2
+	return p.sums.Floats() + 3*len(p.rest.values)/2 + len(p.rest.rows)
 }
 
 func sumsOfRows(c *compressed, width int) *kernel.Sums {
@@ -105,33 +105,5 @@ func (p *Product) strips(dst, x []float64, lo, hi int) {
 	const n = kernel.LongSum
 	p.sums.Run(dst, x, lo*p.width/n, hi*p.width/n, n, 1)
 	clear(dst[hi*p.width/n*n : hi*p.width])
-	switch c := p.rest; {
-	case c.starts[lo] == c.starts[hi]:
-	case p.width == 1:
-		c.addReal(dst, x, lo, hi)
-	default:
-		c.addComplex(dst, x, lo, hi)
-	}
-}
-
-// addReal adds the rows from lo up to hi of the product with x to dst.
-func (c *compressed) addReal(dst, x []float64, lo, hi int) {
-	for i := lo; i < hi; i++ {
-		index, sum := c.index[c.starts[i]:c.starts[i+1]], dst[i]
-		for k, value := range c.values[c.starts[i]:][:len(index)] {
-			sum += float64(value * x[index[k]]) // The conversion forbids fusing.
-		}
-		dst[i] = sum
-	}
-}
-
-func (c *compressed) addComplex(dst, x []float64, lo, hi int) {
-	for i := lo; i < hi; i++ {
-		index, re, im := c.index[c.starts[i]:c.starts[i+1]], dst[2*i], dst[2*i+1]
-		for k, value := range c.values[c.starts[i]:][:len(index)] {
-			j := 2 * int(index[k])
-			re, im = re+float64(value*x[j]), im+float64(value*x[j+1])
-		}
-		dst[2*i], dst[2*i+1] = re, im
-	}
+	p.rest.add(dst, x, lo, hi, p.width)
 }

@@ -18,7 +18,7 @@ func dense(m Matrix) []float64 {
 	return data
 }
 
-func scattered(r *rand.Rand, rows, columns, n int) Matrix {
+func random(r *rand.Rand, rows, columns, n int) Matrix {
 	entries := make([]Entry, n)
 	for k := range entries {
 		entries[k] = Entry{r.Int32N(int32(rows)), r.Int32N(int32(columns)), float64(r.IntN(9) - 4)}
@@ -31,7 +31,7 @@ func ofSites(r *rand.Rand) Matrix {
 	m := Identity(12).Scale(float64(r.IntN(3)))
 	for range r.IntN(4) {
 		sizes := [][3]int{{1, 2, 6}, {2, 3, 2}, {3, 4, 1}, {1, 12, 1}, {6, 2, 1}, {1, 3, 4}}[r.IntN(6)]
-		m = m.Add(scattered(r, sizes[1], sizes[1], 4).Widen(sizes[0], sizes[2]))
+		m = m.Add(random(r, sizes[1], sizes[1], 4).Widen(sizes[0], sizes[2]))
 	}
 	return m
 }
@@ -39,7 +39,7 @@ func ofSites(r *rand.Rand) Matrix {
 func TestAlgebraAgreesWithDenseMatrices(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	for range 100 {
-		a, b, c := ofSites(r), ofSites(r), scattered(r, 2, 3, 4).Widen(2, 2)
+		a, b, c := ofSites(r), ofSites(r), random(r, 2, 3, 4).Widen(2, 2)
 		x, y, z, product := dense(a), dense(b), dense(c), make([]float64, 144)
 		linalg.Mul(product, x, y, 12, 12, 12)
 		narrow := make([]float64, 96)
@@ -75,10 +75,10 @@ func spinField(sites int) Matrix {
 
 func TestProductsOfEveryForm(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 4))
-	band := Eye(5003, 5010, 7).Add(Band(5003, 5010, -1, func(i int) float64 { return float64(i % 5) }), scattered(r, 5003, 5010, 50))
-	matrices := []Matrix{Zeros(40, 3), Identity(70), spinField(14), band, band.T(), scattered(r, 9000, 700, 90000), spinField(5).Widen(600, 1)}
+	band := Eye(5003, 5010, 7).Add(Band(5003, 5010, -1, func(i int) float64 { return float64(i % 5) }), random(r, 5003, 5010, 50))
+	matrices := []Matrix{Zeros(40, 3), Identity(70), spinField(14), band, band.T(), random(r, 9000, 700, 90000), spinField(5).Widen(600, 1)}
 	for _, inner := range []int{3, 4, 13, 32, 45, 9001} {
-		matrices = append(matrices, scattered(r, 7, 5, 12).Widen(1+3000/inner, inner))
+		matrices = append(matrices, random(r, 7, 5, 12).Widen(1+3000/inner, inner))
 	}
 	defer kernel.Force(kernel.Active())()
 	for i, m := range matrices {

@@ -3,7 +3,7 @@ package sparse
 import "github.com/cartan/cartan/internal/kernel"
 
 // leastFill is the fewest entries on a strip's stretch of a diagonal for which vector arithmetic is faster.
-const leastFill = 4
+const leastFill = 3
 
 // A stretch is the part of one diagonal within a strip of rows.
 type stretch struct {
@@ -12,45 +12,63 @@ type stretch struct {
 	weights []float64
 }
 
-// sumsOfStrips returns a sum for each whole strip of m, and the entries that these leave out.
-func sumsOfStrips(m Matrix, parts int) (*kernel.Sums, *compressed) {
-	const n = kernel.LongSum
-	sums, height := kernel.NewSums(n), n/parts
-	var entries, rest []Entry
-	var stretches []stretch
-	var weights []float64
+// A cutter turns the strips of a matrix into sums, one after the other.
+type cutter struct {
+	Matrix
+	parts int
+	sums  *kernel.Sums
 	// numbers holds, for each diagonal, 1 more than the number of its stretch in the present strip.
-	numbers := make([]int32, m.Rows+m.Columns)
-	for lo := 0; lo+height <= m.Rows; lo += height {
-		entries, stretches, weights = m.appendRows(entries[:0], lo, lo+height), stretches[:0], weights[:0]
-		for _, e := range entries {
-			number := &numbers[m.Rows+int(e.Column-e.Row)]
-			if *number == 0 {
-				stretches = append(stretches, stretch{offset: int(e.Column - e.Row)})
-				*number = int32(len(stretches))
-			}
-			stretches[*number-1].entries++
+	numbers   []int32
+	entries   []Entry
+	stretches []stretch
+	weights   []float64
+}
+
+// sumsOfStrips returns a sum for each whole strip of m, and the entries that these leave out.
+func sumsOfStrips(m Matrix, parts int) (*kernel.Sums, *scattered) {
+	c := &cutter{Matrix: m, parts: parts, sums: kernel.NewSums(kernel.LongSum), numbers: make([]int32, m.Rows+m.Columns)}
+	rest, height := &scattered{starts: []int32{0}}, kernel.LongSum/parts
+	var left []Entry
+	for task := 0; task < m.Rows; task += floatsPerTask / parts {
+		lo, hi := task, min(m.Rows, task+floatsPerTask/parts)
+		for left = left[:0]; lo+height <= hi; lo += height {
+			left = c.cut(left, lo, height)
 		}
-		for k, s := range stretches {
-			if first := lo + s.offset; s.entries >= leastFill && first >= 0 && first+height <= m.Columns {
-				weights = append(weights, make([]float64, n)...)
-				stretches[k].weights = weights[len(weights)-n:]
-			}
-		}
-		for _, e := range entries {
-			if w, i := stretches[numbers[m.Rows+int(e.Column-e.Row)]-1].weights, (int(e.Row)-lo)*parts; w == nil {
-				rest = append(rest, e)
-			} else {
-				w[i] += e.Value
-				w[i+parts-1] = w[i]
-			}
-		}
-		for _, s := range stretches {
-			if numbers[m.Rows+s.offset] = 0; s.weights != nil {
-				sums.AddEach((lo+s.offset)*parts, s.weights)
-			}
-		}
-		sums.End()
+		rest.appendTask(m.appendRows(left, lo, hi), task, hi-task)
 	}
-	return sums, compressEntries(m.Rows, m.Columns, m.appendRows(rest, m.Rows/height*height, m.Rows))
+	return c.sums, rest
+}
+
+// cut makes the sum of the strip that starts at row lo, and appends the entries that it leaves out.
+func (c *cutter) cut(left []Entry, lo, height int) []Entry {
+	c.entries, c.stretches, c.weights = c.appendRows(c.entries[:0], lo, lo+height), c.stretches[:0], c.weights[:0]
+	number := func(e Entry) *int32 { return &c.numbers[c.Rows+int(e.Column-e.Row)] }
+	for _, e := range c.entries {
+		if *number(e) == 0 {
+			c.stretches = append(c.stretches, stretch{offset: int(e.Column - e.Row)})
+			*number(e) = int32(len(c.stretches))
+		}
+		c.stretches[*number(e)-1].entries++
+	}
+	for k, s := range c.stretches {
+		if first := lo + s.offset; s.entries >= leastFill && first >= 0 && first+height <= c.Columns {
+			c.weights = append(c.weights, make([]float64, kernel.LongSum)...)
+			c.stretches[k].weights = c.weights[len(c.weights)-kernel.LongSum:]
+		}
+	}
+	for _, e := range c.entries {
+		if w, i := c.stretches[*number(e)-1].weights, (int(e.Row)-lo)*c.parts; w == nil {
+			left = append(left, e)
+		} else {
+			w[i] += e.Value
+			w[i+c.parts-1] = w[i]
+		}
+	}
+	for _, s := range c.stretches {
+		if c.numbers[c.Rows+s.offset] = 0; s.weights != nil {
+			c.sums.AddEach((lo+s.offset)*c.parts, s.weights)
+		}
+	}
+	c.sums.End()
+	return left
 }
