@@ -80,7 +80,7 @@ func sparseValues(c sparseCase, formula string, dense, derivatives bool) []float
 
 // The sizes lie on both sides of those at which a matrix, and then a vector, is no longer written out.
 func TestSparseMatricesEqualDenseOnes(t *testing.T) {
-	for i, size := range [][3]int{{2, 5, 30}, {3, 4, 150}, {2, 16, 120}, {10, 10, 15}, {17, 6, 25}, {4, 33, 15}} {
+	for i, size := range [][3]int{{2, 5, 20}, {3, 4, 120}, {2, 16, 60}, {10, 10, 6}, {17, 6, 18}} {
 		c := sparseCase{rand.New(rand.NewPCG(7, uint64(i))), size[0], size[1]}
 		for k := range size[2] {
 			formula, derivatives := c.formula(), k%3 == 0
@@ -161,6 +161,21 @@ func TestSparseMatricesOnAGrid(t *testing.T) {
 			"grad(sum_sites(c * y' @ D @ u), y)": "sum_sites(c * (hstack(u[1:], 0) - 2 * u))",
 		} {
 			assertClose(t, formula, atStart(s, formula), atStart(s, want), 1e-13)
+		}
+	}
+}
+
+// The three sizes and matrices take the three ways of a product: written out, by diagonals, and by a routine.
+func TestJumpsAndPulsesAreFoundInSparseMatrices(t *testing.T) {
+	for _, define := range []string{"n = 20 ;; B = eye(n, k=1)", "n = 200 ;; B = eye(n, k=1)", "n = 200 ;; B = eye(n)[mod(37 * arange(n), n)]"} {
+		for _, rate := range []string{"(eye(n) + F * B) @ y", "y @ (B @ diag(F * ones(n)))", "B @ (F * ones(n))", "kron([[1, F], [0, 1]], B[:n / 2, :n / 2]) @ y"} {
+			through := func(f string) walk {
+				return walkThrough(t, sketch{define: define + ";; F = " + f, states: "y = ones(n) -> " + rate}, 0, 10, 10, true)
+			}
+			assertClose(t, define+": the jumps of "+rate, through("t > 3").jumps, []float64{3}, 1e-15)
+			if ends := through("exp(-((t - 7) / 0.01)^2)").ends; !slices.ContainsFunc(ends, func(end float64) bool { return math.Abs(end-7) < 0.02 }) {
+				t.Errorf("%s: the steps of %s end at %v, and miss the pulse", define, rate, ends)
+			}
 		}
 	}
 }

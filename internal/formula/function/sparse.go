@@ -77,10 +77,14 @@ type sparsity struct {
 	// scales has the products of pairs of scales, so that equal ones are one node.
 	scales   map[[2]*node]*node
 	prepared lower.Prepared
+	tally    sparse.Tally
 }
 
 func newSparsity() sparsity {
-	return sparsity{map[*node]*form{}, map[*node]image{}, map[*node]func() *node{}, map[*node]bool{}, map[[2]*node]*node{}, lower.NewPrepared()}
+	return sparsity{
+		forms: map[*node]*form{}, images: map[*node]image{}, dense: map[*node]func() *node{}, literals: map[*node]bool{},
+		scales: map[[2]*node]*node{}, prepared: lower.NewPrepared(), tally: sparse.Tally{},
+	}
 }
 
 func isLazy(v *node) bool { return v != nil && v.Lazy }
@@ -108,6 +112,9 @@ func (g *Context) sparseNode(f *form) *node {
 	}
 	g.admitSparse(float64(f.rows), float64(f.columns), float64(f.entries()))
 	g.Spend(len(f.terms))
+	for _, t := range f.terms {
+		g.Reserve(&g.ConstantFloats, g.sparse.tally.Add(t.matrices...))
+	}
 	var n *node
 	n = g.Defer("sparse", f.shape(), func() *node {
 		if dense := g.sparse.dense[n]; dense != nil {
@@ -120,12 +127,13 @@ func (g *Context) sparseNode(f *form) *node {
 }
 
 // orDense returns the result of a sparse operation, or if that is nil, of the dense one. A lazy result that varies
-// keeps the dense operation for when it is needed in full, since that is quicker than writing out its terms.
+// keeps the dense operation for when it is needed in full, since that is quicker than writing out its terms,
+// unless an operand is larger.
 func (g *Context) orDense(result *node, dense func() *node, operands ...*node) *node {
 	if result == nil {
 		return dense()
 	}
-	if result.Lazy && len(result.Operands) > 0 && !slices.ContainsFunc(operands, func(v *node) bool { return v != nil && !g.Fits(v.Shape) }) {
+	if result.Lazy && len(result.Operands) > 0 && !slices.ContainsFunc(operands, func(v *node) bool { return v != nil && v.Entries() > result.Entries() }) {
 		g.sparse.dense[result] = dense
 	}
 	return result

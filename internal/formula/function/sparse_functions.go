@@ -167,7 +167,12 @@ func sparseIndex(g *Context, name string, v *node, subscripts []Subscript) *node
 		}
 	}
 	rows, columns, dims := selectAll(g, name, v, subscripts)
-	f := g.formOf(v).rowsAt(rows).columnsAt(columns)
+	f := g.formOf(v)
+	if len(columns)*f.rows < len(rows)*f.columns { // The smaller share goes first.
+		f = f.columnsAt(columns).rowsAt(rows)
+	} else {
+		f = f.rowsAt(rows).columnsAt(columns)
+	}
 	if len(dims) < 2 {
 		return g.Join(dims, g.writtenOut(f))
 	}

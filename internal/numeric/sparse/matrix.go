@@ -81,6 +81,21 @@ func (m Matrix) Entries() (n int) {
 	return n
 }
 
+// A Tally measures the memory of matrices that may share their cores.
+type Tally map[*compressed]bool
+
+// Add returns the floats that some more matrices take.
+func (t Tally) Add(matrices ...Matrix) (floats int) {
+	for _, m := range matrices {
+		for _, p := range m.pieces {
+			if !t[p.core] {
+				t[p.core], floats = true, floats+(3*len(p.core.values)+p.core.rows)/2
+			}
+		}
+	}
+	return floats
+}
+
 // appendRows appends the entries of the rows from lo up to hi, piece by piece.
 func (m Matrix) appendRows(dst []Entry, lo, hi int) []Entry {
 	for _, p := range m.pieces {
