@@ -21,7 +21,7 @@ func TestExamplesAndBenchmarksKeepTheirPaths(t *testing.T) {
 	for path, names := range map[string]string{
 		"kernels": `covariance crossed-fields free-top kalman-bucy landau-zener lorenz oscillator plane-wave qubit rigid-body
 			rocket rotation quadrotor irregular-readings bench/top`,
-		"lanes": `fibres pendulum-chain quantum-jumps rabi-chevron skyrmion spin-wave standard-problem-4 switching tensor-smoothing tracers vortex-ring
+		"lanes": `pointing fibres pendulum-chain quantum-jumps rabi-chevron skyrmion spin-wave standard-problem-4 switching tensor-smoothing tracers vortex-ring
 			bench/tops bench/filters bench/film`,
 		"point by point":                   "aircraft cavity evans kdv-solitons lindblad oja pose schrodinger-soliton subspace thomas-precession toeplitz",
 		"kernels and point by point":       "bolza",
