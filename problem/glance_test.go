@@ -62,6 +62,10 @@ func TestAFixedStepHidesNoCrossing(t *testing.T) {
 	near(t, "on tiles", eventTimes(t, mustSolve(t, circling, circleGrid+grazing)), []float64{math.Pi - 0.01, math.Pi + 0.01}, 1e-5)
 }
 
+func TestGlancedStepsResumeToTheBit(t *testing.T) {
+	resumesToTheBit(t, heldInput, kutta+"solver.step=0.1;state.x.rate=3 * cos(3 * t) + n / 10;event.turn.when=x - 0.5;event.turn.set.n=-n")
+}
+
 func TestACrossingLiesOnTheMethodsOwnSolution(t *testing.T) {
 	for _, method := range []string{kutta, "solver.method=midpoint;", "solver.method=gauss6;"} {
 		events, err := mustSolve(t, circling, method+"event.e.when=y[0] - 0.3").Events()

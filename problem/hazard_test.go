@@ -76,6 +76,7 @@ func TestAHazardFollowsTheStateInAnyDirectionAndPlace(t *testing.T) {
 		"time=[4, 0];event.click.hazard=x":                                {0, 1e-7, func(t float64) float64 { return 8 - t*t/2 }},
 		"time=[1e9, 1000000004];state.x.initial=0;event.click.hazard=3*x": {1e9 + 4, 1e-5, func(t float64) float64 { return 1.5 * (t - 1e9) * (t - 1e9) }},
 		"event.click.hazard=5000":                                         {4, 1e-7, func(t float64) float64 { return 5000 * t }},
+		"define.twice=2 * x;event.click.hazard=twice":                     {4, 1e-7, func(t float64) float64 { return t * t }},
 		"state.x.grid=[300];event.click.hazard=3 * average(x)":            {4, 1e-7, func(t float64) float64 { return 1.5 * t * t }},
 		"state.x.space=sphere;state.x.initial=[1, 0, 0];state.x.rate=cross([0, 0, 3], x);event.click.hazard=4 - 4 * x[0]": {
 			4, 1e-6, func(t float64) float64 { return 4*t - 4*math.Sin(3*t)/3 }},
@@ -114,6 +115,14 @@ func TestAHazardThatIsOnlyRecordedChangesNoStep(t *testing.T) {
 	near(t, "n", floatsOf(t, clicks, noisy+"20 * n^2", "n"), floatsOf(t, clicks, noisy+"0", "n"), 0)
 }
 
+func TestAHazardOfTheTimeAloneTakesSideStepsOnlyToAct(t *testing.T) {
+	const settings = "solver.method=midpoint;solver.step=0.01;event.click.hazard=t;"
+	with, without := mustSolve(t, clicks, settings).Stats, mustSolve(t, clicks, settings+"event=").Stats
+	if 2*with.Evaluations > 3*without.Evaluations {
+		t.Errorf("%d evaluations with the event, and %d without", with.Evaluations, without.Evaluations)
+	}
+}
+
 func TestHazardsKeepTheirBits(t *testing.T) {
 	const settings = competing + ";event.click.hazard=3 * x + abs(sin(n + 9 * x));ensemble.runs=70;output.times=[1, 2.5, 4]"
 	want := eventTimes(t, mustSolve(t, clicks, settings))
@@ -148,6 +157,7 @@ func TestABadHazardFailsWhereItIsBad(t *testing.T) {
 		"event.click.hazard=1e30 * (t > 1)":                            "piles up at t = 1",
 		"event.click.hazard=[1, 2]":                                    "hazard must be one number",
 		"event.click.direction=up":                                     "direction belongs to when",
+		"define.c=1;output.derivatives=['c']":                          "a hazard",
 		"event.click.when=x":                                           "has both",
 		"event.click.hazard=1e9;event.click.set=;solver.max_steps=100": "has happened 100 times",
 	} {

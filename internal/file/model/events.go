@@ -23,6 +23,8 @@ type event struct {
 	at    []float64
 	// counter is the place of the event's counter among the counters.
 	counter int
+	// followsState says that the event has a hazard which depends on a state.
+	followsState bool
 }
 
 func (b *builder) compileEvents() (err error) {
@@ -56,7 +58,11 @@ func (b *builder) compileEvents() (err error) {
 			if err != nil {
 				return err
 			}
-			hazards = append(hazards, rate)
+			uses, err := b.scope.Uses(rate)
+			if err != nil {
+				return err
+			}
+			hazards, compiled.followsState = append(hazards, rate), len(uses.States) > 0
 		}
 		if e.Stop && len(e.Set) > 0 {
 			b.notice(e.Set[0].At, `set has no effect, since the event stops the run. To stop after the set, write stop = "1 > 0".`)
@@ -194,6 +200,7 @@ func (m *Model) bindEvents(machine *formula.Machine, parameters [][]float64) eve
 		sampled = m.programs.when.Size
 	}
 	hazards := hazard.Functions{Rates: bind(machine, m.programs.hazards), Ranges: bind(machine, m.programs.ranges)}
+	hazards.Stateless = !slices.ContainsFunc(list, func(e event) bool { return e.followsState })
 	if hazards.Ranges != nil {
 		hazards.Sampled = m.programs.hazards.Size
 	}

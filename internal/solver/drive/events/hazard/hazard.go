@@ -22,6 +22,8 @@ type Functions struct {
 	// each node, one after the other, for its state.
 	Ranges  equation.Func
 	Sampled int
+	// Stateless says that Rates does not read the state, and so needs no output within a step.
+	Stateless bool
 }
 
 // An Integrator follows the hazards of a batch's lanes. Its rows have hazard i of lane l at i·Width + l.

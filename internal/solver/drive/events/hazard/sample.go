@@ -81,7 +81,7 @@ func (s *sampler) sample(lo, hi int, whole bool) {
 		s.node[0] = crossing.Node(j)
 		placeKernel().Run(&s.placing, lo, hi)
 		switch {
-		case whole && j == 0:
+		case whole && j == 0 || s.Stateless:
 			s.Rates(samples, b.Times, b.Y, lo, hi)
 		case whole && j == crossing.Nodes-1:
 			s.Rates(samples, b.Times, b.Next, lo, hi)
