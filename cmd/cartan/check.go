@@ -84,6 +84,9 @@ func describe(w io.Writer, m *model.Model) error {
 	for _, q := range m.Saved {
 		line("save", describeQuantity(q))
 	}
+	if m.Derivatives != nil {
+		line("derivatives", describeDerivatives(m.Derivatives))
+	}
 	for _, q := range m.Conserved {
 		line("conserve", describeQuantity(q))
 	}
@@ -109,6 +112,15 @@ func describeQuantity(q model.Quantity) string {
 		return fmt.Sprintf("%s is %v at each site", q.Name, q.Shape)
 	}
 	return fmt.Sprintf("%s is %v", q.Name, q.Shape)
+}
+
+func describeDerivatives(d *model.Derivatives) string {
+	var names []string
+	for _, q := range d.By {
+		names = append(names, q.Name)
+	}
+	way := map[bool]string{false: "forward, along with the solution", true: "backward, along the stored solution"}[d.Backward()]
+	return fmt.Sprintf("by %s (%s), %s", strings.Join(names, ", "), counted(d.Directions, "number"), way)
 }
 
 // given returns a setting as it was typed, or nothing if it was left out.

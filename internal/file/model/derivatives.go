@@ -23,8 +23,12 @@ type Derivatives struct {
 	Values, Floats int
 	Directions     int
 
-	values  *formula.Program
-	forward *forwardPrograms
+	values *formula.Program
+	// atEnd says that the only row is at the end of the run, as in the search for a zero or a minimum.
+	atEnd bool
+	// One of the two directions is nil.
+	forward  *forwardPrograms
+	backward *backwardPrograms
 }
 
 // Place returns where a row has the derivative of one of a value's floats along a direction. A derivative has the
@@ -136,7 +140,7 @@ func (b *builder) differentiate(formulas []*formula.Expr, names []*spec.Value) (
 	if err := b.refuseRandom(names[0]); err != nil {
 		return nil, err
 	}
-	d = new(Derivatives)
+	d = &Derivatives{atEnd: b.Goal != nil && b.Goal.Aim != Match && !slices.Equal(names, b.File.Output.Derivatives)}
 	if d.values, err = b.scope.Compile(formulas...); err != nil {
 		return nil, err
 	}
@@ -163,8 +167,9 @@ func (b *builder) differentiate(formulas []*formula.Expr, names []*spec.Value) (
 	if err != nil {
 		return nil, err
 	}
-	d.forward, err = b.compileForward(d, variation, formulas, variables, names[0])
-	return d, err
+	return d, b.compileDirection(d, variation, formulas, func() (*forwardPrograms, error) {
+		return b.compileForward(d, variation, formulas, variables, names[0])
+	})
 }
 
 // refuseRandom refuses the derivatives of a problem in which they would not be those of the mean.
@@ -193,7 +198,9 @@ func (m *Model) WithoutDerivatives() *Model {
 // parameters. If d is nil, a row has the saved names alone.
 func (m *Model) JobOfDerivatives(d *Derivatives, floats int, fill func(dst []float64, member int)) *drive.Job {
 	job := m.job
-	if d != nil {
+	if d != nil && d.Backward() {
+		job.Saved, job.Lanes = d.Floats, false
+	} else if d != nil {
 		job.Saved, job.Directions, job.Lanes = d.Floats, d.Directions, job.Lanes && d.forward.wide
 	}
 	job.NewSystem = func(width, threads int) (*drive.System, error) {

@@ -87,7 +87,7 @@ func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int),
 	} else if reach, windows := machine.Stencil(p.rates); windows != nil {
 		system.Stencil = &equation.Stencil{Radius: reach, New: windows}
 	}
-	if d != nil {
+	if d != nil && !d.Backward() {
 		m.bindForward(d, system, machine, starter, width)
 	}
 	initial, settings, times := bind(starter, p.initial), bind(starter, p.settings), m.bindTimes(starter, width)
@@ -119,6 +119,9 @@ func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int),
 			}
 		}
 		return nil
+	}
+	if d != nil && d.Backward() {
+		m.bindBackward(d, system, machine, floats, fill)
 	}
 	return system
 }

@@ -48,7 +48,8 @@ type Term struct {
 // The places of the terms depend on nothing in avoid.
 func (l *Ledger) Pull(inputs, outputs, cotangents []*node, avoid flow.Class) (gradients []*node, terms []Term) {
 	cut := l.cut(outputs, avoid)
-	gradients = diff.Trace(l.g.Graph, l.g, slices.Concat(inputs, cut), outputs).Reverse(cotangents...)
+	// No gradient gets past the cut. But a look-up within interp is found only if the table is seen to change.
+	gradients = l.trace(slices.Concat(inputs, cut, l.parameters), outputs).Reverse(cotangents...)
 	for i, n := range cut {
 		term := Term{Gradient: gradients[len(inputs)+i]}
 		if l.varies(n) {
@@ -74,18 +75,30 @@ func (l *Ledger) Close(read func(account flow.Slot) *node, values, cotangents []
 	for _, n := range l.steady {
 		cotangents = append(cotangents, read(l.accounts[n]))
 	}
-	return diff.Trace(l.g.Graph, l.g, l.parameters, values).Reverse(cotangents...)
+	return l.trace(l.parameters, values).Reverse(cotangents...)
+}
+
+// Moves reports whether the parameters or some other inputs change a node.
+func (l *Ledger) Moves(n *node, others []*node) bool {
+	return l.trace(slices.Concat(l.parameters, others), []*node{n}).Changes(n)
+}
+
+func (l *Ledger) trace(inputs, outputs []*node) *diff.Path {
+	return diff.TraceThrough(l.g.Graph, l.g, inputs, outputs)
 }
 
 func (l *Ledger) floats(n *node) int { return l.g.Grid.Floats(n.Shape) }
 
-// classOf is what a node is made from. Only leaves are lowered for it.
+// given has the leaves that a program's caller fills.
+var given = []string{"time", "state", "parameter", "tangent"}
+
+// classOf is what a node is made from. Only those leaves are lowered for it.
 func (l *Ledger) classOf(n *node) flow.Class {
 	class, known := l.classes[n]
 	if known {
 		return class
 	}
-	if len(n.Operands) == 0 && n.Rule == nil && n.Op != "constant" {
+	if slices.Contains(given, n.Op) {
 		class = l.g.ClassOf(n)
 	}
 	for _, operand := range n.Operands {
@@ -102,7 +115,7 @@ func (l *Ledger) varies(n *node) bool {
 
 // cut lists nodes through which all ways lead from the parameters to the outputs: steady values, and look-ups in such.
 func (l *Ledger) cut(outputs []*node, avoid flow.Class) (cut []*node) {
-	path := diff.Trace(l.g.Graph, l.g, l.parameters, outputs)
+	path := l.trace(l.parameters, outputs)
 	seen, leasts := map[*node]bool{}, map[*node]int{}
 	var visit func(n *node)
 	visit = func(n *node) {

@@ -5,7 +5,9 @@
 package adjoint
 
 import (
+	"github.com/cartan/cartan/internal/solver/drive"
 	"github.com/cartan/cartan/internal/solver/equation"
+	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
 // A Problem is what the way back needs beside the system of the plain run, for one goroutine. Its functions have one
@@ -18,16 +20,16 @@ type Problem struct {
 	Values, Ledger, Parameters int
 	// Flow is the pullback of −F, and Saved that of a row's values.
 	Flow, Saved *Pullback
-	// Rate is F. It is nil unless there is a Switch or an event with a Trigger.
-	Rate equation.Func
+	// Rate is F. It reads y, and from float Offsets on what to add to the level of each switch. It may be nil if nothing moves a jump.
+	Rate    equation.Func
+	Offsets int
 	// Events has an entry for each of the job's.
 	Events []Event
-	// Switch is nil unless the parameters may move a jump of the rate. It is the trigger of a jump that lies between
-	// the time that it is given, and the later one that is its extra input. It is 0 if that jump does not move.
-	Switch *Pullback
-	// Tangent is nil if the state may move in all directions. It reads y and λ, and writes λ without the part that no
-	// tangent of the space feels.
-	Tangent equation.Func
+	// Switches is nil unless the parameters may move a jump of the rate.
+	Switches *Switches
+	// Nearest is the pullback of the move onto the space, or nil if all states are flat. It changes no gradient, but
+	// rids λ of the part that points off the space, which may grow without bound.
+	Nearest *Pullback
 	// Gradient reads λ at the start and the ledger, and writes the gradient by the parameters.
 	Gradient equation.Func
 	// Place puts the gradient of one of a row's values into that row.
@@ -36,6 +38,19 @@ type Problem struct {
 	Count func(event, lane int, number float64)
 	// Budget is about the most floats that a stored solution may take. It changes no result.
 	Budget int
+	// Forward starts the member at hand in a run that carries its derivatives along, for the rows that the way
+	// back cannot serve.
+	Forward func(job *drive.Job, member int, sink outcome.Sink) (*drive.Single, error)
+}
+
+// Switches are the jumps of the rate at times that depend on the parameters alone. Each lies where its level is 0,
+// and its piece, a whole number, rises there with the level.
+type Switches struct {
+	// Pieces writes those, and Levels the levels and then the sizes that their rounding depends on.
+	Pieces, Levels equation.Func
+	OfLevels       *Pullback
+	// HasMiddle says for each that piece 0 is the jump itself.
+	HasMiddle []bool
 }
 
 // An Event has the pullbacks of one event.
@@ -43,7 +58,7 @@ type Event struct {
 	// Jump is that of the whole state after the event, or nil if it sets nothing.
 	Jump *Pullback
 	// Trigger is that of a number g(t, y, p) which is 0 at an occurrence, or nil if those do not move. Its extra input is
-	// the number of the occurrence. Events that happen together by their definition share one.
+	// the number of the occurrence, and its last output is g. Events that happen together by their definition share one.
 	Trigger *Pullback
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/drive/batch"
+	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
 // reach is how many joints of pieces one step back may cross. So it passes over no pulse that the first run has resolved.
@@ -47,15 +48,25 @@ type descent struct {
 	books, ledger, gradient []float64
 	// evaluations counts those of the flow.
 	evaluations int64
+	// notices are the first of each kind that the member's descents have met.
+	notices []outcome.Notice
 
-	time                              [1]float64
-	input, output, rate, places, ends []float64
+	switches                                 switching
+	time                                     [1]float64
+	input, probe, output, rate, places, ends []float64
 }
 
 func newDescent(p *Problem, t *tape) *descent {
 	d := &descent{Problem: p, tape: t, flow: newFlow(t, p.Flow), books: make([]float64, t.n+p.Ledger), gradient: make([]float64, p.Parameters)}
 	d.lambda, d.ledger = d.books[:t.n], d.books[t.n:]
-	all, size, places := []*Pullback{p.Flow, p.Saved, p.Switch}, 0, 0
+	all, size, places, switches := []*Pullback{p.Flow, p.Saved, p.Nearest}, 0, 0, 0
+	if p.Switches != nil {
+		all, switches = append(all, p.Switches.OfLevels), len(p.Switches.HasMiddle)
+		d.switches = newSwitching(switches)
+	}
+	if p.Rate != nil {
+		d.probe = make([]float64, max(t.n, p.Offsets+switches))
+	}
 	for _, e := range p.Events {
 		all = append(all, e.Jump, e.Trigger)
 	}
@@ -64,7 +75,7 @@ func newDescent(p *Problem, t *tape) *descent {
 			size, places = max(size, pullback.Size), max(places, pullback.PlaceCount)
 		}
 	}
-	d.input, d.output, d.rate = make([]float64, t.n+max(t.n, p.Values, 2)), make([]float64, size), make([]float64, t.n)
+	d.input, d.output, d.rate = make([]float64, t.n+max(t.n, p.Values, switches, 2)), make([]float64, size), make([]float64, t.n)
 	d.places, d.ends = make([]float64, places), make([]float64, places)
 	return d
 }
@@ -72,7 +83,8 @@ func newDescent(p *Problem, t *tape) *descent {
 // begin sets out from one value of a row, whose piece the tape holds.
 func (d *descent) begin(r *row, value int) error {
 	p, n := d.tape.piece(r.piece), d.tape.n
-	d.t, d.at, d.later, d.flowing, d.begun, d.delay, d.undone = r.t, r.piece, math.NaN(), false, false, 0, 0
+	d.retire()
+	d.t, d.at, d.later, d.flowing, d.delay, d.undone = r.t, r.piece, math.NaN(), false, 0, 0
 	if d.atJoint = r.after; d.atJoint {
 		d.t = p.to
 		d.visit(p, len(p.occurrences))
@@ -81,7 +93,7 @@ func (d *descent) begin(r *row, value int) error {
 		d.tape.at(d.input, p, r.t)
 	}
 	clear(d.books)
-	clear(d.input[n:])
+	clear(d.input[n:][:d.Values])
 	d.input[n+value] = 1
 	if err := d.pull(d.Saved, r.t); err != nil || !r.stops {
 		d.delay = 0
@@ -99,10 +111,19 @@ func (d *descent) advance(ctx context.Context) (done bool, err error) {
 }
 
 // finish returns the gradient of a descent that is complete.
-func (d *descent) finish() []float64 {
+func (d *descent) finish() ([]float64, error) {
 	d.retire()
-	d.Gradient(d.gradient, d.time[:], d.books, 0, 1)
-	return d.gradient
+	d.tape.dial.set(d.tape.piece(0).counters)
+	if d.Gradient(d.gradient, d.time[:], d.books, 0, 1); !linalg.Finite(d.gradient) {
+		return nil, errNotFinite
+	}
+	return d.gradient, nil
+}
+
+func (d *descent) notice(kind outcome.NoticeKind, t float64) {
+	if !slices.ContainsFunc(d.notices, func(n outcome.Notice) bool { return n.Kind == kind }) {
+		d.notices = append(d.notices, outcome.Notice{Kind: kind, State: -1, Value: t})
+	}
 }
 
 // retire counts the work of the flow's run.
@@ -151,7 +172,7 @@ func (d *descent) step(ctx context.Context) error {
 // outgrown reports whether the flow should leave its stretch early. Off the space λ may grow without bound, and
 // near 0 the time has digits that a run from far away does not use.
 func (d *descent) outgrown() bool {
-	return d.Tangent != nil && largest(d.flow.run.Y()[:d.tape.n]) > 4*d.projected || d.needsFinerTime()
+	return d.Nearest != nil && largest(d.flow.run.Y()[:d.tape.n]) > 4*d.projected || d.needsFinerTime()
 }
 
 func (d *descent) needsFinerTime() bool {
@@ -173,16 +194,18 @@ func (d *descent) enter() (moves bool, err error) {
 	}
 	d.entered = p.clamp(d.t)
 	// A projection is due at the start, and whenever λ has grown since the last.
-	projects := d.Tangent != nil && (!d.begun || largest(d.lambda) > 2*d.projected)
+	projects := d.Nearest != nil && (!d.begun || largest(d.lambda) > 2*d.projected)
 	if projects || !d.begun {
 		d.tape.at(d.input, p, d.t)
 	}
-	if copy(f.start, d.lambda); projects {
-		d.time[0] = d.entered
+	if projects {
 		copy(d.input[n:], d.lambda)
-		d.Tangent(f.start[:n], d.time[:], d.input, 0, 1)
-		d.projected = largest(f.start[:n])
+		if err := d.pull(d.Nearest, d.entered); err != nil {
+			return false, err
+		}
+		d.projected = largest(d.lambda)
 	}
+	copy(f.start, d.lambda)
 	switch {
 	case d.begun:
 		f.failure = f.run.SetY(f.start)

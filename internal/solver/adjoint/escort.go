@@ -2,9 +2,9 @@ package adjoint
 
 import (
 	"context"
-	"math"
 	"slices"
 
+	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/drive"
 	"github.com/cartan/cartan/internal/solver/drive/record"
 	"github.com/cartan/cartan/internal/solver/outcome"
@@ -32,6 +32,9 @@ type escort struct {
 	row, value int
 	descending bool
 	line       []float64
+	// lost says that the way back cannot serve that row. The detour is nil until that happens.
+	lost   bool
+	detour *detour
 }
 
 // A row is a time at which values are saved, in a piece or at its end.
@@ -49,12 +52,16 @@ func (p *Problem) Escort(job *drive.Job, run *drive.Single, sink outcome.Sink) d
 }
 
 func (e *escort) Begin(member int, memory []float64) bool {
-	if e.heard, e.spent = 0, 0; len(memory) == 2 {
+	if e.heard, e.spent, e.descent.notices = 0, 0, e.descent.notices[:0]; memory != nil {
+		if len(memory) < 2 || len(memory)%2 != 0 {
+			return false
+		}
 		e.heard, e.spent = int(memory[0]), int64(memory[1])
-	} else if memory != nil {
-		return false
+		for notice := range slices.Chunk(memory[2:], 2) {
+			e.descent.notice(outcome.NoticeKind(notice[0]), notice[1])
+		}
 	}
-	e.member, e.reports, e.recording = member, 0, true
+	e.member, e.reports, e.recording, e.detour, e.lost = member, 0, true, nil, false
 	e.rows, e.values, e.row, e.value, e.descending = e.rows[:0], e.values[:0], 0, 0, false
 	e.descent.evaluations = 0
 	e.tape.begin(member)
@@ -62,7 +69,11 @@ func (e *escort) Begin(member int, memory []float64) bool {
 }
 
 func (e *escort) Memory() []float64 {
-	return []float64{float64(max(e.reports, e.heard)), float64(e.spent)}
+	memory := []float64{float64(max(e.reports, e.heard)), float64(e.spent)}
+	for _, n := range e.descent.notices {
+		memory = append(memory, float64(n.Kind), n.Value)
+	}
+	return memory
 }
 
 // isNews counts a report, and says whether the sink has yet to hear it.
@@ -86,14 +97,8 @@ func (e *escort) Event(member, event int, t float64, values []float64) error {
 	if !e.recording || !e.isNews() {
 		return nil
 	}
-	e.startLine(values)
+	linalg.FillNaN(e.line[copy(e.line, values[:e.Values]):])
 	return e.sink.Event(member, event, t, e.line)
-}
-
-func (e *escort) startLine(values []float64) {
-	for i := copy(e.line, values[:e.Values]); i < len(e.line); i++ {
-		e.line[i] = math.NaN()
-	}
 }
 
 func (e *escort) Step(member int, t, h float64, drift []float64) error {
@@ -124,12 +129,15 @@ func (e *escort) Advance(ctx context.Context) (over bool, err error) {
 		e.recording, e.rows = false, slices.DeleteFunc(e.rows, func(r row) bool { return r.piece >= e.tape.end() })
 	case e.row == len(e.rows):
 		e.outcome.Stats.Evaluations += e.spent
+		e.outcome.Notices = append(e.outcome.Notices, e.descent.notices...)
 		return true, e.sink.End(e.member, &e.outcome)
 	case e.value == e.Values || e.reports < e.heard:
 		return false, e.sendRow()
+	case e.lost:
+		return false, e.goAround(ctx)
 	default:
-		if err := e.descend(ctx); err != nil {
-			e.fail(err)
+		if e.lost = e.descend(ctx) != nil; e.lost {
+			e.descent.retire()
 		}
 	}
 	return false, nil
@@ -144,43 +152,32 @@ func (e *escort) descend(ctx context.Context) error {
 	case !e.descending && !e.tape.holds(r.piece):
 		return e.tape.approach(ctx, r.piece)
 	case !e.descending:
-		if e.descending = true; e.value == 0 {
-			e.startLine(e.values[e.row*e.Values:])
-		}
+		e.descending = true
 		return d.begin(r, e.value)
 	case !e.tape.holds(d.at):
 		return e.tape.approach(ctx, d.at)
 	}
-	done, err := d.advance(ctx)
-	if done && err == nil {
-		e.Place(e.line, e.value, d.finish())
+	if done, err := d.advance(ctx); !done || err != nil {
+		return err
+	}
+	gradient, err := d.finish()
+	if err == nil {
+		e.Place(e.line, e.value, gradient)
 		e.value, e.descending = e.value+1, false
 	}
 	return err
 }
 
 func (e *escort) sendRow() (err error) {
+	copy(e.line[:e.Values], e.values[e.row*e.Values:])
 	if r := &e.rows[e.row]; r.stops {
 		e.outcome.Values = e.line
 	} else if e.isNews() {
 		err = e.sink.Row(e.member, e.row, r.t, e.line)
 	}
-	e.row, e.value = e.row+1, 0
+	e.row, e.value, e.descending, e.lost = e.row+1, 0, false, false
 	e.spent, e.descent.evaluations = e.spent+e.descent.evaluations, 0
 	return err
-}
-
-// fail ends the member without the rows that are left, unless its run has failed by itself.
-func (e *escort) fail(cause error) {
-	if e.outcome.Failure == nil {
-		t := e.rows[e.row].t
-		e.outcome.Status, e.outcome.Values = outcome.Failed, nil
-		e.outcome.Failure = &outcome.Failure{
-			T: t, State: -1, Event: -1, Cause: cause, What: "the derivatives at t = " + outcome.TimeText(t) + " cannot be found: " + cause.Error(),
-			Remedy: "Check that the solution depends smoothly on the names in derivatives.",
-		}
-	}
-	e.rows = e.rows[:e.row]
 }
 
 // Share takes the way back for twice the work of the first run.

@@ -1,8 +1,6 @@
 package adjoint
 
 import (
-	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -144,5 +142,5 @@ func (f *flow) check() error {
 	if f.failure == nil {
 		return nil
 	}
-	return fmt.Errorf("%w at t = %s", cmp.Or(f.failure.Cause, outcome.ErrNotFinite), outcome.TimeText(f.failure.T))
+	return f.failure
 }

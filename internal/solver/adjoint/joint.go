@@ -5,14 +5,13 @@ import (
 	"slices"
 
 	"github.com/cartan/cartan/internal/kernel"
+	"github.com/cartan/cartan/internal/solver/outcome"
 )
 
 // This file takes λ back across the end of a piece. For a jump y⁺ = J(t, y⁻, p) at the time τ where g(t, y⁻, p) = 0,
 // the gradient by τ is s = λ⁺·(J_t + J_y F⁻ − F⁺). With μ = −s/(g_t + g_y F⁻),
 //
 //	λ⁻ = J_yᵀλ⁺ + μ g_yᵀ,   and the gradient by p gains J_pᵀλ⁺ + μ g_pᵀ.
-//
-// A jump of the rate is the same, with J the identity.
 
 // visit sets the input's state and the counters to what they are after so many of a piece's occurrences.
 func (d *descent) visit(p *piece, done int) {
@@ -58,27 +57,53 @@ func (d *descent) book(p *Pullback, factor float64) error {
 // power returns λ·F at the input's state, and leaves F in rate.
 func (d *descent) power(t float64) float64 {
 	d.time[0] = t
-	d.Rate(d.rate, d.time[:], d.input, 0, 1)
+	copy(d.probe, d.input[:d.tape.n])
+	d.Rate(d.rate, d.time[:], d.probe, 0, 1)
 	return kernel.DotVec(d.lambda, d.rate)
 }
 
-// resolve passes the delay on to what moves a trigger's zero. The output is the trigger's, and rate is F⁻.
-func (d *descent) resolve(trigger *Pullback) error {
+// speed returns the rate of change of the trigger whose gradient is in the output, if the state has the latest rate.
+func (d *descent) speed() float64 {
+	return d.output[d.tape.n] + kernel.DotVec(d.output[:d.tape.n], d.rate)
+}
+
+// resolve passes the delay on to what moves the zero of a trigger, at the end of a piece. The input has the state
+// there, and rate is F⁻.
+func (d *descent) resolve(trigger *Pullback, p *piece, number float64) error {
 	n, delay := d.tape.n, d.delay
 	if d.delay = 0; delay == 0 {
 		return nil
 	}
-	factor := -delay / (d.output[n] + kernel.DotVec(d.output[:n], d.rate))
-	addScaled(d.lambda, factor, d.output[:n])
-	return d.book(trigger, factor)
+	d.input[n], d.input[n+1] = 1, number
+	d.apply(trigger, p.to)
+	speed, size := d.speed(), 0.0
+	for i, y := range d.input[:n] {
+		size += math.Abs(d.output[i]) * max(math.Abs(y), math.Abs(p.terms[i]))
+	}
+	if value := d.output[trigger.Size-1]; math.Abs(value) > 1e-6*(size+math.Abs(speed)*(math.Abs(p.to-p.from)+math.Abs(p.to))) {
+		return nil // the trigger has leapt across zero, at a time that stands still
+	}
+	addScaled(d.lambda, -delay/speed, d.output[:n])
+	if err := d.book(trigger, -delay/speed); err != nil || size == 0 || p.from == p.to {
+		return err
+	}
+	// An error e in the trigger changes the square of its speed by 2e·g″.
+	back := 1e-3 * (p.to - p.from)
+	addScaled(d.input[:n], -back, d.rate)
+	d.power(p.clamp(p.to - back))
+	d.apply(trigger, p.to-back)
+	if tolerance, _ := d.tape.run.Settings(); math.Abs((speed-d.speed())/back)*size*tolerance > 1e-3*speed*speed {
+		d.notice(outcome.Grazed, p.to)
+	}
+	return nil
 }
 
 // undoJoint goes back across any jump of the rate after a piece, and then across its occurrences.
 func (d *descent) undoJoint(p *piece) error {
 	count := len(p.occurrences) - d.undone
 	d.atJoint, d.undone = false, 0
-	if d.Switch != nil && !math.IsNaN(d.later) && d.later != p.last {
-		if err := d.undoSwitch(p); err != nil {
+	if d.Switches != nil && !math.IsNaN(d.later) {
+		if err := d.undoSwitches(p); err != nil {
 			return err
 		}
 	}
@@ -92,18 +117,6 @@ func (d *descent) undoJoint(p *piece) error {
 		}
 	}
 	return nil
-}
-
-func (d *descent) undoSwitch(p *piece) error {
-	n := d.tape.n
-	d.visit(p, len(p.occurrences))
-	d.input[n], d.input[n+1] = 1, d.later
-	if d.apply(d.Switch, p.last); d.output[n] == 0 {
-		return nil
-	}
-	d.delay = -d.power(d.later)
-	d.delay += d.power(p.last)
-	return d.resolve(d.Switch)
 }
 
 // undo goes back across occurrence k of a piece. The delay holds what comes after it.
@@ -127,9 +140,7 @@ func (d *descent) undo(p *piece, k int) error {
 	if k > 0 && d.Events[p.occurrences[k-1].event].Trigger == event.Trigger && p.occurrences[k-1].event != o.event {
 		return nil // the first of the two sees the trigger before any jump
 	}
-	d.input[n], d.input[n+1] = 1, o.number
-	d.apply(event.Trigger, p.to)
-	return d.resolve(event.Trigger)
+	return d.resolve(event.Trigger, p, o.number)
 }
 
 // undoStop goes back across the occurrences that have ended the run. The row moves with the one that stopped it,
