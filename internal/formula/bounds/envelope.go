@@ -21,8 +21,10 @@ func Envelope(b lower.Builder, formulas []*lower.Value) *flow.Buffer {
 	s.chord = newChord(b.Graph)
 	values, _ := b.Output(formulas...)
 	out := &flow.Buffer{Kind: flow.Stored, Size: values.Size, Stores: slices.Clone(values.Stores)}
+	narrow := narrowSums(b.Graph)
 	for i, store := range out.Stores {
-		x, end := s.extentOf(store.Expr), s.chord.end.Rewrite(store.Expr)
+		e := narrow.Rewrite(store.Expr)
+		x, end := s.extentOf(e), s.chord.end.Rewrite(e)
 		// The bounds of a root pass over a negative operand, which its value does not.
 		out.Stores[i].Expr = end.Equal(end).Select(s.Zero.Less(x.lo).Select(s.One, x.hi.Less(s.Zero)), s.Zero)
 	}
@@ -30,6 +32,21 @@ func Envelope(b lower.Builder, formulas []*lower.Value) *flow.Buffer {
 		return nil
 	}
 	return out
+}
+
+// narrowSums returns the rewriter that takes each entry of a sum alone. So average(m)[2] reads a third of the grid's memory.
+func narrowSums(g *flow.Graph) *flow.Rewriter {
+	return flow.NewRewriter(g.Graph, func(r *flow.Rewriter, e expr) expr {
+		if e.Op() != kernel.OpUniform || g.ViewOf(e).Kind != flow.Summed {
+			return r.Rebuild(e)
+		}
+		sums, offset := g.ViewOf(e), e.Ref().Offset
+		stores := slices.DeleteFunc(slices.Clone(sums.Stores), func(s flow.Store) bool { return s.Offset != offset })
+		if len(stores) == 0 || len(stores) == len(sums.Stores) {
+			return e
+		}
+		return g.Scalar(g.Fill(flow.Summed, sums.Size, stores), offset)
+	})
 }
 
 // A chord writes expressions at the end of a step, and after Euler's steps from both of its ends.
