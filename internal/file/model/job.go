@@ -86,6 +86,7 @@ func (m *Model) newSystem(width, threads, floats int, fill func([]float64, int),
 		starter = m.scope.NewMachine(1, 1)
 	} else if reach, windows := machine.Stencil(p.rates); windows != nil {
 		system.Stencil = &equation.Stencil{Radius: reach, New: windows}
+		_, system.Stencil.InRing = machine.StencilInRings(p.rates)
 	}
 	if d != nil && !d.Backward() {
 		m.bindForward(d, system, machine, starter, width)

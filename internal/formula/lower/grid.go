@@ -57,7 +57,7 @@ func (b Builder) Neighbour(k, axis int) func(z, beyond entry) entry {
 		return func(z, _ entry) entry { return near(z) }
 	}
 	inside, around := b.staysInside(k, axis), k-n
-	if k < 0 {
+	if b.noteEdge(inside, k, axis); k < 0 {
 		around = k + n
 	}
 	far := b.rotation(around * stride)
@@ -75,6 +75,15 @@ func (b Builder) staysInside(k, axis int) expr {
 		return b.Const(float64(-k)).LessEq(b.Coordinate(axis))
 	}
 	return b.Coordinate(axis).Less(b.Const(float64(b.Grid.Counts[axis] - k)))
+}
+
+// noteEdge tells the planner of a condition that fails only on a few long runs of sites.
+func (b Builder) noteEdge(inside expr, k, axis int) {
+	const shortestRun, leastPeriod, rarity = 16, 2048, 32
+	stride := b.Grid.Stride(axis)
+	if period := stride * b.Grid.Counts[axis]; period >= max(leastPeriod, rarity*max(k*stride, -k*stride, shortestRun)) {
+		b.Edges[inside] = true
+	}
 }
 
 // Shifts remembers which expressions are shifts of others.

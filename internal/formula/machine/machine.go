@@ -170,6 +170,15 @@ func (m *Machine) Horizon(lookahead *plan.Program) bounds.Horizon {
 // Stencil returns the rates of gridded states in a form that reads no further than reach sites away, or a nil
 // function if they have none. Each call of windows gives one goroutine's evaluator, which follows the machine's member.
 func (m *Machine) Stencil(rates *plan.Program) (reach int, windows func(stride int) Window) {
+	reach, rings := m.StencilInRings(rates)
+	if rings == nil {
+		return 0, nil
+	}
+	return reach, func(stride int) Window { return rings(stride, 0) }
+}
+
+// StencilInRings is Stencil for windows whose rows wrap around after so many places, unless that is 0.
+func (m *Machine) StencilInRings(rates *plan.Program) (reach int, windows func(stride, ring int) Window) {
 	if !rates.Local || slices.ContainsFunc(rates.Slots, func(s flow.Slot) bool { return !s.Gridded }) {
 		return 0, nil
 	}
@@ -179,11 +188,11 @@ func (m *Machine) Stencil(rates *plan.Program) (reach int, windows func(stride i
 		return 0, nil
 	}
 	member := m.runner(rates).memory
-	return reach, func(stride int) Window {
+	return reach, func(stride, ring int) Window {
 		r := newRunner(rates, 1, 1, member)
 		r.running = r.bind(rates.Running[:len(rates.Running)-1]...)
 		w, time := r.newStream(last, stride, nil), parallel.Isolated[float64](1)
-		w.windowed = true
+		w.windowed, w.ring = true, ring
 		return func(dst []float64, t float64, y []float64, at, site, n int) {
 			time[0], w.origin = t, at-site
 			r.evaluate(dst, time, y, 0, 1)

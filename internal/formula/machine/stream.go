@@ -54,9 +54,9 @@ type stream struct {
 	// partners has, for each argument that is a real part, the number of its imaginary part, and the other way round.
 	// It is −1 for any other argument.
 	partners []int
-	// In a window, site i of the state and of the output is at origin + i.
-	windowed bool
-	origin   int
+	// In a window, site i of the state and of the output is at origin + i, modulo ring unless that is 0.
+	windowed     bool
+	origin, ring int
 }
 
 func (r *runner) newStream(s *plan.Stream, stride int, parts []float64) *stream {
@@ -115,7 +115,11 @@ func (w *stream) cutArguments(lo, n, other int) int {
 			args[i] = memory
 		case plan.EachLane:
 			if w.windowed && a.InWindow() {
-				args[i] = memory[w.origin+first:]
+				if first += w.origin; w.ring > 0 {
+					first = (first + w.ring) % w.ring
+					n = min(n, w.ring-first)
+				}
+				args[i] = memory[first:]
 				continue
 			} else if first < 0 {
 				first += w.Lanes

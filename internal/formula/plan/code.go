@@ -31,7 +31,7 @@ func (p *planner) copyCode(stores []flow.Store, leaf func(r *flow.Rewriter, e ex
 		if flow.ReadsMemory(e) || e.Op() == kernel.OpLane {
 			return leaf(r, e)
 		}
-		copied := r.Rebuild(e)
+		copied := p.rebuild(r, e)
 		if class := p.Class(e); class.Has(flow.OnTime|flow.OnMember) && !class.Has(flow.OnState) {
 			c.exact = append(c.exact, copied)
 		}
@@ -41,6 +41,19 @@ func (p *planner) copyCode(stores []flow.Store, leaf func(r *flow.Rewriter, e ex
 		c.values = append(c.values, r.Rewrite(s.Expr))
 	}
 	return c
+}
+
+// rebuild is Rebuild, but makes what the edges of a grid need a rare branch.
+func (p *planner) rebuild(r *flow.Rewriter, e expr) expr {
+	if e.Op() != kernel.OpSelect || !p.Edges[e.Operands()[0]] {
+		return r.Rebuild(e)
+	}
+	x := e.Operands()
+	sides, opposite := x[0].Operands(), expr.Less
+	if x[0].Op() == kernel.OpLess {
+		opposite = expr.LessEq
+	}
+	return opposite(r.Rewrite(sides[1]), r.Rewrite(sides[0])).Rarely(r.Rewrite(x[2]), r.Rewrite(x[1]))
 }
 
 // outputs copies the code into a graph, in which move gives the place of a store, and read translates a node that reads memory.

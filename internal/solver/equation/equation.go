@@ -56,6 +56,8 @@ type Stencil struct {
 	Radius int
 	// New returns the rate for one goroutine's windows, whose rows are stride apart.
 	New func(stride int) WindowRate
+	// InRing may be nil. It is New for windows that are rings of so many sites: after the last place of a row comes the first.
+	InRing func(stride, ring int) WindowRate
 }
 
 // A WindowRate sets the n sites from site on, with the bits of the whole rate.

@@ -49,7 +49,7 @@ func (s *Signal) setLanes(lo, hi int) {
 	}
 	for _, source := range s.sources {
 		if stale {
-			source.generators[0].Lanes(source.normals, source.columns, pieces*source.Entries, source.keys, c.step, 0, lo, hi)
+			source.generator.Lanes(source.normals, source.columns, pieces*source.Entries, source.keys, c.step, 0, lo, hi)
 		}
 		args, last := source.frame.Args, source.normals[(pieces-1)*len(source.Values):]
 		for row := 0; row < len(source.Values); row += source.columns {

@@ -8,14 +8,8 @@ import (
 	"github.com/cartan/cartan/internal/solver/method"
 )
 
-const (
-	// A small noise of a single run is drawn for so many steps at once, since that fills the lanes.
-	stepsAhead, smallNoise = 32, 16
-	// sitesPerTask is a thread's share of a grid, which stays in cache between being drawn and being scaled.
-	sitesPerTask = 1024
-	// sitesPerThread is the fewest sites that are worth a thread.
-	sitesPerThread = 8192
-)
+// A small noise of a single run is drawn for so many steps at once, since that fills the lanes.
+const stepsAhead, smallNoise = 32, 16
 
 // A source makes the values of one noise.
 type source struct {
@@ -31,19 +25,22 @@ type source struct {
 	seed      uint64
 	base, key random.Key
 	keys      random.Keys
-	// generators has one for each thread.
-	generators []random.Generator
-	drawSites  func(worker, task int)
-	frame      kernel.Frame
+	generator random.Generator
+	// drawers has one for each thread that works on a grid.
+	drawers   []siteDrawer
+	drawSites func(worker, task int)
+	frame     kernel.Frame
 }
 
 func newSource(n equation.Noise, c *clock, width, pieces, threads int) *source {
 	s := &source{Noise: n, clock: c, pieces: pieces, columns: width * n.Sites, base: random.NewKey(0, n.Name), keys: method.Aligned(width)}
-	s.generators = parallel.Isolated[random.Generator](max(1, min(threads, n.Sites/sitesPerThread)))
+	if n.Sites > 1 {
+		s.drawers = make([]siteDrawer, max(1, min(threads, n.Sites/sitesPerThread)))
+	}
 	if s.columns == 1 && n.Entries <= smallNoise {
 		s.columns = stepsAhead
 	}
-	if s.normals = n.Values; pieces > 1 || n.Sites == 1 {
+	if pieces > 1 || n.Sites == 1 {
 		s.normals = method.Aligned(pieces * n.Entries * s.columns)
 	}
 	s.drawSites = func(worker, task int) { s.setSites(worker, task*sitesPerTask, min((task+1)*sitesPerTask, n.Sites)) }
@@ -70,16 +67,16 @@ func (s *source) setSingle() {
 	c := s.clock
 	switch step := c.step[0]; {
 	case s.Sites > 1:
-		parallel.For(len(s.generators), (s.Sites+sitesPerTask-1)/sitesPerTask, s.drawSites)
+		parallel.For(len(s.drawers), (s.Sites+sitesPerTask-1)/sitesPerTask, s.drawSites)
 	case s.columns == 1:
 		if step != c.drawn[0] {
-			s.generators[0].Entries(s.normals, s.key, step, 0)
+			s.generator.Entries(s.normals, s.key, step, 0)
 		}
 		s.mix(0, s.Entries)
 	default:
 		if step < s.firstStep || step >= s.firstStep+stepsAhead {
 			s.firstStep = step
-			s.generators[0].Steps(s.normals, stepsAhead, s.pieces*s.Entries, s.key, step, stepsAhead)
+			s.generator.Steps(s.normals, stepsAhead, s.pieces*s.Entries, s.key, step, stepsAhead)
 		}
 		column := s.normals[int(step-s.firstStep):]
 		for e := range s.Values {
@@ -88,16 +85,6 @@ func (s *source) setSingle() {
 				s.Values[e] += float64(c.second[0] * column[(s.Entries+e)*stepsAhead])
 			}
 		}
-	}
-}
-
-// setSites sets the values of sites lo to hi−1.
-func (s *source) setSites(worker, lo, hi int) {
-	if c := s.clock; c.step[0] != c.drawn[0] {
-		s.generators[worker].Sites(s.normals[lo:], s.Sites, s.pieces*s.Entries, s.key, c.step[0], lo, hi-lo)
-	}
-	for row := 0; row < len(s.Values); row += s.Sites {
-		s.mix(row+lo, row+hi)
 	}
 }
 

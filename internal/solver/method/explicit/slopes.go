@@ -15,13 +15,13 @@ func (s *stepper) Slopes() (first, last []float64) {
 	return s.first(), s.end()
 }
 
-// keepSlope copies a tile's first rate, and without noise its last, to the whole grid. A later move may overwrite them.
-func (w *window) keepSlope(stage int) {
+// keepSlope copies the first rate of n sites, and without noise their last, to the whole grid. A later move may overwrite them.
+func (w *window) keepSlope(stage, at, site, n int) {
 	t, whole := w.tiling, w.tiling.whole
 	if stage == 0 {
-		w.copy(t.copyOut, whole.first()[w.firstSite:], w.rates[0][t.halo:], w.n)
+		w.copy(t.copyOut, whole.first()[site:], w.rates[0][at:], n)
 	}
 	if stage == t.evaluations-1 && whole.endStage == nil {
-		w.copy(t.copyOut, whole.end()[w.firstSite:], w.rates[stage][t.halo:], w.n)
+		w.copy(t.copyOut, whole.end()[site:], w.rates[stage][at:], n)
 	}
 }

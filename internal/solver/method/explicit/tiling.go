@@ -29,6 +29,8 @@ type tiling struct {
 	evaluations int
 	// The grid's sites are cut into tiles, and a window's rows are stride apart.
 	sites, tile, halo, stride int
+	// wave is nil unless the windows are rings.
+	wave *wave
 	// run is the number of tiles in a task.
 	run             int
 	windows         []*window
@@ -82,7 +84,7 @@ func newTiling(e *stepper) *tiling {
 	t.tile = roundUp(max(windowBytes/(8*rows), 8*t.halo), 16)
 	// An odd number of cache lines spreads the rows over the cache's sets.
 	t.stride = t.tile + 2*t.halo + 8
-	if 8*rows*t.sites < cachedGrid || 8*rows*t.stride > maxWindowBytes || t.sites < 4*t.tile {
+	if fits := 8*rows*t.stride <= maxWindowBytes && t.sites >= 4*t.tile; 8*rows*t.sites < cachedGrid || !fits && !t.useWave(rows) {
 		return nil
 	}
 	for range min(c.Threads, t.tiles()) {
@@ -122,7 +124,12 @@ func (t *tiling) newWindow() *window {
 	e := t.whole
 	block := method.NewBlock(1, e.Size/t.sites*t.stride)
 	block.H = e.H
-	w := &window{buffers: newBuffers(block, e.plan, len(e.movers)), tiling: t, rate: e.config.Stencil.New(t.stride)}
+	w := &window{buffers: newBuffers(block, e.plan, len(e.movers)), tiling: t}
+	if t.wave != nil {
+		w.rate = e.config.Stencil.InRing(t.stride, t.wave.ring*waveChunk)
+	} else {
+		w.rate = e.config.Stencil.New(t.stride)
+	}
 	w.window = placement{t.sites, t.halo}
 	for i, f := range e.config.Factors {
 		part := *f
@@ -172,7 +179,10 @@ func (w *window) pieces(lo, hi int, visit func(at, site, n int)) {
 // step moves the tile that starts at a site.
 func (w *window) step(first int) {
 	t, whole := w.tiling, w.tiling.whole
-	w.firstSite, w.n = first, min(t.tile, t.sites-first)
+	if w.firstSite, w.n = first, min(t.tile, t.sites-first); t.wave != nil {
+		w.sweep()
+		return
+	}
 	w.pieces(0, w.n+2*t.halo, func(at, site, n int) { w.copy(t.copyIn, w.Y[at:], whole.Y[site:], n) })
 	for i, factor := range w.movers {
 		args, at := factor.frames[0].Args, whole.config.Factors[i].Offset+first
@@ -210,7 +220,7 @@ func (w *window) evaluate(after *task) {
 		w.blend(stage, points, lo, hi)
 	}
 	if t.keepsSlopes {
-		w.keepSlope(stage)
+		w.keepSlope(stage, t.halo, w.firstSite, w.n)
 	}
 }
 

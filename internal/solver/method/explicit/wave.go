@@ -1,0 +1,148 @@
+package explicit
+
+import "github.com/cartan/cartan/internal/solver/method"
+
+// The sizes that shape a wave.
+const (
+	// waveChunk is the number of sites that one part of a step does at a time.
+	waveChunk = 1024
+	// wavedGrid is the least memory of a step, in bytes, for which a wave pays.
+	wavedGrid = 12 << 20
+)
+
+// A wave is the way through a tile where the stencil reaches far, as it does on a grid of three axes. A halo would then
+// be a large part of any tile that fits in cache. So a tile is long, and its window is a ring that holds only a little of
+// it. The parts of the step follow each other along the tile, each as closely as the stencil allows.
+type wave struct {
+	parts []wavePart
+	// ring is the length of the window, and lead that of the halo, in chunks.
+	ring, lead int
+}
+
+// A wavePart is one thing that a step does to each chunk of sites.
+type wavePart struct {
+	does func(w *window, p *wavePart, chunk int)
+	// stage is that of a rate, and move is a move.
+	stage int
+	move  *move
+	// It works lag chunks behind the front, and on margin chunks to either side of the tile.
+	lag, margin int
+}
+
+// newWave lays out a step with so many evaluations of a stencil of some radius.
+func newWave(p *plan, evaluations, radius int) *wave {
+	reach := (radius + waveChunk - 1) / waveChunk
+	v := &wave{lead: evaluations * reach}
+	v.parts = append(v.parts, wavePart{does: (*window).fetchChunk, margin: v.lead})
+	lag := 0
+	for stage, m := range p.step[:evaluations] {
+		margin := (evaluations - 1 - stage) * reach
+		lag += reach
+		v.parts = append(v.parts, wavePart{does: (*window).rateOfChunk, stage: stage, lag: lag, margin: margin})
+		if stage > 0 && stage < evaluations-1 {
+			lag += reach // The move overwrites points that the rate still reads.
+		}
+		v.parts = append(v.parts, wavePart{does: (*window).moveChunk, move: m, lag: lag, margin: margin})
+	}
+	if p.estimatesAtEnd {
+		v.parts = append(v.parts, wavePart{does: (*window).deliverChunk, lag: lag})
+	}
+	// Y is read until the last move, and the points of the last rate as far as its reach behind it.
+	v.ring = 1 + max(lag, 2*reach, lag+reach-v.parts[1].lag)
+	return v
+}
+
+// useWave lays the tiling out for a wave, and reports whether that is possible and pays.
+func (t *tiling) useWave(rows int) bool {
+	c := &t.whole.config
+	if c.Stencil.InRing == nil {
+		return false
+	}
+	t.wave = newWave(t.whole.plan, t.evaluations, c.Stencil.Radius)
+	ring, halo := t.wave.ring*waveChunk, t.wave.lead*waveChunk
+	// Each tile computes its halo anew, so there are few, though enough that a slow thread holds nothing up.
+	tiles := 1
+	if c.Threads > 1 {
+		tiles = c.Threads * min(max(t.sites/(c.Threads*8*halo), 1), 4)
+	}
+	t.tile, t.halo, t.stride = roundUp((t.sites+tiles-1)/tiles, waveChunk), 0, ring+8
+	return 8*rows*t.sites >= wavedGrid && 8*rows*ring <= maxWindowBytes && t.sites >= 8*halo
+}
+
+// sweep moves the window's tile.
+func (w *window) sweep() {
+	v := w.tiling.wave
+	chunks := (w.n + waveChunk - 1) / waveChunk
+	for front := -v.lead; front < chunks+v.parts[len(v.parts)-1].lag; front++ {
+		for i := range v.parts {
+			p := &v.parts[i]
+			if chunk := front - p.lag; -p.margin <= chunk && chunk < chunks+p.margin {
+				p.does(w, p, chunk)
+			}
+		}
+	}
+}
+
+// inRing returns where a chunk of the tile lies in the window, and its number of sites. Only the last is short, and only
+// for a part that has no margin.
+func (w *window) inRing(p *wavePart, chunk int) (at, n int) {
+	v := w.tiling.wave
+	if at, n = (chunk+v.lead)%v.ring*waveChunk, waveChunk; p.margin == 0 {
+		n = min(n, w.n-chunk*waveChunk)
+	}
+	return at, n
+}
+
+// piecesOfChunk cuts a chunk where the grid wraps around.
+func (w *window) piecesOfChunk(p *wavePart, chunk int, visit func(at, site, n int)) {
+	at, n := w.inRing(p, chunk)
+	lo := chunk * waveChunk
+	w.pieces(lo, lo+n, func(place, site, n int) { visit(at+place-lo, site, n) })
+}
+
+func (w *window) fetchChunk(p *wavePart, chunk int) {
+	t := w.tiling
+	w.piecesOfChunk(p, chunk, func(at, site, n int) { w.copy(t.copyIn, w.Y[at:], t.whole.Y[site:], n) })
+}
+
+func (w *window) deliverChunk(p *wavePart, chunk int) {
+	t := w.tiling
+	w.piecesOfChunk(p, chunk, func(at, site, n int) { w.copy(t.copyOut, t.whole.Next[site:], w.Next[at:], n) })
+}
+
+func (w *window) rateOfChunk(p *wavePart, chunk int) {
+	points, rate, bracket := w.Next, w.rates[p.stage], w.tiling.brackets[p.stage]
+	if p.stage == 0 {
+		points = w.Y
+	}
+	if bracket.Weight != 0 && w.other == nil {
+		w.other = method.Aligned(w.Size)
+	}
+	w.piecesOfChunk(p, chunk, func(at, site, n int) {
+		if w.rate(rate, bracket.Near, points, at, site, n); bracket.Weight != 0 {
+			w.rate(w.other, bracket.Other, points, at, site, n)
+			for row := at; row < w.Size; row += w.tiling.stride {
+				bracket.Blend(rate[row:row+n], w.other[row:], 1)
+			}
+		}
+	})
+	if first := chunk * waveChunk; w.tiling.keepsSlopes && 0 <= first && first < w.n {
+		at, _ := w.inRing(p, chunk)
+		w.keepSlope(p.stage, at, w.firstSite+first, min(waveChunk, w.n-first))
+	}
+}
+
+func (w *window) moveChunk(p *wavePart, chunk int) {
+	t := w.tiling
+	at, n := w.inRing(p, chunk)
+	site := w.firstSite + chunk*waveChunk
+	for i, factor := range w.movers {
+		args, from, offset := factor.frames[0].Args, factor.offset+at, t.whole.config.Factors[i].Offset
+		args[argY], args[argNext], args[argOwn] = w.Y[from:], w.Next[from:], factor.own[at:]
+		args[argFirst], args[argEnd], args[argInner] = w.first()[from:], w.end()[from:], w.inner[min(from, len(w.inner)):]
+		// Only a move without a margin writes to the grid. Any other just prefetches from these.
+		args[argTarget] = t.whole.Next[offset+(site+t.sites)%t.sites:]
+		args[argNextTile] = t.whole.Y[offset+(site+(p.lag+1)*waveChunk+t.sites)%t.sites:]
+		factor.program(p.move).Run(&factor.frames[0], 0, n)
+	}
+}
