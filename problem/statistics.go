@@ -38,14 +38,16 @@ func (r *Result) withStatistics() (_ *result.Result, members []int, err error) {
 	return inner, members, err
 }
 
-// Statistics returns those of a saved name in each row. If the file keeps every run, they are computed from the rows.
+// Statistics returns those of a saved name in each row, or of a derivative, whose name is as in "dx/dk".
+// If the file keeps every run, they are computed from the rows.
 func (r *Result) Statistics(name string) (Statistics, error) {
 	inner, members, err := r.withStatistics()
 	if err != nil {
 		return Statistics{}, err
 	}
-	i, err := r.saved(name)
-	if err != nil {
+	i := slices.IndexFunc(inner.Saved, func(v result.Variable) bool { return v.Name == name })
+	if i < 0 {
+		_, err := r.saved(name)
 		return Statistics{}, err
 	}
 	s, rows := inner.Statistics, append(members, inner.Rows)

@@ -89,6 +89,30 @@ func TestRunsCountInTheRowsThatTheyReached(t *testing.T) {
 	wantArray(t, "the deviation of one run", z.Std, []int{3, 2}, math.NaN(), math.NaN())
 }
 
+func TestStatisticsOfDerivatives(t *testing.T) {
+	const decay = `time = [0, 1]
+define.k = "ones(n) / n"
+state.x = { space = "euclidean", initial = "run", rate = "-sum(k) * x" }
+event.tick = { when = "cos(2 * pi * t)" }
+output = { samples = 2, derivatives = ["k"] }
+solver.tolerance = 1e-12
+ensemble = { runs = 5, quantiles = [0.25] }
+`
+	// Many names are worth solving backward.
+	for _, n := range []int{1, 300} {
+		r, _ := runEnsemble(t, decay, problem.Options{}, fmt.Sprint("define.n=", n))
+		d, err := r.Statistics("dx/dk")
+		tick, errTick := r.EventStatistics("tick")
+		if err := errors.Join(err, errTick); err != nil {
+			t.Fatal(err)
+		}
+		wantArray(t, "the mean", d.Mean, []int{2, n}, -2/math.E)
+		wantArray(t, "the quantile", d.Quantiles, []int{1, 2, n}, -3/math.E)
+		wantArray(t, "the first tick", tick.Mean, nil, 0.25)
+		wantArray(t, "the runs with a tick", tick.Count, nil, 5)
+	}
+}
+
 func TestValueThatIsNoNumberSpoilsItsStatistics(t *testing.T) {
 	r, _ := runEnsemble(t, ramps, problem.Options{}, "define.y=sqrt(99.5 - run * t)", "output.save=y")
 	y, _ := r.Statistics("y")

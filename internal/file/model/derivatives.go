@@ -181,9 +181,6 @@ func (b *builder) refuseRandom(key *spec.Value) error {
 	if b.job.Noisy {
 		return key.Mistake("derivatives are not taken of a problem with noise or diffusion", remedy)
 	}
-	if b.Ensemble != nil && b.Ensemble.Statistics {
-		return key.Mistake("derivatives are not kept in the statistics of an ensemble", "Leave out statistics and quantiles, and average the derivatives of the runs.")
-	}
 	return nil
 }
 

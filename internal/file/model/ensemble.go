@@ -85,12 +85,12 @@ func (b *builder) fitStatistics() error {
 	if e == nil || !e.Statistics || b.Source.RunsElsewhere {
 		return nil
 	}
-	members := b.job.Members / e.Runs
-	needed := result.StatisticsBytes(members, b.job.Rows, b.job.Saved, len(b.File.Events), len(e.Quantiles))
+	members, floats := b.job.Members/e.Runs, b.Job().Saved
+	needed := result.StatisticsBytes(members, b.job.Rows, floats, len(b.File.Events), len(e.Quantiles))
 	for _, l := range memoryLimits() {
 		if needed > float64(l.Bytes) {
 			return b.File.Ensemble.At.Mistake(
-				fmt.Sprintf("the statistics of %.3g numbers need %.0f MB, and %s is %d MB", float64(members)*float64(b.job.Rows)*float64(b.job.Saved), needed/1e6, l.Name, l.Bytes/1e6),
+				fmt.Sprintf("the statistics of %.3g numbers need %.0f MB, and %s is %d MB", float64(members)*float64(b.job.Rows)*float64(floats), needed/1e6, l.Name, l.Bytes/1e6),
 				"Under [output], ask for fewer samples, or save a summary such as average(m). Or use "+l.Remedy+".")
 		}
 	}

@@ -128,7 +128,7 @@ func compile(src Source, file *spec.File) (*Model, error) {
 func (b *builder) build() (*Model, error) {
 	for _, stage := range []func() error{
 		b.readNames, b.readVariables, b.readSpan, b.readGrid, b.readSweep, b.readSearch, b.readGoal, b.readNoises, b.readMethod, b.readTimes,
-		b.settleStates, b.compileSettings, b.compileOutput, b.compileEvents, b.compileDerivatives, b.compileZero, b.compileAim, b.gatherNotices,
+		b.settleStates, b.compileSettings, b.compileOutput, b.compileEvents, b.compileDerivatives, b.compileZero, b.compileAim, b.fitStatistics, b.gatherNotices,
 	} {
 		if err := stage(); err != nil {
 			return nil, b.blameVariables(b.placed(err))

@@ -23,9 +23,6 @@ func (b *builder) compileOutput() (err error) {
 	for _, q := range b.Saved {
 		b.job.Saved += q.Size
 	}
-	if err := b.fitStatistics(); err != nil {
-		return err
-	}
 	if total := float64(b.keptMembers()) * float64(b.job.Rows) * float64(b.job.Saved); total > MaxOutput {
 		return cmp.Or(out.Samples, out.Every, out.Times, b.File.Time).Mistake(
 			fmt.Sprintf("the output would hold %.3g numbers, beyond the limit of %g", total, MaxOutput),

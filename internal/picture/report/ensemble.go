@@ -67,7 +67,7 @@ func (e *ensemble) count(member, row int) int64 { return e.statistics.Count[memb
 
 // parts is like that of a sweep: where events stop runs, their times come first.
 func (e *ensemble) parts() (parts []views) {
-	for i := range e.Saved {
+	for i := range e.Values() {
 		parts = append(parts, e.viewsOf(i))
 	}
 	if slices.Max(e.statistics.Stopped) > 0 {

@@ -42,7 +42,7 @@ type Job struct {
 	// Conserved is the number of floats in each of System.Conserved's values.
 	Conserved []int
 	Events    []events.Event
-	// FirstsOnly gives the sink only the first occurrence of each event in a member, without values.
+	// FirstsOnly gives the sink only the first occurrence of each event in a member, with zeros for its values.
 	FirstsOnly bool
 	// Breaks are times at which the rate jumps, in any order.
 	Breaks []float64

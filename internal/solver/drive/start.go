@@ -35,6 +35,7 @@ func (w *worker) refill() bool {
 func (w *worker) load(l, member int) *outcome.Failure {
 	w.pacer.Reset(l)
 	w.recorder.SetRow(l, 0)
+	w.recorder.ForgetFirsts(l)
 	clear(w.recorder.Drift.Of(l))
 	w.scales.Forget(l)
 	failure := w.loader.take(l, member)

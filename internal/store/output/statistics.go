@@ -158,14 +158,17 @@ func statisticsCSV(w io.Writer, r *result.Result) error {
 	for _, axis := range h.Sweep {
 		taken[axis.Name] = axis.Variable
 	}
-	add := func(v result.Variable, name string) {
+	add := func(v result.Variable, name string) string {
 		v.Name = taken.unused(name)
 		taken[v.Name], h.Saved = v, append(h.Saved, v)
+		return v.Name
 	}
 	add(result.Variable{}, "count")
 	for _, statistic := range all {
+		renamed := map[string]string{}
 		for _, v := range statistic.Saved {
-			add(v, v.Name+"_"+statistic.name)
+			v.Of = renamed[v.Of] // The titles of a derivative are made of its value's.
+			renamed[v.Name] = add(v, v.Name+"_"+statistic.name)
 		}
 	}
 

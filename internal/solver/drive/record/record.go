@@ -49,8 +49,10 @@ type Recorder struct {
 	// values holds the saved values of all lanes, and line those of one.
 	values, line []float64
 	due          []int
-	heard        []bool
-	outcome      outcome.Outcome
+	// heard and blank serve FirstsOf.
+	heard   []bool
+	blank   []float64
+	outcome outcome.Outcome
 }
 
 // An Occurrence is one of an event, which has been counted and has yet to jump.
@@ -69,6 +71,9 @@ func New(b *batch.Batch, c Config) *Recorder {
 	floats := b.Size
 	if c.Saved != nil {
 		floats, r.values = c.SavedFloats, make([]float64, c.SavedFloats*b.Width)
+	}
+	if c.FirstsOf > 0 {
+		r.blank = make([]float64, floats)
 	}
 	if b.Width > 1 {
 		r.line = make([]float64, floats)
@@ -220,6 +225,5 @@ func (r *Recorder) End(l int, status outcome.Status, points []float64, failure *
 		b.Running--
 	}
 	b.Live[l], r.Pacer.Stands[l] = 0, 0
-	clear(r.happened(l))
 	r.Ended.Add(1)
 }
