@@ -7,6 +7,9 @@ import (
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
+// mostInTurn is the number of trials after which the quasi-Newton method hands a fit back.
+const mostInTurn = 50
+
 func never(*point) bool { return false }
 
 // solve descends from p, and again from each lower point that the tests of its end turn up.
@@ -17,6 +20,9 @@ func (s *search) solve(p *point) (*point, Verdict) {
 		end, verdict, lower := s.judge(p, c)
 		if s.unbounded(end) {
 			return end, Unbounded
+		}
+		if lower == nil && s.Aim != Minimum && !s.spent() && s.drowned(end) {
+			return end, Drowned
 		}
 		if lower == nil && (verdict == Converged || verdict == Stalled) {
 			var levelsOff bool
@@ -59,8 +65,8 @@ func (s *search) judge(p *point, c *curvature) (end *point, verdict Verdict, low
 	}
 	if s.Aim == Fit && len(s.sloping(p)) > 0 {
 		// Large residuals, a vanishing column or a kink defeat the linear model of the values, but not a model of f itself.
-		from := p
-		if p = s.quasiNewton(p, c, never); s.clearlyBelow(p, from) {
+		from, turn := p, len(s.history)+mostInTurn
+		if p = s.quasiNewton(p, c, func(q *point) bool { return len(s.history) > turn && s.clearlyBelow(q, from) }); s.clearlyBelow(p, from) {
 			return p, Stalled, p
 		}
 	}
@@ -85,6 +91,8 @@ func (s *search) judge(p *point, c *curvature) (end *point, verdict Verdict, low
 		return p, Stalled, lower
 	case flat && !s.clearlyBelow(p, s.first):
 		return p, Flat, s.escape(p, c, 0.1, 1)
+	case s.Aim == Minimum && beside != nil && noise.f > 0.05*max(s.first.f-p.f, math.Abs(beside.f-p.f)):
+		return p, Drowned, nil
 	case !blocked && (own <= 1e-3*nearby || balance <= max(hidden, 1e-5*nearby)):
 		return p, Converged, nil
 	case !blocked && !c.steady:
@@ -113,50 +121,6 @@ func (s *search) flatBetween(p, q *point, n *noise) bool {
 		}
 	}
 	return math.Abs(p.f-q.f) <= margin*n.f
-}
-
-// asRoot returns a point at or near p at which each value is within its own noise, or nil.
-func (s *search) asRoot(p *point) *point {
-	noise := s.noiseAt(p)
-	if noise.excess <= 2*margin {
-		return s.ifTrusted(p)
-	}
-	if len(noise.each) < 2 {
-		return nil
-	}
-	// The noise of large values may have hidden the small ones, so each is now measured by its own.
-	least := slices.Min(slices.DeleteFunc(slices.Clone(noise.each), func(e float64) bool { return e == 0 }))
-	for _, e := range noise.each {
-		s.weights = append(s.weights, 1/max(e, least, 1e-100))
-	}
-	limit := s.limit
-	defer func() { s.weights, s.measured, s.limit = nil, noise, limit }()
-	s.limit, s.measured = min(limit, len(s.history)+60), nil
-	q := s.try(p.x, p)
-	if q == nil {
-		return nil
-	}
-	q = s.marquardt(q, never)
-	if s.limit = limit; s.noiseAt(q).excess > 2*margin {
-		return nil
-	}
-	s.weights = nil
-	if q = s.try(q.x, q); q == nil {
-		return nil
-	}
-	return s.ifTrusted(q)
-}
-
-// ifTrusted returns nil for a point that only passes for a root since the function has no right digits, as in a chaotic run.
-func (s *search) ifTrusted(p *point) *point {
-	terms := s.first.objective
-	for j, column := range p.columns {
-		terms = max(terms, min(column, s.first.columns[j])*s.size(p.x, j))
-	}
-	if p.objective > 0.01*terms {
-		return nil
-	}
-	return p
 }
 
 // freeStuck follows the slope of those unknowns that still have one. It then leaves out those whose slope

@@ -34,13 +34,18 @@ func (s *search) marquardt(p *point, enough func(*point) bool) *point {
 		last := false
 		if s.distance(p.x, x) < 1e-6 {
 			noise := s.noiseNear(p).values
-			last = change < 0.01*noise || change < margin*noise && change > 0.7*before
+			last = change < max(0.01*noise, 10*orthogonal*math.Sqrt(2*p.f)) || change < margin*noise && change > 0.7*before
 		}
 		before = change
 		ratio := math.Inf(-1)
 		q := s.try(x, p)
 		if q != nil {
 			ratio = s.fall(p, q) / promised
+		}
+		if q != nil && ratio < 0.75 && s.distance(p.x, x) > 1e-5 {
+			if bent := s.bend(p, q, scale, length/2, promised); bent != nil && bent.f < q.f {
+				q, ratio = bent, s.fall(p, bent)/promised
+			}
 		}
 		switch {
 		case ratio < 0:
@@ -52,8 +57,10 @@ func (s *search) marquardt(p *point, enough func(*point) bool) *point {
 			radius = max(radius, 2*length)
 		}
 		if ratio > 1e-4 {
-			if slow++; p.f-q.f > little*p.f {
+			if p.f-q.f > little*p.f {
 				slow = 0
+			} else if math.Abs(ratio-1) > 0.25 {
+				slow++
 			}
 			p, shrink = q, 0.5
 			s.arrive(p)
@@ -66,11 +73,49 @@ func (s *search) marquardt(p *point, enough func(*point) bool) *point {
 	return p
 }
 
+// bend tries to bring the step to q back into a curved valley, by a correction that cancels what the
+// linear model missed there. It returns nil unless the model expects that to gain most of what was promised.
+func (s *search) bend(p, q *point, scale []float64, radius, promised float64) *point {
+	x := s.noted(func() []float64 {
+		from, to := s.whole(p), s.whole(q)
+		if from == nil || to == nil {
+			return nil
+		}
+		linear := s.linearModel(p, from, scale)
+		missed := difference(difference(to.Values, from.Values), linear.times(difference(q.x, p.x)))
+		correction := linear.solve(missed, radius)
+		if correction == nil {
+			return nil
+		}
+		x := s.along(q.x, 1, correction)
+		expected := linear.times(difference(x, q.x))
+		if floats.Add(expected, to.Values); floats.Dot(expected, expected)/2 > p.f-0.75*promised {
+			return nil
+		}
+		return x
+	})
+	if len(x) == 0 {
+		return nil
+	}
+	return s.try(x, p)
+}
+
+// linearModel returns that of the unknowns which are free at p, in their scales.
+func (s *search) linearModel(p *point, e *Evaluation, scale []float64) linearModel {
+	linear := linearModel{jacobian: e.Jacobian, weights: make([]float64, s.n)}
+	for j := range scale {
+		if s.free(p, j) {
+			linear.weights[j] = 1 / scale[j]
+		}
+	}
+	return linear
+}
+
 // rescale measures each unknown by its effect on the values, so that its units do not matter. One with
 // hardly any effect would then leap to where it has none at all, so its own size limits its step too.
 func (s *search) rescale(scale []float64, p *point) {
 	for j, column := range p.columns {
-		scale[j] = max(column, 0.7*scale[j], 0.1*math.Sqrt(2*p.f)/s.size(p.x, j))
+		scale[j] = max(column, 0.7*scale[j], math.Sqrt(2*p.f)/s.size(p.x, j))
 	}
 }
 
@@ -94,12 +139,7 @@ func (s *search) boundedStep(p *point, scale []float64, radius float64) []float6
 // stepWithin is boundedStep for one radius. Unknowns that cross a bound are left on it, and the others solved for again.
 func (s *search) stepWithin(p *point, e *Evaluation, scale []float64, radius float64) (best []float64) {
 	const mostPasses = 5
-	linear := linearModel{jacobian: e.Jacobian, weights: make([]float64, s.n)}
-	for j := range scale {
-		if s.free(p, j) {
-			linear.weights[j] = 1 / scale[j]
-		}
-	}
+	linear := s.linearModel(p, e, scale)
 	base, values := slices.Clone(p.x), e.Values
 	for range mostPasses {
 		step := linear.solve(values, radius)

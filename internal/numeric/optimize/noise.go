@@ -71,7 +71,7 @@ func (s *search) compare(x []float64, e, fine *Evaluation) []float64 {
 		row, fineRow, size := s.row(e, i), s.row(fine, i), math.Abs(value)
 		terms := size
 		for j, slope := range row {
-			terms += math.Abs(slope) * s.digits(x, j)
+			terms += math.Abs(slope) * max(math.Abs(x[j]), s.farthest[j]/10)
 		}
 		each[i] = math.Abs(value-fine.Values[i]) + rounding*terms
 		if size > 0 {
@@ -109,13 +109,22 @@ func (s *search) fall(p, q *point) float64 {
 	return byValues
 }
 
+// drowned reports whether neither the values nor the Jacobian have digits to speak of, as in a chaotic run.
+func (s *search) drowned(p *point) bool {
+	noise := s.noiseNear(p)
+	inUnits := func(columns []float64) float64 {
+		return linalg.Norm(floats.MulTo(make([]float64, s.n), columns, s.units))
+	}
+	return inUnits(noise.columns) > 0.3*inUnits(p.columns) && noise.values > 1e-3*math.Sqrt(2*s.first.f)
+}
+
 // sloping lists the unknowns in which f falls by more than the noise of its gradient.
 func (s *search) sloping(p *point) (unknowns []int) {
 	noise := s.noiseAt(p)
 	for j, slope := range p.g {
 		hidden := margin * noise.g[j]
 		if s.Aim != Minimum {
-			hidden += 10 * orthogonal * p.columns[j] * math.Sqrt(2*p.f)
+			hidden += 100 * orthogonal * p.columns[j] * math.Sqrt(2*p.f)
 		}
 		if s.free(p, j) && math.Abs(slope) > hidden {
 			unknowns = append(unknowns, j)

@@ -79,6 +79,8 @@ const (
 	LevelsOff
 	// Unbounded says that the objective falls as far as the unknowns can grow.
 	Unbounded
+	// Drowned says that the noise is as large as what the search goes by.
+	Drowned
 )
 
 // A Result is the end of a search.

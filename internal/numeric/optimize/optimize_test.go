@@ -160,7 +160,11 @@ func examples() []example {
 		}},
 		{name: "from a saddle", aim: Root, f: func(x vector) vector { return vector{x[0]*x[1] - 1} }, guess: list{0, 0}},
 		{name: "double", aim: Root, f: one(func(x complex128) complex128 { return (x - 1) * (x - 1) }), guess: list{3}, want: list{1}, within: 1e-3},
+		{name: "singular", aim: Root, guess: list{3, -1, 0, 1}, f: func(x vector) vector {
+			return vector{x[0] + 10*x[1], x[2] - x[3], (x[1] - 2*x[2]) * (x[1] - 2*x[2]), (x[0] - x[3]) * (x[0] - x[3])}
+		}},
 		{name: "many", aim: Root, f: chain, guess: repeat(-1, 150)},
+		{name: "tiny guess", aim: Root, f: rosenbrock, guess: list{1e-12, 1e-12}, want: list{1, 1}},
 		{name: "none", aim: Root, f: one(func(x complex128) complex128 { return x*x + 1e-5 }), guess: list{2}, verdict: NoRoot},
 		{name: "inconsistent", aim: Root, f: func(x vector) vector { return vector{x[0] - 1, x[0] - 1.00001} }, guess: list{2}, verdict: NoRoot},
 		{name: "out of bounds", aim: Root, f: line, guess: list{0}, low: list{0}, high: list{1}, verdict: NoRoot},

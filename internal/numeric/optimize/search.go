@@ -24,7 +24,7 @@ type search struct {
 	// first is the start, best the point with the least objective, and recent has the latest trials.
 	first, best *point
 	recent      []*point
-	// obstacle is the latest point that was undefined.
+	// obstacle is the undefined point that lies nearest to the best one.
 	obstacle []float64
 	astray   []int
 	history  []float64
@@ -68,6 +68,7 @@ func (s *search) start() *point {
 	}
 	if p != nil {
 		s.chooseUnits(p.x, p.columns)
+		s.widenUnits(p)
 		s.arrive(p)
 	}
 	s.first = p
@@ -116,6 +117,17 @@ func (s *search) chooseUnits(x, sensitivities []float64) {
 	}
 }
 
+// widenUnits allows for a guess such as 1e-12 that only stands for 0: steps of that size would be lost in the noise.
+func (s *search) widenUnits(p *point) {
+	effect := linalg.MaxAbs(floats.MulTo(make([]float64, s.n), s.units, p.columns))
+	if s.Aim == Minimum || effect == 0 {
+		return
+	}
+	for j, unit := range s.units {
+		s.units[j] = max(unit, min(unit*1e-4*math.Sqrt(2*p.f)/effect, 1, s.High[j]-s.Low[j]))
+	}
+}
+
 // arrive notes a point that a method has moved to.
 func (s *search) arrive(p *point) {
 	for j, x := range p.x {
@@ -143,7 +155,9 @@ func (s *search) try(x []float64, from *point) *point {
 		return s.digest(p.whole)
 	})
 	if len(entry) == 0 {
-		s.obstacle = x
+		if s.obstacle == nil || s.best == nil || s.distance(s.best.x, x) <= s.distance(s.best.x, s.obstacle) {
+			s.obstacle = x
+		}
 		s.count(undefined)
 		return nil
 	}
