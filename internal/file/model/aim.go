@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/cartan/cartan/internal/file/spec"
+	"github.com/cartan/cartan/internal/formula"
 	"github.com/cartan/cartan/internal/solver/drive"
 )
 
@@ -17,35 +18,42 @@ func (b *builder) compileAim() error {
 	if err := b.refuseChance(); err != nil {
 		return err
 	}
-	values := 0
-	if g.Aim == Match {
-		if err := b.readData(); err != nil {
-			return err
-		}
-		for _, d := range g.Data {
-			values += len(d.Values)
-		}
-	} else {
-		e, err := b.aimFormula()
-		if err != nil {
-			return err
-		}
-		if b.programs.zero, err = b.scope.Compile(e); err != nil {
-			return err
-		}
-		values = b.programs.zero.Size
+	formulas, values, err := b.aimed()
+	if err != nil {
+		return err
 	}
 	if size := float64(values) * float64(len(g.Guess)); size > MaxJacobian {
 		return b.File.Find.Guess[0].At.Mistake(
 			fmt.Sprintf("%s has %d numbers, whose derivatives by %d unknowns are beyond the limit of %d", g.Aim, values, len(g.Guess), MaxJacobian),
 			"Take fewer of either, or add up the squares in a state, and minimize that.")
 	}
+	var names []*spec.Value
 	for _, e := range b.File.Find.Guess {
+		names = append(names, &spec.Value{Kind: spec.String, At: e.At, Text: e.Key})
 		if !b.scope.IsUsed(e.Key) {
 			b.notice(e.At, e.Key+" is sought, but no formula uses it, so it changes nothing. Check its spelling.")
 		}
 	}
-	return nil
+	g.Trial, err = b.differentiate(formulas, names)
+	return err
+}
+
+// aimed returns the formulas whose values a trial gives, and counts their floats in all its rows.
+func (b *builder) aimed() (formulas []*formula.Expr, floats int, err error) {
+	if b.Goal.Aim != Match {
+		e, err := b.aimFormula()
+		if err != nil {
+			return nil, 0, err
+		}
+		shape, err := b.scope.Shape(e)
+		return []*formula.Expr{e}, b.scope.Graph.Grid.Floats(shape), err
+	}
+	err = b.readData()
+	for i, d := range b.Goal.Data {
+		e := b.File.Find.Match[i]
+		formulas, floats = append(formulas, formula.Name(e.Key, b.origin(&spec.Value{At: e.At}))), floats+len(d.Values)
+	}
+	return formulas, floats, err
 }
 
 // refuseChance refuses a goal for a random run, whose best values would only be those for one draw.
@@ -66,16 +74,11 @@ func (b *builder) refuseChance() error {
 	return nil
 }
 
-// AimAt returns the job of one trial of a goal. For zero and minimize it has one row, at the end, with that formula.
+// AimAt returns the job of one trial, whose rows are those of Goal.Trial. For zero and minimize it has one row, at the end.
 func (m *Model) AimAt(x []float64) *drive.Job {
-	m = m.WithoutDerivatives()
-	job := m.JobAt(x...)
-	if m.Goal.Aim == Match {
-		return job
+	job := m.JobOfDerivatives(m.Goal.Trial, len(x), func(dst []float64, _ int) { copy(dst, x) })
+	if end := job.Span[1]; m.Goal.Aim != Match {
+		job.Rows, job.Time = 1, func(int) float64 { return end }
 	}
-	job.Rows, job.Time, job.Saved = 1, func(int) float64 { return job.Span[1] }, m.programs.zero.Size
-	aimed := *m
-	aimed.programs.saved = m.programs.zero
-	job.NewSystem = aimed.JobAt(x...).NewSystem
 	return job
 }

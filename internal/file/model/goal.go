@@ -38,6 +38,8 @@ type Goal struct {
 	Data []Data
 	// HasSigma says that the file gives the errors of its data.
 	HasSigma bool
+	// Trial has the formula zero or minimize, or else the names of Data, with their derivatives by the unknowns.
+	Trial *Derivatives
 }
 
 // Label names one float of the unknowns, as a formula would.

@@ -36,6 +36,9 @@ func (s *search) explain(ctx context.Context, found optimize.Result) (string, er
 	case optimize.LevelsOff:
 		return fmt.Sprintf("%s only levels off, at %.6g, as the search takes %s ever farther, so that is no answer. Try another guess, or give bounds.",
 			objective, found.Objective, s.list(found.Astray)), nil
+	case optimize.Drowned:
+		return fmt.Sprintf("the runs' error is as large as the changes in %s, so the search has nothing to go by. "+
+			"Tighten the tolerance or shorten the step. If the motion is chaotic, shorten the span.", objective), nil
 	case optimize.Unbounded:
 		return fmt.Sprintf("%s falls without end as the unknowns grow. Give bounds, or check its sign.", objective), nil
 	}

@@ -55,6 +55,7 @@ func Search(ctx context.Context, p run.Pass) (*result.Result, error) {
 	switch {
 	case interrupted:
 		r.Status, r.Message = result.Interrupted, "interrupted after "+counted(len(found.History), "run")+" of the search"
+	case r.Status == result.Interrupted:
 	case found.Verdict != optimize.Converged:
 		r.Status, r.Message = result.Failed, message
 	case r.Status == result.Done || r.Status == result.Stopped:

@@ -25,29 +25,7 @@ const (
 )
 
 // evaluate runs the problem with its derivatives. A failed run's error is a *outcome.Failure.
-func (s *search) evaluate(ctx context.Context, t optimize.Trial) (optimize.Evaluation, error) {
-	e, err := s.attempt(ctx, t)
-	n := len(t.X)
-	e.Jacobian = make([]float64, n*len(e.Values))
-	for j := 0; j < n && err == nil; j++ {
-		h := 1e-5 * cmp.Or(math.Abs(t.X[j]), 1e-3)
-		for _, side := range []float64{-h, h} {
-			beside := t
-			beside.X = append([]float64{}, t.X...)
-			beside.X[j] += side
-			var other optimize.Evaluation
-			if other, err = s.attempt(ctx, beside); err != nil {
-				break
-			}
-			for i, value := range other.Values {
-				e.Jacobian[i*n+j] += value / (2 * side)
-			}
-		}
-	}
-	return e, err
-}
-
-func (s *search) attempt(ctx context.Context, t optimize.Trial) (e optimize.Evaluation, err error) {
+func (s *search) evaluate(ctx context.Context, t optimize.Trial) (e optimize.Evaluation, err error) {
 	pass := s.Pass
 	pass.Watch = s.progress.watchRun
 	pass.Prepare = func(job *drive.Job) {
@@ -65,40 +43,43 @@ func (s *search) attempt(ctx context.Context, t optimize.Trial) (e optimize.Eval
 	}
 	s.note()
 	label := fmt.Sprintf("at %x, fine %v", sha256.Sum256(wire.Canonical(t.X)), t.Fine)
-	err = pass.Attempt(ctx, label, s.Model.AimAt(t.X), func(r *result.Result) error {
+	job := s.Model.AimAt(t.X)
+	err = pass.Attempt(ctx, label, job, func(r *result.Result) error {
 		e.Cost = float64(r.Stats.Steps + r.Stats.Rejected)
-		return s.read(&e, r)
+		return s.read(&e, r, job.Rows)
 	})
 	return e, err
 }
 
-// read takes the values from a trial's rows. Rows after a stop count as the one at
-// the stop, so that a guess whose run ends too soon still shows the way.
-func (s *search) read(e *optimize.Evaluation, r *result.Result) error {
-	reader := r.NewReader()
-	row := func(i int) []float64 {
-		values, _ := reader.Row(0, min(i, r.Rows-1))
-		return values
+// read takes the values and their derivatives from a trial's rows. Rows after a stop count as
+// the one at the stop, so that a guess whose run ends too soon still shows the way.
+func (s *search) read(e *optimize.Evaluation, r *result.Result, rows int) error {
+	reader, layout := r.NewReader(), s.Goal.Trial
+	add := func(row []float64, of, float int, datum, weight float64) {
+		e.Values = append(e.Values, weight*(row[layout.Of[of].Offset+float]-datum))
+		for j := range layout.Directions {
+			e.Jacobian = append(e.Jacobian, weight*row[layout.Place(of, float, j)])
+		}
 	}
-	if s.Aim != model.Match {
-		e.Values = append(e.Values, row(0)...)
-	}
-	for _, d := range s.Data {
-		q := s.Model.Saved[d.Saved]
-		for first := 0; first < len(d.Values); first += q.Size {
-			values := row(first / q.Size)
-			if values == nil {
-				return errors.Join(errors.New("cannot read the rows of a trial"), reader.Err())
-			}
-			for k, datum := range d.Values[first:][:q.Size] {
-				if weight := 1.0; !math.IsNaN(datum) {
-					if d.Sigma != nil {
-						weight = 1 / d.Sigma[first+k]
+	for i := range rows {
+		row, ok := reader.Row(0, min(i, r.Rows-1))
+		if !ok {
+			return errors.Join(errors.New("cannot read the rows of a trial"), reader.Err())
+		}
+		for of, q := range layout.Of {
+			for float := range q.Size {
+				datum, weight := 0.0, 1.0
+				if s.Aim == model.Match {
+					d := s.Data[of]
+					if datum = d.Values[i*q.Size+float]; d.Sigma != nil {
+						weight = 1 / d.Sigma[i*q.Size+float]
 					}
-					e.Values = append(e.Values, weight*(values[q.Offset+k]-datum))
+				}
+				if !math.IsNaN(datum) {
+					add(row, of, float, datum, weight)
 				}
 			}
 		}
 	}
-	return reader.Err()
+	return nil
 }

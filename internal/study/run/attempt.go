@@ -14,7 +14,7 @@ func (p Pass) Attempt(ctx context.Context, label string, job *drive.Job, read fu
 	p.Task += " " + label
 	header := result.Header{
 		Saved: []result.Variable{{Shape: []int{job.Saved}}}, States: p.Header.States,
-		Events: p.Header.Events, Conserved: p.Header.Conserved, KeepStops: p.Header.KeepStops, Rows: job.Rows, Time: job.Time,
+		Events: p.Header.Events, Conserved: p.Header.Conserved, KeepStops: true, Rows: job.Rows, Time: job.Time,
 	}
 	store := p.newStore(header)
 	r, err := p.integrate(ctx, p.keeper.Try, job, store)
