@@ -20,10 +20,10 @@ func TestExamplesAndBenchmarksKeepTheirPaths(t *testing.T) {
 	want := map[string]string{}
 	for path, names := range map[string]string{
 		"kernels": `covariance crossed-fields free-top kalman-bucy landau-zener lorenz oscillator plane-wave qubit rigid-body
-			rocket rotation quadrotor irregular-readings bench/top`,
+			rocket rotation pinene rotation-spline quadrotor irregular-readings bench/top`,
 		"lanes": `pointing fibres pendulum-chain quantum-jumps rabi-chevron skyrmion spin-wave standard-problem-4 switching tensor-smoothing tracers vortex-ring
 			bench/tops bench/filters bench/film`,
-		"point by point":                   "aircraft cavity evans kdv-solitons lindblad oja pose schrodinger-soliton subspace thomas-precession toeplitz",
+		"point by point":                   "aircraft cavity evans gate kdv-solitons lindblad oja pose schrodinger-soliton subspace thomas-precession toeplitz",
 		"kernels and point by point":       "bolza",
 		"implicit":                         "hyperbolic-top spherical-midpoint",
 		"tiles":                            "bench/chain chain-by-energy",
