@@ -8,8 +8,11 @@ import (
 	"github.com/cartan/cartan/internal/kernel"
 )
 
+// mostIntervals is the number of operations on intervals beyond which an envelope costs more than samples do.
+const mostIntervals = 200
+
 // Envelope returns the output of a program that bounds some formulas over a short step, from the states and the rates at
-// its two ends. For each it writes 1 if the bounds leave out zero, and otherwise 0. It is nil if a formula has no bounds.
+// its two ends. For each it writes 1 if the bounds leave out zero, and otherwise 0. It is nil if a formula has no cheap bounds.
 //
 // The program's times are the step's start, its length and its end. Its state is that at the start, and the rest is in the graph's Ends.
 //
@@ -53,7 +56,7 @@ func narrowSums(g *flow.Graph) *flow.Rewriter {
 type chord struct {
 	*flow.Graph
 	end, forward, backward *flow.Rewriter
-	// unbounded says that something was met of which nothing is known between the ends.
+	// unbounded says that something was met of which nothing is known between the ends, or too much.
 	unbounded bool
 }
 

@@ -194,6 +194,9 @@ func (s *screen) extentOf(e expr) extent {
 		return extent{e, e, s.Zero}
 	case s.isPlain(e):
 		return s.sampled(e)
+	case s.chord != nil && len(s.ranges) > mostIntervals:
+		s.chord.unbounded = true
+		return extent{e, e, s.Zero}
 	}
 	key := s.OverLanes(e, s.lanes)
 	x, known := s.ranges[key]
