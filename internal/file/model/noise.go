@@ -8,6 +8,7 @@ import (
 	"github.com/cartan/cartan/internal/formula"
 	"github.com/cartan/cartan/internal/formula/check"
 	"github.com/cartan/cartan/internal/solver/equation"
+	"github.com/cartan/cartan/internal/solver/method"
 )
 
 // nameNoises adds the file's noises to its names, and each state's diffusion.
@@ -74,7 +75,8 @@ func (m *Model) noisesOf(machine *formula.Machine, width int) (noises []equation
 	if !m.job.Noisy {
 		return nil
 	}
-	values := machine.Noise(m.scope.Graph.Noise.Size)
+	values := method.Aligned(m.scope.Graph.Noise.Size * width)
+	machine.UseNoise(values)
 	for _, slot := range m.scope.NoiseSlots {
 		kind := "noise "
 		if slot.Diffusion {

@@ -115,11 +115,8 @@ func (m *Machine) Load(lane int, parameters []float64) {
 	m.loaded = true
 }
 
-// Noise returns the memory from which the rates read the noises, given their floats in one lane. It comes before they are bound.
-func (m *Machine) Noise(floats int) []float64 {
-	m.noise = parallel.Isolated[float64](floats * m.width)
-	return m.noise
-}
+// UseNoise gives the memory from which the rates read the noises of all lanes. It comes before they are bound.
+func (m *Machine) UseNoise(values []float64) { m.noise = values }
 
 // Count sets the float of a lane's parameters that is a counter. What depends on the member alone is not computed again.
 func (m *Machine) Count(lane, offset int, number float64) {
@@ -148,7 +145,8 @@ func (m *Machine) Explain(p *plan.Program, t float64, y []float64, lane int) str
 		parameters[i] = m.parameters[i*m.width+lane]
 	}
 	if len(m.noise) > 0 {
-		kernel.Collect(single.Noise(len(m.noise)/m.width), m.noise[lane:], m.width)
+		single.noise = make([]float64, len(m.noise)/m.width)
+		kernel.Collect(single.noise, m.noise[lane:], m.width)
 	}
 	block, output := single.Bind(program), make([]float64, program.Size)
 	single.Load(0, parameters)

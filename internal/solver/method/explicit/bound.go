@@ -58,11 +58,16 @@ func (b *boundBlock) attempt() {
 	if !b.config.Timeless {
 		b.times.Run()
 	}
-	if b.Width > 1 || b.Fresh[0] {
+	counts, made := b.Evaluations, int64(b.laterRates())
+	if len(b.config.Noises) > 0 {
+		// Every lane is fresh.
+		b.config.Rate(b.first(), b.control.times[0], b.Y, 0, b.Width)
+		clear(b.Fresh)
+		made++
+	} else if b.Width > 1 || b.Fresh[0] {
 		b.evaluateFirst(0, b.Width)
 	}
 	b.takeStages(b, b.tasks)
-	counts, made := b.Evaluations, int64(b.laterRates())
 	for l := range counts {
 		counts[l] += made
 	}
