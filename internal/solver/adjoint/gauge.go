@@ -70,15 +70,15 @@ func (g *gauge) inverseSizes(y []float64) []float64 {
 // pattern has the entries of a λ that is in step with no symmetry of the problem.
 var pattern = [...]float64{1, -0.62, 0.83, 0.55, -0.91, -0.71, 0.67}
 
-// measure takes in a piece that has just been sampled. It tries the flow a little off the solution, since a
+// measure takes in the piece with some number, which has just been sampled. It tries the flow a little off the solution, since a
 // float that is 0 within its tolerance would otherwise give a term no scale but its noise.
-func (g *gauge) measure(p *piece, s *sampler) {
+func (g *gauge) measure(p *piece, number int, s *sampler) {
 	for i, x := range g.inverse {
 		if x < g.least[i] {
 			g.least[i] = x
 		}
 	}
-	if len(g.gains) == 0 {
+	if len(g.gains) == 0 || number > 32 && number%3 != 0 { // a pulse takes more steps than that
 		return
 	}
 	g.time[0] = p.first + (p.last-p.first)/math.Phi

@@ -62,12 +62,29 @@ type sampler struct {
 
 // evaluate sets dst to the polynomial with some terms, at a share u of its step. It returns the weight of a further term.
 func (s *sampler) evaluate(dst, terms []float64, u float64) (next float64) {
+	if s.n <= fewFloats {
+		return s.evaluateFew(dst[:s.n], terms, u)
+	}
 	count := 0
 	for next = 1; len(terms) > 0; count++ {
 		s.weights[count], s.terms[count], terms = next, terms[:s.n], terms[s.n:]
 		next *= u - nodes[count]
 	}
 	kernel.Combine(dst[:s.n], s.weights[:count], s.terms[:count])
+	return next
+}
+
+// fewFloats is the most for which a plain loop is quicker than vector code.
+const fewFloats = 12
+
+func (*sampler) evaluateFew(dst, terms []float64, u float64) (next float64) {
+	next = u
+	for k, at := 1, copy(dst, terms); at < len(terms); k, at = k+1, at+len(dst) {
+		for i, term := range terms[at:][:len(dst)] {
+			dst[i] += float64(next * term)
+		}
+		next *= u - nodes[k]
+	}
 	return next
 }
 

@@ -26,6 +26,8 @@ type tape struct {
 	// window holds the pieces from number start on, in so many floats, of at most budget. Spare ones wait to be used again.
 	window, spare         []*piece
 	start, floats, budget int
+	// slab is memory for the terms of new pieces.
+	slab []float64
 	// growing is the piece of the step at hand, and last the last time of the rate in the piece before.
 	growing *piece
 	last    float64
@@ -93,7 +95,7 @@ func (t *tape) empty(start int) {
 // open readies the growing piece.
 func (t *tape) open() *piece {
 	p := t.growing
-	p.counters, p.occurrences, p.states = append(p.counters[:0], t.counters...), p.occurrences[:0], p.states[:0]
+	p.counters, p.occurrences, p.states = append(t.room(p.counters, len(t.counters)), t.counters...), p.occurrences[:0], p.states[:0]
 	return p
 }
 
@@ -152,9 +154,23 @@ func (t *tape) step(ctx context.Context, wanted bool) *piece {
 		t.dial.set(p.counters) // dense output may evaluate the rate
 		t.scratch = t.fit(t.scratch, t.run.Before(), end, t.within, t.gauge.inverseSizes(t.run.Before()), max(tolerance, 1e-15), t.nodes)
 	}
-	p.terms = append(p.terms[:0], t.scratch...)
+	p.terms = append(t.room(p.terms, len(t.scratch)), t.scratch...)
 	t.close(p)
 	return p
+}
+
+// room returns an empty slice that can hold n floats: the old one if it can, and otherwise a part of a slab.
+func (t *tape) room(old []float64, n int) []float64 {
+	const slab = 4096
+	if cap(old) >= n {
+		return old[:0]
+	}
+	if len(t.slab) < n {
+		t.slab = make([]float64, max(n, min(slab, t.floats)))
+	}
+	part := t.slab[:0:n]
+	t.slab = t.slab[n:]
+	return part
 }
 
 // close puts the growing piece into the window, and drops the oldest ones that are over the budget.
@@ -183,7 +199,7 @@ func (t *tape) record(ctx context.Context) {
 		t.marks.keep(t.mark(), t.budget)
 	}
 	if p := t.step(ctx, true); p != nil {
-		t.gauge.measure(p, &t.sampler)
+		t.gauge.measure(p, t.end()-1, &t.sampler)
 	}
 }
 
