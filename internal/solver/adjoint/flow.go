@@ -1,6 +1,7 @@
 package adjoint
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -64,6 +65,8 @@ func newFlow(t *tape, pullback *Pullback) *flow {
 	f.job.NewSystem = func(_, _ int) (*drive.System, error) {
 		return &drive.System{Load: f.load, Equation: equation.Equation{Rate: f.rate, Bounded: true}}, nil
 	}
+	// Most ways back begin at the end of the span. An error comes again when one does.
+	_ = f.begin(plain.Span[1])
 	return f
 }
 
@@ -94,8 +97,14 @@ func (f *flow) begin(t float64) (err error) {
 	return err
 }
 
+// errNoStart leaves a run idle that is made before its first use.
+var errNoStart = errors.New("there is no start yet")
+
 // load lets a step have any length, since the pieces limit it. A fixed one is as long as its piece.
 func (f *flow) load(_, _ int, m *drive.Member) error {
+	if f.scales[0] == 0 {
+		return errNoStart
+	}
 	copy(m.Start, f.start)
 	tolerance, steps := f.tape.run.Settings()
 	m.Tolerance, m.MaxSteps, m.MaxStep = tolerance, max(steps, drive.DefaultMaxSteps), math.MaxFloat64

@@ -62,30 +62,43 @@ type sampler struct {
 
 // evaluate sets dst to the polynomial with some terms, at a share u of its step. It returns the weight of a further term.
 func (s *sampler) evaluate(dst, terms []float64, u float64) (next float64) {
-	if s.n <= fewFloats {
-		return s.evaluateFew(dst[:s.n], terms, u)
-	}
 	count := 0
-	for next = 1; len(terms) > 0; count++ {
-		s.weights[count], s.terms[count], terms = next, terms[:s.n], terms[s.n:]
+	for next = 1; count*s.n < len(terms); count++ {
+		s.weights[count] = next
 		next *= u - nodes[count]
+	}
+	if s.n <= fewFloats {
+		sumFew(dst[:s.n], s.weights[:count], terms)
+		return next
+	}
+	for k := range count {
+		s.terms[k] = terms[k*s.n:]
 	}
 	kernel.Combine(dst[:s.n], s.weights[:count], s.terms[:count])
 	return next
 }
 
 // fewFloats is the most for which a plain loop is quicker than vector code.
-const fewFloats = 12
+const fewFloats = 16
 
-func (*sampler) evaluateFew(dst, terms []float64, u float64) (next float64) {
-	next = u
-	for k, at := 1, copy(dst, terms); at < len(terms); k, at = k+1, at+len(dst) {
-		for i, term := range terms[at:][:len(dst)] {
-			dst[i] += float64(next * term)
+// sumFew sets dst to the weighted sum of the terms. It takes four floats at a time, which then stay in registers.
+func sumFew(dst, weights, terms []float64) {
+	n, i := len(dst), 0
+	for ; i+4 <= n; i += 4 {
+		var a, b, c, d float64
+		for k, w := range weights {
+			x := (*[4]float64)(terms[k*n+i:])
+			a, b, c, d = a+float64(w*x[0]), b+float64(w*x[1]), c+float64(w*x[2]), d+float64(w*x[3])
 		}
-		next *= u - nodes[k]
+		*(*[4]float64)(dst[i:]) = [4]float64{a, b, c, d}
 	}
-	return next
+	for ; i < n; i++ {
+		a := 0.0
+		for k, w := range weights {
+			a += float64(w * terms[k*n+i])
+		}
+		dst[i] = a
+	}
 }
 
 // at sets dst to the state at time t of a piece.
