@@ -41,6 +41,7 @@ var errReported = errors.New("see above")
 
 func main() {
 	explainOutOfMemory()
+	delayFirstCollection()
 	err := newRootCommand().Execute()
 	if err == nil {
 		return

@@ -80,10 +80,10 @@ func (b *builder) shareOfRow(row int) float64 {
 }
 
 // backwardServes reports whether the way back can follow the problem. It cannot follow a jump that the state moves
-// unless that is an event, nor times between floats.
+// unless that is an event, nor noise, nor times between floats.
 func (b *builder) backwardServes(v *formula.Variation) bool {
 	inTime, err := v.SwitchesInTime()
-	return inTime && err == nil && !batch.NewSpan(b.job.Span[0], b.job.Span[1]).Far &&
+	return inTime && err == nil && !b.job.Noisy && !batch.NewSpan(b.job.Span[0], b.job.Span[1]).Far &&
 		!slices.ContainsFunc(b.File.Events, func(e spec.Event) bool {
 			if e.When == nil || !acts(e) {
 				return false

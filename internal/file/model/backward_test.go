@@ -230,6 +230,17 @@ func TestALookUpCostsAFewEntries(t *testing.T) {
 	}
 }
 
+func TestAGradientThatFadesKeepsItsDigits(t *testing.T) {
+	m := compileWith(t, `time = [0, 30]
+		define.p = "ones(50)"
+		state.y = { space = "euclidean", initial = "sum(p) / 50", rate = "1 - y" }
+		output = { times = [30], derivatives = ["p"] }`, "")
+	backward, _ := bothWays(t, m)
+	if got, want := rowsOf(t, m, backward, 1)[0][1], math.Exp(-30)/50; !(math.Abs(got/want-1) < 1e-6) {
+		t.Errorf("the derivative by the start is %v, want %v", got, want)
+	}
+}
+
 // After the kick the state relaxes within less than the rounding of t, which only the forward way can follow.
 func TestATransientBetweenFloatsGoesForward(t *testing.T) {
 	m := compileWith(t, `time = [0, 2]

@@ -42,6 +42,8 @@ type descent struct {
 	// begun says that the flow's run belongs to this descent, and projected is the size of λ when it was last projected.
 	begun     bool
 	projected float64
+	// rescales counts how often the flow has begun anew because λ had faded.
+	rescales int
 	// delay is the gradient by the time of the occurrence that is being undone.
 	delay float64
 	// books has λ and the ledger, as Gradient reads them.
@@ -84,6 +86,7 @@ func newDescent(p *Problem, t *tape) *descent {
 func (d *descent) begin(r *row, value int) error {
 	p, n := d.tape.piece(r.piece), d.tape.n
 	d.retire()
+	d.rescales = 0
 	d.t, d.at, d.later, d.flowing, d.delay, d.undone = r.t, r.piece, math.NaN(), false, 0, 0
 	if d.atJoint = r.after; d.atJoint {
 		d.t = p.to
@@ -172,7 +175,20 @@ func (d *descent) step(ctx context.Context) error {
 // outgrown reports whether the flow should leave its stretch early. Off the space λ may grow without bound, and
 // near 0 the time has digits that a run from far away does not use.
 func (d *descent) outgrown() bool {
-	return d.Nearest != nil && largest(d.flow.run.Y()[:d.tape.n]) > 4*d.projected || d.needsFinerTime()
+	lambda := d.flow.run.Y()[:d.tape.n]
+	return d.Nearest != nil && largest(lambda) > 4*d.projected || d.needsFinerTime() || d.hasFaded(lambda)
+}
+
+// hasFaded reports whether λ has fallen so far below its scales that it needs new ones to keep its digits. It is
+// followed down to about 1e-18 of its first size.
+func (d *descent) hasFaded(lambda []float64) bool {
+	const share, mostRescales = 0.01, 9
+	for i, x := range lambda {
+		if !(math.Abs(x) < share*d.flow.scales[i]) {
+			return false
+		}
+	}
+	return d.rescales < mostRescales && !d.flow.job.Fixed
 }
 
 func (d *descent) needsFinerTime() bool {
@@ -189,7 +205,10 @@ func (d *descent) enter() (moves bool, err error) {
 	if !linalg.Finite(d.lambda) {
 		return false, errNotFinite
 	}
-	if d.begun && (f.run.Ended() || d.needsFinerTime()) {
+	if d.begun && d.hasFaded(d.lambda) {
+		d.rescales++
+		d.retire()
+	} else if d.begun && (f.run.Ended() || d.needsFinerTime()) {
 		d.retire()
 	}
 	d.entered = p.clamp(d.t)
