@@ -22,11 +22,11 @@ func TestExamplesAndBenchmarksKeepTheirPaths(t *testing.T) {
 		"kernels": `covariance crossed-fields free-top kalman-bucy landau-zener lorenz oscillator plane-wave qubit rigid-body
 			rocket rotation pinene rotation-spline quadrotor irregular-readings bench/top`,
 		"lanes": `pointing fibres pendulum-chain quantum-jumps rabi-chevron skyrmion spin-wave standard-problem-4 switching tensor-smoothing tracers vortex-ring
-			bench/tops bench/filters bench/film`,
+			neel-brown curie wandering-tensor bench/tops bench/filters bench/film`,
 		"point by point":                   "aircraft cavity evans gate kdv-solitons lindblad oja pose schrodinger-soliton subspace thomas-precession toeplitz",
 		"kernels and point by point":       "bolza",
 		"implicit":                         "hyperbolic-top spherical-midpoint",
-		"tiles":                            "bench/chain chain-by-energy",
+		"tiles":                            "bench/thermal bench/chain chain-by-energy",
 		"long vector, fused with the rate": "bench/sphere rayleigh projected-rayleigh nonlinear-schrodinger",
 	} {
 		for _, name := range strings.Fields(names) {
@@ -39,7 +39,7 @@ func TestExamplesAndBenchmarksKeepTheirPaths(t *testing.T) {
 		sources[name] = model.Source{Name: name, Raw: []byte(text)}
 	}
 	for name, settings := range map[string][]string{
-		"top": nil, "tops": nil, "filters": nil, "sphere": {"n=5000"}, "chain": {"n=65536"}, "film": {"state.m.initial=[1, 0, 0]"},
+		"top": nil, "thermal": nil, "tops": nil, "filters": nil, "sphere": {"n=5000"}, "chain": {"n=65536"}, "film": {"state.m.initial=[1, 0, 0]"},
 	} {
 		text, err := os.ReadFile("../bench/jobs/" + name + ".toml")
 		if err != nil {
