@@ -135,7 +135,7 @@ func (z *npzWriter) failures() {
 	}
 	if r.Ensemble != nil {
 		z.begin("failures/run", npy.Int64, n)
-		for number := range z.reader.AllFailures() {
+		for number := range z.reader.AllFailures() { //nolint:errcheck // the failures are data here
 			_, run := r.Locate(number)
 			z.int(int64(run))
 		}
