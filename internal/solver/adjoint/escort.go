@@ -133,6 +133,9 @@ func (e *escort) Advance(ctx context.Context) (over bool, err error) {
 		return true, e.sink.End(e.member, &e.outcome)
 	case e.value == e.Values || e.reports < e.heard:
 		return false, e.sendRow()
+	case e.job.SpareRow && e.row == e.job.Rows-1 && !e.rows[e.row].stops:
+		clear(e.line)
+		return false, e.sendRow()
 	case e.lost:
 		return false, e.goAround(ctx)
 	default:

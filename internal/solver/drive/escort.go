@@ -26,15 +26,16 @@ type Escort interface {
 	Memory() []float64
 }
 
-// An escorting is a worker's escort, and the member that it has, or −1.
+// An escorting is a worker's escort, and the member that it has, or −1, with its start.
 type escorting struct {
 	Escort
 	member int
+	start  []float64
 }
 
 // hire puts the system's escort between a worker of one lane and the sink.
 func (w *worker) hire(system *System, sink outcome.Sink) {
-	w.escort = &escorting{system.NewEscort(w.runner.Job, &Single{runner: w.runner, w: w}, sink), -1}
+	w.escort = &escorting{system.NewEscort(w.runner.Job, &Single{runner: w.runner, w: w}, sink), -1, make([]float64, w.b.Size)}
 	w.recorder.Sink, w.recorder.Ended, w.alwaysDense = w.escort, new(atomic.Int64), true
 	w.recorder.Witness = w.escort.Witness
 }
@@ -60,6 +61,7 @@ func (w *worker) followEscort() {
 // handOver gives the escort a member, if one is left. One that is resumed begins anew.
 func (w *worker) handOver() bool {
 	e := w.escort
+	defer func() { copy(e.start, w.b.Y) }()
 	if s := w.runner.queue.claimResumed(); s != nil {
 		if e.member = s.Member; s.Memory["escort"] == nil || !e.Begin(s.Member, s.Memory["escort"]) {
 			w.recorder.Note(ErrForeignProgress)
@@ -73,13 +75,13 @@ func (w *worker) handOver() bool {
 	return first < end && e.Begin(first, nil)
 }
 
-// escorted describes the member that the escort has, if it has one.
+// escorted describes the member that the escort has, if it has one. A later run takes that from its start.
 func (w *worker) escorted() []outcome.Snapshot {
 	if w.escort.member < 0 {
 		return nil
 	}
 	return []outcome.Snapshot{{
-		Member: w.escort.member, T: w.b.T[0], State: slices.Clone(w.b.Y), Stats: w.pacer.Stats(0),
+		Member: w.escort.member, T: w.b.Span.From, State: slices.Clone(w.escort.start),
 		Drift: slices.Clone(w.recorder.Drift.Of(0)), Memory: map[string][]float64{"escort": w.escort.Memory()},
 	}}
 }

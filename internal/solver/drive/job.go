@@ -35,6 +35,8 @@ type Job struct {
 	// span's direction and lie within it.
 	Rows int
 	Time func(row int) float64
+	// SpareRow says that the last row is no part of the output, so that an escort may leave it unfinished.
+	SpareRow bool
 	// Saved is the number of floats that System.Saved writes for a lane.
 	Saved int
 	// Directions counts the derivatives of the state that are carried along with it. Saved then includes those of a row.

@@ -75,7 +75,7 @@ func (p Pass) record(ctx context.Context, keeper *checkpoint.Keeper, h result.He
 		}
 	}
 	if rows, time, end := job.Rows, job.Time, job.Span[1]; h.KeepEnds && rows > 0 && time(rows-1) != end {
-		job.Rows++
+		job.Rows, job.SpareRow = rows+1, true
 		job.Time = func(row int) float64 {
 			if row == rows {
 				return end
