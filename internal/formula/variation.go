@@ -94,10 +94,15 @@ func (v *Variation) Moves(setting *Expr) (_ bool, err error) {
 	return v.Trace([]*typed.Node{n}).Changes(n), nil
 }
 
-// Leaps reports whether a formula has a jump that the variables can move.
-func (v *Variation) Leaps(e *Expr) (_ bool, err error) {
+// Jumps reports whether a formula has any jump, and whether the variables can move one.
+func (v *Variation) Jumps(e *Expr) (some, moved bool, err error) {
 	defer fault.Catch(&err)
-	return len(v.Switches([]*typed.Node{v.scope.Check(e)})) > 0, nil
+	formula := []*typed.Node{v.scope.Check(e)}
+	typed.Walk(formula, func(n *typed.Node) {
+		_, is := function.SwitchAt(v.scope.Graph, n)
+		some = some || is
+	})
+	return some, len(v.Switches(formula)) > 0, nil
 }
 
 // AllRates compiles the rates of the states and of their tangents along all directions, for variables without a grid.

@@ -92,7 +92,7 @@ func (b *builder) backwardServes(v *formula.Variation) bool {
 			if err != nil {
 				return true
 			}
-			leaps, err := v.Leaps(when)
+			_, leaps, err := v.Jumps(when)
 			return leaps || err != nil
 		})
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/cartan/cartan/internal/file/source"
 	"github.com/cartan/cartan/internal/file/spec"
@@ -49,6 +50,9 @@ func (d *Derivatives) places(of, direction int) (first, stride int) {
 // readVariables checks the names of derivatives, and lets them vary.
 func (b *builder) readVariables() error {
 	for _, name := range b.File.Output.Derivatives {
+		if !b.isRead(name.Text) {
+			b.notice(name.At, name.Text+" is listed under derivatives, but no formula uses it, so they are all 0.")
+		}
 		uses, err := b.scope.Uses(formula.Name(name.Text, b.origin(name)))
 		if err != nil {
 			return err
@@ -69,6 +73,30 @@ func (b *builder) readVariables() error {
 	return nil
 }
 
+// isRead reports whether a formula that bears on the results mentions a name.
+func (b *builder) isRead(name string) bool {
+	values := slices.Clone(b.File.Output.Save)
+	for _, s := range b.File.States {
+		values = append(values, s.Initial, s.Rate, s.Radius, s.Diffusion)
+	}
+	for _, e := range b.File.Events {
+		values = append(values, e.When, e.Every, e.Times, e.Hazard)
+		for _, set := range e.Set {
+			values = append(values, set.Value)
+		}
+	}
+	return slices.ContainsFunc(values, func(v *spec.Value) bool { return b.mentions(v, name) })
+}
+
+// mentions reports whether a value, which may be nil, has a name in it, directly or through definitions.
+func (b *builder) mentions(v *spec.Value, name string) bool {
+	if v == nil {
+		return false
+	}
+	e, err := b.expr(v)
+	return err == nil && b.scope.Mentions(e, name)
+}
+
 // refuseInFrame refuses a variable that sets the frame within which derivatives are taken.
 func (b *builder) refuseInFrame(name *spec.Value) error {
 	type part struct {
@@ -86,10 +114,7 @@ func (b *builder) refuseInFrame(name *spec.Value) error {
 		parts = append(parts, part{e.Value, "the swept list of " + e.Key, "Sweep a factor in its place, and multiply by that under [define]."})
 	}
 	for _, p := range parts {
-		if p.value == nil {
-			continue
-		}
-		if e, err := b.expr(p.value); err == nil && b.scope.Mentions(e, name.Text) {
+		if b.mentions(p.value, name.Text) {
 			return p.value.Mistake(fmt.Sprintf("there is no derivative by %s, since that sets %s", name.Text, p.what), p.remedy)
 		}
 	}
@@ -105,8 +130,8 @@ func (b *builder) blameVariables(err error) error {
 	plain := *b.File
 	plain.Output.Derivatives = nil
 	if _, err := compile(b.Source, &plain); err == nil {
-		mistake.Remedy = "Here it depends on a name under derivatives, which may set no size, index list or other fixed argument. " +
-			"Take that name off the list, or give this place a name of its own."
+		mistake.Message = strings.ReplaceAll(mistake.Message, "a name of [sweep] or [find]", "a name under derivatives")
+		mistake.Remedy = "A name under derivatives may set no size or other fixed argument. Take it off the list, or give this place a name of its own."
 	}
 	return err
 }
@@ -178,8 +203,8 @@ func (b *builder) refuseRandom(key *spec.Value) error {
 	if i := slices.IndexFunc(b.File.Events, func(e spec.Event) bool { return e.Hazard != nil }); i >= 0 {
 		return key.Mistake("derivatives are not taken across an event with a hazard, such as "+b.File.Events[i].Name, remedy)
 	}
-	if b.job.Noisy {
-		return key.Mistake("derivatives are not taken of a problem with noise or diffusion", remedy)
+	if slices.ContainsFunc(b.File.States, func(s spec.State) bool { return s.Diffusion != nil }) {
+		return key.Mistake("derivatives are not taken of a problem with diffusion", "Name a noise in the rate instead, as in project = true with a random vector.")
 	}
 	return nil
 }

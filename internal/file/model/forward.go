@@ -28,8 +28,8 @@ type forwardPrograms struct {
 }
 
 type forwardEvent struct {
-	jump, times *formula.Program
-	leaps       bool
+	jump, times      *formula.Program
+	jumps, jumpsMove bool
 }
 
 func (b *builder) compileForward(d *Derivatives, v *formula.Variation, saved, variables []*formula.Expr, key *spec.Value) (*forwardPrograms, error) {
@@ -51,6 +51,11 @@ func (b *builder) compileForward(d *Derivatives, v *formula.Variation, saved, va
 	p.SwitchPrograms, errs[4] = v.SwitchPrograms()
 	if err := cmp.Or(cmp.Or(errs[:]...), b.compileForwardEvents(p, v)); err != nil {
 		return nil, err
+	}
+	moves := func(e forwardEvent) bool { return e.times != nil }
+	if b.job.Noisy && (len(p.Switches) > 0 || p.when != nil || slices.ContainsFunc(p.events, moves)) {
+		return nil, key.Mistake("derivatives are not taken with noise, across an event or a jump of the rate whose time moves",
+			"A noisy path has no speed at which it crosses. Smooth the jump, or sweep the name over nearby values.")
 	}
 	running := []*formula.Program{d.values, p.allRates, p.rate, p.saved, p.when, p.Motion, p.Pieces, p.Levels, p.OfLevels}
 	for _, e := range p.events {
@@ -86,7 +91,7 @@ func (b *builder) compileForwardEvents(p *forwardPrograms, v *formula.Variation)
 		}
 		if moves := false; e.When != nil {
 			whens = append(whens, expr)
-			compiled.leaps, err = v.Leaps(expr)
+			compiled.jumps, compiled.jumpsMove, err = v.Jumps(expr)
 		} else if moves, err = v.Moves(expr); moves {
 			compiled.times, err = v.OfTimes(expr, e.Every != nil)
 		}
@@ -115,7 +120,7 @@ func (m *Model) bindForward(d *Derivatives, system *drive.System, machine, start
 	}
 	for i, e := range p.events {
 		of := m.job.Events[i]
-		described := tangent.Event{Name: of.Name, Sets: of.Sets, Jump: bind(machine, e.jump), Times: bind(starter, e.times), Leaps: e.leaps}
+		described := tangent.Event{Name: of.Name, Sets: of.Sets, Jump: bind(machine, e.jump), Times: bind(starter, e.times), Jumps: e.jumps, JumpsMove: e.jumpsMove}
 		if e.times != nil {
 			described.Count = e.times.Size
 		}

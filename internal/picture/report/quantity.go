@@ -68,6 +68,11 @@ func (c *channel) at(row []float64, place int) float64 {
 func (s *source) quantity(index int) *quantity {
 	q := &quantity{Variable: s.Saved[index], first: s.offsets[index]}
 	q.Name = clip(q.Name, 40)
+	if len(q.Shape) > 2 {
+		// A derivative is seen as a matrix, with a row for each entry of its value.
+		columns := result.Variable{Shape: q.Shape[len(q.Shape)-q.ByAxes:]}.Floats()
+		q.Shape = []int{result.Variable{Shape: q.Shape}.Floats() / columns, columns}
+	}
 	width := 1
 	if q.Complex {
 		width = 2

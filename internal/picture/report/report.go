@@ -83,7 +83,8 @@ func (s *source) parts() (parts []views) {
 	if e := s.asEnsemble(); e != nil {
 		return e.parts()
 	}
-	for i := range s.Values() {
+	const mostDerivatives = 6
+	for i := range min(len(s.Saved), len(s.Values())+mostDerivatives) {
 		parts = append(parts, s.viewsOf(s.quantity(i)))
 	}
 	switch {

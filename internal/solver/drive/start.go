@@ -79,6 +79,9 @@ func (w *worker) begin(lanes []int) {
 		}
 		lanes = slices.DeleteFunc(lanes, func(l int) bool { return !w.stopped(l) && !w.recorder.Passes(l, w.inspector.CheckStart(l)) })
 	}
+	for i := 0; w.tangents != nil && i < len(lanes); i++ {
+		w.tangents.CheckStart(lanes[i])
+	}
 	if len(w.runner.Conserved) > 0 {
 		w.recorder.Drift.Start(lanes)
 	}

@@ -40,8 +40,8 @@ func (w *Watcher) meet(l int, hits []hit, points []float64) bool {
 		}
 		arrived = true
 		value := w.valueAt(l, h.watch, t, points)
-		leaps := math.Abs(value) > 1e-6*h.scale+64*w.rounding(l, h.watch, t, value, points)
-		if w.b.Times[l] = t; !w.passes(l, e, points, w.Tangents.Meet(l, e, h.watch, leaps, points)) {
+		excess := math.Abs(value) - 1e-6*h.scale - 64*w.rounding(l, h.watch, t, value, points)
+		if w.b.Times[l] = t; !w.passes(l, e, points, w.Tangents.Meet(l, e, h.watch, excess, points)) {
 			return false
 		}
 	}

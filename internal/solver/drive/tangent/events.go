@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/cartan/cartan/internal/numeric/linalg"
+	"github.com/cartan/cartan/internal/solver/drive/batch"
 	"github.com/cartan/cartan/internal/solver/equation"
 	"github.com/cartan/cartan/internal/solver/outcome"
 )
@@ -78,13 +79,14 @@ func (c *Carrier) Arrive(l int, points []float64) {
 }
 
 // Meet finds the delays of an event that the lane has arrived at. Its function is number i of those that are
-// watched, and leaps says that it has jumped across zero.
-func (c *Carrier) Meet(l, event, i int, leaps bool, points []float64) *outcome.Failure {
+// watched, and lies further from 0 by excess than the search and its own rounding explain.
+func (c *Carrier) Meet(l, event, i int, excess float64, points []float64) *outcome.Failure {
 	b, e, delays := c.b, &c.Events[event], c.crossings[event]
 	t, at := b.Times[l], i*b.Width+l
 	c.aim(points, l, l+1)
 	c.speeds(c.When, l, t, c.motion)
 	speed, moved := c.changes[at], false
+	leaps := e.Jumps && excess > 64*math.Abs(speed)*batch.ULP(t)
 	for k := range delays {
 		c.along(k, c.When, b.Times, points, nil, l, l+1)
 		if delays[k] = 0; c.changes[at] != 0 && !leaps {
@@ -92,7 +94,7 @@ func (c *Carrier) Meet(l, event, i int, leaps bool, points []float64) *outcome.F
 		}
 	}
 	switch {
-	case e.Leaps && (leaps || speed == 0):
+	case e.JumpsMove && (leaps || speed == 0):
 		what := fmt.Sprintf("at t = %s the when of the event %s jumps across zero, and the derivatives cannot follow the time of that jump", outcome.TimeText(t), e.Name)
 		return b.Failure(l, -1, outcome.ErrNoDerivative, what, "Watch a formula that passes through zero, such as the difference of the two sides of a comparison.")
 	case !linalg.Finite(delays):
@@ -112,13 +114,17 @@ func (c *Carrier) grazed(l int, t float64, what string) *outcome.Failure {
 // state costs its speed all but three digits. An error e in the function changes the square of the speed by 2e·g″.
 func (c *Carrier) checkGrazing(f equation.Func, l, at int, t, speed float64, points []float64) {
 	b := c.b
-	back := 1e-3 * b.H[l]
-	for i := l; i < len(c.motion); i += b.Width {
-		c.probe.y[i] = points[i] - back*c.motion[i]
+	// Both samples lie before the crossing, and so before any other switch of this moment.
+	earlier := func(by float64) float64 {
+		for i := l; i < len(c.motion); i += b.Width {
+			c.probe.y[i] = points[i] - by*c.motion[i]
+		}
+		c.move(c.earlier, l, b.Clamp(t-by, l))
+		c.speeds(f, l, t-by, c.earlier)
+		return c.changes[at]
 	}
-	c.move(c.earlier, l, b.Clamp(t-back, l))
-	c.speeds(f, l, t-back, c.earlier)
-	bend := (speed - c.changes[at]) / back
+	back := math.Copysign(max(1e-3*math.Abs(b.H[l]), 1024*batch.ULP(t)), b.H[l])
+	bend := (earlier(back) - earlier(2*back)) / back
 
 	c.aim(points, l, l+1)
 	for n, i := 0, l; i < len(c.motion); n, i = n+1, i+b.Width {

@@ -192,11 +192,10 @@ func (c *Carrier) pass(l int, from, t float64, points []float64) *outcome.Failur
 		return c.b.Failure(l, -1, outcome.ErrNoDerivative, what, "Write it with sign(x).")
 	}
 	// The result must not depend on the order of the switches, nor on that of any fixed jump at this time.
-	if !c.gain(c.gains[0], l, from) {
-		return nil
-	}
-	if failure := c.checkPassage(l, t, points); failure != nil {
-		return failure
+	if c.gain(c.gains[0], l, from) {
+		if failure := c.checkPassage(l, t, points); failure != nil {
+			return failure
+		}
 	}
 	slices.Reverse(c.passed)
 	c.gain(c.gains[1], l, t)

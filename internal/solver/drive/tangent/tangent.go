@@ -55,8 +55,8 @@ type Event struct {
 	// Times is like Start, for the Count times of a list or for a spacing. It is nil if they do not change.
 	Times equation.Func
 	Count int
-	// Leaps says that the event's function has a jump that the variables can move.
-	Leaps bool
+	// Jumps says that the event's function has a jump, and JumpsMove that the variables can move one.
+	Jumps, JumpsMove bool
 }
 
 // Factors returns a factor for the tangents of each of a job's own, which they are to follow. It holds
