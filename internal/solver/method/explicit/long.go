@@ -71,16 +71,16 @@ func (m *long) run(mv *move, _, _ int) {
 	if mv.pull != 0 {
 		m.pull(mv.pull)
 	}
+	var dst []float64
 	if mv.to != nowhere {
-		m.exp(mv)
+		if m.exp(mv); !m.combines(mv.evaluates) {
+			dst = m.factor.Floats(m.points(mv.to))
+		}
 	}
 	if mv.errors != nil {
-		// An estimate is far smaller than its terms, so their products would lose it.
-		error2 := m.basis.norm2(m.sum(m.point, m.weights[1]))
-		if len(mv.errors) > 1 {
-			error2 = blend(error2, m.basis.norm2(m.sum(m.point, m.weights[2])))
-		}
-		m.measures[errorRow] = max(m.measures[errorRow], error2/(m.unit*m.unit))
+		m.estimate(len(mv.errors), dst)
+	} else if dst != nil {
+		m.basis.combine(dst, m.point)
 	}
 	if mv.checksEnd && !linalg.Finite(m.factor.Floats(m.end())) {
 		m.measures[errorRow] = math.NaN()
@@ -105,6 +105,7 @@ func (m *long) pull(stage int) {
 	m.chart.Pull(m.slope(stage), stage+1, m.basis.sums)
 }
 
+// exp sets the coefficients of the move's point.
 func (m *long) exp(mv *move) {
 	theta := m.sum(m.slope(-1), m.weights[0])
 	if m.factor.Traits.NeedsTangent(m.factor.Project) {
@@ -118,9 +119,19 @@ func (m *long) exp(mv *move) {
 			m.measures[errorRow] = math.NaN()
 		}
 	}
-	if !m.combines(mv.evaluates) {
-		m.basis.combine(m.factor.Floats(m.points(mv.to)), m.point)
+}
+
+// estimate measures one or two error estimates, and in the same pass writes the latest point to dst unless that is nil.
+// An estimate is far smaller than its terms, so their products would lose it.
+func (m *long) estimate(count int, dst []float64) {
+	for i, coefficients := range m.basis.estimates {
+		m.sum(coefficients, m.weights[min(1+i, count)])
 	}
+	error2, low2 := m.basis.measure(dst, m.point)
+	if count > 1 {
+		error2 = blend(error2, low2)
+	}
+	m.measures[errorRow] = max(m.measures[errorRow], error2/(m.unit*m.unit))
 }
 
 // combines reports whether the equation forms a stage's point itself.

@@ -13,7 +13,8 @@ const chunkFloats = 16384
 const (
 	passDots = iota
 	passCombine
-	passNorm
+	passNorms
+	passCombineAndNorms
 	passKinds
 )
 
@@ -25,6 +26,8 @@ type longBasis struct {
 	frames  []kernel.Frame
 	// partial holds each chunk's sums, and sums their totals.
 	partial, sums []float64
+	// estimates holds the coefficients of a step's two error estimates.
+	estimates [2][]float64
 
 	// current is the pass that chunk, the body of a parallel loop, makes.
 	current *kernel.Program
@@ -35,12 +38,15 @@ type longBasis struct {
 const (
 	longSums = iota
 	longWeights
+	longHigh
+	longLow
 	longDst
 	longVectors
 )
 
 func newLongBasis(n, size, threads int) *longBasis {
 	b := &longBasis{vectors: make([][]float64, n), size: size, sums: make([]float64, n+1)}
+	b.estimates = [2][]float64{make([]float64, n), make([]float64, n)}
 	b.partial = make([]float64, b.chunks()*len(b.sums))
 	b.kernels = cachedKernels("long basis", "", layout{size: n}, passKinds*(n+1))
 	b.frames = make([]kernel.Frame, max(1, min(threads, b.chunks()/4)))
@@ -62,7 +68,7 @@ func (b *longBasis) pass(kind, n int, dst, weights []float64) {
 	b.current = b.kernels.get(n*passKinds+kind, func(g *kernel.Graph) []kernel.Output { return tracePass(g, kind, n) })
 	for i := range b.frames {
 		args := b.frames[i].Args
-		args[longWeights], args[longDst] = weights, dst
+		args[longWeights], args[longHigh], args[longLow], args[longDst] = weights, b.estimates[0], b.estimates[1], dst
 		copy(args[longVectors:], b.vectors)
 	}
 	clear(b.partial)
@@ -80,21 +86,31 @@ func (b *longBasis) pass(kind, n int, dst, weights []float64) {
 }
 
 func tracePass(g *kernel.Graph, kind, n int) (out []kernel.Output) {
-	vectors, weights := make([]kernel.Expr, n), make([]kernel.Expr, n)
+	vectors := make([]kernel.Expr, n)
 	for i := range vectors {
-		vectors[i], weights[i] = row(g, longVectors+i), g.Uniform(kernel.Ref{Arg: longWeights, Offset: i})
+		vectors[i] = row(g, longVectors+i)
+	}
+	combination := func(arg int) kernel.Expr {
+		weights := make([]kernel.Expr, n)
+		for i := range weights {
+			weights[i] = g.Uniform(kernel.Ref{Arg: arg, Offset: i})
+		}
+		return kernel.Dot(weights, vectors)
 	}
 	total := func(e kernel.Expr) { out = append(out, kernel.Sum(kernel.Ref{Arg: longSums, Offset: len(out)}, e)) }
-	switch sum := kernel.Dot(weights, vectors); kind {
-	case passCombine:
-		out = append(out, setRow(longDst, sum))
-	case passNorm:
-		total(sum.Mul(sum))
-	default:
+	switch kind {
+	case passNorms, passCombineAndNorms:
+		for _, arg := range []int{longHigh, longLow} {
+			total(combination(arg).Mul(combination(arg)))
+		}
+	case passDots:
 		for _, v := range vectors {
 			total(v.Mul(vectors[n-1]))
 		}
 		total(vectors[0].Mul(vectors[0]))
+	}
+	if kind == passCombine || kind == passCombineAndNorms {
+		out = append(out, setRow(longDst, combination(longWeights)))
 	}
 	return out
 }
@@ -114,7 +130,12 @@ func used(weights []float64) int {
 
 func (b *longBasis) combine(dst, weights []float64) { b.pass(passCombine, used(weights), dst, weights) }
 
-func (b *longBasis) norm2(weights []float64) float64 {
-	b.pass(passNorm, used(weights), nil, weights)
-	return b.sums[0]
+// measure returns the squared lengths of the two estimates. Unless dst is nil, the same pass also does combine.
+func (b *longBasis) measure(dst, weights []float64) (high2, low2 float64) {
+	if n := max(used(b.estimates[0]), used(b.estimates[1])); dst == nil {
+		b.pass(passNorms, n, nil, nil)
+	} else {
+		b.pass(passCombineAndNorms, max(n, used(weights)), dst, weights)
+	}
+	return b.sums[0], b.sums[1]
 }
