@@ -60,7 +60,10 @@ func describe(w io.Writer, m *model.Model) error {
 	}
 	for i, s := range m.States {
 		text := fmt.Sprintf("%s; its space is %v", describeQuantity(s.Quantity), space.Factors(job.States[i].Space)[0].Space)
-		line("state", text+given(", radius ", m.File.States[i].Radius)+given(", scale ", m.File.States[i].Scale))
+		line("state", text+given(", radius ", m.File.States[i].Radius)+given(", scale ", m.File.States[i].Scale)+given(", diffusion ", m.File.States[i].Diffusion))
+	}
+	for _, n := range m.Noises() {
+		line("noise", describeQuantity(n.Quantity)+map[bool]string{false: "; Stratonovich's", true: "; Itô's"}[n.Ito])
 	}
 	line("solver", describeSolver(m.File.Solver, job))
 	for _, axis := range m.Sweep {

@@ -62,6 +62,22 @@ func (b *builder) noiseDims(n spec.Noise) ([]int, error) {
 	return dims, err
 }
 
+// A Noise is a white noise that some rate uses.
+type Noise struct {
+	Quantity
+	Ito bool
+}
+
+// Noises lists the file's noises, but for those that no rate uses.
+func (m *Model) Noises() (noises []Noise) {
+	for _, slot := range m.scope.NoiseSlots {
+		if i := slices.IndexFunc(m.File.Noises, func(n spec.Noise) bool { return n.Name == slot.Name }); i >= 0 {
+			noises = append(noises, Noise{Quantity{slot.Name, slot.Slot}, m.File.Noises[i].Ito})
+		}
+	}
+	return noises
+}
+
 func (b *builder) noticeIdleNoises() {
 	for _, n := range b.File.Noises {
 		if !slices.ContainsFunc(b.scope.NoiseSlots, func(s check.NoiseSlot) bool { return s.Name == n.Name }) {

@@ -104,6 +104,7 @@ func meanAfterOneStep(t *testing.T, job *drive.Job, quadrature rule) []float64 {
 	var z []float64
 	var written float64
 	load, rate := system.Load, system.Rate
+	system.Timeless = false
 	system.Load = func(lane, member int, m *drive.Member) error {
 		z = nodes[member]
 		return load(lane, 0, m)
