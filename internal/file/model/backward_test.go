@@ -255,6 +255,17 @@ func TestATransientBetweenFloatsGoesForward(t *testing.T) {
 	}
 }
 
+// No step ends where this index changes, and it is the same at both ends of the span.
+func TestAHiddenChangeOfAnIndexGoesForward(t *testing.T) {
+	m := compileWith(t, `time = [-1, 1]
+		define.p = "arange(50)"
+		state.y = { space = "euclidean", initial = 0, rate = "p[floor(2 * erf(t^2))]" }
+		output = { times = [1], derivatives = ["p"] }`, "")
+	if got, want := rowsOf(t, m, m.Derivatives, 1)[0][1], 2*math.Sqrt(math.Erfinv(0.5)); !m.Derivatives.Backward() || !(math.Abs(got-want) < 1e-6) {
+		t.Errorf("the derivative by p[0] is %v, want %v", got, want)
+	}
+}
+
 func TestBackwardNoticesADerivativeThatHasTwoSides(t *testing.T) {
 	for rate, noticed := range map[string]bool{"(t > p[0]) * (t > p[1])": true, "(t > p[0]) + (t > p[1])": false, "1.0 * (t > p[0] - 0.5)": true} {
 		m := compileWith(t, `time = [0, 1]

@@ -35,10 +35,10 @@ type descent struct {
 	undone int
 	// later is the first time of the rate beyond that joint, or NaN if the descent has begun there.
 	later float64
-	// lambda is λ, unless flowing says that the flow's run holds it. That run began its stretch at time entered.
+	// lambda is λ, unless flowing says that the flow's run holds it. Entered has the places of that run's stretch.
 	lambda  []float64
 	flowing bool
-	entered float64
+	entered []float64
 	// begun says that the flow's run belongs to this descent, and projected is the size of λ when it was last projected.
 	begun     bool
 	projected float64
@@ -53,9 +53,9 @@ type descent struct {
 	// notices are the first of each kind that the member's descents have met.
 	notices []outcome.Notice
 
-	switches                                 switching
-	time                                     [1]float64
-	input, probe, output, rate, places, ends []float64
+	switches                           switching
+	time                               [1]float64
+	input, probe, output, rate, places []float64
 }
 
 func newDescent(p *Problem, t *tape) *descent {
@@ -78,7 +78,7 @@ func newDescent(p *Problem, t *tape) *descent {
 		}
 	}
 	d.input, d.output, d.rate = make([]float64, t.n+max(t.n, p.Values, switches, 2)), make([]float64, size), make([]float64, t.n)
-	d.places, d.ends = make([]float64, places), make([]float64, places)
+	d.places, d.entered = make([]float64, places), make([]float64, p.Flow.PlaceCount)
 	return d
 }
 
@@ -166,10 +166,26 @@ func (d *descent) step(ctx context.Context) error {
 		p, d.at = tape.piece(earliest), earliest-1
 		d.atJoint, d.later = p.broken, p.first
 	}
-	if d.flowing && (d.atJoint || f.run.Ended() || d.outgrown()) {
-		return d.leave(p)
+	if !d.flowing {
+		return nil
+	}
+	// The first run has ended a step wherever it has seen an index change, but a routine can hide that.
+	if d.findPlaces(d.places, p.clamp(d.t)); !slices.EqualFunc(d.places[:len(d.entered)], d.entered, same) {
+		return errMovingIndex
+	}
+	if d.atJoint || f.run.Ended() || d.outgrown() {
+		return d.leave()
 	}
 	return nil
+}
+
+func same(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
+
+// findPlaces sets dst to those of the flow at time t.
+func (d *descent) findPlaces(dst []float64, t float64) {
+	if d.time[0] = t; d.Flow.Places != nil {
+		d.Flow.Places(dst, d.time[:], d.input, 0, 1)
+	}
 }
 
 // outgrown reports whether the flow should leave its stretch early. Off the space λ may grow without bound, and
@@ -211,7 +227,7 @@ func (d *descent) enter() (moves bool, err error) {
 	} else if d.begun && (f.run.Ended() || d.needsFinerTime()) {
 		d.retire()
 	}
-	d.entered = p.clamp(d.t)
+	d.findPlaces(d.entered, p.clamp(d.t))
 	// A projection is due at the start, and whenever λ has grown since the last.
 	projects := d.Nearest != nil && (!d.begun || largest(d.lambda) > 2*d.projected)
 	if projects || !d.begun {
@@ -219,7 +235,7 @@ func (d *descent) enter() (moves bool, err error) {
 	}
 	if projects {
 		copy(d.input[n:], d.lambda)
-		if err := d.pull(d.Nearest, d.entered); err != nil {
+		if err := d.pull(d.Nearest, p.clamp(d.t)); err != nil {
 			return false, err
 		}
 		d.projected = largest(d.lambda)
@@ -239,20 +255,11 @@ func (d *descent) enter() (moves bool, err error) {
 	return true, f.check()
 }
 
-// leave takes λ back from the flow, which has got as far as a piece, and books the integrals of its stretch.
-func (d *descent) leave(p *piece) error {
+// leave takes λ back from the flow, and books the integrals of its stretch.
+func (d *descent) leave() error {
 	state := d.flow.run.Y()
 	copy(d.lambda, state)
-	if d.flowing = false; d.Flow.Places != nil {
-		d.time[0] = d.entered
-		d.Flow.Places(d.ends, d.time[:], d.input, 0, 1)
-		d.time[0] = p.clamp(d.t)
-		d.Flow.Places(d.places, d.time[:], d.input, 0, 1)
-		if count := d.Flow.PlaceCount; !slices.EqualFunc(d.places[:count], d.ends[:count], func(a, b float64) bool { return a == b || a != a && b != b }) {
-			return errMovingIndex
-		}
-	}
-	if !d.Flow.book(d.ledger, 1, state, d.places) {
+	if d.flowing = false; !d.Flow.book(d.ledger, 1, state, d.entered) {
 		return errNotFinite
 	}
 	return nil
