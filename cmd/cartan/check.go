@@ -90,6 +90,9 @@ func describe(w io.Writer, m *model.Model) error {
 	if m.Derivatives != nil {
 		line("derivatives", describeDerivatives(m.Derivatives))
 	}
+	if m.Goal != nil {
+		line("derivatives", "of the search, "+describeDerivatives(m.Goal.Trial))
+	}
 	for _, q := range m.Conserved {
 		line("conserve", describeQuantity(q))
 	}

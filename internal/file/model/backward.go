@@ -126,8 +126,8 @@ func (b *builder) compileBackwardEvents(r *formula.Reversal) ([]backwardEvent, e
 	text := func(v *spec.Value) string { return cmp.Or(v, &spec.Value{}).Text }
 	compiled, triggers := make([]backwardEvent, len(b.File.Events)), map[timing]*formula.Pullback{}
 	for i, e := range b.File.Events {
-		set, err := b.assignments(i)
-		if err == nil && len(set) > 0 && !e.Stop {
+		var err error
+		if set := b.programs.events[i].assignments; len(set) > 0 && !e.Stop {
 			compiled[i].jump, err = r.After(set)
 		}
 		key := timing{text(e.When), text(e.Every), text(e.Times)}
@@ -142,18 +142,6 @@ func (b *builder) compileBackwardEvents(r *formula.Reversal) ([]backwardEvent, e
 		}
 	}
 	return compiled, nil
-}
-
-// assignments returns what an event sets.
-func (b *builder) assignments(event int) (set []formula.Assignment, err error) {
-	set = make([]formula.Assignment, len(b.File.Events[event].Set))
-	for k, entry := range b.File.Events[event].Set {
-		set[k].State = b.job.Events[event].Sets[k]
-		if set[k].Value, err = b.expr(entry.Value); err != nil {
-			return nil, err
-		}
-	}
-	return set, nil
 }
 
 func (b *builder) compileTrigger(r *formula.Reversal, e spec.Event) (*formula.Pullback, error) {

@@ -16,6 +16,8 @@ import (
 // An event holds the compiled formulas of an [event.NAME] table. Those that it lacks are nil.
 type event struct {
 	set, stop *formula.Program
+	// assignments are the formulas of set.
+	assignments []formula.Assignment
 	// targets has the place in the state of each value of set.
 	targets []int
 	// times computes at for each member, unless all share the list at.
@@ -121,6 +123,7 @@ func (b *builder) compileSet(compiled *event, set []*spec.Entry, states []int) (
 		}
 		compiled.targets = append(compiled.targets, b.States[states[i]].Offset)
 	}
+	compiled.assignments = assignments
 	compiled.set, err = b.scope.Jump(assignments)
 	return err
 }

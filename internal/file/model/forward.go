@@ -69,13 +69,7 @@ func (b *builder) compileForwardEvents(p *forwardPrograms, v *formula.Variation)
 	var whens []*formula.Expr
 	p.events = make([]forwardEvent, len(b.File.Events))
 	for i, e := range b.File.Events {
-		compiled, set := &p.events[i], make([]formula.Assignment, len(e.Set))
-		for k, entry := range e.Set {
-			set[k].State = b.job.Events[i].Sets[k]
-			if set[k].Value, err = b.expr(entry.Value); err != nil {
-				return err
-			}
-		}
+		compiled, set := &p.events[i], b.programs.events[i].assignments
 		if len(set) > 0 {
 			if compiled.jump, err = v.OfJump(set); err != nil {
 				return err
