@@ -16,6 +16,9 @@ type Bound struct {
 // Bind fixes p to lanes [0, lanes) of the given slices. It copies the list args, but not the slices.
 func (p *Program) Bind(args [][]float64, lanes int) Bound {
 	b := Bound{program: p, frame: Frame{Args: slices.Clone(args)}, lanes: lanes}
+	if p.sequence != nil {
+		return b
+	}
 	p.checkBounds(&b.frame, 0, lanes)
 	if lanes == 1 {
 		b.directCall = p.prepare(&b.frame, Active(), single).directCall(&b.frame)

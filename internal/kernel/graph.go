@@ -17,6 +17,7 @@ type Ref struct{ Arg, Offset int }
 type Graph struct {
 	nodes []node  // operands come before their users
 	table []int32 // open addressing: 1 + an index into nodes, or 0
+	calls []callSite
 }
 
 type node struct {

@@ -52,6 +52,11 @@ type Frame struct {
 	scratch     []float64
 	partials    []float64 // partialCount for each reduction
 	nextPartial int       // the partial result that the next lane goes into
+
+	// These serve programs that make calls.
+	inner   *Frame
+	rows    []float64
+	escapes map[*callee]*escape
 }
 
 // partialCount is the number of partial results of a reduction (Sum, Max or Peak). Lane i
@@ -71,6 +76,8 @@ type Program struct {
 	blocks     blockPlan
 	// complete returns the program with the branches that [Expr.Rarely] omits. It is nil if there are none.
 	complete func() *Program
+	// sequence stands for all the above in a program that makes calls.
+	sequence *sequence
 }
 
 // An extent is the offsets [from, to) at which a program uses an argument.
@@ -86,6 +93,15 @@ type extent struct {
 // read what another lane of the same run stores.
 func Compile(outputs ...Output) *Program {
 	defer startClock().stop()
+	for _, output := range outputs {
+		if g := output.value.g; g != nil && len(g.calls) > 0 {
+			return compileCalls(g, outputs)
+		}
+	}
+	return compile(outputs)
+}
+
+func compile(outputs []Output) *Program {
 	var exact []Expr
 	var prefetches []Ref
 	roots, effects := make([]Expr, 0, len(outputs)), make([]effect, 0, len(outputs))
@@ -118,7 +134,7 @@ func Trace(build func(g *Graph) []Output) *Program {
 	defer startClock().stop()
 	g := graphs.Get().(*Graph)
 	p := Compile(build(g)...)
-	g.nodes = g.nodes[:0]
+	g.nodes, g.calls = g.nodes[:0], nil
 	clear(g.table)
 	graphs.Put(g)
 	return p
@@ -142,7 +158,7 @@ func newProgram(roots []Expr, effects []effect, prefetches []Ref, omitRare bool)
 	return p
 }
 
-// Len is the number of primitive operations in p, a measure of its cost.
+// Len is the number of primitive operations in p, a measure of its cost. It is 0 if p makes calls.
 func (p *Program) Len() int { return len(p.code) }
 
 func (p *Program) findExtents(g *Graph) {

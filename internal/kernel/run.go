@@ -31,6 +31,10 @@ func (p *Program) run(f *Frame, lo, hi int) {
 	if hi <= lo {
 		return
 	}
+	if p.sequence != nil {
+		p.sequence.run(f, lo, hi)
+		return
+	}
 	p.checkBounds(f, lo, hi)
 	if hi-lo == 1 {
 		p.runLane(f, lo)
