@@ -24,6 +24,9 @@ func (s *search) solve(p *point) (*point, Verdict) {
 		if lower == nil && s.Aim != Minimum && !s.spent() && s.drowned(end) {
 			return end, Drowned
 		}
+		if lower == nil && s.Aim == Minimum && !s.spent() {
+			lower = s.inShrunkUnits(end, c)
+		}
 		if lower == nil && (verdict == Converged || verdict == Stalled) {
 			var levelsOff bool
 			if levelsOff, lower = s.lookFarther(end); levelsOff {
@@ -89,9 +92,9 @@ func (s *search) judge(p *point, c *curvature) (end *point, verdict Verdict, low
 	switch lower = s.sideTrip(p, beside, c); {
 	case lower != nil:
 		return p, Stalled, lower
-	case flat && !s.clearlyBelow(p, s.first):
+	case flat && noise.f <= 1e-4*math.Abs(p.f) && !s.clearlyBelow(p, s.first):
 		return p, Flat, s.escape(p, c, 0.1, 1)
-	case s.Aim == Minimum && beside != nil && noise.f > 0.05*max(s.first.f-p.f, math.Abs(beside.f-p.f)):
+	case (s.Aim == Minimum || flat) && beside != nil && !slices.Equal(beside.x, p.x) && noise.f > 0.05*max(s.first.f-p.f, math.Abs(beside.f-p.f)):
 		return p, Drowned, nil
 	case !blocked && (own <= 1e-3*nearby || balance <= max(hidden, 1e-5*nearby)):
 		return p, Converged, nil
@@ -108,15 +111,23 @@ func (s *search) judge(p *point, c *curvature) (end *point, verdict Verdict, low
 	return p, Stalled, nil
 }
 
+// negligible returns a fall that is not worth another descent. An objective such as 1 − x² has lost digits that no measure shows.
+func (s *search) negligible(n *noise) float64 {
+	if s.Aim == Minimum {
+		return margin*n.f + 16*linalg.Epsilon*min(math.Abs(s.first.f), 1)
+	}
+	return margin * n.f
+}
+
 // clearlyBelow reports whether p lies below another point by more than the noise.
 func (s *search) clearlyBelow(p, other *point) bool {
 	return p.f < other.f && p.f < other.f-margin*s.noiseNear(p).f
 }
 
-// flatBetween reports whether nothing but noise tells two points apart.
+// flatBetween reports whether nothing but noise tells two points apart, and there was no slope at the start either.
 func (s *search) flatBetween(p, q *point, n *noise) bool {
 	for j, column := range q.columns {
-		if column > margin*n.columns[j] && math.Abs(column)*s.size(p.x, j) > linalg.Epsilon*n.values {
+		if column = max(column, s.first.columns[j]); column > n.columns[j] && column*s.size(p.x, j) > linalg.Epsilon*n.values {
 			return false
 		}
 	}
@@ -139,7 +150,7 @@ func (s *search) freeStuck(p *point, c *curvature) (lower *point, blocked bool) 
 			break
 		}
 		q, fall, turned := s.lineSearch(p, direction)
-		if q != nil && fall > margin*noise.f && !s.same(p.x, q.x) && s.distance(p.x, q.x) > 1e-9 {
+		if q != nil && fall > s.negligible(noise) && !s.same(p.x, q.x) && s.distance(p.x, q.x) > 1e-9 {
 			for _, j := range stuck {
 				s.units[j] = max(s.units[j], math.Abs(q.x[j]-p.x[j]))
 			}
@@ -148,22 +159,11 @@ func (s *search) freeStuck(p *point, c *curvature) (lower *point, blocked bool) 
 			return q, false
 		}
 		if turned == nil {
-			return nil, !s.besideBounds(p, stuck)
+			return nil, true
 		}
 		stuck = slices.DeleteFunc(stuck, func(j int) bool { return turned.g[j]/p.g[j] < 0.95 || turned.g[j]/p.g[j] > 2 || !s.free(turned, j) })
 	}
 	return nil, false
-}
-
-// besideBounds reports whether only rounding parts each of some unknowns from the bound that its slope leads to.
-func (s *search) besideBounds(p *point, unknowns []int) bool {
-	x := slices.Clone(p.x)
-	for _, j := range unknowns {
-		if x[j] = s.Low[j]; p.g[j] < 0 {
-			x[j] = s.High[j]
-		}
-	}
-	return s.distance(p.x, x) < 1e-12
 }
 
 // escape shakes the unknowns by each share of their sizes in turn, and returns the first lower point that this leads to.
@@ -184,7 +184,7 @@ func (s *search) sideTrip(p, start *point, c *curvature) *point {
 		return nil
 	}
 	noise, limit := s.noiseAt(p), s.limit
-	hidden := margin*noise.f + 1e-12*math.Abs(start.f-p.f)
+	hidden := s.negligible(noise) + 1e-12*math.Abs(start.f-p.f)
 	if s.Aim == Root {
 		hidden += 1e-3 * p.f
 	}

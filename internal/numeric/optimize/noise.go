@@ -74,7 +74,7 @@ func (s *search) compare(x []float64, e, fine *Evaluation) []float64 {
 			terms += math.Abs(slope) * max(math.Abs(x[j]), s.farthest[j]/10)
 		}
 		each[i] = math.Abs(value-fine.Values[i]) + rounding*terms
-		if size > 0 {
+		if size > 0 && (size > 4*(terms-size) || !s.atOrigin(x, row)) {
 			excess = max(excess, size/each[i])
 		}
 		// A sum of squares has f = Σ v²/2 and g = Σ v ∂v.

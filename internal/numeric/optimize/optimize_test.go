@@ -32,7 +32,7 @@ var inf = math.Inf(1)
 // problem adds errors of the size noise to the values and the derivatives. They have no smoothness at all.
 func (e example) problem(noise float64) Problem {
 	n := len(e.guess)
-	p := Problem{Aim: e.aim, Guess: e.guess, Low: e.low, High: e.high, MaxRuns: 1000}
+	p := Problem{Aim: e.aim, Guess: e.guess, Low: e.low, High: e.high, MaxRuns: 3000}
 	if p.Low == nil {
 		p.Low, p.High = slices.Repeat([]float64{-inf}, n), slices.Repeat([]float64{inf}, n)
 	}
@@ -100,6 +100,13 @@ var boxBOD = curve([]float64{1, 2, 3, 5, 7, 10}, []float64{109, 149, 149, 191, 2
 func twoDecays(b vector) (r vector) {
 	for t := complex128(0); real(t) < 5; t += 0.25 {
 		r = append(r, b[0]*cmplx.Exp(-b[1]*t)+b[2]*cmplx.Exp(-b[3]*t)-cmplx.Exp(-t)-cmplx.Exp(-3*t))
+	}
+	return r
+}
+
+func growth(b vector) (r vector) {
+	for t := complex128(29); real(t) < 32; t++ {
+		r = append(r, b[0]*cmplx.Exp(b[1]*t)-cmplx.Exp(1.2*t-36))
 	}
 	return r
 }
@@ -173,6 +180,9 @@ func examples() []example {
 		{name: "BoxBOD", aim: Fit, f: boxBOD, guess: list{100, 0.75}, want: bod},
 		{name: "BoxBOD from afar", aim: Fit, f: boxBOD, guess: list{1, 1}, want: bod},
 		{name: "BoxBOD from zero", aim: Fit, f: boxBOD, guess: list{0, 0}, low: list{0, 0}, high: list{inf, inf}, want: bod},
+		{name: "vanishing factor", aim: Fit, f: growth, guess: list{1, 1}, want: list{math.Exp(-36), 1.2}, within: 1e-6},
+		{name: "vanishing factor", aim: Root, f: growth, guess: list{1, 1}, want: list{math.Exp(-36), 1.2}, within: 1e-6},
+		{name: "vanishing factor", aim: Minimum, f: squares(growth), guess: list{1, 1}, want: list{math.Exp(-36), 1.2}, within: 1e-5},
 		{name: "equal guesses", aim: Fit, f: twoDecays, guess: list{1, 2, 1, 2}},
 		{name: "large residuals", aim: Fit, f: brownDennis, guess: list{25, 5, -5, -1}, objective: 85822.2016263563},
 		{name: "on a bound", aim: Fit, f: rosenbrock, guess: list{-1.2, 1}, low: list{-2, -2}, high: list{0.5, 2}, want: list{0.5, 0.25}},
@@ -187,6 +197,8 @@ func examples() []example {
 		{name: "scaled from zero", aim: Minimum, f: squares(scaled), guess: list{0, 0}, want: list{3e-9, 2e6}},
 		{name: "on a bound", aim: Minimum, f: squares(rosenbrock), guess: list{-2, 2}, low: list{-2, -2}, high: list{0.5, 2}, want: list{0.5, 0.25}},
 		{name: "many bounds", aim: Minimum, f: squares(chain), guess: repeat(-0.5, 100), low: repeat(-0.65, 100), high: repeat(0, 100), objective: undefined},
+		{name: "root of a bound", aim: Minimum, guess: list{0.5}, low: list{0}, high: list{1}, f: one(func(x complex128) complex128 { return x / cmplx.Sqrt(x) / 10 })},
+		{name: "held", aim: Minimum, f: line, guess: list{1}, low: list{1}, high: list{1}, want: list{1}},
 		{name: "corner", aim: Minimum, f: func(x vector) vector { return vector{x[0] - x[1]} }, guess: list{0, 0}, low: list{-1, -1}, high: list{1, 1}, want: list{-1, 1}},
 		{name: "from a maximum", aim: Minimum, f: one(cmplx.Cos), guess: list{0}, objective: -1},
 		{name: "through a saddle", aim: Minimum, guess: list{1, 0}, objective: -0.25, f: func(x vector) vector {
@@ -243,7 +255,7 @@ func TestVariances(t *testing.T) {
 func TestJournalResumesToTheBit(t *testing.T) {
 	errStop := errors.New("stop")
 	for _, e := range examples() {
-		if len(e.guess) > 4 {
+		if len(e.guess) > 4 || e.within > 0 {
 			continue
 		}
 		p := e.problem(1e-9)

@@ -15,8 +15,9 @@ import (
 type search struct {
 	Problem
 	n int
-	// units has a change of each unknown that is thought to matter, and farthest its largest size on the way.
-	units, farthest []float64
+	// units has a change of each unknown that is thought to matter, and peaks its largest size on the way.
+	// farthest is the same, as far as that size still bears on the unknown's digits.
+	units, peaks, farthest []float64
 	// weights, if set, multiply the values.
 	weights []float64
 	// measured is the latest measure of the noise.
@@ -54,7 +55,7 @@ var undefined = math.NaN()
 
 func newSearch(p Problem) *search {
 	n := len(p.Guess)
-	s := &search{Problem: p, n: n, limit: p.MaxRuns, farthest: make([]float64, n), random: rand.New(rand.NewPCG(1, 2))}
+	s := &search{Problem: p, n: n, limit: p.MaxRuns, peaks: make([]float64, n), farthest: make([]float64, n), random: rand.New(rand.NewPCG(1, 2))}
 	s.chooseUnits(p.Guess, make([]float64, n))
 	return s
 }
@@ -66,12 +67,11 @@ func (s *search) start() *point {
 	if p == nil && s.onBound(s.Guess) {
 		p = s.try(s.shaken(s.Guess, 1e-6), nil)
 	}
-	if p != nil {
+	if s.first = p; p != nil {
 		s.chooseUnits(p.x, p.columns)
 		s.widenUnits(p)
 		s.arrive(p)
 	}
-	s.first = p
 	return p
 }
 
@@ -82,57 +82,6 @@ func (s *search) onBound(x []float64) bool {
 		}
 	}
 	return false
-}
-
-// chooseUnits takes each unknown's own size for its unit. But one may be small by chance, as where a pulse
-// crosses 0. So its unit grows until its effect is as large as a typical one, or it is the largest unit.
-func (s *search) chooseUnits(x, sensitivities []float64) {
-	var effects []float64
-	for j := range x {
-		if effect := math.Abs(x[j] * sensitivities[j]); effect > 0 {
-			effects = append(effects, effect)
-		}
-	}
-	slices.Sort(effects)
-	largest := linalg.MaxAbs(x)
-	s.units = make([]float64, s.n)
-	for j := range x {
-		unit, most := math.Abs(x[j]), largest
-		if unit == 0 {
-			most = max(most, 1)
-		}
-		if effects != nil && sensitivities[j] > 0 {
-			unit = max(unit, min(most, effects[len(effects)/2]/sensitivities[j]))
-		}
-		switch {
-		case unit == 0:
-			unit = 1
-		case unit > largest/30:
-			unit = max(unit, largest)
-		}
-		if width := s.High[j] - s.Low[j]; width > 0 {
-			unit = min(unit, width)
-		}
-		s.units[j] = unit
-	}
-}
-
-// widenUnits allows for a guess such as 1e-12 that only stands for 0: steps of that size would be lost in the noise.
-func (s *search) widenUnits(p *point) {
-	effect := linalg.MaxAbs(floats.MulTo(make([]float64, s.n), s.units, p.columns))
-	if s.Aim == Minimum || effect == 0 {
-		return
-	}
-	for j, unit := range s.units {
-		s.units[j] = max(unit, min(unit*1e-4*math.Sqrt(2*p.f)/effect, 1, s.High[j]-s.Low[j]))
-	}
-}
-
-// arrive notes a point that a method has moved to.
-func (s *search) arrive(p *point) {
-	for j, x := range p.x {
-		s.farthest[j] = max(s.farthest[j], math.Abs(x))
-	}
 }
 
 // spent reports whether the search may make no more trials.
@@ -245,7 +194,12 @@ func (s *search) whole(p *point) *Evaluation {
 
 // free reports whether an unknown can move downhill without leaving its bounds.
 func (s *search) free(p *point, j int) bool {
-	return s.Low[j] < s.High[j] && (p.x[j] > s.Low[j] || p.g[j] <= 0) && (p.x[j] < s.High[j] || p.g[j] >= 0)
+	return s.Low[j] < s.High[j] && (p.g[j] <= 0 || !s.isAt(p.x, j, s.Low[j])) && (p.g[j] >= 0 || !s.isAt(p.x, j, s.High[j]))
+}
+
+// isAt reports whether an unknown lies on a bound, or all but on one at which the function is undefined.
+func (s *search) isAt(x []float64, j int, bound float64) bool {
+	return x[j] == bound || s.obstacle != nil && s.obstacle[j] == bound && math.Abs(x[j]-bound) < 1e-14*s.size(x, j)
 }
 
 // along returns x + length × direction, with each unknown held within its bounds.
@@ -267,30 +221,6 @@ func (s *search) shaken(x []float64, share float64) []float64 {
 		}
 	}
 	return s.along(x, share, direction)
-}
-
-// size is what a change of an unknown is compared with.
-func (s *search) size(x []float64, j int) float64 { return max(math.Abs(x[j]), s.units[j]) }
-
-// distance is the largest change of an unknown, relative to its size.
-func (s *search) distance(x, y []float64) (largest float64) {
-	for j := range x {
-		largest = max(largest, math.Abs(x[j]-y[j])/s.size(x, j))
-	}
-	return largest
-}
-
-// digits is the size whose rounding limits an unknown. One that tends to 0 would otherwise gain digits for ever.
-func (s *search) digits(x []float64, j int) float64 { return max(math.Abs(x[j]), 1e-3*s.farthest[j]) }
-
-// same reports whether two points differ only by rounding.
-func (s *search) same(x, y []float64) bool {
-	for j := range x {
-		if math.Abs(x[j]-y[j]) > 4*linalg.Epsilon*s.digits(x, j) {
-			return false
-		}
-	}
-	return true
 }
 
 func difference(a, b []float64) []float64 { return floats.SubTo(make([]float64, len(a)), a, b) }

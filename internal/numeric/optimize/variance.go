@@ -25,7 +25,7 @@ func (s *search) variances(p *point) []float64 {
 		// With columns of norm 1, the rank does not depend on the units of the unknowns.
 		scales, least := make([]float64, s.n), 1e-8
 		for j, column := range p.columns {
-			if column > margin*noise.columns[j] && s.Low[j] < s.High[j] {
+			if column > noise.columns[j] && s.Low[j] < s.High[j] {
 				scales[j], least = 1/column, max(least, min(margin*noise.columns[j]/column, 1e-5))
 			}
 		}

@@ -110,6 +110,9 @@ func (s *source) searchViews(yield func(view) bool) {
 	// An objective that tends to 0 may end a little below it.
 	first := slices.IndexFunc(s.Fit.History, figure.Finite)
 	chart.Y.Log = first >= 0 && math.Abs(least) < s.Fit.History[first]/30 && least > -1e-6*s.Fit.History[first]
+	if chart.Y.Log {
+		raiseToPositive(chart.Lines)
+	}
 	note := "The last runs test the answer: they look around it for a lower point. A run that failed, or that measured the error, has no dot."
 	if first >= 0 && !yield(view{Heading: "The search", Note: note, figure: chart}) {
 		return
@@ -117,6 +120,23 @@ func (s *source) searchViews(yield func(view) bool) {
 	for _, u := range s.Fit.Unknowns {
 		if len(u.Shape) == 1 && len(u.Values) > mostChannels && !yield(s.entriesOf(u)) {
 			return
+		}
+	}
+}
+
+// raiseToPositive puts the points that a logarithmic axis has no place for at the height of the lowest that it has.
+func raiseToPositive(lines []figure.Line) {
+	floor := math.Inf(1)
+	for _, l := range lines {
+		for _, p := range l.Points {
+			if p.Y > 0 {
+				floor = min(floor, p.Y)
+			}
+		}
+	}
+	for _, l := range lines {
+		for i, p := range l.Points {
+			l.Points[i].Y = max(p.Y, floor)
 		}
 	}
 }

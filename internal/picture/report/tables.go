@@ -40,6 +40,11 @@ func (s *source) describe(p *Page) {
 		fact("found "+found.Name, "%s", figure.Number(found.Value, 12))
 	}
 	if s.Fit != nil {
+		for _, u := range s.Fit.Unknowns[:min(len(s.Fit.Unknowns), mostColumns)] {
+			if len(u.Values) == 1 {
+				fact(s.Fit.Heading()+" "+u.Name, "%s", figure.Number(u.Values[0], 9))
+			}
+		}
 		fact(s.Fit.ObjectiveName(), "%s", figure.Number(s.Fit.Objective, 9))
 		fact("runs", "%d", len(s.Fit.History))
 	}

@@ -61,7 +61,7 @@ func (s *search) explain(ctx context.Context, found optimize.Result) (string, er
 func (s *search) whyUndefined(ctx context.Context, t optimize.Trial) (string, *outcome.Failure, error) {
 	e, err := s.evaluate(ctx, t)
 	if failure, ok := errors.AsType[*outcome.Failure](err); ok {
-		return fmt.Sprintf("the run fails %v", failure), failure, nil
+		return fmt.Sprintf("the run fails: %v", failure), failure, nil
 	}
 	what := "the formula " + string(s.Aim)
 	if s.Aim == model.Match {
