@@ -37,19 +37,27 @@ func (r *Reversal) pull(outputs []*typed.Node, more ...*typed.Node) *Pullback {
 	return r.compile(gradients, terms, more, false)
 }
 
-func (r *Reversal) compile(gradients []*typed.Node, terms []pullback.Term, more []*typed.Node, hot bool) *Pullback {
+// compile makes the programs. That of a flow is hot, and is given what its Places writes.
+func (r *Reversal) compile(gradients []*typed.Node, terms []pullback.Term, more []*typed.Node, isFlow bool) *Pullback {
 	g, first := r.scope.Graph, len(gradients)
-	var places []*typed.Node
+	var intervals []*typed.Node
+	if isFlow {
+		intervals = pullback.Intervals(terms)
+	}
+	places := slices.Clone(intervals)
 	for _, term := range terms {
 		if gradients = append(gradients, term.Gradient); term.Places != nil {
 			places = append(places, term.Places)
 		}
 	}
-	p := &Pullback{Program: r.scope.program(g.LowerAll(append(gradients, more...)), hot)}
+	if intervals != nil {
+		gradients = pullback.Given(g.Graph, gradients, intervals, r.inputs(2*r.size, intervals...))
+	}
+	p := &Pullback{Program: r.scope.program(g.LowerAll(append(gradients, more...)), isFlow)}
 	var slots []Slot
 	if places != nil {
 		p.Places = r.scope.program(g.LowerAll(places), false)
-		slots = p.Places.Slots
+		slots = p.Places.Slots[len(intervals):]
 	}
 	for i, term := range terms {
 		if p.Terms = append(p.Terms, Term{Gradient: p.Program.Slots[first+i], Account: term.Account}); term.Places != nil {
@@ -59,7 +67,8 @@ func (r *Reversal) compile(gradients []*typed.Node, terms []pullback.Term, more 
 	return p
 }
 
-// Flow compiles the pullback of minus the rates, without the gradient by the time. Its places do not depend on the state.
+// Flow compiles the pullback of minus the rates, without the gradient by the time. Its places do not depend on
+// the state, and are its extra input.
 func (r *Reversal) Flow() (_ *Pullback, err error) {
 	defer fault.Catch(&err)
 	cotangents := r.inputs(r.size, r.Motion...)

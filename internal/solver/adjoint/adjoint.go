@@ -18,7 +18,7 @@ import (
 type Problem struct {
 	// Values counts the floats that the plain run saves in a row, Ledger those of the ledger, and Parameters those of a gradient.
 	Values, Ledger, Parameters int
-	// Flow is the pullback of −F, and Saved that of a row's values.
+	// Flow is the pullback of −F, whose extra input is its places. Saved is that of a row's values.
 	Flow, Saved *Pullback
 	// Rate is F. It reads y, and from float Offsets on what to add to the level of each switch. It may be nil if nothing moves a jump.
 	Rate    equation.Func

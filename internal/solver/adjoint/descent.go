@@ -78,7 +78,7 @@ func newDescent(p *Problem, t *tape) *descent {
 		}
 	}
 	d.input, d.output, d.rate = make([]float64, t.n+max(t.n, p.Values, switches, 2)), make([]float64, size), make([]float64, t.n)
-	d.places, d.entered = make([]float64, places), make([]float64, p.Flow.PlaceCount)
+	d.places, d.entered = make([]float64, places), d.flow.input[2*t.n:]
 	return d
 }
 

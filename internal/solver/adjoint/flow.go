@@ -25,7 +25,7 @@ type flow struct {
 	blocks []block
 	// The step at hand lies in the pieces from earliest to latest.
 	earliest, latest int
-	// input holds y at time sampled, and then λ.
+	// input holds y at time sampled, then λ, and then the places.
 	input   []float64
 	sampled float64
 	time    [1]float64
@@ -38,7 +38,7 @@ type block struct{ floats, sites int }
 func newFlow(t *tape, pullback *Pullback) *flow {
 	plain := t.job
 	f := &flow{
-		tape: t, pullback: pullback, start: make([]float64, pullback.Size), scales: make([]float64, pullback.Size), input: make([]float64, 2*t.n),
+		tape: t, pullback: pullback, start: make([]float64, pullback.Size), scales: make([]float64, pullback.Size), input: make([]float64, 2*t.n+pullback.PlaceCount),
 		job: drive.Job{Method: plain.Method, Fixed: plain.Fixed, Terms: space.Exact, Members: 1, Threads: t.run.Threads()},
 	}
 	// A grid stays one, since an implicit method goes by its sites.

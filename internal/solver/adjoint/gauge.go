@@ -16,16 +16,16 @@ type gauge struct {
 	// floor is each float's error scale, or 0 on a curved space, and inverse holds 1/size.
 	floor, inverse []float64
 	// least has the least of each inverse, and gains the most that one step adds to each term of the flow, for L = 1.
-	least, gains  []float64
-	time          [1]float64
-	input, output []float64
+	least, gains          []float64
+	time                  [1]float64
+	input, output, places []float64
 }
 
 func newGauge(run *drive.Single, flow *Pullback) *gauge {
 	n := len(run.Y())
 	return &gauge{
 		run: run, flow: flow, floor: make([]float64, n), inverse: make([]float64, n), least: make([]float64, n),
-		gains: make([]float64, len(flow.Terms)), input: make([]float64, 2*n), output: make([]float64, flow.Size),
+		gains: make([]float64, len(flow.Terms)), input: make([]float64, 2*n+flow.PlaceCount), places: make([]float64, flow.PlaceCount), output: make([]float64, flow.Size),
 	}
 }
 
@@ -86,6 +86,10 @@ func (g *gauge) measure(p *piece, number int, s *sampler) {
 	s.at(y, p, g.time[0])
 	for i, k := 0, 0; i < s.n; i, k = i+1, (k+1)%len(pattern) {
 		y[i], lambda[i] = y[i]+math.Copysign(0.01, y[i])/g.inverse[i], pattern[k]*g.inverse[i]
+	}
+	if g.flow.Places != nil {
+		g.flow.Places(g.places, g.time[:], g.input, 0, 1)
+		copy(g.input[2*s.n:], g.places)
 	}
 	g.flow.Apply(g.output, g.time[:], g.input, 0, 1)
 	for i, term := range g.flow.Terms {
