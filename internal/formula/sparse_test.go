@@ -54,7 +54,7 @@ func (c sparseCase) fill(depth int, formula string) string {
 }
 
 func (c sparseCase) formula() string {
-	return c.fill(2, c.pick("$ @ y", "$ @ z", "z @ $", "y' @ $ @ z", "$ @ ($ @ sin(y))", "$ @ y - % * ($ @ y)", "$ @ R", "R @ $", "$ @ W", "W.T @ $",
+	return c.fill(2, c.pick("(% * $ + p * $ + t * $) @ z", "$ @ y", "$ @ z", "z @ $", "y' @ $ @ z", "$ @ ($ @ sin(y))", "$ @ y - % * ($ @ y)", "$ @ R", "R @ $", "$ @ W", "W.T @ $",
 		"-1j * ($ @ R - R @ $) + % * ($ @ R @ $') / 2", "trace($ @ R)", "diag(R @ $, -2)", "$", "$[3]", "$[:, -1]", "$[1:, 2:5] @ y[:3]", "$[2, 2]", "diag($, 1)",
 		"sum($)", "mean($, axis=0)", "norm($)", "max(real($))", "$[:-1] @ hstack(y[1:], t)"))
 }
@@ -105,13 +105,14 @@ const spins = `X = [[0, 1], [1, 0]] ;; Y = [[0, -1j], [1j, 0]] ;; Z = [[1, 0], [
 func TestOperatorsOfManySpins(t *testing.T) {
 	s := must(sketch{define: spins, states: "psi = ones(2^L) / sqrt(2^L) + 0j", parameters: []string{"p"}}.scope())
 	for formula, want := range map[string]float64{
-		"norm(H @ psi - 14 * psi)":                          0,
-		"real(psi' @ (H + (t + 2) * field) @ psi)":          44,
-		"real(vdot(psi, turned @ psi))":                     15 * math.Cos(0.5),
-		"grad(real(vdot(psi, (H + J^2 * field) @ psi)), J)": 60,
-		"jacobian(real(vdot(psi, turned @ psi)), p)":        -15 * math.Sin(0.5),
-		"norm(matrix_power(H, 3) @ psi)":                    14 * 14 * 14,
-		"real(H[0, 0] + trace(H) + sum(field[5]))":          29,
+		"norm(H @ psi - 14 * psi)":                                       0,
+		"real(psi' @ (H + (t + 2) * field) @ psi)":                       44,
+		"real(vdot(psi, turned @ psi))":                                  15 * math.Cos(0.5),
+		"grad(real(vdot(psi, (H + J^2 * field) @ psi)), J)":              60,
+		"jacobian(real(vdot(psi, turned @ psi)), p)":                     -15 * math.Sin(0.5),
+		"real(psi' @ sum(cos(p * i) * S[0, i] for i in range(L)) @ psi)": math.Sin(3.75) * math.Cos(3.5) / math.Sin(0.25),
+		"norm(matrix_power(H, 3) @ psi)":                                 14 * 14 * 14,
+		"real(H[0, 0] + trace(H) + sum(field[5]))":                       29,
 	} {
 		assertClose(t, formula, atStart(s, formula, 0.5), []float64{want}, 1e-12)
 	}
@@ -168,7 +169,7 @@ func TestSparseMatricesOnAGrid(t *testing.T) {
 // The three sizes and matrices take the three ways of a product: written out, by diagonals, and by a routine.
 func TestJumpsAndPulsesAreFoundInSparseMatrices(t *testing.T) {
 	for _, define := range []string{"n = 20 ;; B = eye(n, k=1)", "n = 200 ;; B = eye(n, k=1)", "n = 200 ;; B = eye(n)[mod(37 * arange(n), n)]"} {
-		for _, rate := range []string{"(eye(n) + F * B) @ y", "y @ (B @ diag(F * ones(n)))", "B @ (F * ones(n))", "kron([[1, F], [0, 1]], B[:n / 2, :n / 2]) @ y"} {
+		for _, rate := range []string{"(eye(n) + F * B) @ y", "y @ (B @ diag(F * ones(n)))", "(F * B + t * B') @ y", "B @ (F * ones(n))", "kron([[1, F], [0, 1]], B[:n / 2, :n / 2]) @ y"} {
 			through := func(f string) walk {
 				return walkThrough(t, sketch{define: define + ";; F = " + f, states: "y = ones(n) -> " + rate}, 0, 10, 10, true)
 			}

@@ -17,6 +17,7 @@ type Sums struct {
 	length  int
 	terms   []term
 	weights []float64
+	spans   []span
 	// Sum k has the terms from ends[2k] up to ends[2k+2]. Those before ends[2k+1] have one weight, and the others one for each float.
 	ends []uint32
 	// reach is the end of the last stretch that any term reads.
@@ -24,9 +25,19 @@ type Sums struct {
 
 	// These serve only the building. Equal weights are stored once, so that a regular matrix stays in the cache.
 	pending  []term
-	singles  map[uint64]uint32
-	patterns map[[LongSum]uint64]uint32
+	singles  map[weightKey[uint64]]uint32
+	patterns map[weightKey[[LongSum]uint64]]uint32
+	group    int
 }
+
+// A weightKey has the bits of some weights, and their group.
+type weightKey[T comparable] struct {
+	bits  T
+	group int
+}
+
+// A span says that the weights up to its end, from that of the span before, belong to a group.
+type span struct{ end, group int }
 
 // A term has the place of its stretch in the vector in its low half, and that of its weights in the high one.
 type term = uint64
@@ -36,7 +47,7 @@ const mostRemembered = 1 << 14
 
 // NewSums returns an empty list of sums of one of the two lengths.
 func NewSums(length int) *Sums {
-	return &Sums{length: length, ends: []uint32{0}, singles: map[uint64]uint32{}, patterns: map[[LongSum]uint64]uint32{}}
+	return &Sums{length: length, ends: []uint32{0}, singles: map[weightKey[uint64]]uint32{}, patterns: map[weightKey[[LongSum]uint64]]uint32{}}
 }
 
 // Length is the floats of each sum, Terms counts the terms of all, and Floats measures their memory.
@@ -72,15 +83,39 @@ func (s *Sums) newTerm(source int, weights uint32) term {
 }
 
 // remember returns the place of some weights, and stores them if they are new.
-func remember[K comparable](s *Sums, places map[K]uint32, key K, weights ...float64) uint32 {
+func remember[K comparable](s *Sums, places map[weightKey[K]]uint32, bits K, weights ...float64) uint32 {
+	key := weightKey[K]{bits, s.group}
 	place, known := places[key]
 	if !known {
 		place, s.weights = uint32(len(s.weights)), append(s.weights, weights...)
-		if len(places) < mostRemembered {
+		if last := len(s.spans) - 1; last >= 0 && s.spans[last].group == s.group {
+			s.spans = s.spans[:last]
+		}
+		if s.spans = append(s.spans, span{len(s.weights), s.group}); len(places) < mostRemembered {
 			places[key] = place
 		}
 	}
 	return place
+}
+
+// SetGroup gives the terms that follow to another group. The first is 0.
+func (s *Sums) SetGroup(group int) { s.group = group }
+
+// Weights counts the floats of all weights.
+func (s *Sums) Weights() int { return len(s.weights) }
+
+// Scaled returns a copy for one goroutine, and a function that sets its weights to those of s times a factor for each group.
+func (s *Sums) Scaled() (scaled *Sums, set func(factors []float64)) {
+	scaled = new(*s)
+	scaled.weights = Aligned(len(s.weights))
+	return scaled, func(factors []float64) {
+		i := 0
+		for _, span := range s.spans {
+			for factor := factors[span.group]; i < span.end; i++ {
+				scaled.weights[i] = factor * s.weights[i]
+			}
+		}
+	}
 }
 
 // End completes the present sum, and starts the next.

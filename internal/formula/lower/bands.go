@@ -13,20 +13,38 @@ import (
 // mostDiagonals beside the main ones.
 const mostDiagonals, sparsestBand = 12, 3
 
-// multiplyBands returns the product of x with those of the square terms that are banded, and lists the others.
-func (b Builder) multiplyBands(s flow.Shape, terms []Weighted, x *Value, known Prepared) (product *Value, others []Weighted) {
-	n, spare, coefficients := s.Entries(), mostDiagonals, map[int]entry{0: scalar.Real(b.Zero)}
+// A band is a term with the offsets of its diagonals.
+type band struct {
+	Weighted
+	offsets []int
+}
+
+// findBands picks square terms that have at most so many diagonals in all beside their main ones.
+func findBands(terms []Weighted, spare int) (bands []band, others []Weighted) {
 	for _, t := range terms {
 		offsets, few := t.Offsets(spare + 1)
 		beside := len(offsets)
 		if slices.Contains(offsets, 0) {
 			beside--
 		}
-		if !few || beside > spare || beside*n > sparsestBand*t.Entries() {
+		if few && beside <= spare && beside*t.Rows <= sparsestBand*t.Entries() {
+			bands, spare = append(bands, band{t, offsets}), spare-beside
+		} else {
 			others = append(others, t)
-			continue
 		}
-		spare -= beside
+	}
+	return bands, others
+}
+
+// multiplyBands returns the product of x with those of the square terms that are banded, and lists the others.
+func (b Builder) multiplyBands(s flow.Shape, terms []Weighted, x *Value, known Prepared) (product *Value, others []Weighted) {
+	bands, others := findBands(terms, mostDiagonals)
+	if len(others) > 1 { // They will be blended, and a blend takes one more for little.
+		bands, others = findBands(terms, 0)
+	}
+	n, coefficients := s.Entries(), map[int]entry{0: scalar.Real(b.Zero)}
+	for _, t := range bands {
+		offsets := t.offsets
 		for k, diagonal := range b.diagonals(t.Matrix, offsets, known) {
 			sum, ok := coefficients[offsets[k]]
 			if coefficients[offsets[k]] = t.Weight.Scale(diagonal); ok {

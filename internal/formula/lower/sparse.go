@@ -44,11 +44,46 @@ func (b Builder) SparseProduct(s flow.Shape, terms []Weighted, x *Value, known P
 	if b.IsLong(s) && s.Entries() == x.Entries() {
 		total, terms = b.multiplyBands(s, terms, x, known)
 	}
+	add := func(weight entry, product *Value) {
+		number := b.FromEntries(flow.Shape{Complex: true, Gridded: s.Gridded}, weight)
+		total = b.Zip(s, func(e []entry) entry { return e[0].Add(e[1].Mul(e[2])) }, total, number, product)
+	}
+	for _, unit := range []entry{scalar.Real(b.One), {Re: b.Zero, Im: b.One}} {
+		if product, others := b.blend(terms, unit, x, known); product != nil {
+			add(unit, product)
+			terms = others
+		}
+	}
 	for _, t := range terms {
-		weight := b.FromEntries(flow.Shape{Complex: true, Gridded: s.Gridded}, t.Weight)
-		total = b.Zip(s, func(e []entry) entry { return e[0].Add(e[1].Mul(e[2])) }, total, weight, b.callProduct(t.Matrix, x, known))
+		key := string(flow.AppendInts([]byte(t.Key()), x.Parts()))
+		add(t.Weight, b.callProduct(key, t.Rows, known, func() *sparse.Product { return sparse.NewProduct(t.Matrix, x.Parts()) }, x))
 	}
 	return total
+}
+
+// blend is one product for all the terms whose weights are real multiples of a unit, which is 1 or i. The result is still
+// to be multiplied by that unit. It is nil unless there are several such terms, and they suit a sparse.NewBlend.
+func (b Builder) blend(terms []Weighted, unit entry, x *Value, known Prepared) (product *Value, others []Weighted) {
+	const mostEntries = 1 << 26
+	var matrices []sparse.Matrix
+	var factors []entry
+	entries := 0
+	for _, t := range terms {
+		if factor := t.Weight.Mul(unit.Conj()); factor.IsReal() && !b.Class(factor.Re).Has(flow.OnLane|flow.OnOther) {
+			matrices, factors, entries = append(matrices, t.Matrix), append(factors, factor), entries+t.Entries()
+		} else {
+			others = append(others, t)
+		}
+	}
+	if len(matrices) < 2 || entries > mostEntries {
+		return nil, nil
+	}
+	key := flow.AppendInts(nil, x.Parts())
+	for _, m := range matrices {
+		key = append(key, m.Key()...)
+	}
+	prepare := func() *sparse.Product { return sparse.NewBlend(matrices, x.Parts()) }
+	return b.callProduct(string(key), matrices[0].Rows, known, prepare, x, b.FromEntries(flow.Shape{Dims: []int{len(factors)}}, factors...)), others
 }
 
 // joinByWeight moves the constant factors of the weights into the matrices, and adds those whose weights are then equal.
@@ -117,19 +152,27 @@ func (b Builder) writeOutProduct(s flow.Shape, terms []Weighted, x []entry) *Val
 	return b.FromEntries(s, result...)
 }
 
-func (b Builder) callProduct(m sparse.Matrix, x *Value, known Prepared) *Value {
-	key := string(flow.AppendInts([]byte(m.Key()), x.Parts()))
-	p := known.products[key]
-	if p == nil {
-		p = sparse.NewProduct(m, x.Parts())
-		b.Reserve(&b.ConstantFloats, p.Floats())
+// callProduct applies the product that prepare makes, or is nil if that is. The arguments are x, and the factors of a blend.
+func (b Builder) callProduct(key string, rows int, known Prepared, prepare func() *sparse.Product, args ...*Value) *Value {
+	p, prepared := known.products[key]
+	if !prepared {
+		if p = prepare(); p != nil {
+			b.Reserve(&b.ConstantFloats, p.Floats())
+		}
 		known.products[key] = p
+	}
+	if p == nil {
+		return nil
 	}
 	return b.Invoke(flow.Call{Name: "sparse @", Key: key, Start: func(threads int) flow.Routine {
 		multiply := p.Start(threads)
 		return func(out []float64, in [][]float64, _ int) error {
-			multiply(out, in[0])
+			if len(in) > 1 {
+				multiply(out, in[0], in[1])
+			} else {
+				multiply(out, in[0], nil)
+			}
 			return nil
 		}
-	}}, flow.Shape{Dims: []int{m.Rows}, Complex: x.Complex, Gridded: x.Gridded}, x)
+	}}, flow.Shape{Dims: []int{rows}, Complex: args[0].Complex, Gridded: args[0].Gridded}, args...)
 }

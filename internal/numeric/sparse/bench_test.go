@@ -13,7 +13,7 @@ func BenchmarkProduct(b *testing.B) {
 				x[i] = float64(i)
 			}
 			for b.Loop() {
-				multiply(dst, x)
+				multiply(dst, x, nil)
 			}
 		})
 	}

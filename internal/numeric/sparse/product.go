@@ -17,8 +17,8 @@ type Product struct {
 	// width is the floats of a row of the operand, which all have the same weights.
 	width int
 	sums  *kernel.Sums
-	// rest has the entries that are in no sum. It is nil if each sum is a whole row.
-	rest *scattered
+	// rests has, for each matrix, the entries that are in no sum. It is nil if each sum is a whole row.
+	rests []*scattered
 }
 
 // floatsPerTask is about the share of the result that a thread takes at a time.
@@ -38,17 +38,28 @@ func NewProduct(m Matrix, parts int) *Product {
 		p.sums = sumsOfRows(m.without(p.copies, inner).compressed(), p.width)
 	} else {
 		p.width = parts
-		p.sums, p.rest = sumsOfStrips(m.without(p.copies, 1), parts)
+		p.sums, p.rests = sumsOfStrips([]Matrix{m.without(p.copies, 1)}, parts)
+	}
+	return p
+}
+
+// NewBlend prepares the sum of several matrices, each with a real factor that is given later. It is nil unless they have
+// so few different values that scaling these costs little beside a product.
+func NewBlend(matrices []Matrix, parts int) *Product {
+	p := &Product{copies: 1, in: matrices[0].Columns * parts, out: matrices[0].Rows * parts, width: parts}
+	if p.sums, p.rests = sumsOfStrips(matrices, parts); p.sums.Weights() > p.out*len(matrices)/2 {
+		return nil
 	}
 	return p
 }
 
 // Floats measures the memory.
 func (p *Product) Floats() int {
-	if p.rest == nil {
-		return p.sums.Floats()
+	floats := p.sums.Floats()
+	for _, rest := range p.rests {
+		floats += 3*len(rest.values)/2 + len(rest.rows)
 	}
-	return p.sums.Floats() + 3*len(p.rest.values)/2 + len(p.rest.rows)
+	return floats
 }
 
 func sumsOfRows(c *compressed, width int) *kernel.Sums {
@@ -65,28 +76,43 @@ func sumsOfRows(c *compressed, width int) *kernel.Sums {
 	return sums
 }
 
-// Start returns the function that sets dst to the product with x, for one goroutine.
-func (p *Product) Start(threads int) func(dst, x []float64) {
+// Start returns the function that sets dst to the product with x, for one goroutine. Only a blend takes factors.
+func (p *Product) Start(threads int) func(dst, x, factors []float64) {
+	own, scale := *p, func([]float64) {}
+	if len(p.rests) > 1 {
+		own.sums, scale = p.sums.Scaled()
+	}
+	multiply, one := own.start(threads), []float64{1}
+	return func(dst, x, factors []float64) {
+		if factors == nil {
+			factors = one
+		}
+		scale(factors)
+		multiply(dst, x, factors)
+	}
+}
+
+func (p *Product) start(threads int) func(dst, x, factors []float64) {
 	const workPerThread = 1 << 16
 	// A task is some rows of one copy, or one of the spans of a long row.
 	rows, rowsPerTask, spans := p.out/p.width, max(1, floatsPerTask/p.width), max(1, p.width/floatsPerTask)
 	perCopy, work := (rows+rowsPerTask-1)/rowsPerTask*spans, p.sums.Terms()*max(p.width, kernel.LongSum)/4+p.out
-	if p.rest != nil {
-		work += 2 * len(p.rest.values)
+	for _, rest := range p.rests {
+		work += 2 * len(rest.values)
 	}
 	threads = min(threads, p.copies*work/workPerThread)
-	var result, operand []float64
+	var result, operand, scales []float64
 	body := func(_, task int) {
 		dst, x := result[task/perCopy*p.out:][:p.out], operand[task/perCopy*p.in:][:p.in]
 		lo, span := task%perCopy/spans*rowsPerTask, task%spans
-		if hi := min(rows, lo+rowsPerTask); p.rest == nil {
+		if hi := min(rows, lo+rowsPerTask); p.rests == nil {
 			p.wholeRows(dst, x, lo, hi, span*p.width/spans, (span+1)*p.width/spans)
 		} else {
-			p.strips(dst, x, lo, hi)
+			p.strips(dst, x, scales, lo, hi)
 		}
 	}
-	return func(dst, x []float64) {
-		result, operand = dst, x
+	return func(dst, x, factors []float64) {
+		result, operand, scales = dst, x, factors
 		parallel.For(threads, p.copies*perCopy, body)
 	}
 }
@@ -101,9 +127,11 @@ func (p *Product) wholeRows(dst, x []float64, lo, hi, first, last int) {
 }
 
 // strips does the rows from lo, where a strip starts, up to hi.
-func (p *Product) strips(dst, x []float64, lo, hi int) {
+func (p *Product) strips(dst, x, factors []float64, lo, hi int) {
 	const n = kernel.LongSum
 	p.sums.Run(dst, x, lo*p.width/n, hi*p.width/n, n, 1)
 	clear(dst[hi*p.width/n*n : hi*p.width])
-	p.rest.add(dst, x, lo, hi, p.width)
+	for k, rest := range p.rests {
+		rest.add(dst, x, factors[k], lo, hi, p.width)
+	}
 }

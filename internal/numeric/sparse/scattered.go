@@ -34,9 +34,9 @@ func (s *scattered) appendTask(entries []Entry, lo, n int) {
 	}
 }
 
-// add adds a task's rows, from lo up to hi, of the product with x to dst. Their entries have one or two floats.
+// add adds a task's rows, from lo up to hi, of the product with x, times a factor, to dst. Their entries have one or two floats.
 // The conversions forbid fusing a product with its sum, which only some processors would do.
-func (s *scattered) add(dst, x []float64, lo, hi, parts int) {
+func (s *scattered) add(dst, x []float64, factor float64, lo, hi, parts int) {
 	// The tasks are in order, which is all that these searches need.
 	first, _ := slices.BinarySearch(s.rows, int32(lo))
 	last, _ := slices.BinarySearch(s.rows, int32(hi))
@@ -44,10 +44,10 @@ func (s *scattered) add(dst, x []float64, lo, hi, parts int) {
 		i, index := int(s.rows[k]), s.index[s.starts[k]:s.starts[k+1]]
 		values := s.values[s.starts[k]:][:len(index)]
 		if parts == 1 {
-			dst[i] += realRow(index, values, x)
+			dst[i] += float64(factor * realRow(index, values, x))
 		} else {
 			re, im := complexRow(index, values, x)
-			dst[2*i], dst[2*i+1] = dst[2*i]+re, dst[2*i+1]+im
+			dst[2*i], dst[2*i+1] = dst[2*i]+float64(factor*re), dst[2*i+1]+float64(factor*im)
 		}
 	}
 }

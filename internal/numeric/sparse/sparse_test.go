@@ -97,15 +97,31 @@ func TestProductsOfEveryForm(t *testing.T) {
 			for k, level := range kernel.Levels() {
 				kernel.Force(level)
 				multiply, got := p.Start(1+k), slices.Repeat([]float64{-1}, len(want))
-				if multiply(got, x); !slices.Equal(got, want) {
+				if multiply(got, x, nil); !slices.Equal(got, want) {
 					t.Errorf("%s: the product is wrong at level %v", what, level)
 				}
-				if multiply(got, rough); first == nil {
+				if multiply(got, rough, nil); first == nil {
 					first = got
 				} else if !slices.Equal(got, first) {
 					t.Errorf("%s: the bits differ at level %v", what, level)
 				}
 			}
+		}
+	}
+}
+
+func TestABlendIsTheSumWithItsFactors(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	a, b, c := spinField(12), spinField(11).Widen(2, 1), random(r, 4096, 4096, 9000)
+	x, got, want := make([]float64, 8192), make([]float64, 8192), make([]float64, 8192)
+	for k := range x {
+		x[k] = float64(r.IntN(100))
+	}
+	multiply := NewBlend([]Matrix{a, b, c}, 2).Start(2)
+	for _, f := range [][]float64{{2, -3, 5}, {0, 7, 1}} {
+		NewProduct(a.Scale(f[0]).Add(b.Scale(f[1]), c.Scale(f[2])), 2).Start(1)(want, x, nil)
+		if multiply(got, x, f); !slices.Equal(got, want) {
+			t.Errorf("the blend with the factors %v is wrong", f)
 		}
 	}
 }
