@@ -23,7 +23,7 @@ func (f factors) work() int { return f.m * f.k * f.n }
 func denseMatmul(g *Context, x, y *node, dims []int) *node {
 	f := factors{x, y, x.Entries() / y.Dims[0], y.Dims[0], y.Entries() / y.Dims[0]}
 	const deepestSum = 3
-	if v := regroupLeft(g, f, dims, deepestSum); v != nil {
+	if v := regroupLeft(g, f, deepestSum); v != nil {
 		return v
 	}
 	if of, ok := g.products[y]; ok && y.IsMatrix() && saves(g, of, f, f.m*of.k*(f.k+f.n)) {
@@ -34,7 +34,7 @@ func denseMatmul(g *Context, x, y *node, dims []int) *node {
 }
 
 // regroupLeft turns (PQ)y into P(Qy), also within a sum such as (I − YYᴴ)y. It returns nil unless that saves work.
-func regroupLeft(g *Context, f factors, dims []int, depth int) *node {
+func regroupLeft(g *Context, f factors, depth int) *node {
 	if of, ok := g.products[f.x]; ok && f.x.IsMatrix() && saves(g, of, f, f.n*of.k*(f.k+f.m)) {
 		first := matmul(g, asMatrix(g, of.y, of.k, f.k), f.y)
 		return matmul(g, asMatrix(g, of.x, f.m, of.k), first)
@@ -42,7 +42,7 @@ func regroupLeft(g *Context, f factors, dims []int, depth int) *node {
 	op, isSum := map[string]syntax.Op{"+": syntax.Add, "-": syntax.Sub}[f.x.Op]
 	if terms := f.x.Operands; isSum && depth > 0 && f.x.Entries() > g.Limits.Small && len(terms) == 2 && terms[0].IsMatrix() && terms[1].IsMatrix() {
 		for i := range terms {
-			if f.x = terms[i]; regroupLeft(g, f, dims, depth-1) != nil {
+			if f.x = terms[i]; regroupLeft(g, f, depth-1) != nil {
 				return binary(g, op, matmul(g, terms[0], f.y), matmul(g, terms[1], f.y))
 			}
 		}
