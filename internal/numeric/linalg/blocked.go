@@ -29,20 +29,15 @@ func SubProduct[T Scalar](dst, a, b Matrix[T]) {
 // HermitianProduct is [Product] for a result that is known to be Hermitian. It computes one triangle, and mirrors it.
 func HermitianProduct[T Scalar](dst, a, b Matrix[T]) {
 	(&blocked[T]{dst: &dst, a: &a, b: &b, sign: 1, lower: true}).run()
-	for i := range dst.Rows {
-		row := dst.data[i*dst.rowStep:][:i+1]
-		for j, x := range row[:i] {
-			dst.data[j*dst.rowStep+i] = Conj(x)
-		}
-		row[i] = Of[T](Re(row[i]), 0)
-	}
+	dst.mirrorLower()
 }
 
 // A blocked is the work of one product. With lower, it may leave out what is above the diagonal.
+// With upperRight, b is zero below its diagonal.
 type blocked[T Scalar] struct {
-	dst, a, b  *Matrix[T]
-	sign       float64
-	add, lower bool
+	dst, a, b              *Matrix[T]
+	sign                   float64
+	add, lower, upperRight bool
 }
 
 func (p *blocked[T]) run() {
@@ -89,7 +84,13 @@ func (p *blocked[T]) byPanels(panel []float64) {
 				if p.lower {
 					i = max(top, j)
 				}
-				p.block(panel, i, l, j, bottom-i, min(depth, k-l), min(width, n-j))
+				end := k
+				if p.upperRight {
+					end = min(k, j+width)
+				}
+				if l < end {
+					p.block(panel, i, l, j, bottom-i, min(depth, end-l), min(width, n-j))
+				}
 			}
 		}
 	}
@@ -139,7 +140,10 @@ func packReal(panel []float64, b kernel.Strided, k, n int, sign float64) {
 		}
 	default:
 		for l := range k {
-			Scale(panel[l*n:], sign, b.Data[l*b.Row:][:n])
+			to := panel[l*n:][:n]
+			for j, x := range b.Data[l*b.Row:][:n] {
+				to[j] = -x
+			}
 		}
 	}
 }

@@ -94,6 +94,14 @@ func NormInf[T Scalar](a []T, n int) float64 {
 	return largest
 }
 
+// Bound returns a norm of the n×n matrix a that is quick to find, and so a bound on its eigenvalues.
+func Bound[T Scalar](a []T, n int) float64 {
+	if n < tileWidth {
+		return NormInf(a, n)
+	}
+	return Norm(a[:n*n])
+}
+
 // unitScale returns a power of two that brings a finite size near 1.
 func unitScale(size float64) float64 {
 	_, exponent := math.Frexp(size)
@@ -102,8 +110,13 @@ func unitScale(size float64) float64 {
 
 // Scale sets dst to s·a. dst may be a.
 func Scale[T Scalar](dst []T, s float64, a []T) {
-	to := Floats(dst)
-	for i, x := range Floats(a) {
+	from := Floats(a)
+	to := Floats(dst)[:len(from)]
+	if len(from) >= block {
+		kernel.Combine(to, []float64{s}, [][]float64{from})
+		return
+	}
+	for i, x := range from {
 		to[i] = s * x
 	}
 }
@@ -112,6 +125,10 @@ func Scale[T Scalar](dst []T, s float64, a []T) {
 func Sum[T Scalar](dst []T, s float64, a []T, t float64, b []T) {
 	x := Floats(a)
 	to, y := Floats(dst)[:len(x)], Floats(b)[:len(x)]
+	if len(x) >= block {
+		kernel.Combine(to, []float64{s, t}, [][]float64{x, y})
+		return
+	}
 	for i := range x {
 		to[i] = s*x[i] + t*y[i]
 	}
@@ -150,36 +167,6 @@ func Transpose[T Scalar](dst, a []T, m, n int) {
 	for i := range m {
 		for j, x := range a[i*n : (i+1)*n] {
 			dst[j*m+i] = x
-		}
-	}
-}
-
-// Adjoint sets the n×m matrix dst to aᴴ, for an m×n matrix a.
-func Adjoint[T Scalar](dst, a []T, m, n int) {
-	for i := range m {
-		for j, x := range a[i*n : (i+1)*n] {
-			dst[j*m+i] = Conj(x)
-		}
-	}
-}
-
-// HermitianPart replaces the n×n matrix a by (a + aᴴ)/2.
-func HermitianPart[T Scalar](a []T, n int) {
-	for i := range n {
-		for j := range i {
-			x := Times(0.5, a[i*n+j]) + Times(0.5, Conj(a[j*n+i]))
-			a[i*n+j], a[j*n+i] = x, Conj(x)
-		}
-		a[i*n+i] = Of[T](Re(a[i*n+i]), 0)
-	}
-}
-
-// SkewPart replaces the n×n matrix a by (a − aᴴ)/2.
-func SkewPart[T Scalar](a []T, n int) {
-	for i := range n {
-		for j := range i + 1 {
-			x := Times(0.5, a[i*n+j]-Conj(a[j*n+i]))
-			a[j*n+i], a[i*n+j] = -Conj(x), x
 		}
 	}
 }

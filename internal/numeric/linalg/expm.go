@@ -1,6 +1,10 @@
 package linalg
 
-import "math"
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/kernel"
+)
 
 // Expm computes exponentials of n×n matrices: Taylor's polynomial in blocks of
 // four terms (Paterson and Stockmeyer), with scaling and squaring.
@@ -81,7 +85,10 @@ func (e *Expm[T]) Double(dst, x []T) {
 // taylor sets dst to exp(a/2ˢ) − I and returns s.
 func (e *Expm[T]) taylor(dst, a []T) (squarings int, err error) {
 	n, p := e.n, &e.powers
-	largest := MaxAbs(a[:n*n])
+	largest := Norm(a[:n*n])
+	if !(largest <= 0x1p200) {
+		largest = MaxAbs(a[:n*n])
+	}
 	if largest-largest != 0 {
 		return 0, ErrNotFinite
 	}
@@ -96,7 +103,7 @@ func (e *Expm[T]) taylor(dst, a []T) (squarings int, err error) {
 	}
 	// This bounds ‖aᵏ‖^(1/k) for k ≥ 6. For a matrix far from normal it is far
 	// below ‖a‖, and needless squarings would cost digits.
-	radius := max(math.Cbrt(NormInf(p[2], n)), math.Sqrt(math.Sqrt(NormInf(p[3], n))))
+	radius := max(math.Cbrt(Bound(p[2], n)), math.Sqrt(math.Sqrt(Bound(p[3], n))))
 	if radius > 1 {
 		s := math.Ilogb(radius) + 1
 		squarings, radius = squarings+s, math.Ldexp(radius, -s)
@@ -115,8 +122,12 @@ func (e *Expm[T]) taylor(dst, a []T) (squarings int, err error) {
 	clear(carried)
 	for b := blocks - 1; ; b-- {
 		c := inverseFactorials[4*b:]
-		for i := range sum {
-			sum[i] = carried[i] + c[3]*p3[i] + c[2]*p2[i] + c[1]*p1[i]
+		if len(sum) >= block {
+			kernel.Combine(sum, []float64{1, c[3], c[2], c[1]}, [][]float64{carried, p3, p2, p1})
+		} else {
+			for i := range sum {
+				sum[i] = carried[i] + c[3]*p3[i] + c[2]*p2[i] + c[1]*p1[i]
+			}
 		}
 		if b == 0 {
 			return squarings, nil

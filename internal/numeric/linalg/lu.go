@@ -5,8 +5,8 @@ import (
 	"math"
 )
 
-// panel is the number of columns that LU eliminates before it updates the rest.
-const panel = 32
+// panel is the most columns that LU eliminates without matrix products.
+const panel = 12
 
 // LU factors n×n matrices by Gaussian elimination with partial pivoting.
 type LU[T Scalar] struct {
@@ -29,19 +29,29 @@ func (f *LU[T]) Factor(a []T) error {
 		f.err = ErrNotFinite
 		return f.err
 	}
-	for lo := 0; lo < n; lo += panel {
-		hi := min(lo+panel, n)
-		if f.err = f.eliminate(lo, hi); f.err != nil {
-			return f.err
-		}
-		for i := lo + 1; i < n && hi < n; i++ {
-			// Rows with nothing to eliminate are common: Jacobians are often banded.
-			if w := lu[i*n+lo : i*n+min(i, hi)]; MaxAbs(w) != 0 {
-				addRows(lu[i*n+hi:(i+1)*n], w, lu[lo*n+hi:], n)
-			}
-		}
+	f.err = f.factorColumns(0, n)
+	return f.err
+}
+
+// factorColumns factors the columns from lo to hi, one half after the other.
+func (f *LU[T]) factorColumns(lo, hi int) error {
+	if hi-lo <= panel {
+		return f.eliminate(lo, hi)
 	}
-	return nil
+	n, k := f.n, halve(hi-lo)
+	mid, all := lo+k, MatrixOf(f.factors, n, n)
+	if err := f.factorColumns(lo, mid); err != nil {
+		return err
+	}
+	upper := all.Block(lo, mid, k, hi-mid)
+	triangle[T]{Matrix: all.Block(lo, lo, k, k), negatedUnit: true}.solve(upper)
+	// Rows with nothing to eliminate are common: Jacobians are often banded.
+	end := n
+	for end > mid && MaxAbs(f.factors[(end-1)*n+lo:][:k]) == 0 {
+		end--
+	}
+	AddProduct(all.Block(mid, mid, end-mid, hi-mid), all.Block(mid, lo, end-mid, k), upper)
+	return f.factorColumns(mid, hi)
 }
 
 // eliminate factors the columns from lo to hi.
@@ -98,6 +108,11 @@ func (f *LU[T]) Solve(dst, b []T, cols int) {
 		for i := n - 1; i >= 0; i-- {
 			dst[i] = (dst[i] - sumProducts(lu[i*n+i+1:(i+1)*n], dst[i+1:])) / lu[i*n+i]
 		}
+		return
+	}
+	if n > smallTriangle {
+		triangle[T]{Matrix: MatrixOf(lu, n, n), negatedUnit: true}.solve(MatrixOf(dst, n, cols))
+		triangle[T]{Matrix: MatrixOf(lu, n, n), upper: true}.solve(MatrixOf(dst, n, cols))
 		return
 	}
 	for i := range n {

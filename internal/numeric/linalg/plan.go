@@ -40,6 +40,9 @@ func turned[T Scalar](stored []float64, rows, columns int, turn Turn) Matrix[T] 
 // A task of a thread is at least taskWork multiply-adds, and a multiple of taskRows rows.
 const taskWork, taskRows = 1 << 18, 48
 
+// tallColumns is the most columns for which AᴴB is left to [Tall].
+const tallColumns = 32
+
 func newProduct[T Scalar](p ProductPlan, threads int) func(dst, a, b []float64) {
 	var dst, a, b Matrix[T]
 	multiply := func() { Product(dst, a, b) }
@@ -51,6 +54,10 @@ func newProduct[T Scalar](p ProductPlan, threads int) func(dst, a, b []float64) 
 	case p.N == 1 && p.K*parts[T]() >= longDot:
 		dots := newRowDots[T](p.K)
 		multiply = func() { dots(dst.data, a, b) }
+	case p.M == p.N && p.N <= tallColumns && p.K >= 8*p.N && p.Left.Transpose && !p.Right.Transpose &&
+		(!p.Complex || p.Left.Conjugate && !p.Right.Conjugate):
+		tall := NewTall[T](p.K, p.N)
+		multiply = func() { tall.Overlaps(Overlap[T]{dst.data, a.data, b.data}) }
 	case p.SameMatrix && p.Left.Transpose != p.Right.Transpose && (p.Left.Conjugate != p.Right.Conjugate || !p.Complex):
 		multiply = func() { HermitianProduct(dst, a, b) }
 	case threads > 1 && p.M >= 2*height:

@@ -96,6 +96,9 @@ func addScaled[T Scalar](dst []T, w T, x []T) {
 // isTiny reports whether plain loops are quicker than the vector kernels for a product.
 func isTiny(m, k, n int) bool { return m*k*n <= 64 || max(k, n) <= 3 && m <= 32 }
 
+// fitsCache reports whether a product is real, and so small that it needs no blocks.
+func fitsCache[T Scalar](m, k, n int) bool { return !IsComplex[T]() && max(m, k, n) <= 48 }
+
 // longDot is the least length for which a matrix times a vector is quickest as dot products.
 const longDot = 192
 
@@ -109,6 +112,8 @@ func Mul[T Scalar](dst, a, b []T, m, k, n int) {
 		for i := range m {
 			dst[i] = Dot(a[i*k:][:k], b)
 		}
+	case fitsCache[T](m, k, n):
+		kernel.Product(strided(Floats(dst), n), strided(Floats(a), k), strided(Floats(b), n), m, k, n, false)
 	default:
 		Product(MatrixOf(dst, m, n), MatrixOf(a, m, k), MatrixOf(b, k, n))
 	}
@@ -119,6 +124,8 @@ func AddMul[T Scalar](dst, a, b []T, m, k, n int) {
 	switch {
 	case m == 1 && n >= block:
 		addRows(dst[:n], a[:k], b, n)
+	case !isTiny(m, k, n) && fitsCache[T](m, k, n):
+		kernel.Product(strided(Floats(dst), n), strided(Floats(a), k), strided(Floats(b), n), m, k, n, true)
 	case !isTiny(m, k, n):
 		AddProduct(MatrixOf(dst, m, n), MatrixOf(a, m, k), MatrixOf(b, k, n))
 	case k == 2 && n == 2:
@@ -159,6 +166,10 @@ func AddMul[T Scalar](dst, a, b []T, m, k, n int) {
 
 // AdjMul sets the m×n matrix dst to aᴴ·b, for a of k×m and b of k×n.
 func AdjMul[T Scalar](dst, a, b []T, m, k, n int) {
+	if !isTiny(m, k, n) && fitsCache[T](m, k, n) {
+		kernel.Product(strided(Floats(dst), n), kernel.Strided{Data: Floats(a), Row: 1, Column: m}, strided(Floats(b), n), m, k, n, false)
+		return
+	}
 	if !isTiny(m, k, n) {
 		Product(MatrixOf(dst, m, n), MatrixOf(a, k, m).H(), MatrixOf(b, k, n))
 		return
@@ -195,6 +206,17 @@ func MulAdj[T Scalar](dst, a, b []T, m, k, n int) {
 			dst[i*n+j] = Dot(b[j*k:(j+1)*k], a[i*k:(i+1)*k])
 		}
 	}
+}
+
+// MulHermitian is [Mul] for n×n matrices whose product is known to be Hermitian, and makes it exactly so.
+func MulHermitian[T Scalar](dst, a, b []T, n int) {
+	product := MatrixOf(dst, n, n)
+	if n*parts[T]() > panelFloats {
+		HermitianProduct(product, MatrixOf(a, n, n), MatrixOf(b, n, n))
+		return
+	}
+	Mul(dst, a, b, n, n, n)
+	product.mirrorLower()
 }
 
 // Gram sets the m×m matrix dst to a·aᴴ, exactly Hermitian, for a of m×k.
