@@ -32,6 +32,11 @@ func combineAVX512(dst []float64, weights []float64, vectors [][]float64, lo int
 //go:noescape
 func tilesAVX512(c *float64, cRow int, a *float64, aRow int, aColumn int, b *float64, bRow int, depth int, height int, width int, count int, add bool)
 
+// combineShortAVX2 is Combine for the entries from lo up to hi, one whole block or more.
+//
+//go:noescape
+func combineShortAVX2(dst []float64, weights []float64, vectors [][]float64, lo int, hi int)
+
 // longSumsAVX2 is Sums.Run for the sums that ends has, of which there is at least one.
 //
 //go:noescape
@@ -51,3 +56,28 @@ func unzipAVX2(first []float64, second []float64, pairs []float64)
 //
 //go:noescape
 func zipAVX2(first []float64, second []float64, pairs []float64)
+
+// dotComplexAVX2 is dotComplexGo for one whole block or more.
+//
+//go:noescape
+func dotComplexAVX2(partials *[32]float64, x []float64, y []float64)
+
+// combineComplexAVX2 is CombineComplex for the floats from lo up to hi, one whole block or more.
+//
+//go:noescape
+func combineComplexAVX2(dst []float64, weights []float64, vectors [][]float64, lo int, hi int)
+
+// combineComplexShortAVX2 is CombineComplex for the floats from lo up to hi, one whole block or more.
+//
+//go:noescape
+func combineComplexShortAVX2(dst []float64, weights []float64, vectors [][]float64, lo int, hi int)
+
+// rotateRowsAVX2 is RotateRows for one rotation or more.
+//
+//go:noescape
+func rotateRowsAVX2(rows []float64, width int, rotations []float64)
+
+// mirrorAVX2 is Mirror for one 4×4 block or more. The stride is in bytes.
+//
+//go:noescape
+func mirrorAVX2(row *float64, column *float64, stride int, blocks int, own float64, sign float64)

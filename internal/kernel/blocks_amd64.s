@@ -2836,6 +2836,44 @@ term1x1masked:
 	JNE          next1x1masked
 	JMP          done
 
+// func combineShortAVX2(dst []float64, weights []float64, vectors [][]float64, lo int, hi int)
+// Requires: AVX, FMA3
+TEXT ·combineShortAVX2(SB), NOSPLIT, $0-88
+	MOVQ dst_base+0(FP), AX
+	MOVQ weights_base+24(FP), CX
+	MOVQ weights_len+32(FP), DX
+	MOVQ vectors_base+48(FP), BX
+	MOVQ lo+72(FP), SI
+	MOVQ hi+80(FP), DI
+
+block:
+	XORQ         R8, R8
+	MOVQ         BX, R9
+	MOVQ         (R9), R10
+	VBROADCASTSD (CX)(R8*8), Y1
+	VMULPD       (R10)(SI*8), Y1, Y0
+	ADDQ         $0x18, R9
+	INCQ         R8
+	CMPQ         R8, DX
+	JE           store
+
+term:
+	MOVQ         (R9), R10
+	VBROADCASTSD (CX)(R8*8), Y1
+	VFMADD231PD  (R10)(SI*8), Y1, Y0
+	ADDQ         $0x18, R9
+	ADDQ         $0x01, R8
+	CMPQ         R8, DX
+	JL           term
+
+store:
+	VMOVUPD Y0, (AX)(SI*8)
+	ADDQ    $0x04, SI
+	CMPQ    SI, DI
+	JL      block
+	VZEROUPPER
+	RET
+
 // func longSumsAVX2(dst []float64, x []float64, weights []float64, terms []uint64, ends []uint32, stride int, times int)
 // Requires: AVX, FMA3
 TEXT ·longSumsAVX2(SB), NOSPLIT, $0-136
@@ -3042,5 +3080,259 @@ vector:
 	ADDQ      $0x04, BX
 	CMPQ      BX, SI
 	JL        vector
+	VZEROUPPER
+	RET
+
+// func dotComplexAVX2(partials *[32]float64, x []float64, y []float64)
+// Requires: AVX, FMA3
+TEXT ·dotComplexAVX2(SB), NOSPLIT, $0-56
+	MOVQ    partials+0(FP), AX
+	MOVQ    x_base+8(FP), CX
+	MOVQ    y_base+32(FP), DX
+	MOVQ    x_len+16(FP), SI
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD 128(AX), Y4
+	VMOVUPD 160(AX), Y5
+	VMOVUPD 192(AX), Y6
+	VMOVUPD 224(AX), Y7
+	XORQ    BX, BX
+
+block:
+	VMOVUPD     (CX)(BX*8), Y8
+	VMOVUPD     (DX)(BX*8), Y9
+	VFMADD231PD Y8, Y9, Y0
+	VPERMILPD   $0x05, Y9, Y9
+	VFMADD231PD Y8, Y9, Y4
+	VMOVUPD     32(CX)(BX*8), Y8
+	VMOVUPD     32(DX)(BX*8), Y9
+	VFMADD231PD Y8, Y9, Y1
+	VPERMILPD   $0x05, Y9, Y9
+	VFMADD231PD Y8, Y9, Y5
+	VMOVUPD     64(CX)(BX*8), Y8
+	VMOVUPD     64(DX)(BX*8), Y9
+	VFMADD231PD Y8, Y9, Y2
+	VPERMILPD   $0x05, Y9, Y9
+	VFMADD231PD Y8, Y9, Y6
+	VMOVUPD     96(CX)(BX*8), Y8
+	VMOVUPD     96(DX)(BX*8), Y9
+	VFMADD231PD Y8, Y9, Y3
+	VPERMILPD   $0x05, Y9, Y9
+	VFMADD231PD Y8, Y9, Y7
+	ADDQ        $0x10, BX
+	CMPQ        BX, SI
+	JL          block
+	VMOVUPD     Y0, (AX)
+	VMOVUPD     Y1, 32(AX)
+	VMOVUPD     Y2, 64(AX)
+	VMOVUPD     Y3, 96(AX)
+	VMOVUPD     Y4, 128(AX)
+	VMOVUPD     Y5, 160(AX)
+	VMOVUPD     Y6, 192(AX)
+	VMOVUPD     Y7, 224(AX)
+	VZEROUPPER
+	RET
+
+// func combineComplexAVX2(dst []float64, weights []float64, vectors [][]float64, lo int, hi int)
+// Requires: AVX, FMA3
+TEXT ·combineComplexAVX2(SB), NOSPLIT, $0-88
+	MOVQ dst_base+0(FP), AX
+	MOVQ weights_base+24(FP), CX
+	MOVQ vectors_base+48(FP), DX
+	MOVQ lo+72(FP), BX
+	MOVQ hi+80(FP), SI
+	MOVQ weights_len+32(FP), DI
+
+block:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	XORQ   R8, R8
+	MOVQ   DX, R9
+
+term:
+	MOVQ         (R9), R10
+	VBROADCASTSD (CX)(R8*8), Y8
+	VBROADCASTSD 8(CX)(R8*8), Y9
+	VMOVUPD      (R10)(BX*8), Y10
+	VFMADD231PD  Y10, Y8, Y0
+	VFMADD231PD  Y10, Y9, Y4
+	VMOVUPD      32(R10)(BX*8), Y10
+	VFMADD231PD  Y10, Y8, Y1
+	VFMADD231PD  Y10, Y9, Y5
+	VMOVUPD      64(R10)(BX*8), Y10
+	VFMADD231PD  Y10, Y8, Y2
+	VFMADD231PD  Y10, Y9, Y6
+	VMOVUPD      96(R10)(BX*8), Y10
+	VFMADD231PD  Y10, Y8, Y3
+	VFMADD231PD  Y10, Y9, Y7
+	ADDQ         $0x18, R9
+	ADDQ         $0x02, R8
+	CMPQ         R8, DI
+	JL           term
+	VPERMILPD    $0x05, Y4, Y4
+	VADDSUBPD    Y4, Y0, Y0
+	VMOVUPD      Y0, (AX)(BX*8)
+	VPERMILPD    $0x05, Y5, Y5
+	VADDSUBPD    Y5, Y1, Y1
+	VMOVUPD      Y1, 32(AX)(BX*8)
+	VPERMILPD    $0x05, Y6, Y6
+	VADDSUBPD    Y6, Y2, Y2
+	VMOVUPD      Y2, 64(AX)(BX*8)
+	VPERMILPD    $0x05, Y7, Y7
+	VADDSUBPD    Y7, Y3, Y3
+	VMOVUPD      Y3, 96(AX)(BX*8)
+	ADDQ         $0x10, BX
+	CMPQ         BX, SI
+	JL           block
+	VZEROUPPER
+	RET
+
+// func combineComplexShortAVX2(dst []float64, weights []float64, vectors [][]float64, lo int, hi int)
+// Requires: AVX, FMA3
+TEXT ·combineComplexShortAVX2(SB), NOSPLIT, $0-88
+	MOVQ dst_base+0(FP), AX
+	MOVQ weights_base+24(FP), CX
+	MOVQ vectors_base+48(FP), DX
+	MOVQ lo+72(FP), BX
+	MOVQ hi+80(FP), SI
+	MOVQ weights_len+32(FP), DI
+
+block:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	XORQ   R8, R8
+	MOVQ   DX, R9
+
+term:
+	MOVQ         (R9), R10
+	VBROADCASTSD (CX)(R8*8), Y2
+	VBROADCASTSD 8(CX)(R8*8), Y3
+	VMOVUPD      (R10)(BX*8), Y4
+	VFMADD231PD  Y4, Y2, Y0
+	VFMADD231PD  Y4, Y3, Y1
+	ADDQ         $0x18, R9
+	ADDQ         $0x02, R8
+	CMPQ         R8, DI
+	JL           term
+	VPERMILPD    $0x05, Y1, Y1
+	VADDSUBPD    Y1, Y0, Y0
+	VMOVUPD      Y0, (AX)(BX*8)
+	ADDQ         $0x04, BX
+	CMPQ         BX, SI
+	JL           block
+	VZEROUPPER
+	RET
+
+// func rotateRowsAVX2(rows []float64, width int, rotations []float64)
+// Requires: AVX, FMA3
+TEXT ·rotateRowsAVX2(SB), NOSPLIT, $0-56
+	MOVQ rows_base+0(FP), AX
+	MOVQ width+24(FP), CX
+	MOVQ rotations_base+32(FP), DX
+	MOVQ rotations_len+40(FP), SI
+	XORQ BX, BX
+
+strip:
+	MOVQ    AX, DI
+	VMOVUPD (DI)(BX*8), Y0
+	VMOVUPD 32(DI)(BX*8), Y1
+	XORQ    R8, R8
+
+rotation:
+	VBROADCASTSD (DX)(R8*8), Y2
+	VBROADCASTSD 8(DX)(R8*8), Y3
+	LEAQ         (DI)(CX*8), R9
+	VMULPD       (R9)(BX*8), Y3, Y4
+	VMULPD       (R9)(BX*8), Y2, Y5
+	VFMADD231PD  Y2, Y0, Y4
+	VMOVUPD      Y4, (DI)(BX*8)
+	VFNMADD213PD Y5, Y3, Y0
+	VMULPD       32(R9)(BX*8), Y3, Y4
+	VMULPD       32(R9)(BX*8), Y2, Y5
+	VFMADD231PD  Y2, Y1, Y4
+	VMOVUPD      Y4, 32(DI)(BX*8)
+	VFNMADD213PD Y5, Y3, Y1
+	MOVQ         R9, DI
+	ADDQ         $0x02, R8
+	CMPQ         R8, SI
+	JL           rotation
+	VMOVUPD      Y0, (DI)(BX*8)
+	VMOVUPD      Y1, 32(DI)(BX*8)
+	ADDQ         $0x08, BX
+	CMPQ         BX, CX
+	JL           strip
+	VZEROUPPER
+	RET
+
+// func mirrorAVX2(row *float64, column *float64, stride int, blocks int, own float64, sign float64)
+// Requires: AVX, AVX2, SSE2
+TEXT ·mirrorAVX2(SB), NOSPLIT, $0-48
+	MOVQ         row+0(FP), AX
+	MOVQ         column+8(FP), CX
+	MOVQ         stride+16(FP), DX
+	MOVQ         blocks+24(FP), BX
+	MOVSD        own+32(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        sign+40(FP), X1
+	VBROADCASTSD X1, Y1
+	LEAQ         (DX)(DX*2), SI
+
+block:
+	VMULPD     (CX), Y0, Y2
+	VMULPD     Y1, Y2, Y2
+	VMULPD     (CX)(DX*1), Y0, Y3
+	VMULPD     Y1, Y3, Y3
+	VMULPD     (CX)(DX*2), Y0, Y4
+	VMULPD     Y1, Y4, Y4
+	VMULPD     (CX)(SI*1), Y0, Y5
+	VMULPD     Y1, Y5, Y5
+	VUNPCKLPD  Y3, Y2, Y6
+	VUNPCKHPD  Y3, Y2, Y2
+	VUNPCKLPD  Y5, Y4, Y3
+	VUNPCKHPD  Y5, Y4, Y4
+	VPERM2F128 $0x20, Y3, Y6, Y5
+	VPERM2F128 $0x31, Y3, Y6, Y6
+	VPERM2F128 $0x20, Y4, Y2, Y3
+	VPERM2F128 $0x31, Y4, Y2, Y2
+	VMULPD     (AX), Y0, Y4
+	VADDPD     Y4, Y5, Y5
+	VMOVUPD    Y5, (AX)
+	VMULPD     (AX)(DX*1), Y0, Y4
+	VADDPD     Y4, Y3, Y3
+	VMOVUPD    Y3, (AX)(DX*1)
+	VMULPD     (AX)(DX*2), Y0, Y4
+	VADDPD     Y4, Y6, Y6
+	VMOVUPD    Y6, (AX)(DX*2)
+	VMULPD     (AX)(SI*1), Y0, Y4
+	VADDPD     Y4, Y2, Y2
+	VMOVUPD    Y2, (AX)(SI*1)
+	VUNPCKLPD  Y3, Y5, Y4
+	VUNPCKHPD  Y3, Y5, Y3
+	VUNPCKLPD  Y2, Y6, Y5
+	VUNPCKHPD  Y2, Y6, Y2
+	VPERM2F128 $0x20, Y5, Y4, Y6
+	VPERM2F128 $0x31, Y5, Y4, Y5
+	VPERM2F128 $0x20, Y2, Y3, Y4
+	VPERM2F128 $0x31, Y2, Y3, Y2
+	VMULPD     Y1, Y6, Y6
+	VMOVUPD    Y6, (CX)
+	VMULPD     Y1, Y4, Y4
+	VMOVUPD    Y4, (CX)(DX*1)
+	VMULPD     Y1, Y5, Y5
+	VMOVUPD    Y5, (CX)(DX*2)
+	VMULPD     Y1, Y2, Y2
+	VMOVUPD    Y2, (CX)(SI*1)
+	ADDQ       $0x20, AX
+	LEAQ       (CX)(DX*4), CX
+	DECQ       BX
+	JNE        block
 	VZEROUPPER
 	RET

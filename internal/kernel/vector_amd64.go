@@ -16,9 +16,12 @@ func combineNative(dst, weights []float64, vectors [][]float64) (done int) {
 	if Active() == Go {
 		return 0
 	}
-	done = len(dst) &^ (dotWidth - 1)
-	for lo := 0; lo < done; lo += nativeChunk {
-		combineBlocks(dst, weights, vectors, lo, min(lo+nativeChunk, done))
+	whole := len(dst) &^ (dotWidth - 1)
+	for lo := 0; lo < whole; lo += nativeChunk {
+		combineBlocks(dst, weights, vectors, lo, min(lo+nativeChunk, whole))
+	}
+	if done = len(dst) &^ 3; done > whole {
+		combineShortAVX2(dst, weights, vectors, whole, done)
 	}
 	return done
 }

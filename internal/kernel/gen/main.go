@@ -1,4 +1,4 @@
-// Gen writes the assembly of DotVec, Combine, Product, Sums and Zip. It is a module of its own so
+// Gen writes the assembly of package kernel's fixed routines. It is a module of its own so
 // that avo is no dependency of cartan.
 package main
 
@@ -21,10 +21,12 @@ func main() {
 	avx2 := level{"AVX2", 4, build.YMM}
 	for _, l := range []level{avx2, {"AVX512", 8, build.ZMM}} {
 		l.dot()
-		l.combine()
+		l.combine("combine", blockFloats)
 		l.tiles()
 	}
+	avx2.combine("combineShort", avx2.lanes)
 	sparse(avx2)
+	dense(avx2)
 	build.Generate()
 }
 
@@ -79,9 +81,9 @@ func (l level) dot() {
 	build.RET()
 }
 
-func (l level) combine() {
-	build.TEXT("combine"+l.name, build.NOSPLIT, "func(dst, weights []float64, vectors [][]float64, lo, hi int)")
-	build.Doc("combine" + l.name + " is Combine for the entries from lo up to hi, one whole block or more.")
+func (l level) combine(name string, floats int) {
+	build.TEXT(name+l.name, build.NOSPLIT, "func(dst, weights []float64, vectors [][]float64, lo, hi int)")
+	build.Doc(name + l.name + " is Combine for the entries from lo up to hi, one whole block or more.")
 	build.Pragma("noescape")
 	dst := build.Load(build.Param("dst").Base(), build.GP64())
 	weights := build.Load(build.Param("weights").Base(), build.GP64())
@@ -89,8 +91,8 @@ func (l level) combine() {
 	vectors := build.Load(build.Param("vectors").Base(), build.GP64())
 	i := build.Load(build.Param("lo"), build.GP64())
 	hi := build.Load(build.Param("hi"), build.GP64())
-	sums := l.block()
-	repeat("block", i, hi, blockFloats, func() {
+	sums := l.block()[:floats/l.lanes]
+	repeat("block", i, hi, uint8(floats), func() {
 		j, header, vector, weight := build.GP64(), build.GP64(), build.GP64(), l.vector()
 		term := func(instruction func(...operand.Op)) {
 			build.MOVQ(operand.Mem{Base: header}, vector)

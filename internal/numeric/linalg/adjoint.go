@@ -1,5 +1,7 @@
 package linalg
 
+import "github.com/cartan/cartan/internal/kernel"
+
 // Adjoint sets the n×m matrix dst to aᴴ, for an m×n matrix a.
 func Adjoint[T Scalar](dst, a []T, m, n int) {
 	to, from := MatrixOf(dst, n, m), MatrixOf(a, m, n)
@@ -38,6 +40,10 @@ func (a *Matrix[T]) mirrorLower() {
 
 // HermitianPart replaces the n×n matrix a by (a + aᴴ)/2.
 func HermitianPart[T Scalar](a []T, n int) {
+	if !IsComplex[T]() && n >= tileWidth {
+		kernel.Mirror(Floats(a), n, 1)
+		return
+	}
 	for i := range n {
 		row, above := a[i*n:][:i], i
 		for j, x := range row {
@@ -51,6 +57,10 @@ func HermitianPart[T Scalar](a []T, n int) {
 
 // SkewPart replaces the n×n matrix a by (a − aᴴ)/2.
 func SkewPart[T Scalar](a []T, n int) {
+	if !IsComplex[T]() && n >= tileWidth {
+		kernel.Mirror(Floats(a), n, -1)
+		return
+	}
 	for i := range n {
 		row, above := a[i*n:][:i+1], i
 		for j, x := range row {

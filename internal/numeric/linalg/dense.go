@@ -1,7 +1,9 @@
 package linalg
 
 import (
+	"bytes"
 	"math"
+	"unsafe"
 
 	"github.com/cartan/cartan/internal/kernel"
 )
@@ -20,6 +22,12 @@ func Finite[T Scalar](a []T) bool {
 		poison += x - x
 	}
 	return poison == 0
+}
+
+// SameBits reports whether a and b are equal bit for bit.
+func SameBits[T Scalar](a, b []T) bool {
+	bytesOf := func(x []float64) []byte { return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(x))), 8*len(x)) }
+	return bytes.Equal(bytesOf(Floats(a)), bytesOf(Floats(b)))
 }
 
 // FillNaN sets every entry of dst to NaN.

@@ -1,20 +1,34 @@
 package linalg
 
-import "math"
+import (
+	"math"
+
+	"github.com/cartan/cartan/internal/kernel"
+)
 
 // Eigen solves n×n Hermitian eigenproblems, by Householder's reduction to a
 // real tridiagonal matrix and QR steps with Wilkinson's shift.
 type Eigen[T Scalar] struct {
-	n    int
-	a    []T // the matrix under reduction
-	rows []T // Vᴴ, so that a rotation works on two rows
-	u, w []T
-	off  []float64 // off[k] joins k and k+1
+	n int
+	a []T // the matrix under reduction
+	// rows holds Vᴴ, so that a rotation works on two rows. Zeros fill each up to stride entries.
+	rows   []T
+	stride int
+	u, w   []T
+	// left and right are the factors of a reflection's change.
+	left, right []T
+	off         []float64 // off[k] joins k and k+1
+	rotations   []float64
 }
 
 // NewEigen returns a workspace for n×n matrices.
 func NewEigen[T Scalar](n int) *Eigen[T] {
-	return &Eigen[T]{n: n, a: make([]T, n*n), rows: make([]T, n*n), u: make([]T, n), w: make([]T, n), off: make([]float64, n)}
+	strip := kernel.RotationStrip / parts[T]()
+	stride := (n + strip - 1) / strip * strip
+	return &Eigen[T]{
+		n: n, a: make([]T, n*n), rows: make([]T, n*stride), stride: stride, u: make([]T, n), w: make([]T, n),
+		left: make([]T, 2*n), right: make([]T, 2*n), off: make([]float64, n), rotations: make([]float64, 0, 2*n),
+	}
 }
 
 // Decompose writes the Hermitian part of a as V·diag(values)·Vᴴ, with ascending
@@ -36,10 +50,13 @@ func (e *Eigen[T]) Decompose(values []float64, vectors, a []T) error {
 	var rows []T
 	if vectors != nil {
 		rows = e.rows
-		Identity(rows, n)
+		clear(rows)
+		for i := range n {
+			rows[i*e.stride+i] = 1
+		}
 	}
 	e.reduce(values, rows)
-	if !diagonalize(values, e.off, Floats(rows)) {
+	if !e.diagonalize(values, Floats(rows)) {
 		FillNaN(vectors)
 		return fail(values, ErrNoConvergence)
 	}
@@ -53,11 +70,12 @@ func (e *Eigen[T]) Decompose(values []float64, vectors, a []T) error {
 		values[i], values[least] = values[least], values[i]
 		values[i] /= scale
 		if rows != nil {
-			swapRows(rows, i, least, n)
+			swapRows(rows, i, least, e.stride)
 		}
 	}
 	if rows != nil {
-		Adjoint(vectors, rows, n, n)
+		to, from := MatrixOf(vectors, n, n), MatrixOf(rows, n, e.stride).Block(0, 0, n, n)
+		to.setAdjoint(&from)
 	}
 	return nil
 }
@@ -73,6 +91,9 @@ func reflector[T Scalar](x []T) (tau float64, beta T) {
 	return 1 + first/length, Times(-length, direction)
 }
 
+// leastUpdate is the fewest entries for which a reflection is quickest as a matrix product.
+const leastUpdate = 100
+
 // reflectRows multiplies the len(u) rows of a, n apart and as long as the
 // scratch row w, by I − τuuᴴ from the left.
 func reflectRows[T Scalar](a, u []T, tau float64, w []T, n int) {
@@ -80,6 +101,11 @@ func reflectRows[T Scalar](a, u []T, tau float64, w []T, n int) {
 	clear(w)
 	addRows(w, u, a, n)
 	conjugate(u)
+	if len(u)*len(w) >= leastUpdate {
+		Scale(w, -tau, w)
+		AddProduct(Matrix[T]{Rows: len(u), Columns: len(w), data: a, rowStep: n, columnStep: 1}, MatrixOf(u, len(u), 1), MatrixOf(w, 1, len(w)))
+		return
+	}
 	for i, x := range u {
 		addScaled(a[i*n:][:len(w)], Times(-tau, x), w)
 	}
@@ -101,7 +127,7 @@ func (e *Eigen[T]) reduce(diagonal []float64, rows []T) {
 		diagonal[k] = Re(a[k*n+k])
 		if rows != nil && rowPhase != 1 {
 			for j := range n {
-				rows[k*n+j] *= Conj(rowPhase)
+				rows[k*e.stride+j] *= Conj(rowPhase)
 			}
 		}
 		if k == n-1 {
@@ -116,7 +142,7 @@ func (e *Eigen[T]) reduce(diagonal []float64, rows []T) {
 		if tau != 0 {
 			e.reflectBlock(a[(k+1)*n+k+1:], u, tau)
 			if rows != nil {
-				reflectRows(rows[(k+1)*n:], u, tau, e.w, n)
+				reflectRows(rows[(k+1)*e.stride:], u, tau, e.w, e.stride)
 			}
 		}
 	}
@@ -125,11 +151,20 @@ func (e *Eigen[T]) reduce(diagonal []float64, rows []T) {
 // reflectBlock applies I − τuuᴴ to both sides of the Hermitian block, as
 // block − uwᴴ − wuᴴ with p = τ·block·u and w = p − τ(uᴴp)u/2.
 func (e *Eigen[T]) reflectBlock(block, u []T, tau float64) {
-	w := e.w[:len(u)]
-	for i := range w {
-		w[i] = Times(tau, sumProducts(u, block[i*e.n:]))
+	m, w := len(u), e.w[:len(u)]
+	conjugate(u)
+	clear(w)
+	addRows(w, u, block, e.n)
+	conjugate(u)
+	conjugate(w)
+	Sum(w, tau, w, -tau*tau/2*Re(Dot(u, w)), u)
+	if m*m >= leastUpdate {
+		for i := range u {
+			e.left[2*i], e.left[2*i+1], e.right[i], e.right[m+i] = -u[i], -w[i], Conj(w[i]), Conj(u[i])
+		}
+		AddProduct(Matrix[T]{Rows: m, Columns: m, data: block, rowStep: e.n, columnStep: 1}, MatrixOf(e.left, m, 2), MatrixOf(e.right, 2, m))
+		return
 	}
-	Sum(w, 1, w, -tau/2*Re(Dot(u, w)), u)
 	for i := range u {
 		row, ui, wi := block[i*e.n:][:len(u)], u[i], w[i]
 		for j := range row {
@@ -140,7 +175,8 @@ func (e *Eigen[T]) reflectBlock(block, u []T, tau float64) {
 
 // diagonalize leaves the eigenvalues of a tridiagonal matrix in its diagonal d,
 // and applies the same rotations to the len(d) rows in rows.
-func diagonalize(d, off, rows []float64) (converged bool) {
+func (e *Eigen[T]) diagonalize(d, rows []float64) (converged bool) {
+	off, width := e.off, len(rows)/len(d)
 	negligible := func(k int) bool {
 		return math.Abs(off[k]) <= Epsilon/4*(math.Abs(d[k])+math.Abs(d[k+1]))+1e-100
 	}
@@ -158,8 +194,8 @@ func diagonalize(d, off, rows []float64) (converged bool) {
 		}
 		gap, b := (d[hi-1]-d[hi])/2, off[hi-1]
 		shift := d[hi] - b*b/(gap+math.Copysign(math.Sqrt(gap*gap+b*b), gap))
-		x, bulge := d[lo]-shift, off[lo]
-		for k, width := lo, len(rows)/len(d); k < hi; k++ {
+		x, bulge, rotations := d[lo]-shift, off[lo], e.rotations
+		for k := lo; k < hi; k++ {
 			r := math.Sqrt(x*x + bulge*bulge)
 			if r < 1e-140 {
 				r = math.Hypot(x, bulge)
@@ -176,16 +212,9 @@ func diagonalize(d, off, rows []float64) (converged bool) {
 			if x = off[k]; k+1 < hi {
 				bulge, off[k+1] = s*off[k+1], c*off[k+1]
 			}
-			rotate(rows[k*width:][:width], rows[(k+1)*width:], c, s)
+			rotations = append(rotations, c, s)
 		}
+		kernel.RotateRows(rows[lo*width:], width, rotations)
 	}
 	return true
-}
-
-// rotate replaces x and y by cx + sy and cy − sx.
-func rotate(x, y []float64, c, s float64) {
-	y = y[:len(x)]
-	for i := range x {
-		x[i], y[i] = c*x[i]+s*y[i], c*y[i]-s*x[i]
-	}
 }

@@ -10,6 +10,10 @@ func Dot[T Scalar](x, y []T) T {
 	if !IsComplex[T]() && len(x) >= 2*block {
 		return Of[T](kernel.DotVec(Floats(x), Floats(y)), 0)
 	}
+	if IsComplex[T]() && len(x) >= block/2 {
+		sum := kernel.DotComplex(Floats(x), Floats(y))
+		return Of[T](real(sum), imag(sum))
+	}
 	var even, odd T
 	y = y[:len(x)]
 	i := 0
@@ -25,12 +29,9 @@ func Dot[T Scalar](x, y []T) T {
 
 // addRows adds Σ w_k·(row k of b) to dst. The rows start stride apart.
 func addRows[T Scalar](dst, w, b []T, stride int) {
-	if floats := len(Floats(dst)); floats >= block && len(w) >= 4 {
-		done := len(dst) - len(View[T](Floats(dst)[:floats%block]))
-		addBlocks(dst[:done], w, b, stride)
-		if dst, b = dst[done:], b[done:]; len(dst) == 0 {
-			return
-		}
+	if floats := len(Floats(dst)); floats >= block/2 && floats*len(w) >= 2*block {
+		addBlocks(dst, w, b, stride)
+		return
 	}
 	n := len(dst)
 	k := 0
@@ -46,41 +47,23 @@ func addRows[T Scalar](dst, w, b []T, stride int) {
 	}
 }
 
-// addBlocks is addRows on the vector kernels. They take real weights, so a
-// complex sum is Σ Re(w)·row + i·Σ Im(w)·row.
+// addBlocks is addRows on the vector kernels.
 func addBlocks[T Scalar](dst, w, b []T, stride int) {
-	const batch = 16
+	const batch = 12
 	var (
-		re, im [batch + 1]float64
-		rows   [batch + 1][]float64
+		weights [batch + 1]T
+		rows    [batch + 1][]float64
 	)
-	sum := Floats(dst)
-	re[0], rows[0] = 1, sum
+	weights[0], rows[0] = 1, Floats(dst)
 	for lo := 0; lo < len(w); lo += batch {
 		count := min(batch, len(w)-lo)
 		for k, x := range w[lo : lo+count] {
-			re[k+1], im[k+1], rows[k+1] = Re(x), Im(x), Floats(b[(lo+k)*stride:][:len(dst)])
+			weights[k+1], rows[k+1] = x, Floats(b[(lo+k)*stride:][:len(dst)])
 		}
-		kernel.Combine(sum, re[:count+1], rows[:])
 		if IsComplex[T]() {
-			addImaginary(sum, im[1:count+1], rows[1:count+1])
-		}
-	}
-}
-
-// addImaginary adds i·Σ w_k·rows_k to sum. The weights are real and the rest complex. It overwrites the list rows.
-func addImaginary(sum, w []float64, rows [][]float64) {
-	var buffer [4 * block]float64
-	for len(sum) > 0 {
-		part := buffer[:min(len(buffer), len(sum))]
-		kernel.Combine(part, w, rows)
-		to := View[complex128](sum[:len(part)])
-		for j, z := range View[complex128](part) {
-			to[j] += complex(-imag(z), real(z))
-		}
-		sum = sum[len(part):]
-		for k := range rows {
-			rows[k] = rows[k][len(part):]
+			kernel.CombineComplex(rows[0], Floats(weights[:count+1]), rows[:])
+		} else {
+			kernel.Combine(rows[0], Floats(weights[:count+1]), rows[:])
 		}
 	}
 }

@@ -1,0 +1,52 @@
+package kernel
+
+// The routines of this file are bound by memory, so AVX-512 uses those of AVX2.
+
+// dotComplexNative is not inlined, so that the garbage collector can stop the goroutine between chunks.
+//
+//go:noinline
+func dotComplexNative(partials *[dotWidth]float64, x, y []float64) (done bool) {
+	if done = Active() != Go; done {
+		dotComplexAVX2(partials, x, y)
+	}
+	return done
+}
+
+// combineComplexNative does the first floats, and says how many.
+func combineComplexNative(dst, weights []float64, vectors [][]float64) (done int) {
+	if Active() == Go {
+		return 0
+	}
+	whole := len(dst) &^ 15
+	for lo := 0; lo < whole; lo += nativeChunk {
+		combineComplexBlocks(dst, weights, vectors, lo, min(lo+nativeChunk, whole))
+	}
+	if done = len(dst) &^ 3; done > whole {
+		combineComplexShortAVX2(dst, weights, vectors, whole, done)
+	}
+	return done
+}
+
+//go:noinline
+func combineComplexBlocks(dst, weights []float64, vectors [][]float64, lo, hi int) {
+	combineComplexAVX2(dst, weights, vectors, lo, hi)
+}
+
+func rotateRowsNative(rows []float64, width int, rotations []float64) (done bool) {
+	if done = Active() != Go; done {
+		rotateRowsAVX2(rows, width, rotations)
+	}
+	return done
+}
+
+// mirrorNative does the 4×4 blocks below the diagonal within the first rows, and says how many rows those are.
+func mirrorNative(a []float64, n int, sign float64) (rows int) {
+	if Active() == Go {
+		return 0
+	}
+	rows = n &^ 3
+	for i := 4; i < rows; i += 4 {
+		mirrorAVX2(&a[i*n], &a[i], 8*n, i/4, 0.5, sign)
+	}
+	return rows
+}

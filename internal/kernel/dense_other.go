@@ -1,0 +1,8 @@
+//go:build !amd64
+
+package kernel
+
+func dotComplexNative(_ *[dotWidth]float64, _, _ []float64) (done bool) { return false }
+func combineComplexNative(_, _ []float64, _ [][]float64) (done int)     { return 0 }
+func rotateRowsNative(_ []float64, _ int, _ []float64) (done bool)      { return false }
+func mirrorNative(_ []float64, _ int, _ float64) (rows int)             { return 0 }

@@ -1,0 +1,184 @@
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// swapPairs is the operand of VPERMILPD that exchanges real and imaginary parts.
+const swapPairs = operand.U8(0b0101)
+
+// dense writes the routines of DotComplex, CombineComplex, RotateRows and Mirror.
+func dense(l level) {
+	l.complexDot()
+	l.complexCombine("combineComplex", 16)
+	l.complexCombine("combineComplexShort", 4)
+	l.rotateRows()
+	l.mirror()
+}
+
+// zeros returns registers for so many floats.
+func (l level) zeros(floats int) []reg.VecVirtual {
+	vectors := l.block()[:floats/l.lanes]
+	for _, v := range vectors {
+		build.VXORPD(v, v, v)
+	}
+	return vectors
+}
+
+func (l level) complexDot() {
+	const floats = blockFloats / 2
+	build.TEXT("dotComplex"+l.name, build.NOSPLIT, "func(partials *[32]float64, x, y []float64)")
+	build.Doc("dotComplex" + l.name + " is dotComplexGo for one whole block or more.")
+	build.Pragma("noescape")
+	partials, x, y, i := operand.Mem{Base: parameter("partials")}, base("x"), base("y"), build.GP64()
+	n := build.Load(build.Param("x").Len(), build.GP64())
+	sums := l.block()
+	for k, sum := range sums {
+		build.VMOVUPD(partials.Offset(8*l.lanes*k), sum)
+	}
+	build.XORQ(i, i)
+	repeat("block", i, n, floats, func() {
+		for k := range len(sums) / 2 {
+			a, b := l.vector(), l.vector()
+			build.VMOVUPD(l.at(x, i, k), a)
+			build.VMOVUPD(l.at(y, i, k), b)
+			build.VFMADD231PD(a, b, sums[k])
+			build.VPERMILPD(swapPairs, b, b)
+			build.VFMADD231PD(a, b, sums[len(sums)/2+k])
+		}
+	})
+	for k, sum := range sums {
+		build.VMOVUPD(sum, partials.Offset(8*l.lanes*k))
+	}
+	build.VZEROUPPER()
+	build.RET()
+}
+
+func (l level) complexCombine(name string, floats int) {
+	build.TEXT(name+l.name, build.NOSPLIT, "func(dst, weights []float64, vectors [][]float64, lo, hi int)")
+	build.Doc(name + l.name + " is CombineComplex for the floats from lo up to hi, one whole block or more.")
+	build.Pragma("noescape")
+	dst, weights, vectors, i, hi := base("dst"), base("weights"), base("vectors"), parameter("lo"), parameter("hi")
+	parts := build.Load(build.Param("weights").Len(), build.GP64())
+	repeat("block", i, hi, uint8(floats), func() {
+		byReal, byImaginary, j, header := l.zeros(floats), l.zeros(floats), build.GP64(), build.GP64()
+		build.XORQ(j, j)
+		build.MOVQ(vectors, header)
+		repeat("term", j, parts, 2, func() {
+			vector, re, im := build.GP64(), l.vector(), l.vector()
+			build.MOVQ(operand.Mem{Base: header}, vector)
+			build.VBROADCASTSD(l.at(weights, j, 0), re)
+			build.VBROADCASTSD(l.at(weights, j, 0).Offset(8), im)
+			for k := range byReal {
+				v := l.vector()
+				build.VMOVUPD(l.at(vector, i, k), v)
+				build.VFMADD231PD(v, re, byReal[k])
+				build.VFMADD231PD(v, im, byImaginary[k])
+			}
+			build.ADDQ(operand.U8(24), header)
+		})
+		for k, sum := range byReal {
+			build.VPERMILPD(swapPairs, byImaginary[k], byImaginary[k])
+			build.VADDSUBPD(byImaginary[k], sum, sum)
+			build.VMOVUPD(sum, l.at(dst, i, k))
+		}
+	})
+	build.VZEROUPPER()
+	build.RET()
+}
+
+// rotateRows goes down a strip of two vectors, and keeps the row that the next rotation needs in registers.
+func (l level) rotateRows() {
+	build.TEXT("rotateRows"+l.name, build.NOSPLIT, "func(rows []float64, width int, rotations []float64)")
+	build.Doc("rotateRows" + l.name + " is RotateRows for one rotation or more.")
+	build.Pragma("noescape")
+	rows, width, rotations, i := base("rows"), parameter("width"), base("rotations"), build.GP64()
+	n := build.Load(build.Param("rotations").Len(), build.GP64())
+	build.XORQ(i, i)
+	repeat("strip", i, width, uint8(2*l.lanes), func() {
+		row, j, carried := build.GP64(), build.GP64(), l.block()[:2]
+		build.MOVQ(rows, row)
+		for k, x := range carried {
+			build.VMOVUPD(l.at(row, i, k), x)
+		}
+		build.XORQ(j, j)
+		repeat("rotation", j, n, 2, func() {
+			c, s, next := l.vector(), l.vector(), build.GP64()
+			build.VBROADCASTSD(l.at(rotations, j, 0), c)
+			build.VBROADCASTSD(l.at(rotations, j, 0).Offset(8), s)
+			build.LEAQ(l.at(row, width, 0), next)
+			for k, x := range carried {
+				sy, cy := l.vector(), l.vector()
+				build.VMULPD(l.at(next, i, k), s, sy)
+				build.VMULPD(l.at(next, i, k), c, cy)
+				build.VFMADD231PD(c, x, sy)
+				build.VMOVUPD(sy, l.at(row, i, k))
+				build.VFNMADD213PD(cy, s, x)
+			}
+			build.MOVQ(next, row)
+		})
+		for k, x := range carried {
+			build.VMOVUPD(x, l.at(row, i, k))
+		}
+	})
+	build.VZEROUPPER()
+	build.RET()
+}
+
+// transposed returns the columns of four rows.
+func (l level) transposed(rows []reg.VecVirtual) []reg.VecVirtual {
+	pairs, columns := l.block()[:4], l.block()[:4]
+	for k := 0; k < 4; k += 2 {
+		build.VUNPCKLPD(rows[k+1], rows[k], pairs[k])
+		build.VUNPCKHPD(rows[k+1], rows[k], pairs[k+1])
+	}
+	for k := range 2 {
+		build.VPERM2F128(operand.U8(0x20), pairs[k+2], pairs[k], columns[k])
+		build.VPERM2F128(operand.U8(0x31), pairs[k+2], pairs[k], columns[k+2])
+	}
+	return columns
+}
+
+// mirror goes along four rows up to the diagonal, and down the four columns that are their image.
+func (l level) mirror() {
+	build.TEXT("mirror"+l.name, build.NOSPLIT, "func(row, column *float64, stride, blocks int, own, sign float64)")
+	build.Doc("mirror" + l.name + " is Mirror for one 4×4 block or more. The stride is in bytes.")
+	build.Pragma("noescape")
+	row, column, stride, blocks, thrice := parameter("row"), parameter("column"), parameter("stride"), parameter("blocks"), build.GP64()
+	broadcast := func(name string) reg.VecVirtual {
+		v := l.vector()
+		build.VBROADCASTSD(build.Load(build.Param(name), build.XMM()), v)
+		return v
+	}
+	own, sign := broadcast("own"), broadcast("sign")
+	build.LEAQ(operand.Mem{Base: stride, Index: stride, Scale: 2}, thrice)
+	line := func(corner reg.Register, k int) operand.Mem {
+		at := operand.Mem{Base: corner}
+		return []operand.Mem{at, at.Idx(stride, 1), at.Idx(stride, 2), at.Idx(thrice, 1)}[k]
+	}
+	build.Label("block")
+	image := l.block()[:4]
+	for k, v := range image {
+		build.VMULPD(line(column, k), own, v)
+		build.VMULPD(sign, v, v)
+	}
+	sums := l.transposed(image)
+	for k, sum := range sums {
+		half := l.vector()
+		build.VMULPD(line(row, k), own, half)
+		build.VADDPD(half, sum, sum)
+		build.VMOVUPD(sum, line(row, k))
+	}
+	for k, v := range l.transposed(sums) {
+		build.VMULPD(sign, v, v)
+		build.VMOVUPD(v, line(column, k))
+	}
+	build.ADDQ(operand.U8(32), row)
+	build.LEAQ(operand.Mem{Base: column, Index: stride, Scale: 4}, column)
+	build.DECQ(blocks)
+	build.JNE(operand.LabelRef("block"))
+	build.VZEROUPPER()
+	build.RET()
+}
