@@ -198,6 +198,10 @@ type shifted[T linalg.Scalar] struct {
 	shift     T
 	lu        *linalg.LU[T]
 	matrix, x []T
+	// alone lists the unknowns that depend on no other, and has room for their values. Pivoting would
+	// mix the others' rounding into them, and so move one that rests at 0, such as an absent species.
+	alone  []int
+	values []T
 }
 
 // solve works in place on b: m real parts, and for a complex T as many imaginary
@@ -207,7 +211,7 @@ func (s *shifted[T]) solve(b []float64, shift T, jacobian []float64, m int) {
 		return
 	}
 	if len(s.x) != m {
-		*s = shifted[T]{lu: linalg.NewLU[T](m), matrix: make([]T, m*m), x: make([]T, m)}
+		*s = shifted[T]{lu: linalg.NewLU[T](m), matrix: make([]T, m*m), x: make([]T, m), alone: make([]int, 0, m), values: make([]T, m)}
 	}
 	if s.shift != shift {
 		for i, x := range jacobian {
@@ -215,14 +219,25 @@ func (s *shifted[T]) solve(b []float64, shift T, jacobian []float64, m int) {
 		}
 		linalg.AddDiagonal(s.matrix, shift, m)
 		_ = s.lu.Factor(s.matrix) // Solve answers an error with NaN
-		s.shift = shift
+		s.shift, s.alone = shift, s.alone[:0]
+		for i := range m {
+			if row := jacobian[i*m:][:m]; linalg.MaxAbs(row[:i]) == 0 && linalg.MaxAbs(row[i+1:]) == 0 {
+				s.alone = append(s.alone, i)
+			}
+		}
 	}
 	// For a real T both are all of b, and the real parts are written last.
 	re, im := b[:m], b[len(b)-m:]
 	for i := range s.x {
 		s.x[i] = linalg.Of[T](re[i], im[i])
 	}
+	for _, i := range s.alone {
+		s.values[i] = s.x[i] / (shift - linalg.Of[T](jacobian[i*m+i], 0))
+	}
 	s.lu.Solve(s.x, s.x, 1)
+	for _, i := range s.alone {
+		s.x[i] = s.values[i]
+	}
 	for i, x := range s.x {
 		im[i] = linalg.Im(x)
 		re[i] = linalg.Re(x)
