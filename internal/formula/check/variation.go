@@ -178,6 +178,24 @@ func (s *Scope) image(state int, x *node) *node {
 	return s.Graph.Join(x.Dims, s.involutionAt(state, s.names.States[state].Involution, s.Graph.Join(s.states[state].Dims, x)))
 }
 
+// mostLeastRows is the most rows of a matrix whose least move is followed, since that costs their sixth power.
+const mostLeastRows = 10
+
+// nearer takes one step toward a state's space. Like the solver, it leaves alone a defect that rounding explains.
+func (s *Scope) nearer(state int, x *node) *node {
+	g, e, matrix := s.Graph, s.names.States[state].Embedding, asMatrix(x)
+	near := s.onSpace(state, e.Nearest, x, nil)
+	if e.Least == "" || matrix[0] > mostLeastRows {
+		return near
+	}
+	v := map[string]*node{"X": x, "n": g.Number(float64(matrix[0])), "near": near}
+	v["E"] = s.expand(e.Defect, v)
+	v["E0"] = g.Freeze(v["E"])
+	v["E"] = s.expand("E - E0 * (norm(E0) <= 1e-15 * norm(X)^2)", v)
+	v["least"] = s.expand(e.Least, v)
+	return s.expand("where(norm(X)^2 < 4 * n, near, least)", v)
+}
+
 // admitted moves a value onto a state's space, from as far as the solver would.
 func (s *Scope) admitted(state int, x *node) *node {
 	of, rounds := s.names.States[state], 1
@@ -185,7 +203,7 @@ func (s *Scope) admitted(state int, x *node) *node {
 		rounds = 3
 	}
 	for range rounds {
-		if x = s.onSpace(state, of.Embedding.Nearest, x, nil); of.Involution != nil {
+		if x = s.nearer(state, x); of.Involution != nil {
 			point := s.Graph.Join(asMatrix(x), x)
 			x = s.Graph.Join(x.Dims, s.expand("1.5 * X - X @ (S @ X) / 2", map[string]*node{"X": point, "S": s.image(state, point)}))
 		}

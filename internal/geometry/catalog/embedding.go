@@ -10,6 +10,8 @@ type Embedding struct {
 	Iterated bool
 	// Oblique says that Nearest may magnify errors without bound, far from the identity.
 	Oblique bool
+	// Least then is the chart's move for a large X, the least that removes a defect E. Defect is that of X.
+	Defect, Least string
 	// Tangent is the part of a rate G that the chart keeps. A Quotient always drops the rest, and any
 	// other space only when it is told to.
 	Tangent  string
@@ -44,6 +46,9 @@ func asGroup(nearest string, gradient Gradient, pulled string) Embedding {
 // keeping is the embedding of the group that keeps a bilinear form.
 func keeping(form string, gradient Gradient) Embedding {
 	e := asGroup(strings.ReplaceAll("1.5 * X - X @ (J.T @ X.T @ J @ X) / 2", "J", form), gradient, "solve(X, G)")
-	e.Oblique = true
+	e.Oblique, e.Defect = true, strings.ReplaceAll("X.T @ J @ X - J", "J", form)
+	// The move is −Jᵀ·X̄·S, where S solves Sylvester's equation P·S + S·Pᵀ = E for P = XᵀX̄.
+	e.Least = strings.NewReplacer("J", form, "P", "(X.T @ conj(X) + 1e-15 * real(vdot(X, X)) * eye(n))").
+		Replace("X - J.T @ conj(X) @ solve(kron(P, eye(n)) + kron(eye(n), P), flatten(E)).reshape(n, n)")
 	return e
 }
