@@ -24,7 +24,9 @@ func interpByParts(g *Context, x, xs, ys, slopes *node, holds bool) *node {
 	}
 	next := g.Add(row, columns)
 	v := names{"x": x, "left": take(g, xs, k), "right": take(g, xs, g.Add(k, g.Number(1))), "y0": take(g, ys, row), "y1": take(g, ys, next)}
-	v["u"] = g.Expand("where(right <= x, 1, where(x < left, 0, (x - left) ./ (right - left)))", v)
+	// Only the table's ends are compared with x, so that k alone says on which side of an inner point it lies.
+	v["first"], v["last"] = take(g, xs, g.Number(0)), take(g, xs, g.Number(float64(n-1)))
+	v["u"] = g.Expand("where(last <= x, 1, where(x < first, 0, (x - left) ./ (right - left)))", v)
 	line := g.Expand("y0 + (y1 - y0) .* u", v)
 	if slopes == nil {
 		return line
