@@ -134,7 +134,8 @@ func (s *Scope) CheckConstant(e *Expr, what string) *node {
 	case len(uses.Parameters) > 0 && s.IsCounter(uses.Parameters[0]):
 		refuse(useConstants, "the counter "+uses.Parameters[0])
 	case len(uses.Parameters) > 0:
-		refuse("A name of [sweep] or [find] may not set time, output times or a shape. Use a constant.",
+		refuse("A name of [sweep] or [find] may not set time, output times or a shape. "+
+			"To vary the span, count time from 0 to 1 and multiply the rates by its length, or end the run with an event that has at and stop.",
 			uses.Parameters[0]+", which differs from member to member")
 	case len(uses.States) > 0:
 		refuse(useConstants, "the state "+uses.States[0])
