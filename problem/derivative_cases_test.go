@@ -84,6 +84,39 @@ func TestDerivativesOfANoisyPath(t *testing.T) {
 	}
 }
 
+func TestAHiddenJumpEarnsANotice(t *testing.T) {
+	const stopsBefore = "[event.e]\nwhen = \"y - 1e-3\"\nstop = true"
+	for _, c := range []struct {
+		term, rest string
+		hidden     bool
+	}{
+		{"y / sqrt(y^2)", "", true},
+		{"normalize([y, 2 * y])[0]", "", true},
+		{"atan2(y, 0)", "[solver]\nmethod = \"radau5\"", true},
+		{"tanh(1e20 * y)", "[solver]\ntolerance = 1e-5", true},
+		{"y / sqrt(y^2)", stopsBefore, false},
+		{"tanh(1e4 * y)", "", false},
+		{"sign(y) + floor(t)", "", false},
+		{"max(y, 0)", "", false},
+	} {
+		// One number goes forward, and many go backward.
+		for _, p := range []string{"ones(1)", "ones(200)"} {
+			r := mustSolve(t, byP(p, "1", "-3 - mean(p) * ("+c.term+")", c.rest), "")
+			if strings.Contains(fmt.Sprint(r.Notices), "cannot follow") != c.hidden {
+				t.Errorf("%s by %s has the notices %q", c.term, p, r.Notices)
+			}
+		}
+	}
+}
+
+func TestAnAbsentSpeciesStaysAbsentInAnImplicitStep(t *testing.T) {
+	text := "time = [0, 10]\n[state.y]\nspace = \"euclidean\"\ninitial = [0, 1]\nrate = \"[-y[0], sqrt(y[0]) - 1e4 * (y[1] - cos(t))]\"\n[output]\ntimes = [10]"
+	y, err := mustSolve(t, text, "solver.method=radau5").Values("y")
+	if want := (1e8*math.Cos(10) + 1e4*math.Sin(10)) / (1e8 + 1); err != nil || y.Data[0] != 0 || !(math.Abs(y.Data[1]-want) < 1e-8) {
+		t.Errorf("got %v (%v), want [0 %v]", y.Data, err, want)
+	}
+}
+
 func TestNoDerivativeIsWrongInSilence(t *testing.T) {
 	for want, text := range map[string]string{
 		"sets the time span":          strings.Replace(byP("2", "1", "-y", ""), "[0, 2]", `[0, "p"]`, 1),
@@ -93,6 +126,7 @@ func TestNoDerivativeIsWrongInSilence(t *testing.T) {
 		"no formula uses it":          byP("2", "1", "-y", ""),
 		"slide along a switch":        byP("1", "0.7", "-p * sign(y)", ""),
 		"x / abs(x)":                  byP("1", "0.7", "-2 - p * y / abs(y)", ""),
+		"Write it with sign(x)":       byP("1", "0", "abs(t - p) / (t - p)", ""),
 		"jumps across zero":           byP("1", "0", "1", "[event.e]\nwhen = \"(t > p) - 0.5\"\nstop = true"),
 		"barely reached":              byP("1e-9", "1", "2 * (t - 1)", "[event.e]\nwhen = \"y - p\"\nstop = true"),
 		"t = 0 a switch of the rate":  byP("0", "0", "t < p", ""),

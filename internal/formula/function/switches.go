@@ -80,6 +80,9 @@ func ruleOfJump(g *Context, n *node, v names) (rule jumpRule, along *node) {
 	case (n.Op == "/" || n.Op == "./") && sizeIn(b) != nil:
 		v["a"] = sizeIn(b) // x/abs(x) is a sign
 		return jumpRule{level: "a", piece: "a > 0"}, nil
+	case (n.Op == "/" || n.Op == "./") && !b.Complex && sizeIn(a) != nil && sizeIn(a).Op == b.Op:
+		v["a"] = b // so is abs(x)/x
+		return jumpRule{level: "a", piece: "a > 0"}, nil
 	case a.Complex && slices.Contains(cutAlongReals, n.Op) && !isWholePower(g, n):
 		return jumpRule{level: "imag(a)", piece: "-(imag(a) < 0)"}, g.Constant(shape{Complex: true}, 0, 1)
 	case a.Complex && slices.Contains(cutAlongImaginaries, n.Op):
@@ -93,15 +96,15 @@ func ruleOfJump(g *Context, n *node, v names) (rule jumpRule, along *node) {
 	return rule, g.Number(1)
 }
 
-// sizeIn returns x if a divisor is the size of one real number x, or a multiple of that.
-func sizeIn(divisor *node) *node {
-	switch divisor.Op {
+// sizeIn returns x if a term is the size of one real number x, or a multiple of that.
+func sizeIn(term *node) *node {
+	switch term.Op {
 	case "abs":
-		if x := divisor.Operands[0]; !x.Complex {
+		if x := term.Operands[0]; !x.Complex {
 			return x
 		}
 	case "*", ".*", "copy", "neg":
-		for _, factor := range divisor.Operands {
+		for _, factor := range term.Operands {
 			if x := sizeIn(factor); x != nil {
 				return x
 			}

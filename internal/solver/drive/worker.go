@@ -31,6 +31,8 @@ type worker struct {
 	// tangents is nil for a job without derivatives. Switching lists the lanes in which they cross a switch in this round.
 	tangents  *tangent.Carrier
 	switching []int
+	// jumps is nil for a job without derivatives in either direction.
+	jumps *diagnose.Jumps
 	// watcher is nil for a job without events.
 	watcher *events.Watcher
 	// noise is nil for an equation without any.
@@ -86,6 +88,9 @@ func newWorker(r *Runner, sink outcome.Sink) (*worker, error) {
 	w.scales.Jumps = events.StatesSet(r.Events)
 	if tangents != nil {
 		w.carry(tangents, system.Saved)
+	}
+	if tangents != nil || system.NewEscort != nil {
+		w.jumps = diagnose.NewJumps(w.inspector)
 	}
 	w.alwaysDense = r.use != whole
 	if system.NewEscort != nil {
@@ -169,8 +174,14 @@ func (w *worker) advance() {
 	if w.tangents != nil {
 		w.switching = w.tangents.Switching(w.switching[:0], batch.Flagged(w.lanes, w.pacer.Stands))
 	}
+	if w.jumps != nil {
+		w.jumps.Search(w.switching)
+	}
 	if others := w.poles.Suspect() || rowWithin || w.alwaysDense; others || len(sought)+len(w.switching) > 0 {
 		w.lookWithin(sought, others && len(sought) < b.Running || len(w.switching) > 0)
+	}
+	if w.jumps != nil {
+		w.jumps.Report()
 	}
 	if len(w.runner.Conserved) > 0 {
 		w.recorder.Drift.Track(batch.Flagged(w.lanes, w.pacer.Stands))

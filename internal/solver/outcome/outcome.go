@@ -86,6 +86,7 @@ const (
 	Needed
 	OneSided
 	Grazed
+	HiddenJump
 )
 
 // NamesEvent reports whether notices of a kind are about an event, in place of a state.

@@ -28,6 +28,9 @@ func (n Notice) Text(states []string) string {
 			"The solution has a corner in that parameter, so its derivative is that of one side. To avoid that, change the parameter a little", TimeText(n.Value))
 	case Grazed:
 		return fmt.Sprintf("at t = %s an event or a switch of the rate is barely reached, so the derivatives from then on are large and have few digits", TimeText(n.Value))
+	case HiddenJump:
+		return fmt.Sprintf("at t = %s the rate jumps in a form that the derivatives cannot follow, such as x / norm(x) at 0. "+
+			"If a parameter or the state moves that time, they are wrong from then on. Write the jump with sign, where or an event, or smooth it", TimeText(n.Value))
 	case Rough:
 		return fmt.Sprintf("by t = %s a quarter of the steps were rejected, as happens at a switch or a pole of the rate. Past a pole the result means nothing, so check it with a tighter tolerance", TimeText(n.Value))
 	case CoarseTime:
