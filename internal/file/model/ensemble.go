@@ -63,8 +63,8 @@ func (b *builder) noticeIdleChance() {
 	if b.job.Noisy || slices.ContainsFunc(b.File.Events, func(e spec.Event) bool { return e.Hazard != nil }) {
 		return
 	}
-	if seed := b.File.Solver.Seed; seed != nil {
-		b.notice(seed.At, "seed has no effect, since the problem has no noise, diffusion or hazard. rand and randn take a seed of their own, as in randn([7, run], 3).")
+	if seed := b.File.Solver.Seed; seed != nil && !b.scope.SeedsDraws() {
+		b.notice(seed.At, "seed has no effect, since the problem has no noise, diffusion or hazard. It selects only those draws of rand and randn that use run or a counter, as randn([1, run], 3) does.")
 	}
 	if e := b.File.Ensemble; e != nil && b.Ensemble.Runs > 1 && !b.scope.IsUsed(e.Name) {
 		b.notice(e.At, fmt.Sprintf("all runs are the same, since there is no noise, diffusion or hazard, and no formula uses %s. Put it in the seed of each draw, as in randn([1, %[1]s], 3).", e.Name))

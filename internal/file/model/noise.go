@@ -11,8 +11,16 @@ import (
 	"github.com/cartan/cartan/internal/solver/method"
 )
 
-// nameNoises adds the file's noises to its names, and each state's diffusion.
+// nameNoises adds the file's noises to its names, with each state's diffusion and what selects random numbers.
 func (b *builder) nameNoises(names *formula.Names) (err error) {
+	if e := b.File.Ensemble; e != nil {
+		names.Run = e.Name
+	}
+	if seed := b.File.Solver.Seed; seed != nil {
+		if names.Seed, err = b.expr(seed); err != nil {
+			return err
+		}
+	}
 	for _, n := range b.File.Noises {
 		noise := formula.Noise{Binding: b.binding(n.Name, n.At), Shared: n.Shared}
 		if n.Ito {

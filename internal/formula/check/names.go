@@ -65,6 +65,9 @@ type Names struct {
 	Parameters []Binding
 	// Counters is how many of the last parameters count events, and so change during a run.
 	Counters int
+	// Run is the parameter that counts an ensemble's runs, if there is one. Seed is the solver's, or nil.
+	Run  string
+	Seed *Expr
 	// RealCMath makes the functions of cmath real for a real argument, with a notice.
 	RealCMath bool
 }

@@ -47,6 +47,7 @@ type noises struct {
 	// mayHaveNoise holds the rates, which are the only formulas that may.
 	mayHaveNoise map[*Expr]bool
 	backward     bool
+	seedsDraws   bool
 }
 
 // SetNoises gives the dims of each noise, and says whether time runs backward. It comes before Settle.
@@ -119,6 +120,9 @@ func (s *Scope) settleNoises() {
 		if state.Diffusion != nil {
 			g.At = fault.Whole(state.Diffusion.At)
 			s.kicks[i] = s.newNoise(state.Name, s.states[i].Shape, true)
+			if function.JumpsWith(g, s.diffusionConstant(state, s.running), s.states[i]) {
+				s.noticeJump(fault.Whole(state.Diffusion.At), "the diffusion of "+state.Name, "the drift that keeps its generator DΔ")
+			}
 		}
 	}
 	s.addDiffusions(s.Rates, s.running)
@@ -141,11 +145,21 @@ func (s *Scope) convert(written []*node, noise int) {
 			s.Rates[i] = s.expand("F - s / 2 * C", map[string]*node{"F": s.Rates[i], "s": s.direction(), "C": term})
 		}
 	}
+	if i := function.JumpingStrength(g, written, s.states, s.noiseNodes[noise]); i >= 0 {
+		s.noticeJump(at, fmt.Sprintf("the strength of %s in the rate of %s", s.names.Noises[noise].Name, s.names.States[i].Name), "Itô's correction")
+	}
 	if c.Estimated {
 		g.Notices = append(g.Notices, function.Notice{Place: at, Text: fmt.Sprintf(
 			"too many entries of %s act on one rate for Itô's correction to be added up, so it is estimated at random, and every method has weak order 1. "+
 				"A state on a curved space then needs project = true. Stratonovich's form of the equation has no such limit.", s.names.Noises[noise].Name)})
 	}
+}
+
+// noticeJump warns of a drift that is made from the slope of a strength, and so has nothing for a jump in it.
+func (s *Scope) noticeJump(at fault.Place, strength, drift string) {
+	s.Graph.Notices = append(s.Graph.Notices, function.Notice{Place: at, Text: fmt.Sprintf(
+		"%s switches with the state. If it jumps there, %s misses the jump, and the means are wrong at any step. "+
+			"Smooth a jump over more than a step's noise, as in tanh(x / 0.1), and write a mere corner with max, min or abs.", strength, drift)})
 }
 
 // noticeCalculus gives a notice if the calculus of a noise changes the rate of a flat state.
@@ -155,8 +169,9 @@ func (s *Scope) noticeCalculus(written []*node, noise int) {
 		return
 	}
 	defer fault.Catch(new(error)) // A rate without a derivative gets no notice.
+	jumping := function.JumpingStrength(g, written, s.states, s.noiseNodes[noise])
 	for i, matters := range function.CalculusMatters(g, written, s.states, s.noiseNodes[noise]) {
-		if state := s.names.States[i]; matters && state.Flat {
+		if state := s.names.States[i]; (matters || i == jumping) && state.Flat {
 			g.Notices = append(g.Notices, function.Notice{Place: at, Text: fmt.Sprintf(
 				`the strength of %s in the rate of %s depends on the state, so the calculus changes the answer, and it is taken to be Stratonovich's. `+
 					`Say calculus = "stratonovich" or "ito".`, s.names.Noises[noise].Name, state.Name)})

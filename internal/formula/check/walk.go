@@ -194,6 +194,9 @@ func (w walker) Array(n syntax.Node) *node {
 		return function.Index(g, name, x, subscripts)
 	case *syntax.Call:
 		f, _ := function.Named(n.Name)
+		if f.Random {
+			defer w.seedDraw(n)()
+		}
 		return f.Call(g, n, w)
 	}
 	g.At.Fail("Leave out the inner quotes. Only load and the kind of interp take a text, and a table's columns go by number: data[:, 0].", "a text is no value")

@@ -32,6 +32,8 @@ type Context struct {
 	typed.Graph
 	// Siteless says that the value being made belongs to no site, so that a random array is drawn only once.
 	Siteless bool
+	// SolverSeed, if not nil, is a number that selects the random array being made, together with that array's own seed.
+	SolverSeed *node
 	// Dir is the directory that load's paths are relative to. Copies maps such a path to a file to open in its place.
 	Dir    string
 	Copies map[string]string

@@ -95,6 +95,37 @@ func CalculusMatters(g *Context, rates, states []*node, noise *node) (matters []
 	return matters
 }
 
+// JumpingStrength returns the first rate in which the strength of a noise may jump with a state that the noise moves, or −1.
+func JumpingStrength(g *Context, rates, states []*node, noise *node) int {
+	defer g.beginDerivative()()
+	field := diff.Trace(g.Graph, g, []*node{noise}, rates).Forward(noise)
+	var moved []*node
+	for i, state := range states {
+		if isMadeFrom(field[i], noise) {
+			moved = append(moved, state)
+		}
+	}
+	return slices.IndexFunc(field, func(f *node) bool { return JumpsWith(g, f, moved...) })
+}
+
+// JumpsWith reports whether f has a switch in it that one of some states sets. It passes over the cuts of angles,
+// remainders and complex functions, which mostly lie within a periodic function.
+func JumpsWith(g *Context, f *node, states ...*node) (jumps bool) {
+	typed.Walk([]*node{f}, func(n *node) {
+		if jumps || slices.Contains([]string{"atan2", "angle", "mod", "%", "math.remainder"}, n.Op) {
+			return
+		}
+		s, isSwitch := SwitchAt(g, n)
+		jumps = isSwitch && !n.Operands[0].Complex && isMadeFrom(s.Level, states...)
+	})
+	return jumps
+}
+
+func isMadeFrom(f *node, leaves ...*node) (is bool) {
+	typed.Walk([]*node{f}, func(n *node) { is = is || slices.Contains(leaves, n) })
+	return is
+}
+
 // maxProbes is the most entries of a noise for which a conversion is written out entry by entry.
 const maxProbes = 256
 

@@ -18,8 +18,15 @@ func randomArray(name string, draw func(key uint64) float64) Function {
 			g.At.Fail("Use a constant seed, or one from [sweep]. For fresh numbers at each event, give the event a counter k and use the seed [1, k].",
 				"the seed of %s changes during the run, but %[1]s is a fixed draw, not noise", name)
 		}
+		seeds := []*node{seed}
+		if g.SolverSeed != nil {
+			seeds = append(seeds, g.SolverSeed)
+		}
 		var routine flow.Routine = func(out []float64, in [][]float64, site int) error {
 			var key uint64
+			if len(in) > 1 && in[1][0] != 0 {
+				key = mix(^math.Float64bits(in[1][0]))
+			}
 			for _, x := range in[0] {
 				key = mix(key + math.Float64bits(x+0)) // adding zero makes −0 the seed 0
 			}
@@ -30,7 +37,7 @@ func randomArray(name string, draw func(key uint64) float64) Function {
 			return nil
 		}
 		s := shape{Dims: g.sizes(name, args[1:]...), Gridded: seed.Gridded || g.Grid.Sites > 0 && !g.Siteless}
-		return g.Invoke(flow.Call{Name: name, Start: func(int) flow.Routine { return routine }}, s, seed)
+		return g.Invoke(flow.Call{Name: name, Start: func(int) flow.Routine { return routine }}, s, seeds...)
 	})
 	f.Random = true
 	return f
