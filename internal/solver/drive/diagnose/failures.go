@@ -18,6 +18,7 @@ const (
 	edgeRemedy     = `If it is meant to reach the edge of its space, as a matrix that becomes singular does, set space = "euclidean".`
 	vanishedRemedy = "If the solution blows up there, end the run before that time, or check the rate. " +
 		"A change that ends but is too fast for the rounding of time, or a large jump of the rate with the state, needs an event that sets the state where it begins."
+	noisyRemedy  = "Noise can carry a step out of the rate's domain, so guard a root, as in sqrt(max(x, 0)). A diffusion below 0 fails too."
 	domainRemedy = "Look in it for a root or logarithm of a negative number, a division by zero, or an overflow."
 )
 
@@ -43,7 +44,16 @@ func (in *Inspector) offSpace(l int) *outcome.Failure {
 		return 0
 	})
 	what := fmt.Sprintf("the rate of %s points off the %s at t = %s (its normal part is %.3g%% of it)", in.name(i), in.b.Factors[i].Space, in.now(l), 100*shares[i])
-	return in.b.Failure(l, i, outcome.ErrOffSpace, what, "Check the formula, or add project = true to keep only its tangent part.")
+	return in.b.Failure(l, i, outcome.ErrOffSpace, what, "Check the formula, or add project = true to keep only its tangent part."+
+		in.ifNoisy(" An Itô equation must have the drift that keeps it on its space.", ""))
+}
+
+// ifNoisy chooses a remedy. A problem with noise cannot leave its steps to an adaptive method.
+func (in *Inspector) ifNoisy(with, without string) string {
+	if len(in.b.Equation.Noises) > 0 {
+		return with
+	}
+	return without
 }
 
 // checkRate blames a rate that is not finite at the step's start, or a start that has no
@@ -51,7 +61,8 @@ func (in *Inspector) offSpace(l int) *outcome.Failure {
 func (in *Inspector) checkRate(l int) (*probe, *outcome.Failure) {
 	p := in.probeAt(l, in.b.Y)
 	if i := in.b.Factors.NotFinite(p.evaluate()); i >= 0 {
-		return p, in.b.Failure(l, i, outcome.ErrNotFinite, fmt.Sprintf("the rate of %s is not a finite number at t = %s", in.name(i), in.now(l)), cmp.Or(p.explain(0), domainRemedy))
+		what := fmt.Sprintf("the rate of %s is not a finite number at t = %s", in.name(i), in.now(l))
+		return p, in.b.Failure(l, i, outcome.ErrNotFinite, what, cmp.Or(p.explain(0), domainRemedy+in.ifNoisy(" "+noisyRemedy, "")))
 	}
 	for i := range in.b.Factors {
 		if _, err := p.chart(i); err != nil {
@@ -86,7 +97,7 @@ func (in *Inspector) noConvergence(l int) *outcome.Failure {
 		}
 	}
 	what := fmt.Sprintf("the equations for the stages of the step from t = %s did not converge", in.now(l))
-	return in.b.Failure(l, -1, outcome.ErrNoConvergence, what, `Take a shorter step, or set method = "radau5" without one.`)
+	return in.b.Failure(l, -1, outcome.ErrNoConvergence, what, in.ifNoisy("Take a shorter step.", `Take a shorter step, or set method = "radau5" without one.`))
 }
 
 func (in *Inspector) fixedStepFailure(l int) *outcome.Failure {
@@ -97,13 +108,14 @@ func (in *Inspector) fixedStepFailure(l int) *outcome.Failure {
 		return failure
 	case math.Sqrt(in.b.Reach2[l]) > pace.PoleReach2:
 		what := fmt.Sprintf("the step from t = %s takes %s to the far side of its space, where a step has no meaning", in.now(l), in.name(i))
-		return in.b.Failure(l, i, outcome.ErrStepTooLong, what, "Take a much shorter step, or leave it to an adaptive method.")
+		return in.b.Failure(l, i, outcome.ErrStepTooLong, what, in.ifNoisy("Take a much shorter step.", "Take a much shorter step, or leave it to an adaptive method."))
 	case errors.Is(in.b.Err, outcome.ErrNoConvergence):
 		return in.noConvergence(l)
 	}
 	what := fmt.Sprintf("%s or its rate stops being a finite number in the step from t = %s", in.name(i), in.now(l))
-	return in.b.Failure(l, i, outcome.ErrNotFinite, what,
-		cmp.Or(in.explainStep(l), p.withEdge(i, `Take a shorter step, or remove step and set method = "radau5". If that fails too, the fault is the rate's.`)))
+	remedy := in.ifNoisy(noisyRemedy+` Otherwise take a shorter step, or set method = "midpoint" for a stiff drift.`,
+		`Take a shorter step, or remove step and set method = "radau5". If that fails too, the fault is the rate's.`)
+	return in.b.Failure(l, i, outcome.ErrNotFinite, what, cmp.Or(in.explainStep(l), p.withEdge(i, remedy)))
 }
 
 func (in *Inspector) vanishedStep(l int) *outcome.Failure {
