@@ -16,20 +16,20 @@ import (
 // An equation with noise needs [Options.Step]. A method of order 2, such as rk.Heun, has weak order 1, and one of
 // order 4 or more has weak order 2, as the default then has. The numbers depend on [Options.Seed], the run and the step.
 type Noise struct {
-	// Count is the number of entries of ξ.
-	Count int
+	// Size is the number of entries of ξ.
+	Size int
 	// Rate sets all of dst to G(t, y)·xi. It must be linear in xi, and must not change or keep its arguments.
 	Rate func(dst []float64, t float64, y, xi []float64)
 	// Ito makes the equation Itô's, in the entries of y, and not Stratonovich's. It is converted by differences, which
-	// takes 3·Count more calls of Rate for each evaluation, at points within 1e-5 of y that may lie off the space.
+	// takes 3·Size more calls of Rate for each evaluation, at points within 1e-5 of y that may lie off the space.
 	Ito bool
 }
 
 // A MemberNoise is the [Noise] of an [Ensemble], whose Rate also receives the member.
 type MemberNoise struct {
-	Count int
-	Rate  func(dst []float64, member int, t float64, y, xi []float64)
-	Ito   bool
+	Size int
+	Rate func(dst []float64, member int, t float64, y, xi []float64)
+	Ito  bool
 }
 
 // chance is all that is random in a rate. Either part may be nil.
@@ -41,7 +41,7 @@ type chance struct {
 // chance returns the problem's noise and diffusion as those of an ensemble.
 func (p *Problem) chance() (c chance, err error) {
 	if n := p.Noise; n != nil {
-		c.noise = &MemberNoise{Count: n.Count, Ito: n.Ito}
+		c.noise = &MemberNoise{Size: n.Size, Ito: n.Ito}
 		if n.Rate != nil {
 			c.noise.Rate = func(dst []float64, _ int, t float64, y, xi []float64) { n.Rate(dst, t, y, xi) }
 		}
@@ -61,8 +61,8 @@ func (c chance) addTo(job *drive.Job, s space.Space, o *Options) error {
 	if c.noise == nil && c.diffusion == nil {
 		return nil
 	}
-	if c.noise != nil && (c.noise.Rate == nil || c.noise.Count < 1 || c.noise.Count > math.MaxInt32) {
-		return badArgument(job.Span[0], "a Noise needs a Rate, and a Count of 1 or more.")
+	if c.noise != nil && (c.noise.Rate == nil || c.noise.Size < 1 || c.noise.Size > math.MaxInt32) {
+		return badArgument(job.Span[0], "a Noise needs a Rate, and a Size of 1 or more.")
 	}
 	if job.Noisy = true; o.Method == nil {
 		job.Method = methods.DefaultWithNoise()
@@ -72,7 +72,7 @@ func (c chance) addTo(job *drive.Job, s space.Space, o *Options) error {
 	}
 	terms, newSystem := stochastic.Terms{Space: s, Backward: job.Span[1] < job.Span[0], Diffusion: c.diffusion}, job.NewSystem
 	if c.noise != nil {
-		terms.Count, terms.Noise, terms.Ito = c.noise.Count, c.noise.Rate, c.noise.Ito
+		terms.Size, terms.Noise, terms.Ito = c.noise.Size, c.noise.Rate, c.noise.Ito
 	}
 	job.NewSystem = func(width, threads int) (*drive.System, error) {
 		system, err := newSystem(width, threads)

@@ -17,7 +17,7 @@ func noDrift(dst []float64, _ float64, _ []float64) { clear(dst) }
 func geometricMotion(ito bool, end float64) cartan.Problem {
 	return cartan.Problem{
 		Space: space.Euclidean(2), Rate: noDrift, Start: []float64{0, 1}, Span: [2]float64{0, end},
-		Noise: &cartan.Noise{Count: 1, Ito: ito, Rate: func(dst []float64, _ float64, y, xi []float64) { dst[0], dst[1] = xi[0], y[1]*xi[0] }},
+		Noise: &cartan.Noise{Size: 1, Ito: ito, Rate: func(dst []float64, _ float64, y, xi []float64) { dst[0], dst[1] = xi[0], y[1]*xi[0] }},
 	}
 }
 
@@ -31,10 +31,28 @@ func TestNoiseFollowsItsCalculus(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if w, got := s.Final[0], math.Log(s.Final[1]); w == 0 || math.Abs(got-w-c.drift) > 1e-5 || s.Stats.Steps != 1000 {
+			if w, got := s.Final[0], math.Log(s.Final[1]); w == 0 || math.Abs(got-w-c.drift) > 1e-5 || s.Stats.Steps != 500 {
 				t.Errorf("%+v: log y is %v at W = %v, after %d steps", c, got, w, s.Stats.Steps)
 			}
 		}
+	}
+}
+
+// By Itô's rule √y − w/2 stays as it is, when y′ = ¼ + √y·ξ.
+func TestItoIsConvertedBesideAFarLargerEntry(t *testing.T) {
+	p := cartan.Problem{
+		Space: space.Euclidean(3), Start: []float64{1e-4, 0, 1e6}, Span: [2]float64{0, 1e-5},
+		Rate: func(dst []float64, _ float64, _ []float64) { dst[0], dst[1], dst[2] = 0.25, 0, 0 },
+		Noise: &cartan.Noise{Size: 1, Ito: true, Rate: func(dst []float64, _ float64, y, xi []float64) {
+			dst[0], dst[1], dst[2] = math.Sqrt(math.Abs(y[0]))*xi[0], xi[0], 0
+		}},
+	}
+	s, err := cartan.Solve(t.Context(), p, cartan.Options{Step: 1e-7})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if y := s.Y[len(s.Y)-1]; !(math.Abs(math.Sqrt(y[0])-y[1]/2-0.01) < 1e-8) {
+		t.Errorf("the state %v has left its curve", y)
 	}
 }
 
@@ -69,7 +87,7 @@ func TestAnEnsembleDiffuses(t *testing.T) {
 		Space: space.Product(space.Sphere(2), space.Euclidean(1)), Span: [2]float64{0, 1}, Members: 2 * n,
 		Start: func(dst []float64, _ int) { dst[2] = 1 },
 		Rate:  func(dst []float64, _ int, _ float64, _ []float64) { clear(dst) },
-		Noise: &cartan.MemberNoise{Count: 3, Rate: func(dst []float64, member int, _ float64, y, xi []float64) {
+		Noise: &cartan.MemberNoise{Size: 3, Rate: func(dst []float64, member int, _ float64, y, xi []float64) {
 			for i := range 3 {
 				dst[i] = float64(member%2) * (y[(i+1)%3]*xi[(i+2)%3] - y[(i+2)%3]*xi[(i+1)%3])
 			}
@@ -102,7 +120,7 @@ func TestBadNoiseIsRefused(t *testing.T) {
 	for want, change := range map[string]func(*cartan.Problem, *cartan.Options){
 		"fixed step":      func(_ *cartan.Problem, o *cartan.Options) { o.Step = 0 },
 		"heun":            func(_ *cartan.Problem, o *cartan.Options) { o.Method = rk.Euler() },
-		"Count":           func(p *cartan.Problem, _ *cartan.Options) { p.Noise.Count = 0 },
+		"Size":            func(p *cartan.Problem, _ *cartan.Options) { p.Noise.Size = 0 },
 		"needs a Rate":    func(p *cartan.Problem, _ *cartan.Options) { p.Noise.Rate = nil },
 		"one for each":    func(p *cartan.Problem, _ *cartan.Options) { p.Diffusion = []float64{1, 1} },
 		"0 or more":       func(p *cartan.Problem, _ *cartan.Options) { p.Diffusion = []float64{-1} },

@@ -61,8 +61,8 @@ func solveDense(ctx context.Context, p Problem, o Options) (*Solution, error) {
 	}
 	d := &dense{run: in.run, start: p.Span[0]}
 	for err == nil && !in.Done() {
-		steps := in.run.Stats().Steps
-		if err = in.Step(ctx); in.run.Stats().Steps > steps {
+		pieces := in.run.Pieces()
+		if err = in.Step(ctx); in.run.Pieces() > pieces {
 			d.pieces = append(d.pieces, in.run.Keep())
 		}
 	}

@@ -112,6 +112,35 @@ func TestWhatTheNumbersDependOn(t *testing.T) {
 	near(t, "beside a grid", ends("state.v.grid=[4]"), first[:1], 1e-14)
 }
 
+func TestTheSeedSelectsOnlyDrawsThatAreFresh(t *testing.T) {
+	for draw, fresh := range map[string]bool{
+		"state.v.initial=randn([1, run], 1)[0]": true, "define.r=2 * run;state.v.initial=rand(r, 1)[0]": true,
+		"event.e.at=[0.5];event.e.counter=k;event.e.set.v=rand([1, k], 1)[0]": true,
+		"state.v.initial=randn(1, 1)[0]":                                      false, "sweep.a=[1];state.v.initial=rand([a, 2], 1)[0] + run": false,
+	} {
+		ends := func(settings string) []float64 {
+			return floatsOf(t, wiener, "output.times=[1];ensemble.runs=1;"+draw+";"+settings, "v")
+		}
+		none, three := ends("solver.seed="), ends("")
+		if differ := three[0] != none[0]; differ != fresh {
+			t.Errorf("%s gives %v without a seed, and %v with one", draw, none, three)
+		}
+		near(t, draw, ends("sweep.s=[0, 3];solver.seed=s"), slices.Concat(none, three), 0)
+	}
+	mustSolve(t, wiener, "ensemble.runs=2;solver.seed=floor(9 * rand(run, 1)[0]);state.v.initial=rand(run, 1)[0]")
+}
+
+func TestAStepInTwoHalvesCountsOnce(t *testing.T) {
+	for settings, want := range map[string]int64{
+		"": 4, "solver.method=heun": 4, "solver.method=gauss4": 4, "time=[0, 0.8]": 4, "ensemble.runs=9": 36,
+		"event.e.at=[0.3]": 5, "event.e.when=t - 0.3;event.e.stop=true": 2, "event.e.when=t - 0.4;event.e.stop=true": 2,
+	} {
+		if got := mustSolve(t, wiener, settings).Stats.Steps; got != want {
+			t.Errorf("%q takes %d steps, want %d", settings, got, want)
+		}
+	}
+}
+
 func TestNoiseKeepsItsBitsForAnyThreadsAndKernels(t *testing.T) {
 	const spins = "time=[0, 0.03];solver.step=0.01;noise.xi.shape=3;state.w.space=sphere;state.w.initial=[0, 0, 1];output.samples=2;"
 	const chain = spins + "state.w.grid=[40000];state.w.periodic=true;state.w.rate=cross(w, shift(w + xi, 1));"
@@ -175,6 +204,7 @@ func TestItoIsEstimatedBehindALongTransform(t *testing.T) {
 
 func TestNoiseIsRefusedOrNoticed(t *testing.T) {
 	const sphere = "state.w.space=sphere;state.w.initial=[0, 0, 1];noise.xi.shape=3;"
+	const ito = "noise.xi.calculus=ito;"
 	for settings, want := range map[string]string{
 		"state.w.rate=xi^2": "not linear", "state.w.rate=abs(xi)": "not linear", "state.w.rate=1 / xi": "not linear",
 		"state.w.rate=sign(xi)": "not linear", "state.w.rate=where(xi, 1, 0)": "not linear", "state.w.rate=max(xi, 0)": "not linear",
@@ -189,6 +219,12 @@ func TestNoiseIsRefusedOrNoticed(t *testing.T) {
 		"state.w.diffusion=-1": "0 or more", "state.w.diffusion=[1, 2]": "one real number",
 		"state.v.rate=xi;state.v.grid=[3]": "site to site",
 		sphere:                             "project", sphere + "state.w.rate=cross(w, xi);noise.xi.calculus=ito": "points off",
+
+		ito + "state.w.rate=sqrt(w) * xi - 9;state.w.initial=1": "sqrt(max(x, 0))", "sweep.D=[-1];state.w.diffusion=D": "diffusion below 0",
+
+		ito + "state.w.rate=where(w > 0, 2, 1) * xi": "misses the jump", ito + "state.w.rate=sign(w - 1) * xi": "misses the jump",
+		"state.w.diffusion=1 + (w > 0)": "misses the jump", "state.w.rate=(1 + (w > 0)) * xi": "Stratonovich's",
+		ito + "state.w.rate=where(v > t, 2, 1) * xi - sign(w)": "", ito + "state.w.rate=max(w, 1) * cos(w % 7) * xi": "",
 
 		"state.w.rate=w * xi": "Stratonovich's", "state.w.rate=1": "no rate uses",
 		sphere + "state.w.rate=cross(w, xi) - w;noise.xi.calculus=ito": "", sphere + "state.w.rate=cross(w, xi)": "",

@@ -129,6 +129,9 @@ func (s *Single) Y() []float64 {
 // Stats returns the work so far.
 func (s *Single) Stats() outcome.Stats { return s.w.pacer.Stats(0) }
 
+// Pieces counts the attempts that have stood. With noise a step may take two.
+func (s *Single) Pieces() int64 { return int64(s.w.pacer.Steps[0]) }
+
 // At returns the state at a time of the open step, until the next call.
 func (s *Single) At(t float64) []float64 {
 	if t == s.T() {

@@ -16,9 +16,9 @@ import (
 type Terms struct {
 	Space    space.Space
 	Backward bool
-	// Noise, if not nil, sets dst to G·xi for a noise of Count entries.
+	// Noise, if not nil, sets dst to G·xi for a noise of Size entries.
 	Noise func(dst []float64, member int, t float64, y, xi []float64)
-	Count int
+	Size  int
 	Ito   bool
 	// Diffusion, if not nil, sets dst to the D of each factor of the space.
 	Diffusion func(dst []float64, member int)
@@ -60,8 +60,8 @@ func (t Terms) AddTo(e *equation.Equation, width int) (load func(lane, member in
 		}
 	}}
 	if t.Noise != nil {
-		a.values, a.xi = make([]float64, t.Count*width), make([]float64, t.Count)
-		e.Noises = append(e.Noises, equation.Noise{Name: "noise", Entries: t.Count, Sites: 1, Values: a.values})
+		a.values, a.xi = make([]float64, t.Size*width), make([]float64, t.Size)
+		e.Noises = append(e.Noises, equation.Noise{Name: "noise", Entries: t.Size, Sites: 1, Values: a.values})
 	}
 	if t.Diffusion != nil {
 		for i, f := range space.Factors(t.Space) {
@@ -114,17 +114,13 @@ func (a *adder) add(rate []float64, t float64, y []float64, lane int) {
 
 // convert subtracts ½ Σ (∂Gₖ/∂y) Gₖ from the rate, by central differences.
 func (a *adder) convert(member int, t float64) {
-	// A difference moves no entry by more than this share of itself, or of a thousandth of the largest.
+	// A difference moves no entry by more than this share of itself, or of the floor.
 	const share = 5e-6
-	floor := linalg.MaxAbs(a.point) / 1000
-	if floor == 0 {
-		floor = 1
-	}
 	for k := range a.xi {
 		clear(a.xi)
 		a.xi[k] = 1
 		a.Noise(a.column, member, t, a.point, a.xi)
-		speed := 0.0
+		speed, floor := 0.0, a.floor()
 		for i, g := range a.column {
 			speed = max(speed, math.Abs(g)/max(math.Abs(a.point[i]), floor))
 		}
@@ -139,4 +135,20 @@ func (a *adder) convert(member int, t float64) {
 		linalg.Sum(a.term, 1, a.term, -1, a.column)
 		linalg.Sum(a.rate, 1, a.rate, -a.direction/(4*nudge), a.term)
 	}
+}
+
+// floor is the size below which an entry is too small to set the length of a difference along the column, which rounding
+// would then spoil. An entry that the column leaves alone may have other units, and counts for far less.
+func (a *adder) floor() (size float64) {
+	for i, y := range a.point {
+		if a.column[i] != 0 {
+			size = max(size, 1e-3*math.Abs(y))
+		} else {
+			size = max(size, 1e-8*math.Abs(y))
+		}
+	}
+	if size == 0 {
+		return 1
+	}
+	return size
 }

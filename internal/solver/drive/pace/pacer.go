@@ -189,9 +189,17 @@ func (p *Pacer) RowWithin(l int, t float64) bool {
 // hasExactRows reports whether floats lie so far apart that only a jump may move a row to another.
 func (p *Pacer) hasExactRows() bool { return p.b.Span.Far && !p.b.Fixed }
 
+// Middles counts the halves of steps that have ended at a middle. They are among Steps, but are no steps to a user.
+func (p *Pacer) Middles(l int) int64 {
+	if p.b.Pieces() == 1 {
+		return 0
+	}
+	return (int64(p.WholeSteps[l]) + 1) / 2
+}
+
 // Stats returns a lane's work so far.
 func (p *Pacer) Stats(l int) outcome.Stats {
-	return outcome.Stats{Steps: int64(p.Steps[l]), Rejected: int64(p.Rejected[l]), Evaluations: p.b.Evaluations[l]}
+	return outcome.Stats{Steps: int64(p.Steps[l]) - p.Middles(l), Rejected: int64(p.Rejected[l]), Evaluations: p.b.Evaluations[l]}
 }
 
 // Remember passes the part of a lane's memory that sets its next step.
@@ -206,5 +214,5 @@ func (p *Pacer) Resume(l int, t float64, stats outcome.Stats) {
 	b := p.b
 	b.T[l], b.Low[l], b.High[l] = t, min(p.Earliest[l], b.Span.To), max(p.Earliest[l], b.Span.To)
 	b.Lag[l], p.short.mayOccur = p.short.lag[l], true
-	p.Steps[l], p.Rejected[l], b.Evaluations[l] = float64(stats.Steps), float64(stats.Rejected), stats.Evaluations
+	p.Steps[l], p.Rejected[l], b.Evaluations[l] = float64(stats.Steps+p.Middles(l)), float64(stats.Rejected), stats.Evaluations
 }
