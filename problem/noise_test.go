@@ -132,12 +132,15 @@ func TestTheSeedSelectsOnlyDrawsThatAreFresh(t *testing.T) {
 
 func TestAStepInTwoHalvesCountsOnce(t *testing.T) {
 	for settings, want := range map[string]int64{
-		"": 4, "solver.method=heun": 4, "solver.method=gauss4": 4, "time=[0, 0.8]": 4, "ensemble.runs=9": 36,
+		"": 4, "solver.method=heun": 4, "solver.method=gauss4": 4, "time=[0, 0.8]": 4, "ensemble.runs=9": 36, "solver.max_steps=4": 4,
 		"event.e.at=[0.3]": 5, "event.e.when=t - 0.3;event.e.stop=true": 2, "event.e.when=t - 0.4;event.e.stop=true": 2,
 	} {
 		if got := mustSolve(t, wiener, settings).Stats.Steps; got != want {
 			t.Errorf("%q takes %d steps, want %d", settings, got, want)
 		}
+	}
+	if _, err := solve(t, wiener, "solver.max_steps=3", problem.Options{}); !strings.Contains(fmt.Sprint(err), "its 3 steps at t = 0.75") {
+		t.Errorf("with too few steps: %v", err)
 	}
 }
 

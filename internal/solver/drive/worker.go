@@ -271,7 +271,7 @@ func (w *worker) visit(l int) {
 		w.recorder.End(l, outcome.Stopped, b.Next, nil)
 	case b.T[l] == b.Span.To:
 		w.recorder.End(l, outcome.Done, b.Next, nil)
-	case steps >= b.Members[l].MaxSteps:
+	case steps-w.pacer.Middles(l) >= b.Members[l].MaxSteps:
 		w.recorder.End(l, outcome.Failed, b.Next, w.inspector.TooManySteps(l))
 	case steps%diagnose.CheckupSteps == 0:
 		if moved := w.inspector.PastSwitch(l); moved != nil {
@@ -288,6 +288,6 @@ func (w *worker) visit(l int) {
 func (w *worker) planVisit(l int) {
 	checkup := (int64(w.pacer.Steps[l])/diagnose.CheckupSteps + 1) * diagnose.CheckupSteps
 	if w.pacer.NextVisit[l] = 0; !w.runner.Trace && !w.inspector.WatchesCrossings() {
-		w.pacer.NextVisit[l] = min(float64(min(w.b.Members[l].MaxSteps, checkup, w.rounding.nextVisit(l, int64(w.pacer.Steps[l])))), w.scales.Due(l))
+		w.pacer.NextVisit[l] = min(float64(min(w.b.Members[l].MaxSteps+w.pacer.Middles(l), checkup, w.rounding.nextVisit(l, int64(w.pacer.Steps[l])))), w.scales.Due(l))
 	}
 }
