@@ -17,6 +17,8 @@ const (
 	// Bounds that are at most overestimate times as wide as the samples' own range hide no tall peak. A piece with such
 	// bounds is halved down to narrowest, and then left to its samples.
 	overestimate, narrowest = 4, 0.125
+	// No peak is sought in a piece below this share of its step. The bounds around a pole at t = 0 never become finite.
+	sliver = 0x1p-64
 )
 
 func (in *Integrator) tolerance(l int) float64 { return max(in.b.Tolerance[l], leastTolerance) }
@@ -46,7 +48,7 @@ func (in *Integrator) judge(l int, until float64) Halt {
 			}
 		}
 		doubt, hidden := in.errors[at], in.ranges[at]
-		if hidden > overestimate*in.spreads[at] || hidden > 0 && width > narrowest {
+		if hidden > overestimate*in.spreads[at] && width > sliver || hidden > 0 && width > narrowest {
 			doubt = max(doubt, hidden*width*step)
 		}
 		if share := doubt / (tolerance + rounding*max(0, in.lowest[at])); !(share <= worst) {
