@@ -151,3 +151,17 @@ func TestMistakesInFind(t *testing.T) {
 func TestUserMayNameSomethingNan(t *testing.T) {
 	near(t, "x", values(t, mustSolve(t, growth, "define.nan=0;state.x.rate=2 * nan"), "x").Data, []float64{1, 1}, 0)
 }
+
+// The values of these are exactly 0 well before their slopes are.
+func TestMinimumWhoseValueHasLostItsDigits(t *testing.T) {
+	for _, aim := range []string{"1 - cos(y - 1)", "log(1 + (y - 1)^2)", "1 - cos(y - 1)^2"} {
+		for _, guess := range []string{"0.1", "0.7", "1.3", "1.02", "1.0003", "1.00001"} {
+			text := "time = [0, 1]\n[state.y]\nspace = \"euclidean\"\ninitial = 0\nrate = \"a\"\n[output]\ntimes = [1]\n" +
+				"[find]\nmax_runs = 100\nguess = { a = " + guess + " }\nminimize = \"" + aim + "\""
+			y, err := mustSolve(t, text, "").Values("y")
+			if err != nil || !(math.Abs(y.Data[0]-1) < 1e-10) {
+				t.Errorf("%s from %s: got %v (%v)", aim, guess, y.Data, err)
+			}
+		}
+	}
+}

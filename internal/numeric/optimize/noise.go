@@ -102,7 +102,8 @@ func (s *search) fall(p, q *point) float64 {
 	step := difference(q.x, p.x)
 	byValues, bySlopes := p.f-q.f, -(floats.Dot(p.g, step)+floats.Dot(q.g, step))/2
 	if math.Abs(byValues-bySlopes) > math.Abs(bySlopes)/2 && s.distance(p.x, q.x) < 0.01 {
-		if hidden := margin * s.noiseNear(p).f; math.Abs(byValues) <= hidden && math.Abs(bySlopes) <= hidden {
+		// Equal values on a slope have lost their digits, as those of 1 − cos x do near 0.
+		if hidden := s.negligible(s.noiseNear(p)); byValues == 0 || math.Abs(byValues) <= hidden && math.Abs(bySlopes) <= hidden {
 			return bySlopes
 		}
 	}
