@@ -136,6 +136,7 @@ func TestKilledRunsGoOnToTheSameBits(t *testing.T) {
 		{"verify", "single.toml --set T=2000 --verify", 0},
 		{"ensemble", "ensemble.toml --set n=300 --set T=30 --verify", 1},
 		{"find", "search.toml", 0},
+		{"derivatives", "derivatives.toml --set T=600", 0},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			d, random := newWorkdir(t), rand.New(rand.NewPCG(7, uint64(len(c.arguments))))
@@ -192,7 +193,7 @@ func TestMergedShardsEqualOneRun(t *testing.T) {
 	}{
 		{"sweep.toml --set n=11 --verify", 3, 1}, {"sweep.toml --set n=1", 4, 1}, {"events.toml", 1, 0}, {"grid.toml", 2, 0},
 		{"ensemble.toml --verify", 3, 1}, {"ensemble.toml --set n=1", 3, 0}, {"ensemble.toml --set ensemble.quantiles=", 2, 1},
-		{"noisy.toml --verify", 3, 0},
+		{"noisy.toml --verify", 3, 0}, {"derivatives.toml", 2, 0},
 	} {
 		d := newWorkdir(t)
 		run := append([]string{"run"}, strings.Fields(c.arguments)...)
