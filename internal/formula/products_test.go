@@ -80,3 +80,27 @@ func TestThinProductsNeverFormTheSquare(t *testing.T) {
 		}
 	}
 }
+
+// In these, D is sparse. Each matrix in braces is a combination that the product is distributed over.
+var distributedForms = strings.Fields(`{q[0]*S}@v {1j*S}@u v@{S/(1+1j)} {-(T*q[1])}@Y Y'@{S-q[0]*T} {-1j*(D+q[0]*S)/q[1]}@v u'@{q[0]*D-(A+S)}
+	{A@D}@v {D@A}@Y v@{A@D} Y'@{D@A} {(D-outer(v,u))@D}@v {q[0]*S+(q[1]*T+S)}@u`)
+
+func TestDistributedProductsAreThoseOfTheWholeMatrix(t *testing.T) {
+	s := withProducts(33, flow.DefaultLimits)
+	for _, form := range distributedForms {
+		form = strings.ReplaceAll(form, "D", "diag(k[1:] / n, 1)")
+		assertClose(t, form, atStart(s, asWritten.Replace(form)), atStart(s, strings.NewReplacer("{", "((", "}", ") + 0)").Replace(form)), 1e-13)
+		checkDerivatives(t, s, asWritten.Replace(form), 1)
+	}
+}
+
+func TestAProductWithAVectorNeverFormsTheCombination(t *testing.T) {
+	tight := flow.DefaultLimits
+	tight.Memory = 500_000
+	s := must(sketch{define: "D = eye(1000, k=1)", states: "y = randn(1, 1000)", limits: tight}.scope())
+	for _, formula := range []string{"-1j * (D - t * outer(y, y)) @ D @ y", "y @ (D + outer(y, y) / t)", "where(t < 1, D, diag(y)) @ y"} {
+		if _, err := s.Compile(parsed(formula)); err != nil {
+			t.Errorf("%s: %v", formula, err)
+		}
+	}
+}

@@ -40,7 +40,8 @@ func (c sparseCase) matrix(depth int) string {
 	}
 	return c.fill(depth-1, c.pick("($ + $)", "($ - % * $)", "($ + $ * %)", "($ / %)", "(-$)", "($ @ $)", "$'", "$.T", "conj($)", "real($)", "imag($)",
 		"($ .* $)", "hadamard($, $)", "($ .^ 2)", "abs($)", "cos($)", "(real($) > 0.1234)", "max(real($), imag($))", "matrix_power($, 3)", "tril($, -1)", "triu($)",
-		"roll($, -3, 1)", "$[::-1]", "$[:, mod(7 * arange(n), n)]", "vstack($[2:], $[:2])", "sum(k * $ for k in range(3))", "($ + 0j)", "($ + 1)"))
+		"roll($, -3, 1)", "$[::-1]", "$[:, mod(7 * arange(n), n)]", "vstack($[2:], $[:2])", "sum(k * $ for k in range(3))", "($ + 0j)",
+		"where(t > 1, $, $)", "where(p < 1, $, $)", "where(a > 2, $, 0)", "($ + 1)"))
 }
 
 func (c sparseCase) fill(depth int, formula string) string {
@@ -111,6 +112,7 @@ func TestOperatorsOfManySpins(t *testing.T) {
 		"grad(real(vdot(psi, (H + J^2 * field) @ psi)), J)":              60,
 		"jacobian(real(vdot(psi, turned @ psi)), p)":                     -15 * math.Sin(0.5),
 		"real(psi' @ sum(cos(p * i) * S[0, i] for i in range(L)) @ psi)": math.Sin(3.75) * math.Cos(3.5) / math.Sin(0.25),
+		"real(psi' @ where(p > 1, H / (p - 0.5), field) @ psi)":          15,
 		"norm(matrix_power(H, 3) @ psi)":                                 14 * 14 * 14,
 		"real(H[0, 0] + trace(H) + sum(field[5]))":                       29,
 	} {

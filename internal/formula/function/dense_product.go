@@ -23,6 +23,9 @@ func (f factors) work() int { return f.m * f.k * f.n }
 func denseMatmul(g *Context, x, y *node, dims []int) *node {
 	f := factors{x, y, x.Entries() / y.Dims[0], y.Dims[0], y.Entries() / y.Dims[0]}
 	const deepestSum = 3
+	if v := distribute(g, x, y); v != nil {
+		return v
+	}
 	if v := regroupLeft(g, f, deepestSum); v != nil {
 		return v
 	}

@@ -74,6 +74,9 @@ type sparsity struct {
 	// dense has, for a lazy node, the dense operation that it stands for.
 	dense    map[*node]func() *node
 	literals map[*node]bool
+	changing map[*node]bool
+	// factors has the two sides of each product of a sparse matrix and a dense one.
+	factors map[*node][]*node
 	// scales has the products of pairs of scales, so that equal ones are one node.
 	scales   map[[2]*node]*node
 	prepared lower.Prepared
@@ -83,6 +86,7 @@ type sparsity struct {
 func newSparsity() sparsity {
 	return sparsity{
 		forms: map[*node]*form{}, images: map[*node]image{}, dense: map[*node]func() *node{}, literals: map[*node]bool{},
+		changing: map[*node]bool{}, factors: map[*node][]*node{},
 		scales: map[[2]*node]*node{}, prepared: lower.NewPrepared(), tally: sparse.Tally{},
 	}
 }

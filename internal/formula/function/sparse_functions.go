@@ -39,6 +39,8 @@ func sparseCall(g *Context, c call, args []*node, on func([]*node) *node) *node 
 	v, isExtremum := args[0], c.Name == "min" || c.Name == "max"
 	f := g.formOf(v)
 	switch {
+	case c.Name == "where" && v.IsNumber():
+		return sparseChoice(g, v, args[1], args[2])
 	case slices.Contains(ofEachEntry, c.Name), isExtremum && len(args) > 1 && !c.NumPy && c.Keywords == nil:
 		return byValues(g, on, args...)
 	case c.Name == "hadamard":

@@ -85,6 +85,39 @@ func hadamardOfForms(g *Context, x, y *node) *form {
 	})
 }
 
+// sparseChoice is where(condition, a, b) for a condition that is one number, and matrices that are sparse or the number 0.
+// Each factor of the matrix that is not chosen becomes 0, so that it does no harm if it is not finite.
+func sparseChoice(g *Context, condition, a, b *node) *node {
+	s := g.commonShape("where", condition, a, b)
+	sum := &form{rows: s.Dims[0], columns: s.Dims[1], complex: s.Complex}
+	for side, v := range []*node{a, b} {
+		if v.IsNumber() && g.isLiteral(v) && countNonzero(g.Data(v)) == 0 {
+			continue
+		}
+		f := g.formOf(v)
+		if f == nil {
+			return nil
+		}
+		ifChosen := func(factor *node) *node {
+			args := []*node{condition, g.Number(0), g.Number(0)}
+			args[1+side] = factor
+			return where(g, args...)
+		}
+		f = f.each(f.rows, f.columns, func(t *term) {
+			if t.scale != nil {
+				t.scale = ifChosen(t.scale)
+			}
+			for i, diagonal := range t.diagonals {
+				if diagonal != nil {
+					t.diagonals[i] = ifChosen(diagonal)
+				}
+			}
+		})
+		sum = sum.plus(g.scaled(f, ifChosen(g.Number(1))))
+	}
+	return g.sparseNode(sum)
+}
+
 // negative is −x.
 func negative(g *Context, x *node) *node {
 	minus := func(f *form) *form { return f.rescaled(-1, 1) }

@@ -34,10 +34,16 @@ func sparseMatmul(g *Context, x, y *node, dims []int) *node {
 		return nil
 	}
 	g.Admit(typed.ShapeOf(dims, x, y))
+	var v *node
 	if left != nil {
-		return g.actAgain(g.widen(left, 1, y.Entries()/left.columns), y, dims)
+		v = g.actAgain(g.widen(left, 1, y.Entries()/left.columns), y, dims)
+	} else {
+		v = g.actAgain(g.widen(right.transposed(), x.Entries()/right.rows, 1), x, dims)
 	}
-	return g.actAgain(g.widen(right.transposed(), x.Entries()/right.rows, 1), x, dims)
+	if v.IsMatrix() {
+		g.sparse.factors[v] = []*node{x, y}
+	}
+	return v
 }
 
 // actAgain is act, but if x is an image it makes one product of the two where that is less work, as in L @ rho @ L'.
