@@ -65,7 +65,7 @@ func TestUncertainty(t *testing.T) {
 		near(t, settings, []float64{r.Found["a"], r.Objective, r.Uncertainty["a"].Data[0]}, want[:], 1e-9)
 	}
 	coarse := mustSolve(t, guessed, "solver={method='euler', step=0.125};output.times=[0.5, 1];find.match.x=1.125^[4, 8];find.sigma.x=1")
-	near(t, "with Euler's steps", []float64{coarse.Found["a"], coarse.Uncertainty["a"].Data[0]}, []float64{1, 1 / math.Hypot(math.Pow(1.125, 3)/2, math.Pow(1.125, 7))}, 1e-3)
+	near(t, "with Euler's steps", []float64{coarse.Found["a"], coarse.Uncertainty["a"].Data[0]}, []float64{1, 1 / math.Hypot(1.125*1.125*1.125/2, math.Pow(1.125, 7))}, 1e-3)
 	for settings, notice := range map[string]string{
 		"find.guess.b=1;state.x.rate=a * b":     "cannot tell a and b apart",
 		"find.guess.a=[1, 1];state.x.rate=a[1]": "does not determine a[0]",
