@@ -66,9 +66,12 @@ func (c *groupChart[T]) Center(y []float64) error {
 func (c *groupChart[T]) condition() (worst float64) {
 	n, sizes := c.n, linalg.Floats(c.work)
 	magnitudes(sizes, c.y)
-	clear(c.rowSums)
-	for i, size := range sizes[:n*n] {
-		c.rowSums[i/n] += size
+	for i := range n {
+		var sum float64
+		for _, size := range sizes[i*n:][:n] {
+			sum += size
+		}
+		c.rowSums[i] = sum
 	}
 	magnitudes(sizes, c.inverse)
 	for i := range n {
@@ -94,7 +97,7 @@ func (c *groupChart[T]) Exp(dst, theta []float64) (reach float64) {
 		reach, c.inClosedForm = c.closed.move(c.a, c.theta)
 	}
 	// y + y·(exp θ − I) rounds least, unless exp θ shrinks something by far.
-	isChange := c.inClosedForm || linalg.NormInf(c.theta, c.n) <= 1
+	isChange := c.inClosedForm || c.compact() && c.n >= largeGroup || linalg.NormInf(c.theta, c.n) <= 1
 	if !c.inClosedForm {
 		reach = c.general.move(c.theta)
 		if isChange {
@@ -103,23 +106,17 @@ func (c *groupChart[T]) Exp(dst, theta []float64) (reach float64) {
 			_ = c.expm.Apply(c.a, c.theta)
 		}
 	}
-	clear(c.point)
-	if isChange {
-		copy(c.point, c.y)
+	if c.mul(c.point, c.y, c.a); isChange {
+		linalg.Sum(c.point, 1, c.point, 1, c.y)
 	}
-	linalg.AddMul(c.point, c.y, c.a, c.n, c.n, c.n)
 	copy(linalg.View[T](dst), c.point)
 	return reach
 }
 
 // Pull starts from A, the tangent part of Exp(θ)⁻¹v. Then Γ⁻¹v = exp(θ/2)·A·exp(−θ/2).
 func (c *groupChart[T]) Pull(dst, v []float64) {
-	k, inverse := linalg.View[T](dst), c.inverse
-	if c.moved {
-		inverse = c.a
-		c.invert(inverse, c.point, c.lu)
-	}
-	c.mul(k, inverse, linalg.View[T](v))
+	k := linalg.View[T](dst)
+	c.divide(k, linalg.View[T](v))
 	c.toAlgebra(k, c.work)
 	switch {
 	case !c.moved:
@@ -134,9 +131,25 @@ func (c *groupChart[T]) Pull(dst, v []float64) {
 		c.mul(c.work, c.a, k)
 		c.mul(k, c.work, c.b)
 		c.toAlgebra(k, c.work)
-		c.general.cut(k, c.terms)
+		c.general.near.cut(k, c.terms)
 	}
 	c.toAlgebra(k, c.work)
+}
+
+// divide sets dst to the inverse of the cursor's point times v.
+func (c *groupChart[T]) divide(dst, v []T) {
+	switch {
+	case !c.moved:
+		c.mul(dst, c.inverse, v)
+	case c.compact():
+		linalg.AdjMul(dst, c.point, v, c.n, c.n, c.n)
+	case c.n >= largeGroup && (c.family == generalLinear || c.family == specialLinear):
+		_ = c.lu.Factor(c.point) // A failure shows as NaN.
+		c.lu.Solve(dst, v, c.n)
+	default:
+		c.invert(c.a, c.point, c.lu)
+		c.mul(dst, c.a, v)
+	}
 }
 
 // halfway sets dst to exp(θ/2).
@@ -160,6 +173,8 @@ func (c *groupChart[T]) Push(dst, k []float64) {
 func (c *groupChart[T]) Tangent(theta []float64)   { c.toAlgebra(linalg.View[T](theta), c.work) }
 func (c *groupChart[T]) Rounding() float64         { return c.rounding }
 func (c *groupChart[T]) Project(y []float64) error { return c.restorer.project(linalg.View[T](y)) }
+
+func (c *groupChart[T]) keepsLengths() bool { return c.compact() }
 
 func (c *groupChart[T]) Norm(theta []float64) float64 {
 	if c.family != rigid {

@@ -6,70 +6,13 @@ import (
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
-// seriesRadius is the bound on θ's eigenvalues up to which dExp⁻¹ is summed as a series.
-const seriesRadius = 1.2
-
-// cothSeries holds the coefficients of √x·coth √x.
-var cothSeries = func() (c [24]float64) {
-	for n := range c {
-		c[n] = dExpInvSeries[n] / (math.Ldexp(2, -2*n) - 1)
-	}
-	return c
-}()
-
-// An adSeries applies power series in x = ¼ad²θ.
-type adSeries[T scalar] struct {
-	square[T]
-	skew                   bool // θ and all arguments are skew-Hermitian
-	theta, first, ad, work []T
-}
-
-func newAdSeries[T scalar](n int, skew bool) adSeries[T] {
-	s := adSeries[T]{square: square[T]{n}, skew: skew}
-	allocate(n*n, &s.theta, &s.first, &s.ad, &s.work)
-	return s
-}
-
-// radius bounds the eigenvalues of theta.
-func (s *adSeries[T]) radius(theta []T) float64 {
-	s.mul(s.work, theta, theta)
-	return math.Sqrt(min(linalg.NormInf(s.work, s.n), linalg.Norm(s.work)))
-}
-
-// halfAd sets dst to ½[θ, k].
-func (s *adSeries[T]) halfAd(dst, k []T) {
-	s.mul(dst, s.theta, k)
-	if s.skew {
-		linalg.SkewPart(dst, s.n)
-		return
-	}
-	s.mul(s.work, k, s.theta)
-	linalg.Sum(dst, 0.5, dst, -0.5, s.work)
-}
-
-// sum replaces k by Σ cₙxⁿk, by Horner's rule.
-func (s *adSeries[T]) sum(k []T, c []float64) {
-	copy(s.first, k)
-	linalg.Scale(k, c[len(c)-1], k)
-	for n := len(c) - 2; n >= 0; n-- {
-		s.halfAd(s.ad, k)
-		s.halfAd(k, s.ad)
-		linalg.Sum(k, 1, k, c[n], s.first)
-	}
-}
-
-// exact replaces a by f(ad θ)a, with f(z) = z/(1 − e⁻ᶻ) = z/2 + (z/2)·coth(z/2).
-// The radius, not the terms' size, sets their number: the entries of a may
-// differ in scale, and each is to be right to its own rounding.
-func (s *adSeries[T]) exact(a []T, radius float64) {
-	count, ratio := 2, radius*radius/(math.Pi*math.Pi)
-	for rest := ratio; rest > linalg.Epsilon && count < len(cothSeries); rest *= ratio {
-		count++
-	}
-	s.sum(a, cothSeries[:count])
-	s.halfAd(s.ad, s.first)
-	linalg.Sum(a, 1, a, 1, s.ad)
-}
+const (
+	// seriesRadius is the bound on θ's eigenvalues up to which dExp⁻¹ is summed as a series, and it gives the reach.
+	seriesRadius = 1.2
+	// From largeGroup rows on, Schur's form costs as much as a hundred products, so more is done to avoid it.
+	// A compact group then sums the series up to the reach seriesReach.
+	largeGroup, seriesReach = 7, 0.7
+)
 
 // A dExpInverter evaluates dExp⁻¹ on any matrix group.
 //
@@ -77,9 +20,15 @@ func (s *adSeries[T]) exact(a []T, radius float64) {
 // factor is a Sylvester equation in exp(θ/2), triangular in θ's Schur basis. That
 // holds up to the pole, and for any length along a direction that has none.
 type dExpInverter[T scalar] struct {
-	group  group[T]
-	near   adSeries[T]
-	radius float64
+	group group[T]
+	near  adSeries[T]
+	// isNear says that the series serves. Its radius comes from this power of θ.
+	isNear bool
+	power  int
+
+	// These are made for a large compact group.
+	eigen  *linalg.Eigen[T]
+	values []float64
 
 	schur          *linalg.Schur
 	t, q           []complex128 // θ = QᴴTQ
@@ -89,12 +38,58 @@ type dExpInverter[T scalar] struct {
 }
 
 func newDExpInverter[T scalar](g group[T]) *dExpInverter[T] {
+	kind := generalMatrices
+	if g.compact() {
+		kind = skewMatrices
+	}
 	d := &dExpInverter[T]{
-		group: g, near: newAdSeries[T](g.n, g.compact()),
-		schur: linalg.NewSchur(g.n), far: newAdSeries[complex128](g.n, false), expm: linalg.NewExpm[complex128](g.n),
+		group: g, near: newAdSeries[T](g.n, kind),
+		schur: linalg.NewSchur(g.n), far: newAdSeries[complex128](g.n, generalMatrices), expm: linalg.NewExpm[complex128](g.n),
+	}
+	if g.compact() && g.n >= largeGroup {
+		d.eigen, d.values = linalg.NewEigen[T](g.n), make([]float64, g.n)
 	}
 	allocate(g.n*g.n, &d.k, &d.root, &d.right)
 	return d
+}
+
+// squareBound sets dst to a², and returns the smaller of two norms of it.
+func squareBound[T scalar](dst, a []T, n int) float64 {
+	linalg.Mul(dst, a, a, n, n, n)
+	return min(linalg.NormInf(dst, n), linalg.Norm(dst))
+}
+
+// bound sets the series' radius to a bound on the eigenvalues of the matrix in its ad, which it overwrites.
+// A norm of a large matrix is far above them, and a root of that of a higher power is closer.
+func (d *dExpInverter[T]) bound() {
+	n, near := d.group.n, &d.near
+	if d.power = 2; n < largeGroup {
+		near.radius = math.Sqrt(squareBound(near.work, near.ad, n))
+		return
+	}
+	for a, squared := near.ad, near.work; ; a, squared, d.power = squared, a, 2*d.power {
+		near.mul(squared, a, a)
+		near.radius = math.Pow(linalg.Norm(squared), 1/float64(d.power))
+		if hopeless := near.radius > seriesRadius*math.Pow(float64(n), 0.5/float64(d.power)); near.radius <= seriesRadius ||
+			d.power == 16 || hopeless && d.group.compact() {
+			return
+		}
+	}
+}
+
+// compactReach finds the reach of a skew-Hermitian θ from the eigenvalues of iθ, or of θ² if it is real.
+func (d *dExpInverter[T]) compactReach() float64 {
+	near, last := &d.near, d.group.n-1
+	if linalg.IsComplex[T]() {
+		for i, x := range near.theta {
+			near.work[i] = linalg.Of[T](0, 1) * x
+		}
+		_ = d.eigen.Decompose(d.values, nil, near.work) // Here and below a failure spreads as NaN.
+		return (d.values[last] - d.values[0]) / (2 * math.Pi)
+	}
+	near.mul(near.work, near.theta, near.theta)
+	_ = d.eigen.Decompose(d.values, nil, near.work)
+	return (math.Sqrt(-d.values[0]) + math.Sqrt(max(-d.values[2], 0))) / (2 * math.Pi) // Each plane has two.
 }
 
 // move takes θ and returns its reach. Within the series' range, where it is
@@ -109,8 +104,15 @@ func (d *dExpInverter[T]) move(theta []T) (reach float64) {
 			near.ad[i*n+n-1] = 0
 		}
 	}
-	if d.radius = near.radius(near.ad); d.radius <= seriesRadius {
-		return d.radius / math.Pi
+	d.bound()
+	if d.isNear = near.radius <= seriesRadius; d.isNear {
+		return near.radius / math.Pi
+	}
+	if d.eigen != nil {
+		if reach = d.compactReach(); reach <= seriesReach {
+			d.isNear, near.radius = true, math.Pi*reach
+			return reach
+		}
 	}
 	d.t, d.q, _ = linalg.Triangularize(d.schur, near.theta) // A failure spreads as NaN.
 	lowest, second, highest := math.Inf(1), math.Inf(-1), math.Inf(-1)
@@ -125,19 +127,14 @@ func (d *dExpInverter[T]) move(theta []T) (reach float64) {
 	return max(highest-lowest, 0) / (2 * math.Pi)
 }
 
-// cut replaces k by the series of dExp⁻¹k, up to the given term.
-func (d *dExpInverter[T]) cut(k []T, terms int) {
-	d.near.sum(k, dExpInvSeries[:min(terms, len(dExpInvSeries)-1)+1])
-}
-
 // exact replaces a by dExp⁻¹ exp(ad θ/2) a.
 func (d *dExpInverter[T]) exact(a []T) {
-	if d.radius <= seriesRadius {
-		d.near.exact(a, d.radius)
+	if d.isNear {
+		d.near.exact(a, d.power-1)
 		return
 	}
 	far := &d.far
-	radius := far.radius(d.t)
+	radius := math.Sqrt(squareBound(far.work, d.t, far.n))
 	if !linalg.IsFinite(radius) {
 		linalg.FillNaN(a)
 		return
@@ -146,7 +143,8 @@ func (d *dExpInverter[T]) exact(a []T) {
 	far.sandwich(d.k, d.q, d.k, far.work)
 	halvings := max(math.Ilogb(radius), -1) + 2
 	linalg.Scale(far.theta, math.Ldexp(1, -halvings), d.t)
-	far.exact(d.k, math.Ldexp(radius, -halvings))
+	far.radius = math.Ldexp(radius, -halvings)
+	far.exact(d.k, 1)
 	_ = d.expm.Apply(d.root, far.theta)
 	for range halvings {
 		far.mul(d.right, d.root, d.k)

@@ -26,6 +26,7 @@ type restorer[T scalar] struct {
 
 	// For the groups of a form.
 	svd                      *linalg.SVD[T]
+	eigen                    *linalg.Eigen[T]
 	values                   []float64
 	noise, sizes, otherSizes []float64
 }
@@ -40,7 +41,7 @@ func newRestorer[T scalar](g group[T]) *restorer[T] {
 	case rigid:
 		r.columns = newOrthonormalizer[T](n-1, n-1)
 	case symplectic, lorentz:
-		r.svd, r.values = linalg.NewSVD[T](n, n), make([]float64, n)
+		r.svd, r.eigen, r.values = linalg.NewSVD[T](n, n), linalg.NewEigen[T](n), make([]float64, n)
 		allocate(n*n, &r.noise, &r.sizes, &r.otherSizes)
 	}
 	return r
@@ -184,7 +185,7 @@ func (r *restorer[T]) toForm(y []T) error {
 // singular vectors and Sᵢⱼ = (VᵀEV)ᵢⱼ/(σᵢ² + σⱼ²).
 func (r *restorer[T]) leastChange(y []T) (changed bool) {
 	n, v, s := r.n, r.basis, r.defect
-	_ = r.svd.Decompose(r.values, v, y) // A failure spreads as NaN.
+	r.rightSingular(y)
 	for i := range n {
 		k, sign := r.form(i)
 		linalg.Scale(r.work[i*n:(i+1)*n], sign, r.defect[k*n:(k+1)*n])
@@ -196,9 +197,13 @@ func (r *restorer[T]) leastChange(y []T) (changed bool) {
 	r.mul(s, r.work, v)
 	conjugate(s)
 	linalg.AdjMul(r.work, v, s, n, n, n) // The conjugate of VᵀEV.
-	for i, x := range r.work {
-		if s[i] = 0; !(linalg.Abs(x) <= r.noise[i]) {
-			s[i], changed = linalg.Times(1/(r.values[i/n]*r.values[i/n]+r.values[i%n]*r.values[i%n]), x), true
+	for i, ofRow := range r.values {
+		for j, ofColumn := range r.values {
+			if ij := i*n + j; linalg.Abs(r.work[ij]) <= r.noise[ij] {
+				s[ij] = 0
+			} else {
+				s[ij], changed = linalg.Times(1/(ofRow+ofColumn), r.work[ij]), true
+			}
 		}
 	}
 	r.mul(r.work, v, s)
@@ -211,6 +216,21 @@ func (r *restorer[T]) leastChange(y []T) (changed bool) {
 		linalg.Sum(row, 1, row, -sign, r.work[i*n:(i+1)*n])
 	}
 	return changed
+}
+
+// rightSingular sets basis to the right singular vectors of y, and values to the squares of their values.
+func (r *restorer[T]) rightSingular(y []T) {
+	// Up to this size the eigenproblem of yᴴy, which is far quicker, leaves six digits of the smallest value.
+	const moderate = 250
+	if r.n >= largeGroup && linalg.Norm(y) <= moderate {
+		linalg.AdjMul(r.basis, y, y, r.n, r.n, r.n)
+		_ = r.eigen.Decompose(r.values, r.basis, r.basis) // Here and below a failure spreads as NaN.
+		return
+	}
+	_ = r.svd.Decompose(r.values, r.basis, y)
+	for i, value := range r.values {
+		r.values[i] = value * value
+	}
 }
 
 func conjugate[T scalar](a []T) {

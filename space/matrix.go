@@ -1,9 +1,7 @@
 package space
 
 import (
-	"fmt"
 	"math"
-	"slices"
 
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
@@ -109,76 +107,4 @@ func magnitudes[T scalar](dst []float64, a []T) {
 	for i, x := range a {
 		dst[i] = math.Abs(linalg.Re(x)) + math.Abs(linalg.Im(x))
 	}
-}
-
-// An orthonormalizer moves an n×p matrix to the nearest with orthonormal
-// columns, at a cost of O(np²).
-type orthonormalizer[T scalar] struct {
-	square[T]
-	rows                int
-	defect, basis, work []T
-	block               []T
-	values              []float64
-	eigen               *linalg.Eigen[T]
-}
-
-// blockRows is the number of rows that an orthonormalizer corrects at a time.
-const blockRows = 64
-
-func newOrthonormalizer[T scalar](n, p int) *orthonormalizer[T] {
-	o := &orthonormalizer[T]{square: square[T]{p}, rows: n, block: make([]T, min(n, blockRows)*p)}
-	o.values, o.eigen = make([]float64, p), linalg.NewEigen[T](p)
-	allocate(p*p, &o.defect, &o.basis, &o.work)
-	return o
-}
-
-var errDependent = &PointError{
-	Reason: "its columns are not independent",
-	Remedy: "Give independent columns, and make them orthonormal (orth(…) in a problem file).",
-}
-
-// explain says why y has no orthonormal columns.
-func (o *orthonormalizer[T]) explain(y []T, name string) *PointError {
-	if o.project(slices.Clone(y)) != nil {
-		return errDependent
-	}
-	return &PointError{
-		Reason: fmt.Sprintf("its columns are not orthonormal: %s' @ %[1]s is off the identity by %.3g", name, o.measure(y)),
-		Remedy: "Take the nearest orthonormal columns, which have the same span (orth(…) in a problem file).",
-	}
-}
-
-// measure sets the defect to yᴴy − I and returns its length.
-func (o *orthonormalizer[T]) measure(y []T) float64 {
-	linalg.AdjMul(o.defect, y, y, o.n, o.rows, o.n)
-	linalg.AddDiagonal(o.defect, -1, o.n)
-	return linalg.Norm(o.defect)
-}
-
-// project iterates y ← y(3I − yᴴy)/2, which squares the defect. From afar it
-// first takes y(yᴴy)^(−1/2).
-func (o *orthonormalizer[T]) project(y []T) error {
-	for range 12 {
-		off := o.measure(y)
-		switch {
-		case !linalg.IsFinite(off):
-			return errNotFinite
-		case off < 0.5:
-			linalg.Scale(o.defect, -0.5, o.defect)
-		default:
-			if o.eigen.Decompose(o.values, o.basis, o.defect) != nil || 1+o.values[0] < 1e-12*(2+o.values[o.n-1]) {
-				return errDependent
-			}
-			o.spectral(o.defect, o.basis, func(j int) float64 { return 1/math.Sqrt(1+o.values[j]) - 1 }, o.work)
-		}
-		for lo := 0; lo < len(y); lo += len(o.block) {
-			rows := y[lo:min(lo+len(o.block), len(y))]
-			linalg.Mul(o.block, rows, o.defect, len(rows)/o.n, o.n, o.n)
-			linalg.Sum(rows, 1, rows, 1, o.block)
-		}
-		if off < 1e-8 {
-			return nil
-		}
-	}
-	return errDependent
 }

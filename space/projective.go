@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 
 	"github.com/cartan/cartan/internal/geometry/lanes"
+	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
@@ -138,6 +139,16 @@ func (*projectiveChart) Normal(v []float64) (normal, whole float64) {
 	return 0 * whole, whole
 }
 
+func (*projectiveChart) keepsLengths() bool { return true }
+
+func (*projectiveChart) tangentNear(dst, v, point []float64) (ok bool) {
+	square := dot(point, point)
+	if ok = square > 0.25 && square < 4; ok {
+		combine2(dst, 1, v, -dot(point, v)/square, point)
+	}
+	return ok
+}
+
 // A complexProjectiveChart has for coordinates the θ with yᴴθ = 0. The curvature
 // is 4 in the plane of θ and iθ, and 1 in the other planes through θ.
 type complexProjectiveChart struct{ projectiveChart }
@@ -150,13 +161,24 @@ func (c *complexProjectiveChart) Exp(dst, theta []float64) float64 {
 // Pull is the sphere's, but stretches the part along iθ by 2φ/sin 2φ.
 func (c *complexProjectiveChart) Pull(dst, v []float64) {
 	if c.theta == nil {
-		copy(dst, v)
-		c.Tangent(dst)
+		c.tangentPart(dst, v)
 		return
 	}
 	onY := hermitianDot(c.y, v)
 	g, ofTheta := c.pullWeights(onY, hermitianDot(c.theta, v))
 	combineComplex(dst, g, v, -g*onY, c.y, ofTheta, c.theta)
+}
+
+func (c *complexProjectiveChart) tangentPart(dst, v []float64) {
+	combineComplex(dst, 1, v, -hermitianDot(c.y, v), c.y, 0, c.y)
+}
+
+func (*complexProjectiveChart) tangentNear(dst, v, point []float64) (ok bool) {
+	square := dot(point, point)
+	if ok = square > 0.25 && square < 4; ok {
+		combineComplex(dst, 1, v, linalg.Times(-1/square, hermitianDot(point, v)), point, 0, point)
+	}
+	return ok
 }
 
 // pullWeights returns the weights of Pull v = g (v − y yᴴv) + ofTheta θ, given yᴴv and θᴴv.
@@ -239,6 +261,9 @@ func removeComplexMultiple(v, y []float64) { combineComplex(v, 1, v, -hermitianD
 
 // hermitianDot returns xᴴy.
 func hermitianDot(x, y []float64) (sum complex128) {
+	if len(x) >= longVector {
+		return kernel.DotComplex(x, y)
+	}
 	ys := Complex(y)
 	for i, xi := range Complex(x) {
 		sum += cmplx.Conj(xi) * ys[i]
@@ -248,6 +273,10 @@ func hermitianDot(x, y []float64) (sum complex128) {
 
 // combineComplex sets dst to ax + by + cz. It may overwrite any of them.
 func combineComplex(dst []float64, a complex128, x []float64, b complex128, y []float64, c complex128, z []float64) {
+	if len(dst) >= longVector {
+		kernel.CombineComplex(dst, []float64{real(a), imag(a), real(b), imag(b), real(c), imag(c)}, [][]float64{x, y, z})
+		return
+	}
 	sum, xs, ys, zs := Complex(dst), Complex(x), Complex(y), Complex(z)
 	for i := range sum {
 		sum[i] = a*xs[i] + b*ys[i] + c*zs[i]

@@ -27,6 +27,9 @@ type pointwise struct {
 	// slopes holds for each point its cursor θ and then its K of each stage.
 	slopes  []float64
 	weights moveWeights
+	// straight is the chart of a single point in projection coordinates, or else nil. A stage's point is then one
+	// linear combination, and its K takes the place of its rate. Slopes holds at most those of the first and the last.
+	straight geometry.Straight
 	// charts has one for each thread.
 	charts []pointChart
 	// current is the move that chunk, the body of a parallel loop, makes.
@@ -48,12 +51,21 @@ type pointChart struct {
 func newPointwise(b *buffers, f *equation.Factor, index, terms, threads int) *pointwise {
 	stages := len(b.plan.nodes)
 	m := &pointwise{buffers: b, factor: f, terms: terms, weights: newMoveWeights(b.plan), measures: b.measuresOf(index)}
-	m.slopes = make([]float64, f.Count*(stages+1)*f.Space.ChartSize())
+	slopes := f.Count * (stages + 1)
+	if f.Count == 1 && f.Traits.Intrinsic != nil {
+		m.straight, _ = f.Space.NewChart(terms).(geometry.Straight)
+	}
+	if m.straight != nil {
+		if slopes = 2; m.straight.KeepsRates() {
+			slopes = 0
+		}
+	}
+	m.slopes = make([]float64, slopes*f.Space.ChartSize())
 	m.charts = make([]pointChart, max(1, min(threads, f.Count/(2*chunkPoints))))
 	for i := range m.charts {
 		w := &m.charts[i]
 		w.sum = make([]float64, f.Space.ChartSize())
-		w.vectors, w.weights = make([][]float64, 0, stages), make([]float64, 0, stages)
+		w.vectors, w.weights = make([][]float64, 0, stages+1), make([]float64, 0, stages+1)
 		if size := f.Space.Size(); f.Count > 1 {
 			w.y, w.point, w.v = make([]float64, size), make([]float64, size), make([]float64, size)
 		}
@@ -72,6 +84,9 @@ func (m *pointwise) setUnits(_ int, own []float64) {
 		site := m.factor.Site(own)
 		for i := range m.charts {
 			m.charts[i].chart = site.NewChart(m.terms)
+		}
+		if m.straight != nil {
+			m.straight = m.charts[0].chart.(geometry.Straight)
 		}
 	}
 }
@@ -115,15 +130,25 @@ func (m *pointwise) read(scratch, buffer []float64, i int) []float64 {
 // slope returns the K of a stage at point i, or for stage −1 the cursor.
 func (m *pointwise) slope(i, stage int) []float64 {
 	dim := len(m.charts[0].sum)
-	return m.slopes[(i*(len(m.plan.nodes)+1)+stage+1)*dim:][:dim]
+	switch {
+	case m.straight == nil:
+		return m.slopes[(i*(len(m.plan.nodes)+1)+stage+1)*dim:][:dim]
+	case len(m.slopes) > 0 && (stage == 0 || stage == m.plan.stages):
+		return m.slopes[min(stage, 1)*dim:][:dim]
+	}
+	return m.factor.Floats(m.rates[stage])
 }
 
-func (m *pointwise) combine(w *pointChart, dst, weights []float64, i int) {
+// combine sets dst to Σ weights·K at point i, and adds y unless that is nil.
+func (m *pointwise) combine(w *pointChart, dst, weights []float64, i int, y []float64) {
 	vectors, nonzero := w.vectors, w.weights
 	for stage, weight := range weights {
 		if weight != 0 {
 			vectors, nonzero = append(vectors, m.slope(i, stage)), append(nonzero, weight)
 		}
+	}
+	if y != nil {
+		vectors, nonzero = append(vectors, y), append(nonzero, 1)
 	}
 	kernel.Combine(dst, nonzero, vectors)
 }
@@ -141,10 +166,7 @@ func (m *pointwise) movePoint(w *pointChart, mv *move, i int) {
 		m.begin(w, mv, i)
 	}
 	if mv.pull != 0 {
-		if w.cursorLost {
-			w.chart.Exp(w.point, m.slope(i, -1))
-		}
-		w.chart.Pull(m.slope(i, mv.pull), m.read(w.v, m.rates[mv.pull], i))
+		m.pull(w, mv, i)
 	}
 	if mv.to != nowhere {
 		m.exp(w, mv, i)
@@ -160,9 +182,24 @@ func (m *pointwise) movePoint(w *pointChart, mv *move, i int) {
 
 func (w *pointChart) raise(row int, x float64) { w.measures[row] = max(w.measures[row], x) }
 
+func (m *pointwise) pull(w *pointChart, mv *move, i int) {
+	k, v := m.slope(i, mv.pull), m.read(w.v, m.rates[mv.pull], i)
+	switch {
+	case m.straight == nil:
+		if w.cursorLost {
+			w.chart.Exp(w.point, m.slope(i, -1))
+		}
+		w.chart.Pull(k, v)
+	case len(m.slopes) > 0:
+		m.straight.PullAt(k, v, m.factor.Floats(m.points(mv.from)))
+	}
+}
+
 func (m *pointwise) begin(w *pointChart, mv *move, i int) {
 	v := m.read(w.v, m.first(), i)
-	w.chart.Pull(m.slope(i, 0), v)
+	if len(m.slopes) > 0 {
+		w.chart.Pull(m.slope(i, 0), v)
+	}
 	if !m.factor.Project {
 		normal, whole := w.chart.Normal(v)
 		w.raise(normalRow, aboveRounding(normal*normal, whole*whole))
@@ -177,17 +214,13 @@ func (m *pointwise) begin(w *pointChart, mv *move, i int) {
 }
 
 func (m *pointwise) exp(w *pointChart, mv *move, i int) {
-	theta, point := m.slope(i, -1), w.point
+	point := w.point
 	if m.factor.Count == 1 {
 		point = m.factor.Floats(m.points(mv.to))
 	}
-	m.combine(w, theta, m.weights[0], i)
-	if m.factor.Traits.NeedsTangent(m.factor.Project) {
-		w.chart.Tangent(theta)
-	}
-	reach := w.chart.Exp(point, theta)
-	w.cursorLost = false
-	if mv.isStage() && reach > 0 {
+	if m.straight != nil {
+		m.combine(w, point, m.weights[0], i, m.factor.Floats(m.Y))
+	} else if reach := m.moveCursor(w, point, i); mv.isStage() && reach > 0 {
 		w.raise(reachRow, reach*reach)
 	}
 	if (mv.last || mv.interpolate) && (w.chart.Project(point) != nil || !linalg.Finite(point)) {
@@ -198,8 +231,19 @@ func (m *pointwise) exp(w *pointChart, mv *move, i int) {
 	}
 }
 
+// moveCursor sets point to Exp θ for the move's θ, and returns its reach.
+func (m *pointwise) moveCursor(w *pointChart, point []float64, i int) (reach float64) {
+	theta := m.slope(i, -1)
+	m.combine(w, theta, m.weights[0], i, nil)
+	if m.factor.Traits.NeedsTangent(m.factor.Project) {
+		w.chart.Tangent(theta)
+	}
+	w.cursorLost = false
+	return w.chart.Exp(point, theta)
+}
+
 func (m *pointwise) length2(w *pointChart, weights []float64, i int) float64 {
-	m.combine(w, w.sum, weights, i)
+	m.combine(w, w.sum, weights, i, nil)
 	length := w.chart.Norm(w.sum)
 	return length * length
 }
