@@ -81,3 +81,8 @@ func rotateRowsAVX2(rows []float64, width int, rotations []float64)
 //
 //go:noescape
 func mirrorAVX2(row *float64, column *float64, stride int, blocks int, own float64, sign float64)
+
+// transposeAVX2 copies four rows to four columns, for one 4×4 block or more. Strides are in bytes.
+//
+//go:noescape
+func transposeAVX2(column *float64, dstRow int, row *float64, srcRow int, blocks int)

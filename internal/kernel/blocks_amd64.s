@@ -3336,3 +3336,38 @@ block:
 	JNE        block
 	VZEROUPPER
 	RET
+
+// func transposeAVX2(column *float64, dstRow int, row *float64, srcRow int, blocks int)
+// Requires: AVX
+TEXT ·transposeAVX2(SB), NOSPLIT, $0-40
+	MOVQ column+0(FP), AX
+	MOVQ dstRow+8(FP), CX
+	MOVQ row+16(FP), DX
+	MOVQ blocks+32(FP), BX
+	LEAQ (CX)(CX*2), SI
+	MOVQ srcRow+24(FP), DI
+	LEAQ (DI)(DI*2), R8
+
+block:
+	VMOVUPD    (DX), Y0
+	VMOVUPD    (DX)(DI*1), Y1
+	VMOVUPD    (DX)(DI*2), Y2
+	VMOVUPD    (DX)(R8*1), Y3
+	VUNPCKLPD  Y1, Y0, Y4
+	VUNPCKHPD  Y1, Y0, Y0
+	VUNPCKLPD  Y3, Y2, Y1
+	VUNPCKHPD  Y3, Y2, Y2
+	VPERM2F128 $0x20, Y1, Y4, Y3
+	VPERM2F128 $0x31, Y1, Y4, Y4
+	VPERM2F128 $0x20, Y2, Y0, Y1
+	VPERM2F128 $0x31, Y2, Y0, Y0
+	VMOVUPD    Y3, (AX)
+	VMOVUPD    Y1, (AX)(CX*1)
+	VMOVUPD    Y4, (AX)(CX*2)
+	VMOVUPD    Y0, (AX)(SI*1)
+	ADDQ       $0x20, DX
+	LEAQ       (AX)(CX*4), AX
+	DECQ       BX
+	JNE        block
+	VZEROUPPER
+	RET

@@ -50,3 +50,14 @@ func mirrorNative(a []float64, n int, sign float64) (rows int) {
 	}
 	return rows
 }
+
+// transposeNative does the first rows and columns, and says how many.
+func transposeNative(dst, src Strided, m, n int) (rows, columns int) {
+	if Active() == Go || n < 4 {
+		return 0, 0
+	}
+	for ; rows+4 <= m; rows += 4 {
+		transposeAVX2(&dst.Data[rows], 8*dst.Row, &src.Data[rows*src.Row], 8*src.Row, n/4)
+	}
+	return rows, n &^ 3
+}

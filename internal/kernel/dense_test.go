@@ -75,3 +75,20 @@ func TestMirror(t *testing.T) {
 		}
 	}
 }
+
+func TestTranspose(t *testing.T) {
+	const stride = 15
+	for m := range 14 {
+		for n := range 14 {
+			src, want := normalVectors(1, stride*stride)[0], make([]float64, stride*stride)
+			for i := range m * n {
+				want[i%n*stride+i/n] = src[i/n*stride+i%n]
+			}
+			sameAtEachLevel(t, "Transpose", want, 0, func() []float64 {
+				got := make([]float64, len(want))
+				Transpose(Strided{got, stride, 1}, Strided{src, stride, 1}, m, n)
+				return got
+			})
+		}
+	}
+}

@@ -9,13 +9,14 @@ import (
 // swapPairs is the operand of VPERMILPD that exchanges real and imaginary parts.
 const swapPairs = operand.U8(0b0101)
 
-// dense writes the routines of DotComplex, CombineComplex, RotateRows and Mirror.
+// dense writes the routines of DotComplex, CombineComplex, RotateRows, Mirror and Transpose.
 func dense(l level) {
 	l.complexDot()
 	l.complexCombine("combineComplex", 16)
 	l.complexCombine("combineComplexShort", 4)
 	l.rotateRows()
 	l.mirror()
+	l.transpose()
 }
 
 // zeros returns registers for so many floats.
@@ -141,23 +142,50 @@ func (l level) transposed(rows []reg.VecVirtual) []reg.VecVirtual {
 	return columns
 }
 
+// lines returns a function that addresses row k of the 4×4 block at a corner.
+func lines(stride reg.Register) func(corner reg.Register, k int) operand.Mem {
+	thrice := build.GP64()
+	build.LEAQ(operand.Mem{Base: stride, Index: stride, Scale: 2}, thrice)
+	return func(corner reg.Register, k int) operand.Mem {
+		at := operand.Mem{Base: corner}
+		return []operand.Mem{at, at.Idx(stride, 1), at.Idx(stride, 2), at.Idx(thrice, 1)}[k]
+	}
+}
+
+func (l level) transpose() {
+	build.TEXT("transpose"+l.name, build.NOSPLIT, "func(column *float64, dstRow int, row *float64, srcRow, blocks int)")
+	build.Doc("transpose" + l.name + " copies four rows to four columns, for one 4×4 block or more. Strides are in bytes.")
+	build.Pragma("noescape")
+	column, dstRow, row, blocks := parameter("column"), parameter("dstRow"), parameter("row"), parameter("blocks")
+	to, from := lines(dstRow), lines(parameter("srcRow"))
+	build.Label("block")
+	rows := l.block()[:4]
+	for k, v := range rows {
+		build.VMOVUPD(from(row, k), v)
+	}
+	for k, v := range l.transposed(rows) {
+		build.VMOVUPD(v, to(column, k))
+	}
+	build.ADDQ(operand.U8(32), row)
+	build.LEAQ(operand.Mem{Base: column, Index: dstRow, Scale: 4}, column)
+	build.DECQ(blocks)
+	build.JNE(operand.LabelRef("block"))
+	build.VZEROUPPER()
+	build.RET()
+}
+
 // mirror goes along four rows up to the diagonal, and down the four columns that are their image.
 func (l level) mirror() {
 	build.TEXT("mirror"+l.name, build.NOSPLIT, "func(row, column *float64, stride, blocks int, own, sign float64)")
 	build.Doc("mirror" + l.name + " is Mirror for one 4×4 block or more. The stride is in bytes.")
 	build.Pragma("noescape")
-	row, column, stride, blocks, thrice := parameter("row"), parameter("column"), parameter("stride"), parameter("blocks"), build.GP64()
+	row, column, stride, blocks := parameter("row"), parameter("column"), parameter("stride"), parameter("blocks")
 	broadcast := func(name string) reg.VecVirtual {
 		v := l.vector()
 		build.VBROADCASTSD(build.Load(build.Param(name), build.XMM()), v)
 		return v
 	}
-	own, sign := broadcast("own"), broadcast("sign")
-	build.LEAQ(operand.Mem{Base: stride, Index: stride, Scale: 2}, thrice)
-	line := func(corner reg.Register, k int) operand.Mem {
-		at := operand.Mem{Base: corner}
-		return []operand.Mem{at, at.Idx(stride, 1), at.Idx(stride, 2), at.Idx(thrice, 1)}[k]
-	}
+	own, sign, line := broadcast("own"), broadcast("sign"), lines(stride)
 	build.Label("block")
 	image := l.block()[:4]
 	for k, v := range image {

@@ -10,6 +10,10 @@ func Adjoint[T Scalar](dst, a []T, m, n int) {
 
 // setAdjoint sets a to bᴴ. The rows of both are contiguous.
 func (a *Matrix[T]) setAdjoint(b *Matrix[T]) {
+	if !IsComplex[T]() && b.Columns >= tileWidth {
+		kernel.Transpose(strided(Floats(a.data), a.rowStep), strided(Floats(b.data), b.rowStep), b.Rows, b.Columns)
+		return
+	}
 	to, step, i := a.data, a.rowStep, 0
 	for ; i+4 <= b.Rows; i += 4 {
 		w, x, y, z := b.row(i), b.row(i+1), b.row(i+2), b.row(i+3)
@@ -28,13 +32,18 @@ func (a *Matrix[T]) setAdjoint(b *Matrix[T]) {
 // mirrorLower makes a Hermitian matrix of a's lower triangle.
 func (a *Matrix[T]) mirrorLower() {
 	data, step := a.data, a.rowStep
-	for i := range a.Rows {
-		row, above := data[i*step:][:i+1], i
-		for _, x := range row[:i] {
-			data[above] = Conj(x)
-			above += step
+	for top := 0; top < a.Rows; top += 4 {
+		bottom := min(top+4, a.Rows)
+		if top > 0 {
+			above, beside := a.Block(0, top, top, bottom-top), a.Block(top, 0, bottom-top, top)
+			above.setAdjoint(&beside)
 		}
-		row[i] = Of[T](Re(row[i]), 0)
+		for i := top; i < bottom; i++ {
+			for j := top; j < i; j++ {
+				data[j*step+i] = Conj(data[i*step+j])
+			}
+			data[i*step+i] = Of[T](Re(data[i*step+i]), 0)
+		}
 	}
 }
 

@@ -125,26 +125,15 @@ func (p *blocked[T]) block(panel []float64, i, l, j, m, k, n int) {
 
 // packReal stores sign·b row by row. It goes along whichever axis of b is contiguous.
 func packReal(panel []float64, b kernel.Strided, k, n int, sign float64) {
-	switch {
-	case b.Column != 1:
-		for j := range n {
-			at := j
-			for _, x := range b.Data[j*b.Column:][:k] {
-				panel[at] = sign * x
-				at += n
-			}
-		}
-	case sign == 1:
+	if b.Column != 1 {
+		kernel.Transpose(strided(panel, n), strided(b.Data, b.Column), n, k)
+	} else {
 		for l := range k {
 			copy(panel[l*n:][:n], b.Data[l*b.Row:])
 		}
-	default:
-		for l := range k {
-			to := panel[l*n:][:n]
-			for j, x := range b.Data[l*b.Row:][:n] {
-				to[j] = -x
-			}
-		}
+	}
+	if sign != 1 {
+		Scale(panel, sign, panel[:k*n])
 	}
 }
 

@@ -42,7 +42,7 @@ func NewTall[T Scalar](n, p int) *Tall[T] {
 	for i := range t.squares {
 		t.squares[i] = make([]float64, t.wide*t.wide)
 	}
-	t.scratch = make([]float64, max(min(t.block, n*t.row), t.wide*t.wide))
+	t.scratch = make([]float64, min(t.block, n*t.row))
 	return t
 }
 
@@ -68,14 +68,7 @@ func (t *Tall[T]) Overlaps(overlaps ...Overlap[T]) {
 		rows, width := t.blockAt(at)
 		for i := range overlaps {
 			x := kernel.Strided{Data: Floats(overlaps[i].X)[at:], Row: 1, Column: width}
-			y, sums := strided(Floats(overlaps[i].Y)[at:], width), t.squares[i]
-			if at == 0 || width < t.wide {
-				kernel.Product(strided(sums, t.wide), x, y, width, rows, width, at > 0)
-				continue
-			}
-			// Summing block by block keeps the rounding of a long column small.
-			kernel.Product(strided(t.scratch, t.wide), x, y, width, rows, width, false)
-			Sum(sums, 1, sums, 1, t.scratch)
+			kernel.Product(strided(t.squares[i], t.wide), x, strided(Floats(overlaps[i].Y)[at:], width), width, rows, width, at > 0)
 		}
 		at += rows * width
 	}
