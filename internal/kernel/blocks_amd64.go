@@ -86,3 +86,8 @@ func mirrorAVX2(row *float64, column *float64, stride int, blocks int, own float
 //
 //go:noescape
 func transposeAVX2(column *float64, dstRow int, row *float64, srcRow int, blocks int)
+
+// realFormAVX2 is RealForm for one row and one pair of columns or more. Strides are in bytes.
+//
+//go:noescape
+func realFormAVX2(dst *float64, dstRow int, src *float64, srcRow int, srcColumn int, rows int, pairs int, factors *[8]float64)

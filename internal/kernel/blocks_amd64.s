@@ -3371,3 +3371,40 @@ block:
 	JNE        block
 	VZEROUPPER
 	RET
+
+// func realFormAVX2(dst *float64, dstRow int, src *float64, srcRow int, srcColumn int, rows int, pairs int, factors *[8]float64)
+// Requires: AVX
+TEXT ·realFormAVX2(SB), NOSPLIT, $0-64
+	MOVQ    dst+0(FP), AX
+	MOVQ    dstRow+8(FP), CX
+	MOVQ    src+16(FP), DX
+	MOVQ    srcRow+24(FP), BX
+	MOVQ    srcColumn+32(FP), SI
+	MOVQ    rows+40(FP), DI
+	MOVQ    factors+56(FP), R8
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+
+row:
+	MOVQ pairs+48(FP), R8
+	MOVQ AX, R9
+	MOVQ DX, R10
+
+pair:
+	VMOVUPD     (R10), X2
+	VINSERTF128 $0x01, (R10)(SI*1), Y2, Y2
+	VMULPD      Y0, Y2, Y2
+	VMOVUPD     Y2, (R9)
+	VPERMILPD   $0x05, Y2, Y2
+	VMULPD      Y1, Y2, Y2
+	VMOVUPD     Y2, (R9)(CX*1)
+	ADDQ        $0x20, R9
+	LEAQ        (R10)(SI*2), R10
+	DECQ        R8
+	JNE         pair
+	LEAQ        (AX)(CX*2), AX
+	ADDQ        BX, DX
+	DECQ        DI
+	JNE         row
+	VZEROUPPER
+	RET

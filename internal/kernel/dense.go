@@ -107,3 +107,18 @@ func Transpose(dst, src Strided, m, n int) {
 		}
 	}
 }
+
+// RealForm writes two rows of 2n floats to dst for each row of the complex m×n matrix src, whose strides count floats.
+// The first has each entry's parts times re and im, and the second is the first times i·turn. No size may be 0.
+func RealForm(dst []float64, src Strided, m, n int, re, im, turn float64) {
+	if min(m, n) < 1 || len(dst) < 4*m*n || !(Strided{src.Data[1:], src.Row, src.Column}).holds(m, n) {
+		panic("kernel: the operands of RealForm do not fit its sizes")
+	}
+	for j := realFormNative(dst, src, m, n, &[8]float64{re, im, re, im, -turn, turn, -turn, turn}); j < n; j++ {
+		for i := range m {
+			z, to := src.Data[i*src.Row+j*src.Column:], dst[4*i*n+2*j:]
+			x, y := re*z[0], im*z[1]
+			to[0], to[1], to[2*n], to[2*n+1] = x, y, -turn*y, turn*x
+		}
+	}
+}

@@ -61,3 +61,12 @@ func transposeNative(dst, src Strided, m, n int) (rows, columns int) {
 	}
 	return rows, n &^ 3
 }
+
+// realFormNative does the first columns, and says how many.
+func realFormNative(dst []float64, src Strided, m, n int, factors *[8]float64) (columns int) {
+	if Active() == Go || n < 2 {
+		return 0
+	}
+	realFormAVX2(&dst[0], 16*n, &src.Data[0], 8*src.Row, 8*src.Column, m, n/2, factors)
+	return n &^ 1
+}

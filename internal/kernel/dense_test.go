@@ -92,3 +92,14 @@ func TestTranspose(t *testing.T) {
 		}
 	}
 }
+
+func TestRealForm(t *testing.T) {
+	// The source is the transpose of three rows of two entries, and the result its conjugate.
+	src := Strided{[]float64{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12}, 2, 4}
+	want := []float64{1, -2, 5, -6, 9, -10, 2, 1, 6, 5, 10, 9, 3, -4, 7, -8, 11, -12, 4, 3, 8, 7, 12, 11}
+	sameAtEachLevel(t, "RealForm", want, 0, func() []float64 {
+		got := make([]float64, len(want))
+		RealForm(got, src, 2, 3, 1, -1, 1)
+		return got
+	})
+}

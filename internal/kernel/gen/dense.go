@@ -9,7 +9,7 @@ import (
 // swapPairs is the operand of VPERMILPD that exchanges real and imaginary parts.
 const swapPairs = operand.U8(0b0101)
 
-// dense writes the routines of DotComplex, CombineComplex, RotateRows, Mirror and Transpose.
+// dense writes the routines of DotComplex, CombineComplex, RotateRows, Mirror, Transpose and RealForm.
 func dense(l level) {
 	l.complexDot()
 	l.complexCombine("combineComplex", 16)
@@ -17,6 +17,7 @@ func dense(l level) {
 	l.rotateRows()
 	l.mirror()
 	l.transpose()
+	l.realForm()
 }
 
 // zeros returns registers for so many floats.
@@ -140,6 +141,38 @@ func (l level) transposed(rows []reg.VecVirtual) []reg.VecVirtual {
 		build.VPERM2F128(operand.U8(0x31), pairs[k+2], pairs[k], columns[k+2])
 	}
 	return columns
+}
+
+func (l level) realForm() {
+	build.TEXT("realForm"+l.name, build.NOSPLIT, "func(dst *float64, dstRow int, src *float64, srcRow, srcColumn, rows, pairs int, factors *[8]float64)")
+	build.Doc("realForm" + l.name + " is RealForm for one row and one pair of columns or more. Strides are in bytes.")
+	build.Pragma("noescape")
+	dst, dstRow, src, srcRow, srcColumn := parameter("dst"), parameter("dstRow"), parameter("src"), parameter("srcRow"), parameter("srcColumn")
+	rows, factors, straight, crossed := parameter("rows"), operand.Mem{Base: parameter("factors")}, l.vector(), l.vector()
+	build.VMOVUPD(factors, straight)
+	build.VMOVUPD(factors.Offset(8*l.lanes), crossed)
+	build.Label("row")
+	pairs, to, from, z := parameter("pairs"), operand.Mem{Base: build.GP64()}, operand.Mem{Base: build.GP64()}, l.vector()
+	build.MOVQ(dst, to.Base)
+	build.MOVQ(src, from.Base)
+	build.Label("pair")
+	build.VMOVUPD(from, z.AsX())
+	build.VINSERTF128(operand.U8(1), from.Idx(srcColumn, 1), z, z)
+	build.VMULPD(straight, z, z)
+	build.VMOVUPD(z, to)
+	build.VPERMILPD(swapPairs, z, z)
+	build.VMULPD(crossed, z, z)
+	build.VMOVUPD(z, to.Idx(dstRow, 1))
+	build.ADDQ(operand.U8(8*l.lanes), to.Base)
+	build.LEAQ(from.Idx(srcColumn, 2), from.Base)
+	build.DECQ(pairs)
+	build.JNE(operand.LabelRef("pair"))
+	build.LEAQ(operand.Mem{Base: dst, Index: dstRow, Scale: 2}, dst)
+	build.ADDQ(srcRow, src)
+	build.DECQ(rows)
+	build.JNE(operand.LabelRef("row"))
+	build.VZEROUPPER()
+	build.RET()
 }
 
 // lines returns a function that addresses row k of the 4×4 block at a corner.

@@ -146,13 +146,5 @@ func (p *blocked[T]) packComplex(panel, b []float64, k, n int) {
 	if p.a.conjugated {
 		turn = -1
 	}
-	to, from := View[complex128](panel), View[complex128](b)
-	for l := range k {
-		row, turned, at := to[2*l*n:][:n], to[(2*l+1)*n:][:n], l*p.b.rowStep
-		for j := range row {
-			x, y := re*real(from[at]), im*imag(from[at])
-			row[j], turned[j] = complex(x, y), complex(-turn*y, turn*x)
-			at += p.b.columnStep
-		}
-	}
+	kernel.RealForm(panel, kernel.Strided{Data: b, Row: 2 * p.b.rowStep, Column: 2 * p.b.columnStep}, k, n, re, im, turn)
 }

@@ -6,7 +6,7 @@ import (
 )
 
 // panel is the most columns that LU eliminates without matrix products.
-const panel = 12
+const panel = 8
 
 // LU factors n×n matrices by Gaussian elimination with partial pivoting.
 type LU[T Scalar] struct {
@@ -69,10 +69,14 @@ func (f *LU[T]) eliminate(lo, hi int) error {
 		}
 		f.pivots[k] = pivot
 		swapRows(lu, k, pivot, n)
+		above := lu[k*n+k : k*n+hi]
 		for i := k + 1; i < n; i++ {
-			if lu[i*n+k] != 0 {
-				lu[i*n+k] /= -lu[k*n+k]
-				addScaled(lu[i*n+k+1:i*n+hi], lu[i*n+k], lu[k*n+k+1:])
+			if row := lu[i*n+k:][:len(above)]; row[0] != 0 {
+				factor := row[0] / -above[0]
+				row[0] = factor
+				for j := 1; j < len(above); j++ {
+					row[j] += factor * above[j]
+				}
 			}
 		}
 	}

@@ -60,11 +60,16 @@ func addBlocks[T Scalar](dst, w, b []T, stride int) {
 		for k, x := range w[lo : lo+count] {
 			weights[k+1], rows[k+1] = x, Floats(b[(lo+k)*stride:][:len(dst)])
 		}
-		if IsComplex[T]() {
-			kernel.CombineComplex(rows[0], Floats(weights[:count+1]), rows[:])
-		} else {
-			kernel.Combine(rows[0], Floats(weights[:count+1]), rows[:])
-		}
+		combine(dst, weights[:count+1], rows[:])
+	}
+}
+
+// combine sets dst to Σ weights·rows. It may be one of them.
+func combine[T Scalar](dst, weights []T, rows [][]float64) {
+	if IsComplex[T]() {
+		kernel.CombineComplex(Floats(dst), Floats(weights), rows)
+	} else {
+		kernel.Combine(Floats(dst), Floats(weights), rows)
 	}
 }
 

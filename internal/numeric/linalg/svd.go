@@ -91,7 +91,22 @@ func (s *SVD[T]) rotate(i, j int) bool {
 	tan := math.Copysign(1, cot) / (math.Abs(cot) + math.Hypot(1, cot))
 	cos := 1 / math.Sqrt(1+tan*tan)
 	sin := Times(cos*tan, phase(inner))
-	rotateComplex(x, y, cos, sin)
+	rotateLong(x, y, cos, sin)
 	rotateComplex(s.right[i*p:(i+1)*p], s.right[j*p:], cos, sin)
 	return true
+}
+
+// rotateLong is rotateComplex, on the vector kernels if x and y are long.
+func rotateLong[T Scalar](x, y []T, c float64, s T) {
+	if len(x) < block {
+		rotateComplex(x, y, c, s)
+		return
+	}
+	var old [4 * block]T
+	for lo := 0; lo < len(x); lo += len(old) {
+		n := copy(old[:], x[lo:])
+		rows := [][]float64{Floats(old[:n]), Floats(y[lo:])}
+		combine(x[lo:][:n], []T{Of[T](c, 0), s}, rows)
+		combine(y[lo:][:n], []T{-Conj(s), Of[T](c, 0)}, rows)
+	}
 }

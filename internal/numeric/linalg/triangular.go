@@ -1,7 +1,5 @@
 package linalg
 
-import "github.com/cartan/cartan/internal/kernel"
-
 // A triangle is halved until it has at most so many rows, so that most of its work is in matrix products.
 const smallTriangle = 8
 
@@ -77,7 +75,7 @@ func divide[T Scalar](x []T, d T) {
 	case Im(d) == 0:
 		Scale(x, 1/Re(d), x)
 	case len(x) >= tileWidth:
-		kernel.CombineComplex(Floats(x), Floats([]T{1 / d}), [][]float64{Floats(x)})
+		combine(x, []T{1 / d}, [][]float64{Floats(x)})
 	default:
 		reciprocal := 1 / d
 		for j := range x {
