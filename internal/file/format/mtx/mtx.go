@@ -10,11 +10,13 @@ import (
 	"github.com/cartan/cartan/internal/file/format/array"
 )
 
-const banner = "%%matrixmarket"
+// banner starts the first line, after two percent signs. Some collections of graphs write only one.
+const banner = "matrixmarket"
 
-// Detect reports whether a text that starts with head is in Matrix Market form.
+// Detect reports whether a text that starts with head is in Matrix Market form. A banner that is out of place
+// counts too, since a table would take the indices for entries.
 func Detect(head string) bool {
-	return strings.HasPrefix(strings.ToLower(strings.TrimSpace(head)), banner)
+	return strings.Contains(strings.ToLower(head), "%"+banner)
 }
 
 // A header has the words of the first line, and the numbers of the size line.
@@ -55,7 +57,7 @@ func Read(text string) (*array.Array, error) {
 func readHeader(lines *lines) (h header, err error) {
 	lines.skipBlank()
 	words := strings.Fields(strings.ToLower(lines.cut()))
-	if len(words) != 5 || words[0] != banner {
+	if len(words) != 5 || strings.TrimLeft(words[0], "%") != banner {
 		return h, lines.damaged("its first line is not like %%%%MatrixMarket matrix coordinate real general")
 	}
 	for i, known := range [][]string{

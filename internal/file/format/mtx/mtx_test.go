@@ -80,3 +80,12 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestAnOddBannerIsNeverTakenForATable(t *testing.T) {
+	whole := file("coordinate real general;2 2 1;1 2 5")
+	for text, isRead := range map[string]bool{whole[1:]: true, "% a title\n" + whole: false} {
+		if _, err := Read(text); !Detect(text) || (err == nil) != isRead {
+			t.Errorf("%q: detected is %v, and the error is %v", text, Detect(text), err)
+		}
+	}
+}
