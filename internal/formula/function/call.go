@@ -179,10 +179,17 @@ func (f Function) Call(g *Context, n *syntax.Call, w Walker) *node {
 		defer g.SetSiteless(false)()
 	}
 	c := call{Call: n, Walker: w, args: args}
-	switch {
-	case slices.ContainsFunc(args, isGenerator):
+	if slices.ContainsFunc(args, isGenerator) {
 		return f.ofGenerator(g, c)
-	case takesSparse(c):
+	}
+	if takesList(c) {
+		first := c.Array(args[0])
+		if len(first.Dims) > 2 {
+			return f.ofMatrices(g, c, first)
+		}
+		c.checked = append([]*node{first}, c.Values(n, args[1:]...)...)
+	}
+	if takesSparse(c) {
 		return f.orSparse(g, c)
 	}
 	return f.build(g, c)

@@ -61,6 +61,26 @@ func (f Function) ofGenerator(g *Context, c call) *node {
 	return f.join(g, c.values())
 }
 
+// takesList reports whether a call may combine the matrices of a list.
+func takesList(c call) bool {
+	return slices.Contains([]string{"sum", "mean", "prod"}, c.Name) && !slices.ContainsFunc(c.args, isText)
+}
+
+// ofMatrices is such a call, as in sum(C, axis=0). Without the axis, Python's sum would give a matrix and NumPy's a number.
+func (f Function) ofMatrices(g *Context, c call, list *node) *node {
+	axis := c.Values(c.Call, optional(c.args, 1))[0]
+	if len(list.Dims) > 3 || axis == nil || g.axis(c.Name, axis, 3) != 0 {
+		g.At.Fail("Write "+c.Name+"(C, axis=0) or "+c.Name+"(M for M in C) to combine matrices by entry, or index down to one, as in C[0].",
+			"%s takes a list of matrices only along axis 0, and this is %v", c.Name, list.Shape)
+	}
+	return f.join(g, Items(g, list))
+}
+
+func isText(n syntax.Node) bool {
+	_, ok := n.(*syntax.String)
+	return ok
+}
+
 func isGenerator(n syntax.Node) bool {
 	_, ok := n.(*syntax.Generator)
 	return ok

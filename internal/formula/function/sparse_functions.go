@@ -15,10 +15,7 @@ var ofEachEntry = strings.Fields(`sin tan asin atan sinh tanh asinh atanh sqrt c
 // takesSparse reports whether sparseCall knows a function.
 func takesSparse(c call) bool {
 	known := strings.Fields("conj real imag hadamard zeros_like sum mean norm min max tril triu roll")
-	return (slices.Contains(known, c.Name) || slices.Contains(ofEachEntry, c.Name)) && !slices.ContainsFunc(c.args, func(arg syntax.Node) bool {
-		_, isText := arg.(*syntax.String)
-		return isText
-	})
+	return (slices.Contains(known, c.Name) || slices.Contains(ofEachEntry, c.Name)) && !slices.ContainsFunc(c.args, isText)
 }
 
 // orSparse is a call of such a function.
