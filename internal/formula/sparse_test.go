@@ -31,7 +31,7 @@ func (c sparseCase) source() string {
 		"«randn(#, n, n) .* (rand(#, n, n) < 3 / n)»", "«(rand(#, n, n) < 0.12)»",
 		"kron(«eye(a)», «diag(arange(1, b), 1)»)", "kron(«rand(#, a, a) < 0.5», «eye(b)»)", "kron(«eye(a, k=1)», «diag(y[:b])»)",
 		"kron(p * ones(a, a) + t * eye(a), «eye(b)»)", "kron(«eye(a)», outer(y[:b], z[:b]))",
-		"[«eye(a)» «zeros(a, n - a)»; «eye(n - a, a)» «eye(n - a, k=1)»]", "[«eye(n)», «eye(n, k=2)»][floor(t)]"))
+		"outer(«eye(n)[K]», «1j * eye(n)[0] + eye(n)[3]»)", "[«eye(a)» «zeros(a, n - a)»; «eye(n - a, a)» «eye(n - a, k=1)»]", "[«eye(n)», «eye(n, k=2)»][floor(t)]"))
 }
 
 func (c sparseCase) matrix(depth int) string {
@@ -113,6 +113,7 @@ func TestOperatorsOfManySpins(t *testing.T) {
 		"jacobian(real(vdot(psi, turned @ psi)), p)":                     -15 * math.Sin(0.5),
 		"real(psi' @ sum(cos(p * i) * S[0, i] for i in range(L)) @ psi)": math.Sin(3.75) * math.Cos(3.5) / math.Sin(0.25),
 		"real(psi' @ where(p > 1, H / (p - 0.5), field) @ psi)":          15,
+		"2^L * real(psi' @ outer(eye(2^L)[1], 3 * eye(2^L)[7]) @ psi)":   3,
 		"norm(matrix_power(H, 3) @ psi)":                                 14 * 14 * 14,
 		"real(H[0, 0] + trace(H) + sum(field[5]))":                       29,
 	} {

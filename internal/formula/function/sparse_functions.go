@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/cartan/cartan/internal/formula/syntax"
+	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/numeric/sparse"
 )
 
@@ -203,6 +204,17 @@ func sparseKron(g *Context, factors []*node) *node {
 		}
 	}
 	return g.sparseNode(all)
+}
+
+// outerOrSparse keeps the outer product of two constant vectors sparse if it is mostly zeros, as |i⟩⟨j| is.
+func outerOrSparse(g *Context, x, y *node) *node {
+	rows, columns := g.needVector("outer", x), g.needVector("outer", y)
+	if g.isLarge(rows, columns) && g.isLiteral(x) && g.isLiteral(y) && linalg.Finite(g.Data(x)) && linalg.Finite(g.Data(y)) {
+		if f, h := g.formOfLiteral(x), g.formOfLiteral(y); paysOff(f.entries()*h.entries(), rows, columns) {
+			return g.sparseNode(g.kronOfForms(f.transposed(), h))
+		}
+	}
+	return outer(g, x, y)
 }
 
 // sparseStack joins matrices along an axis, if one is lazy and the others are sparse or constant. Their sizes agree.

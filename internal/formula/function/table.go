@@ -66,7 +66,7 @@ var table = map[string]Function{
 	"dot":       ofTwo("dot(a, b)", dot),
 	"vdot":      ofTwo("vdot(a, b)", vdot),
 	"cross":     ofTwo("cross(a, b)", cross),
-	"outer":     ofTwo("outer(a, b)", outer),
+	"outer":     ofTwo("outer(a, b)", outerOrSparse),
 	"norm":      ofSyntax("norm(a), norm(v, p) or norm(A, axis=1)", 1, 2, normOf).named("_ ord axis"),
 	"normalize": ofOne("normalize(a)", normalize),
 	"sum":       reduction("sum", adding).overTerms(inPairs(syntax.Add)),
