@@ -3,6 +3,7 @@ package load
 import (
 	"bytes"
 	"compress/gzip"
+	"errors"
 	"io"
 )
 
@@ -32,7 +33,7 @@ type gzipReader struct{ *gzip.Reader }
 
 func (r gzipReader) Read(dst []byte) (int, error) {
 	n, err := r.Reader.Read(dst)
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		return n, err
 	}
 	return n, damagedGzip(err)
