@@ -29,6 +29,7 @@ var (
 	filmStart    = flag.String("film-start", "../shared/data/sp4/start.omf", "the relaxed start of standard problem 4: stdprob4-start.omf among OOMMF's examples")
 	rounds       = flag.Int("rounds", 3, "how many more turns cartan and the quicker peers each get")
 	earlierBuild = flag.String("against", "", "another build of the command, to time in turns with this one")
+	spaceFilter  = flag.String("space", "", "in the job spaces, time only those whose name and size contain this")
 	scaling      = flag.Bool("scaling", false, "also time each job's variants, such as two threads and a tenth of the size")
 )
 
@@ -57,7 +58,7 @@ func run(wanted []string) error {
 	if *rounds < 1 {
 		return errors.New("-rounds must be at least 1")
 	}
-	var names []string
+	names := []string{spacesJob}
 	for _, j := range jobs {
 		names = append(names, j.name)
 	}
@@ -84,6 +85,9 @@ func run(wanted []string) error {
 				return fmt.Errorf("%s: %w", j.name, err)
 			}
 		}
+	}
+	if len(wanted) == 0 || slices.Contains(wanted, spacesJob) {
+		return b.sweepSpaces()
 	}
 	return nil
 }

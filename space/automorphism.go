@@ -3,6 +3,7 @@ package space
 import (
 	"math"
 	"math/rand/v2"
+	"sync/atomic"
 
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
@@ -15,7 +16,11 @@ const maxTabulated = 256
 type automorphism struct {
 	apply func(dst, x []float64)
 	table []float64 // row i is dS of the tangent part of float i, or nil
+	// serial tells it from all others, since functions cannot be compared.
+	serial int64
 }
+
+var automorphisms atomic.Int64
 
 // A differential evaluates dS, the derivative of S at the identity.
 type differential[T scalar] struct {

@@ -64,8 +64,11 @@ func (s embedded) Traits() spaceTraits {
 		t.Unit, t.Extent = inner.Unit, inner.Extent
 		t.WithUnit = func(unit float64) Space { return embed(inner.WithUnit(unit), s.tangent) }
 	}
-	if chart := inner.LaneChart(0); chart != nil && !s.tangent {
-		t.LaneChart = func(int) lanes.Chart { return lanes.Embedded(chart, s.Size()) }
+	t.LaneChart = func(int) lanes.Chart {
+		if chart := traits.Of(inner.Horizontal).LaneChart(0); chart != nil {
+			return lanes.Embedded(chart, lanes.Embedding{Size: s.Size(), Tangent: s.tangent, Quotient: inner.Represent != nil})
+		}
+		return nil
 	}
 	return t
 }

@@ -54,7 +54,7 @@ func (s euclidean) Traits() spaceTraits {
 	if t.Entries = s.size / floatsPerEntry; s.scales != nil {
 		t.Scales = *s.scales
 	}
-	if s.size <= 2*maxLaneFloats {
+	if s.size <= 2*maxLaneRows*maxLaneRows {
 		t.LaneChart = func(int) lanes.Chart { return lanes.Flat(floatsPerEntry) }
 	}
 	return t

@@ -56,6 +56,9 @@ func (s grassmann[T]) Traits() (t spaceTraits) {
 	if t.Brownian = withoutDrift; s.p > 1 || linalg.IsComplex[T]() {
 		t.Horizontal = grassmann[T]{s.n, s.p, alongSolution}
 	}
+	if t.LaneChart = s.laneChart; s.p == 1 {
+		t.NeedsTangent = func(bool) bool { return true }
+	}
 	if s.basis == alongSolution {
 		t.Carrier = grassmann[T]{s.n, s.p, unconstrained}
 	}

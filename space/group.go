@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/cartan/cartan/internal/geometry/lanes"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
@@ -92,17 +91,13 @@ func (g group[T]) ChartSize() int           { return g.Size() }
 func (g group[T]) NewChart(terms int) Chart { return madeBy(g, terms, g.newChart(terms)) }
 
 func (g group[T]) Traits() spaceTraits {
-	t := spaceTraits{NewScreen: g.newScreen, HasEdge: !g.compact() && g.family != rigid, Brownian: withoutDrift}
-	switch isComplex := linalg.IsComplex[T](); {
-	case g.family == generalLinear:
+	t := spaceTraits{NewScreen: g.newScreen, HasEdge: !g.compact() && g.family != rigid, Brownian: withoutDrift, LaneChart: g.laneChart}
+	switch g.family {
+	case generalLinear:
 		t.NewCrossingTest = g.newCrossingTest
-	case g.family == rigid:
+	case rigid:
 		t.Unit, t.Extent = g.scale, g.longestShift
 		t.WithUnit = func(scale float64) Space { return group[T]{g.square, rigid, scale} }
-	case g.family == specialUnitary && !isComplex && g.n == 3:
-		t.LaneChart = lanes.Rotation
-	case g.family == specialUnitary && isComplex && g.n == 2:
-		t.LaneChart = lanes.Quaternion
 	}
 	return t
 }

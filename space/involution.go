@@ -38,7 +38,7 @@ type involution[T scalar] struct {
 }
 
 func newInvolution[T scalar](g group[T], apply func(dst, x []float64)) Space {
-	s := involution[T]{g, &automorphism{apply: apply}}
+	s := involution[T]{g, &automorphism{apply: apply, serial: automorphisms.Add(1)}}
 	d := newDifferential(s)
 	if fault := d.fault(); fault != "" {
 		return invalidf("the involution S is no involutive automorphism of the %v: %s", g, fault)
@@ -53,10 +53,10 @@ func (s involution[T]) String() string {
 
 func (s involution[T]) NewChart(terms int) Chart { return madeBy(s, terms, s.newSubchart(terms)) }
 
-// Traits are the group's, but for its lane chart, which would leave the subspace.
+// Traits are mostly the group's.
 func (s involution[T]) Traits() spaceTraits {
 	t := s.group.Traits()
-	if t.LaneChart = nil; !s.compact() {
+	if t.LaneChart = s.laneChart; !s.compact() {
 		t.Brownian = nil // The chart's Tangent is an oblique projection there.
 	}
 	if withScale := t.WithUnit; withScale != nil {

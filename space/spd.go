@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/cartan/cartan/internal/geometry/lanes"
 	"github.com/cartan/cartan/internal/numeric/linalg"
 )
 
@@ -35,9 +34,7 @@ func (s definite[T]) NewChart(terms int) Chart {
 }
 
 func (s definite[T]) Traits() (t spaceTraits) {
-	if t.HasEdge, t.Brownian = true, s.brownian; !linalg.IsComplex[T]() && s.n <= lanes.MaxDefinite {
-		t.LaneChart = func(terms int) lanes.Chart { return lanes.Definite(s.n, terms) }
-	}
+	t.HasEdge, t.Brownian, t.LaneChart = true, s.brownian, s.laneChart
 	return t
 }
 

@@ -33,6 +33,3 @@ func madeBy(s builtin, terms int, c builtinChart) Chart {
 	c.setOrigin(s, terms)
 	return c
 }
-
-// maxLaneFloats is the most floats of a curved point that a lane chart spells out one by one.
-const maxLaneFloats = 32

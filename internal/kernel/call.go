@@ -142,7 +142,8 @@ func Repeat(key string, table []float64, fixed []Expr, start Loop, body func(ent
 }
 
 // Escape is usual where the condition is 0. In any other lane it is what a function in Go makes of
-// the inputs. Each goroutine gets a function of its own. The key is that of a [Call].
+// the inputs, and of the usual values, which it finds in dst. Each goroutine gets a function of
+// its own. The key is that of a [Call].
 func Escape(key string, condition Expr, inputs, usual []Expr, newFunction func() func(dst, inputs []float64)) []Expr {
 	if condition.is(0) {
 		return usual
@@ -228,6 +229,7 @@ func (f *Frame) escape(c *callee) *escape {
 
 func (e *escape) run(lane []float64) {
 	Collect(e.inputs, lane, callLanes)
+	Collect(e.dst, lane[len(e.inputs)*callLanes:], callLanes)
 	e.function(e.dst, e.inputs)
 	Scatter(lane[len(e.inputs)*callLanes:], e.dst, callLanes)
 }

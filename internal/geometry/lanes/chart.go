@@ -4,6 +4,9 @@ package lanes
 
 import "github.com/cartan/cartan/internal/kernel"
 
+// The built-in spaces have lane charts for matrices of up to MaxRows rows, and any other point of up to MaxFloats floats.
+const MaxRows, MaxFloats = 8, 64
+
 // A Vec is one point, rate or set of coordinates in every lane.
 type Vec = []kernel.Expr
 
@@ -22,6 +25,8 @@ type Chart interface {
 	Center(y Vec, unit kernel.Expr) (frame Vec)
 	// Lift returns the coordinates of the tangent part of v at the centre.
 	Lift(frame, v Vec) Vec
+	// TangentPart returns the part of v that is tangent at the centre, as a rate.
+	TangentPart(frame, v Vec) Vec
 	// Tangent removes from θ whatever stands for no tangent vector at the centre.
 	Tangent(frame, theta Vec) Vec
 	// Exp returns the end of the geodesic θ, the memo that Pull needs of θ, and the square of how

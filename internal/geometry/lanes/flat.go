@@ -20,6 +20,7 @@ func (c flat) Key() string                      { return fmt.Sprint("flat ", c.e
 func (flat) Tangent(_, theta Vec) Vec           { return theta }
 func (flat) Center(y Vec, unit kernel.Expr) Vec { return FlatFrame(y, Vec{unit}) }
 func (flat) Lift(_, v Vec) Vec                  { return v }
+func (flat) TangentPart(_, v Vec) Vec           { return v }
 func (flat) Pull(_, _, v Vec) Vec               { return v }
 func (flat) Restore(y Vec, _ kernel.Expr) Vec   { return y }
 func (flat) Project(y Vec, _ kernel.Expr) Vec   { return y }

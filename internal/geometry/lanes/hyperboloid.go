@@ -13,6 +13,7 @@ type hyperbolic struct{ terms int }
 
 func (hyperbolic) Norm2(_, theta Vec) kernel.Expr { return square(theta) }
 func (hyperbolic) Tangent(_, theta Vec) Vec       { return theta }
+func (hyperbolic) TangentPart(_, v Vec) Vec       { return v }
 
 // shrink applies dExp⁻¹, which scales the part of k across θ by φ/sinh φ.
 func (c hyperbolic) shrink(a arc, theta, k Vec) Vec {
@@ -65,6 +66,12 @@ func (hyperboloid) Lift(frame, v Vec) Vec {
 	b := boostOf(frame)
 	across, radial := b.split(v)
 	return timesPlus(radial.Div(b.gamma), b.axis, across)
+}
+
+// TangentPart keeps the spatial part.
+func (hyperboloid) TangentPart(frame, v Vec) Vec {
+	b, n := boostOf(frame), len(v)-1
+	return append(v[:n:n], kernel.Dot(b.axis, v).Mul(b.r.Div(b.gamma)))
 }
 
 // Exp boosts (sinh φ · θ/φ, cosh φ).

@@ -222,7 +222,7 @@ func TestLaneChartsProjectLikePlainOnes(t *testing.T) {
 }
 
 func TestOnlySmallSpacesHaveLanes(t *testing.T) {
-	for _, s := range []space.Space{space.SPD(4), space.HPD(2), space.SO(4), space.SU(3), space.SL(3), space.SE(2), space.Hyperbolic(100), space.Projective(100)} {
+	for _, s := range []space.Space{space.SPD(9), space.SO(9), space.SE(8), space.Grassmann(33, 2), space.Hyperbolic(100), space.Projective(100)} {
 		if geometry.Of(s).LaneChart(space.Exact) != nil {
 			t.Errorf("the %v has a lane chart", s)
 		}

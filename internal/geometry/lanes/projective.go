@@ -48,6 +48,8 @@ func (c complexProjective) Lift(frame, v Vec) Vec {
 	return timesPlus(kernel.Dot(iy, v).Neg(), iy, timesPlus(kernel.Dot(y, v).Neg(), y, v))
 }
 
+func (c complexProjective) TangentPart(frame, v Vec) Vec { return c.Lift(frame, v) }
+
 // Exp is the sphere's, turned by α, and the pole is at φ = π/2. The memo ends in cos α, sin α and θ.
 func (c complexProjective) Exp(frame, coordinates Vec) (point, memo Vec, reach2 kernel.Expr) {
 	iy := timesI(frame[:len(coordinates)])

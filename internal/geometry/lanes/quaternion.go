@@ -22,6 +22,8 @@ func (c quaternion) Lift(frame, v Vec) Vec              { return c.sphere.Lift(f
 func (c quaternion) Pull(frame, memo, v Vec) Vec        { return c.sphere.Pull(frame, memo, firstRow(v)) }
 func (c quaternion) Norm2(frame, theta Vec) kernel.Expr { return c.sphere.Norm2(frame, theta).Scale(2) }
 
+func (c quaternion) TangentPart(frame, v Vec) Vec { return bothRows(c.Lift(frame, v)) }
+
 func (c quaternion) Exp(frame, theta Vec) (point, memo Vec, reach2 kernel.Expr) {
 	point, memo, reach2 = c.sphere.Exp(frame, theta)
 	return bothRows(point), memo, reach2

@@ -24,6 +24,10 @@ func (rotation) Lift(frame, v Vec) Vec {
 	return times(v[0].Graph().Const(0.5), inBody(frame, v).axial())
 }
 
+func (c rotation) TangentPart(frame, v Vec) Vec {
+	return byRows(frame, 3).mul(crossMatrix(c.Lift(frame, v))).rows(3)
+}
+
 // Exp is Rodrigues's formula in the half angle. The memo ends in θ and the point.
 func (rotation) Exp(frame, theta Vec) (point, memo Vec, reach2 kernel.Expr) {
 	half2 := square(theta).Scale(0.25)

@@ -31,6 +31,7 @@ func (c sphere) Lift(frame, v Vec) Vec {
 }
 
 func (c sphere) Tangent(frame, theta Vec) Vec { return c.Lift(frame, theta) }
+func (c sphere) TangentPart(frame, v Vec) Vec { return c.Lift(frame, v) }
 
 // Exp is e = cos φ · y + sinc φ · θ. The memo is e, cos φ, sinc φ and
 // (cos φ sinc φ − 1)/φ², or φ² in its place if the series is cut.
