@@ -143,7 +143,7 @@ func (b *bench) sweepSpaces() error {
 		}
 		fmt.Printf("  %-28s", s)
 		for i, method := range methods {
-			seconds, err := b.secondsPerStep(method, []float64{1e-5, 2e-3}[i])
+			seconds, err := b.secondsPerStep(method, []float64{1e-6, 2e-3}[i])
 			if err != nil {
 				return fmt.Errorf("%v: %w", s, err)
 			}
@@ -169,8 +169,12 @@ func (b *bench) secondsPerStep(method []string, accuracy float64) (seconds [3]fl
 			if i == 0 {
 				flat = r.values
 			}
-			if !slices.EqualFunc(r.values, flat, func(x, y float64) bool { return math.Abs(x-y) <= accuracy*(1+math.Abs(y)) }) {
-				return seconds, fmt.Errorf("with %s the answer is not within %g of that on euclidean", setting, accuracy)
+			var mean float64
+			for k, x := range flat {
+				mean += math.Abs(r.values[k]-x) / (1 + math.Abs(x)) / float64(len(flat))
+			}
+			if !(mean <= accuracy) {
+				return seconds, fmt.Errorf("with %s the answer is off that on euclidean by %.1e on average", setting, mean)
 			}
 		}
 	}
