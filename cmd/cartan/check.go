@@ -24,7 +24,8 @@ func newCheckCommand() *cobra.Command {
 		Use:   "check FILE",
 		Short: "Check a problem file, and print what was understood",
 		Long: `Check reads a problem and its data, compiles its formulas, and tries the start: that it
-lies on its space, and that the rate there is finite and tangent. It takes no step.`,
+lies on its space, and that the rate there is finite and tangent. It takes no step.
+It names the path by which steps will be computed, and says why if that is a slow one.`,
 		Example: "  cartan check top.toml",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			m, err := problem.load(cmd, args[0])
@@ -73,8 +74,16 @@ func describe(w io.Writer, m *model.Model) error {
 		}
 		line("sweep", fmt.Sprintf("%s takes %s, each %v", axis.Name, counted(axis.Count, "value"), axis.Shape))
 	}
+	runner, err := drive.NewRunner(job, nil)
+	if err != nil {
+		return m.Blame(err)
+	}
 	if len(m.Sweep) > 0 {
-		line("members", fmt.Sprint(job.Members)+map[bool]string{false: ", one to a thread", true: ", side by side in vector lanes"}[job.Lanes])
+		line("members", fmt.Sprint(job.Members)+map[bool]string{false: ", one to a thread", true: ", side by side in vector lanes"}[runner.SideBySide()])
+	}
+	line("path", runner.Path())
+	for _, d := range append(m.Detours(), runner.Detours()...) {
+		line("slow", d.Why+". "+d.Remedy)
 	}
 	if m.Search != nil {
 		line("find", fmt.Sprintf("%s between %v and %v", m.Search.Name, m.Search.Between[0], m.Search.Between[1]))

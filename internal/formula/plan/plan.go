@@ -158,11 +158,24 @@ func groupBy[T any, K comparable](items []T, key func(T) K) (groups [][]T) {
 
 // A Call is a step that runs a routine.
 type Call struct {
+	// Name is that of the function, and Whole says that it sees all sites at once.
+	Name  string
+	Whole bool
 	Start func(threads int) flow.Routine
 	// Operands are the inputs, and then the output.
 	Operands []Operand
 	// Sites is zero unless the routine is called for each site.
 	Sites int
+}
+
+// Routines names those that each call of the program runs for one lane at a time.
+func (p *Program) Routines() (names []string) {
+	for _, step := range p.Running {
+		if c, ok := step.(*Call); ok && !c.Whole && (p.Wide || c.Sites > 0) && !slices.Contains(names, c.Name) {
+			names = append(names, c.Name)
+		}
+	}
+	return names
 }
 
 // An Operand is a stretch of one of a program's arrays. A gridded one has a copy for each site, and a varying one for each member.
@@ -173,7 +186,7 @@ type Operand struct {
 
 func (p *planner) call(buf *flow.Buffer) *Call {
 	c := buf.Call
-	s := &Call{Start: c.Start}
+	s := &Call{Name: c.Name, Whole: c.Whole, Start: c.Start}
 	if c.Result.Gridded && !c.Whole {
 		s.Sites = p.Grid.Sites
 	}

@@ -121,33 +121,37 @@ func (e exponential) pull(theta dense, reach, long kernel.Expr, a Vec, terms int
 	half := theta.traceless().scaled(theta.graph().Const(0.5))
 	even, odd := pullSeries(terms)
 	once := e.ad(half, a)
+	twice := e.ad(half, once)
 	if odd != nil {
-		once = e.sum(fmt.Sprint("odd ", terms), odd, half, reach, long, once, false)
+		once = e.sum(fmt.Sprint("odd ", terms), odd, half, reach, long, once, e.ad(half, twice), false)
 	}
-	return add(e.sum(fmt.Sprint("even ", terms), even, half, reach, long, a, odd == nil), once)
+	return add(e.sum(fmt.Sprint("even ", terms), even, half, reach, long, a, twice, odd == nil), once)
 }
 
-// sum returns Σ cₖu²ᵏa, for c₀ = 1. Term k is about reach²ᵏ times the first. If the coefficients
-// fall steadily, the sum also ends at a term that changes no entry.
-func (e exponential) sum(name string, c []float64, half dense, reach, long kernel.Expr, a Vec, steady bool) Vec {
+// sum returns Σ cₖu²ᵏa for c₀ = 1, given u²a. Each term is at most about reach² times the one before. If
+// the coefficients fall steadily, the sum also ends where the next term would change no entry.
+func (e exponential) sum(name string, c []float64, half dense, reach, long kernel.Expr, a, twice Vec, steady bool) Vec {
 	n, first := len(a), 1.0
 	if !steady {
 		first = 32 // The coefficients of eᵘ exceed those of the pole by up to exp π.
 	}
-	start := kernel.Loop{State: slices.Concat(a, a, Vec{zero(a).Plus(first)}), Again: not(long)}
-	return kernel.Repeat(name+" series on "+e.name, c[1:], append(e.algebra.pack(half), reach.Mul(reach)), start,
+	addTerm := func(c, ratio, bound kernel.Expr, sum, power Vec) kernel.Loop {
+		sum, bound = timesPlus(c, power, sum), bound.Mul(ratio)
+		again := exceeds(bound, epsilon)
+		if steady {
+			changes := timesPlus(c.Mul(ratio), power, sum)
+			for i := range changes {
+				changes[i] = changes[i].Sub(sum[i]).Abs()
+			}
+			again = and(again, exceeds(kernel.Dot(changes, slices.Repeat(Vec{zero(sum).Plus(1)}, n)), 0))
+		}
+		return kernel.Loop{State: slices.Concat(sum, power, Vec{bound}), Again: again}
+	}
+	start := addTerm(zero(a).Plus(c[1]), reach.Mul(reach), zero(a).Plus(first), a, twice)
+	start.Again = and(start.Again, not(long))
+	return kernel.Repeat(name+" series on "+e.name, c[2:], append(e.algebra.pack(half), reach.Mul(reach)), start,
 		func(c kernel.Expr, fixed, state Vec) kernel.Loop {
 			half := e.algebra.unpack(fixed)
-			power := e.ad(half, e.ad(half, state[n:2*n]))
-			sum, bound := timesPlus(c, power, state[:n]), state[2*n].Mul(fixed[n])
-			again := exceeds(bound, epsilon)
-			if steady {
-				changes := make(Vec, n)
-				for i := range changes {
-					changes[i] = sum[i].Sub(state[i]).Abs()
-				}
-				again = and(again, exceeds(kernel.Dot(changes, slices.Repeat(Vec{zero(sum).Plus(1)}, n)), 0))
-			}
-			return kernel.Loop{State: slices.Concat(sum, power, Vec{bound}), Again: again}
+			return addTerm(c, fixed[n], state[2*n], state[:n], e.ad(half, e.ad(half, state[n:2*n])))
 		}).State[:n]
 }

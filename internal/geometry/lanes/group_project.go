@@ -125,3 +125,14 @@ func (c group) leastChange(y dense) (next dense, again, declined kernel.Expr) {
 	}
 	return y.add(step.neg()), and(and(d.standsOut, changes), exceeds(d.off, converged)), or(exceeds(y.norm2(), largest2), not(exceeds(y.norm2(), 4*float64(c.N))))
 }
+
+// ProjectsInGo reports whether a chart leaves the projection of every lane to the plain chart.
+func ProjectsInGo(c Chart) bool {
+	if e, ok := c.(embedded); ok {
+		c = e.space
+	}
+	g, ok := unshared(c).(interface{ hasInvolution() bool })
+	return ok && g.hasInvolution()
+}
+
+func (c group) hasInvolution() bool { return c.Involution != nil }

@@ -64,3 +64,19 @@ func unshared(c Chart) Chart {
 	}
 	return c
 }
+
+// Lengthy reports whether the chart of points of so many floats takes longer to compile than
+// the plain chart takes for a usual run of one point.
+func Lengthy(c Chart, size int) bool {
+	// Projection coordinates need little of a chart, and a Euclidean space has none.
+	const mostEmbedded, mostCurved, mostFlat = 18, 32, 64
+	switch c := c.(type) {
+	case shared:
+		return true
+	case embedded:
+		return size > mostEmbedded && Lengthy(c.space, size)
+	case flat:
+		return size > mostFlat
+	}
+	return size > mostCurved
+}

@@ -12,6 +12,7 @@ import (
 	"github.com/cartan/cartan/internal/solver/drive/batch"
 	"github.com/cartan/cartan/internal/solver/drive/tangent"
 	"github.com/cartan/cartan/internal/solver/equation"
+	"github.com/cartan/cartan/internal/solver/method"
 	"github.com/cartan/cartan/space"
 )
 
@@ -52,6 +53,7 @@ type setup struct {
 	span    batch.Span
 	// Each of workers goroutines has a batch of width lanes, and threads for a step.
 	width, workers, threads int
+	detours                 []method.Detour
 }
 
 func newSetup(job *Job, u use) (*setup, error) {
@@ -88,6 +90,7 @@ func newSetup(job *Job, u use) (*setup, error) {
 			f.ScalesAt, at = at, at+f.Traits.Entries
 		}
 	}
+	s.chooseCharts()
 	s.spread()
 	return s, nil
 }
@@ -141,8 +144,7 @@ func (s *setup) spread() {
 		threads = runtime.GOMAXPROCS(0)
 	}
 	s.width, s.workers = 1, max(1, min(threads, s.Members))
-	tooLarge := func(f *equation.Factor) bool { return f.Count > 1 || f.Traits.LaneChart(space.Exact) == nil }
-	if m := s.Method.Properties(); s.Lanes && m.Lanes && !slices.ContainsFunc(s.factors, tooLarge) {
+	if m := s.Method.Properties(); s.sharesLanes() {
 		s.workers = max(1, min(threads, s.Members/minShare))
 		share := (max(s.Members, 1) + s.workers - 1) / s.workers
 		fitting := min(blockBytes/(8*s.factors.Size()*(m.Copies+2)), share/leastRefills)

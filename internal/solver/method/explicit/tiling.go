@@ -1,6 +1,9 @@
 package explicit
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/numeric/parallel"
 	"github.com/cartan/cartan/internal/solver/equation"
@@ -114,6 +117,26 @@ func copier(rows, dstStride, srcStride int) *kernel.Program {
 func (w *window) copy(copier *kernel.Program, dst, src []float64, n int) {
 	w.frame.Args = append(w.frame.Args[:0], dst, src)
 	copier.Run(&w.frame, 0, n)
+}
+
+// Detours says why a grid that outgrows the cache is not taken in tiles.
+func (s *stepper) Detours() []method.Detour {
+	isGrid := func(f *equation.Factor) bool { return f.Count > 1 }
+	switch {
+	case s.tiles != nil || !slices.ContainsFunc(s.config.Factors, isGrid) || 8*s.Size*(s.plan.stages+2) < cachedGrid:
+		return nil
+	case s.config.Stencil == nil:
+		return []method.Detour{{
+			Why:    "the rate is no stencil, so each stage passes over the whole grid in memory",
+			Remedy: "Tiles need every state on the grid, and a rate that reads other sites only by shift and laplacian.",
+		}}
+	case strings.Contains(s.Path(), "point by point"):
+		return nil // The driver names the space that has no lane chart.
+	}
+	return []method.Detour{{
+		Why:    "the stages of a step reach too far across the grid for tiles",
+		Remedy: "Choose a method of fewer stages, or make the grid's first axis its longest.",
+	}}
 }
 
 func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
