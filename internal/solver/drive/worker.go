@@ -187,6 +187,7 @@ func (w *worker) advance() {
 		w.recorder.Drift.Track(batch.Flagged(w.lanes, w.pacer.Stands))
 	}
 	w.scales.Screen()
+	w.inspector.ScreenCrossings()
 	if marked := w.pacer.Arrive(); marked != nil {
 		w.arrive(marked)
 	}

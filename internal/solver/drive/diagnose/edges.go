@@ -64,4 +64,4 @@ func (in *Inspector) CheckCrossings(l int) {
 }
 
 // WatchesCrossings reports whether each step needs [Inspector.CheckCrossings].
-func (in *Inspector) WatchesCrossings() bool { return in.crossings != nil }
+func (in *Inspector) WatchesCrossings() bool { return in.crossings != nil && in.b.Width == 1 }

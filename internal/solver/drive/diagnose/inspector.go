@@ -23,6 +23,9 @@ type Inspector struct {
 	probe *probe
 	// crossings holds the test of a step for each factor that could pass over its edge.
 	crossings []crossing
+	// screen is the kernel of ScreenCrossings, once that has been called.
+	screen *kernel.Program
+	frame  kernel.Frame
 }
 
 type crossing struct {
