@@ -18,5 +18,11 @@ func Slopes(s Stepper) (first, last []float64) {
 	return s.EndRates()
 }
 
+// IsStiff reports whether a stepper of one lane has found its latest fixed step long beside the quickest change of the rate.
+func IsStiff(s Stepper) bool {
+	implicit, ok := s.(interface{ Stiff() bool })
+	return ok && implicit.Stiff()
+}
+
 // StepTimes returns T, H and End, one after the other.
 func (b *Block) StepTimes() []float64 { return b.T[:3*b.Width] }

@@ -58,7 +58,7 @@ type Functions struct {
 	// Envelope, if not nil, writes for each of those events and all lanes 1 if a fixed step cannot hold a crossing, and
 	// otherwise 0. It is given the block's StepTimes, and the states and the rates at both ends.
 	Envelope func(dst, times, y, next, first, last []float64)
-	// OnSpace says that When must see only points of the space.
+	// OnSpace says that When and the hazards must see only points of the space.
 	OnSpace bool
 	// Hazards are those of the random events.
 	Hazards hazard.Functions

@@ -4,6 +4,7 @@ import (
 	"github.com/cartan/cartan/internal/numeric/linalg"
 	"github.com/cartan/cartan/internal/solver/drive/batch"
 	"github.com/cartan/cartan/internal/solver/drive/events/crossing"
+	"github.com/cartan/cartan/internal/solver/drive/events/hazard"
 	"github.com/cartan/cartan/internal/solver/method"
 	"github.com/cartan/cartan/space"
 )
@@ -16,14 +17,17 @@ import (
 //     Side steps are left to locate a crossing, and to search a step that the sketch leaves in doubt.
 type glance struct {
 	enveloped, sketched bool
+	// sketchesHazards says that hazards are integrated along a sketch too.
+	sketchesHazards bool
 	// first and last are the rates at the ends of this round's steps, and excluded has what Envelope writes.
 	first, last, excluded []float64
 	// unsettled marks the lanes whose watches may have no sign that holds.
 	unsettled []bool
 	// sought lists the lanes that were last to be searched.
 	sought []int
-	// charts has the chart of each factor, if sketches must be moved onto the space.
-	charts []space.Chart
+	// charts has the chart of each factor, if sketches must be moved onto the space, and onSpace then does so.
+	charts  []space.Chart
+	onSpace func(lane int)
 }
 
 // highestGlancingOrder is that of an interpolant that shows no more of a step than the sketch does.
@@ -33,20 +37,25 @@ const highestGlancingOrder = 4
 func (w *Watcher) allotGlance(stepwise bool) {
 	b := w.b
 	w.sought, w.unsettled = make([]int, 0, b.Width), make([]bool, b.Width)
-	if !b.Fixed || len(w.watched) == 0 {
+	if !b.Fixed {
 		return
 	}
 	sloped, ok := b.Stepper.(method.Sloped)
-	w.sketched = !ok || !sloped.Interpolates()
+	stepsAside := !ok || !sloped.Interpolates()
+	w.sketched = stepsAside && len(w.watched) > 0
+	w.sketchesHazards = stepsAside && len(w.random) > 0 && !w.Hazards.Stateless && (b.Method.Order <= highestGlancingOrder || len(b.Equation.Noises) > 0)
 	cubic := w.sketched || b.Method.Order <= highestGlancingOrder || len(b.Equation.Noises) > 0
 	w.enveloped = cubic && w.Envelope != nil && len(w.random) == 0 && !stepwise
 	w.excluded = make([]float64, len(w.watched)*b.Width)
-	if ok && (w.sketched || w.enveloped) {
+	if ok && (w.sketched || w.enveloped || w.sketchesHazards) {
 		sloped.KeepSlopes()
 	}
-	for i := 0; w.sketched && w.OnSpace && i < len(b.Factors); i++ {
+	for i := 0; (w.sketched || w.sketchesHazards) && w.OnSpace && i < len(b.Factors); i++ {
 		f := b.Factors[i]
 		w.charts = append(w.charts, space.Grid(f.Space, f.Count).NewChart(space.Exact))
+	}
+	if w.charts != nil {
+		w.onSpace = w.project
 	}
 }
 
@@ -136,6 +145,32 @@ func (w *Watcher) sketchTo(s float64, lo, hi int) {
 			w.project(l)
 		}
 	}
+}
+
+// highestChordOrder is that of a method which is no more accurate than the chord of its step.
+const highestChordOrder = 2
+
+// sketchForHazards chooses the curve along which hazards are integrated in this round's steps.
+func (w *Watcher) sketchForHazards() hazard.Sketch {
+	if !w.sketchesHazards {
+		return hazard.Sketch{}
+	}
+	b, sketch := w.b, hazard.Sketch{Curve: hazard.Cubic, Project: w.onSpace}
+	if method.IsStiff(b.Stepper) {
+		// The rates at the ends magnify the state's error, and say little of its path.
+		if sketch.Curve = hazard.Output; b.Method.Order <= highestChordOrder {
+			sketch.Curve = hazard.Chord
+		}
+		return sketch
+	}
+	if !w.sketched {
+		w.first, w.last = method.Slopes(b.Stepper)
+	}
+	if _, sloped := b.Stepper.(method.Sloped); sloped && len(b.Equation.Noises) > 0 {
+		sketch.Curve = hazard.Parabola // The rate at the end has not been evaluated.
+	}
+	sketch.First, sketch.Last = w.first, w.last
+	return sketch
 }
 
 // project moves a lane's Out onto the space. If it is too far off, it gets no value.

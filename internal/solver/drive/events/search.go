@@ -103,12 +103,14 @@ func (w *Watcher) resolution(l int) float64 {
 // Find acts on the events within some lanes' prepared steps.
 func (w *Watcher) Find(lanes []int) {
 	if len(w.random) > 0 {
-		w.integrals.Begin(lanes)
+		w.integrals.Begin(lanes, w.sketchForHazards())
 	}
 	if len(w.watched) > 0 {
 		lanes = w.findCrossings(lanes)
 	}
-	w.pursue(lanes, 1)
+	if len(w.random) > 0 {
+		w.pursue(w.integrals.PassPlain(w.going[:0], lanes), 1)
+	}
 }
 
 // findCrossings samples the functions in some lanes, and searches those in which one may come near zero. It returns the others.

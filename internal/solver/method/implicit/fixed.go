@@ -60,6 +60,7 @@ func (f *fixed) Attempt(next []float64, t, h float64, y []float64) (Trial, error
 // advance sets dst to the end of a step of h from f.y.
 func (f *fixed) advance(dst []float64, h float64, m *memory) (reach float64, err error) {
 	s, t, y := f.solver, f.t, f.y
+	m.stiff = false
 	for i, fraction := range f.fractions {
 		if i > 0 {
 			copy(f.middle, dst)

@@ -20,6 +20,8 @@ const (
 // A memory is what one solve of the stage equations leaves for the next.
 type memory struct {
 	stiffFor int // solves for which Newton's method still goes first
+	// stiff says that a solve of the latest step has taken Newton's method.
+	stiff bool
 	// noise is the size at which corrections last stopped shrinking.
 	noise  float64
 	linear *linear
@@ -65,6 +67,7 @@ func (s *solver) solve(t, h float64, m *memory) error {
 		}
 		s.stiffFor = stiffSteps
 	}
+	s.stiff = true
 	err := s.solveStiff()
 	// Where a slope grows without bound, as that of a root does, a secant may lead further than the tangent.
 	if errors.Is(err, ErrNoConvergence) && s.start.field.hasDerivative() {

@@ -170,6 +170,12 @@ func (s *stepper) EndRates() (first, last []float64) {
 	return first, last
 }
 
+// Stiff serves [method.IsStiff].
+func (s *stepper) Stiff() bool {
+	f, ok := s.solver.(*fixed)
+	return ok && f.main.stiff
+}
+
 func (s *stepper) Prepare(_, _ int) {}
 
 func (s *stepper) At(_, _ int) {

@@ -36,7 +36,10 @@ func (in *Integrator) judge(l int, until float64) Halt {
 			in.peak[at] = first
 		}
 		if in.lowest[at] < 0 || !(in.totals[at] <= math.MaxFloat64) {
-			if node := in.badNode(l, at); node == 0 || node > 0 && !divisible {
+			if node := in.badNode(l, at); node >= 0 && in.distrust(l) {
+				// The sketch may have left the hazard's domain, where the solution has not.
+				return Unsampled
+			} else if node == 0 || node > 0 && !divisible {
 				if c.which, c.node = i, node; until < 1 && (until-c.reached)*step <= 64*rounding {
 					// The hazard ends at the crossing of another event, but for rounding.
 					return Arrived

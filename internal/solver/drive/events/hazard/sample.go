@@ -24,9 +24,13 @@ type sampler struct {
 	// The lowest sample and the spread of the samples follow.
 	totals, errors, ranges, lowest, spreads []float64
 
-	node     [1]float64
-	placing  kernel.Frame
-	measures []kernel.Frame
+	// sketch serves the lanes in which it is not distrusted.
+	sketch     Sketch
+	distrusted []bool
+
+	node               [1]float64
+	placing, sketching kernel.Frame
+	measures           []kernel.Frame
 }
 
 // The arguments of the kernels. Both have the first three.
@@ -56,7 +60,7 @@ const (
 )
 
 func (s *sampler) allot(b *batch.Batch, count int, f Functions) {
-	s.Functions, s.b, s.count = f, b, count
+	s.Functions, s.b, s.count, s.distrusted = f, b, count, make([]bool, b.Width)
 	n := max(count, f.Sampled) * b.Width
 	s.nodes = method.Aligned(crossing.Nodes * n)
 	for j := range s.samples {
@@ -86,7 +90,7 @@ func (s *sampler) sample(lo, hi int, whole bool) {
 		case whole && j == crossing.Nodes-1:
 			s.Rates(samples, b.Times, b.Next, lo, hi)
 		default:
-			b.Stepper.At(lo, hi)
+			s.moveTo(lo, hi)
 			s.Rates(samples, b.Times, b.Out, lo, hi)
 		}
 	}
