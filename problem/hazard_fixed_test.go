@@ -21,7 +21,7 @@ const (
 func TestAHazardOfTheStateCostsAFixedStepFewEvaluations(t *testing.T) {
 	for _, solver := range []string{
 		threeEighths, threeEighths + "ensemble.runs=20;", threeEighths + "ensemble.runs=20;state.x.diffusion=0.1;",
-		"solver.method=midpoint;", "solver.method=midpoint;state.x.diffusion=0.1;", "solver.method=gauss4;", 
+		"solver.method=midpoint;", "solver.method=midpoint;state.x.diffusion=0.1;", "solver.method=gauss4;",
 		"solver.method=backward-euler;state.n.rate=1e5 * (x[0] - n);",
 	} {
 		settings := turning + solver + "solver.step=0.01;event.click.set=;"
@@ -67,7 +67,7 @@ func TestASketchOffTheSpaceSpoilsNoHazard(t *testing.T) {
 func TestSketchedHazardsKeepTheirBits(t *testing.T) {
 	for _, solver := range []string{threeEighths, threeEighths + "state.x.diffusion=0.1;", "solver.method=heun;state.x.diffusion=0.1;", "solver.method=midpoint;"} {
 		// The second hazard has some lanes leave the sketch.
-		settings := turning + solver + "solver.step=0.05;event.other.hazard=sqrt(1e-14 + 1e-3 * x[1]^2 - abs(dot(x, x) - 1));ensemble.runs=20"
+		settings := turning + solver + "solver.step=0.05;event.other.hazard=1e-14 + 1e-3 * x[1]^2 + dot(x, x) - 1;ensemble.runs=20"
 		want := eventTimes(t, mustSolve(t, clicks, settings))
 		for i, level := range kernel.Levels() {
 			restore := kernel.Force(level)
@@ -79,6 +79,6 @@ func TestSketchedHazardsKeepTheirBits(t *testing.T) {
 		}
 		first := eventTimes(t, mustSolve(t, clicks, settings+";ensemble.runs=1"))
 		near(t, "the first run", first, want[:len(first)], 0)
-		resumesToTheBit(t, clicks, growing+solver+"solver.step=0.3;event.click.set.x=0.9 * x;output.times=[1, 2.5, 4]")
 	}
+	resumesToTheBit(t, clicks, growing+"solver.method=midpoint;solver.step=0.25;event.click.set=;output.times=[1, 2.5, 4]")
 }

@@ -178,7 +178,7 @@ func (w *worker) advance() {
 		w.jumps.Search(w.switching)
 	}
 	if others := w.poles.Suspect() || rowWithin || w.alwaysDense; others || len(sought)+len(w.switching) > 0 {
-		w.lookWithin(sought, others && len(sought) < b.Running || len(w.switching) > 0)
+		w.lookWithin(sought, others && len(sought) < b.Running || len(w.switching) > 0, rowWithin)
 	}
 	if w.jumps != nil {
 		w.jumps.Report()
@@ -221,8 +221,8 @@ func (w *worker) prepare() {
 }
 
 // lookWithin finds the events in the sought lanes, and sends the rows within all accepted steps. Others says
-// that there may be something to do in more than the sought lanes.
-func (w *worker) lookWithin(sought []int, others bool) {
+// that there may be something to do in more than the sought lanes, and rowWithin that a step was proposed with a row in it.
+func (w *worker) lookWithin(sought []int, others, rowWithin bool) {
 	lanes := sought
 	if others {
 		lanes = slices.DeleteFunc(batch.Flagged(w.lanes, w.pacer.Stands), func(l int) bool {
@@ -245,7 +245,9 @@ func (w *worker) lookWithin(sought []int, others bool) {
 	if len(sought) > 0 {
 		w.watcher.Find(sought)
 	}
-	w.recorder.RowsWithin(lanes)
+	if rowWithin || w.alwaysDense || !w.b.Fixed {
+		w.recorder.RowsWithin(lanes)
+	}
 }
 
 // visit passes a jump at the end of a lane's step, and ends its run or looks at its health.

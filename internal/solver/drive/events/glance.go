@@ -17,8 +17,8 @@ import (
 //     Side steps are left to locate a crossing, and to search a step that the sketch leaves in doubt.
 type glance struct {
 	enveloped, sketched bool
-	// sketchesHazards says that hazards are integrated along a sketch too.
-	sketchesHazards bool
+	// sketchesHazards says that hazards are integrated along a sketch too, and skims that fewer samples of them are tried first.
+	sketchesHazards, skims bool
 	// first and last are the rates at the ends of this round's steps, and excluded has what Envelope writes.
 	first, last, excluded []float64
 	// unsettled marks the lanes whose watches may have no sign that holds.
@@ -44,6 +44,8 @@ func (w *Watcher) allotGlance(stepwise bool) {
 	stepsAside := !ok || !sloped.Interpolates()
 	w.sketched = stepsAside && len(w.watched) > 0
 	w.sketchesHazards = stepsAside && len(w.random) > 0 && !w.Hazards.Stateless && (b.Method.Order <= highestGlancingOrder || len(b.Equation.Noises) > 0)
+	// A function in Go has no ranges either, but may hide a peak.
+	w.skims = len(w.watched) == 0 && w.Hazards.Ranges == nil && !w.OnSpace
 	cubic := w.sketched || b.Method.Order <= highestGlancingOrder || len(b.Equation.Noises) > 0
 	w.enveloped = cubic && w.Envelope != nil && len(w.random) == 0 && !stepwise
 	w.excluded = make([]float64, len(w.watched)*b.Width)

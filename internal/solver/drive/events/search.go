@@ -102,13 +102,15 @@ func (w *Watcher) resolution(l int) float64 {
 
 // Find acts on the events within some lanes' prepared steps.
 func (w *Watcher) Find(lanes []int) {
-	if len(w.random) > 0 {
-		w.integrals.Begin(lanes, w.sketchForHazards())
-	}
-	if len(w.watched) > 0 {
-		lanes = w.findCrossings(lanes)
-	}
-	if len(w.random) > 0 {
+	switch {
+	case len(w.random) == 0:
+		w.findCrossings(lanes)
+	case w.skims:
+		w.pursue(w.integrals.Skim(w.going[:0], lanes, w.sketchForHazards()), 1)
+	default:
+		if w.integrals.Begin(lanes, w.sketchForHazards()); len(w.watched) > 0 {
+			lanes = w.findCrossings(lanes)
+		}
 		w.pursue(w.integrals.PassPlain(w.going[:0], lanes), 1)
 	}
 }

@@ -95,13 +95,17 @@ func (in *Integrator) BadAtStart(lanes []int) []int {
 
 // Begin puts some lanes at the starts of their prepared steps, and samples each step as one piece.
 func (in *Integrator) Begin(lanes []int, sketch Sketch) {
+	in.begin(lanes, sketch)
+	for lo, hi := range in.b.Ranges(lanes, batch.VectorLanes) {
+		in.sample(lo, hi, true)
+	}
+}
+
+func (in *Integrator) begin(lanes []int, sketch Sketch) {
 	in.sketch = sketch
 	clear(in.distrusted)
 	for _, l := range lanes {
 		in.cursors[l], in.from[l], in.to[l] = cursor{}, 0, 1
-	}
-	for lo, hi := range in.b.Ranges(lanes, batch.VectorLanes) {
-		in.sample(lo, hi, true)
 	}
 }
 
@@ -110,30 +114,6 @@ func (in *Integrator) Sample(lanes []int) {
 	for lo, hi := range in.b.Ranges(lanes, 0) {
 		in.sample(lo, hi, false)
 	}
-}
-
-// PassPlain takes those of some lanes that have just begun through their whole steps, if each hazard is plain and stays
-// short of its draw. It is a short cut for [Integrator.Advance], and appends the other lanes to rest.
-func (in *Integrator) PassPlain(rest, lanes []int) []int {
-	left, stride := in.left, in.b.Width
-	totals, errors, ranges, lowest := in.totals[:len(left)], in.errors[:len(left)], in.ranges[:len(left)], in.lowest[:len(left)]
-	peak, first, tolerance := in.peak[:len(left)], in.samples[0][:len(left)], in.b.Tolerance
-	for _, l := range lanes {
-		at := l
-		for at < len(left) && totals[at] < left[at] && errors[at] <= tolerance[l] && ranges[at] == 0 && lowest[at] >= 0 {
-			at += stride
-		}
-		if at < len(left) {
-			rest = append(rest, l)
-			continue
-		}
-		for at = l; at < len(left); at += stride {
-			if left[at] -= totals[at]; first[at] > peak[at] {
-				peak[at] = first[at]
-			}
-		}
-	}
-	return rest
 }
 
 // A Halt says why a lane has not advanced further.

@@ -80,8 +80,15 @@ func (s *sampler) allot(b *batch.Batch, count int, f Functions) {
 
 // sample evaluates and measures the pieces of some lanes. Whole says that each is all of its step.
 func (s *sampler) sample(lo, hi int, whole bool) {
+	s.evaluate(0, 1, lo, hi, whole)
+	s.measure(lo, hi)
+}
+
+// evaluate samples the hazards at the nodes from first on that are a stride apart.
+func (s *sampler) evaluate(first, stride, lo, hi int, whole bool) {
 	b := s.b
-	for j, samples := range s.samples {
+	for j := first; j < crossing.Nodes; j += stride {
+		samples := s.samples[j]
 		s.node[0] = crossing.Node(j)
 		placeKernel().Run(&s.placing, lo, hi)
 		switch {
@@ -94,8 +101,11 @@ func (s *sampler) sample(lo, hi int, whole bool) {
 			s.Rates(samples, b.Times, b.Out, lo, hi)
 		}
 	}
+}
+
+func (s *sampler) measure(lo, hi int) {
 	if s.Ranges != nil {
-		s.Ranges(s.ranges, b.T, s.nodes, lo, hi)
+		s.Ranges(s.ranges, s.b.T, s.nodes, lo, hi)
 	}
 	for i := range s.measures {
 		measureKernel().Run(&s.measures[i], lo, hi)
