@@ -4,9 +4,6 @@ import (
 	"fmt"
 	"math"
 	"testing"
-
-	"github.com/cartan/cartan/internal/kernel"
-	"github.com/cartan/cartan/problem"
 )
 
 const (
@@ -53,6 +50,14 @@ func TestAnOccurrenceHasTheOrderOfItsMethod(t *testing.T) {
 	}
 }
 
+// Five samples do for the short steps, and not for the long ones.
+func TestFewerSamplesKeepTheTolerance(t *testing.T) {
+	for _, step := range []string{"0.003", "0.05", "1"} {
+		settings := "event.click.hazard=9 * (x / 2)^8 / 16;solver.method=heun;solver.tolerance=1e-11;solver.step=" + step
+		wantDraws(t, settings, "click", eventTimes(t, mustSolve(t, clicks, settings)), 4, 1e-9, func(t float64) float64 { return math.Pow(t/2, 9) / 8 })
+	}
+}
+
 // Each hazard is fine on the sphere, and negative or NaN a little off it.
 func TestASketchOffTheSpaceSpoilsNoHazard(t *testing.T) {
 	for _, extra := range []string{"1e5 * (dot(x, x) - 1 + 1e-14)", "sqrt(1e-14 - abs(dot(x, x) - 1))"} {
@@ -68,15 +73,7 @@ func TestSketchedHazardsKeepTheirBits(t *testing.T) {
 	for _, solver := range []string{threeEighths, threeEighths + "state.x.diffusion=0.1;", "solver.method=heun;state.x.diffusion=0.1;", "solver.method=midpoint;"} {
 		// The second hazard has some lanes leave the sketch.
 		settings := turning + solver + "solver.step=0.05;event.other.hazard=1e-14 + 1e-3 * x[1]^2 + dot(x, x) - 1;ensemble.runs=20"
-		want := eventTimes(t, mustSolve(t, clicks, settings))
-		for i, level := range kernel.Levels() {
-			restore := kernel.Force(level)
-			r, err := solve(t, clicks, settings, problem.Options{Threads: 1 + 2*i})
-			if restore(); err != nil {
-				t.Fatal(err)
-			}
-			near(t, level.String(), eventTimes(t, r), want, 0)
-		}
+		want := occursAlikeEverywhere(t, settings)
 		first := eventTimes(t, mustSolve(t, clicks, settings+";ensemble.runs=1"))
 		near(t, "the first run", first, want[:len(first)], 0)
 	}

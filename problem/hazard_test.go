@@ -123,8 +123,9 @@ func TestAHazardOfTheTimeAloneTakesSideStepsOnlyToAct(t *testing.T) {
 	}
 }
 
-func TestHazardsKeepTheirBits(t *testing.T) {
-	const settings = competing + ";event.click.hazard=3 * x + abs(sin(n + 9 * x));ensemble.runs=70;output.times=[1, 2.5, 4]"
+// occursAlikeEverywhere returns the times of the events, which no kernel level or number of threads may change.
+func occursAlikeEverywhere(t *testing.T, settings string) []float64 {
+	t.Helper()
 	want := eventTimes(t, mustSolve(t, clicks, settings))
 	for i, level := range kernel.Levels() {
 		restore := kernel.Force(level)
@@ -134,6 +135,12 @@ func TestHazardsKeepTheirBits(t *testing.T) {
 		}
 		near(t, level.String(), eventTimes(t, r), want, 0)
 	}
+	return want
+}
+
+func TestHazardsKeepTheirBits(t *testing.T) {
+	const settings = competing + ";event.click.hazard=3 * x + abs(sin(n + 9 * x));ensemble.runs=70;output.times=[1, 2.5, 4]"
+	want := occursAlikeEverywhere(t, settings)
 	few := eventTimes(t, mustSolve(t, clicks, settings+";ensemble.runs=3"))
 	near(t, "the first runs", few, want[:len(few)], 0)
 	resumesToTheBit(t, clicks, settings+";ensemble.runs=3;event.click.set.x=x + 0.001 * sin(t);event.other.hazard=1")
