@@ -94,6 +94,9 @@ func (a *arc) dExpInv(terms int) (g, tail float64) {
 
 // dExpInv returns √x/sinh √x, cut after the given number of terms unless that is Exact.
 func dExpInv(x float64, terms int) float64 {
+	if terms < 0 && math.Abs(x) <= polynomialRange {
+		return 1 / (1 + x*sinhTail(x))
+	}
 	a := newArc(x)
 	g, _ := a.dExpInv(terms)
 	return g

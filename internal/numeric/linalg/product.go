@@ -93,6 +93,10 @@ const longDot = 192
 // Mul sets the m×n matrix dst to a·b, for a of m×k and b of k×n.
 func Mul[T Scalar](dst, a, b []T, m, k, n int) {
 	switch {
+	case m == 2 && k == 2 && n == 2:
+		mul2((*[4]T)(dst), (*[4]T)(b), a, 2, 1, false)
+	case m == 3 && k == 3 && n == 3:
+		mul3((*[9]T)(dst), (*[9]T)(b), a, 3, 1, false)
 	case isTiny(m, k, n) || m == 1 && n >= block:
 		clear(dst[:m*n])
 		AddMul(dst, a, b, m, k, n)
@@ -154,21 +158,24 @@ func AddMul[T Scalar](dst, a, b []T, m, k, n int) {
 
 // AdjMul sets the m×n matrix dst to aᴴ·b, for a of k×m and b of k×n.
 func AdjMul[T Scalar](dst, a, b []T, m, k, n int) {
-	if !isTiny(m, k, n) && fitsCache[T](m, k, n) {
+	switch {
+	case m == 2 && k == 2 && n == 2:
+		mul2((*[4]T)(dst), (*[4]T)(b), a, 1, 2, true)
+	case m == 3 && k == 3 && n == 3:
+		mul3((*[9]T)(dst), (*[9]T)(b), a, 1, 3, true)
+	case m*k*n >= block && fitsCache[T](m, k, n):
 		kernel.Product(strided(Floats(dst), n), kernel.Strided{Data: Floats(a), Row: 1, Column: m}, strided(Floats(b), n), m, k, n, false)
-		return
-	}
-	if !isTiny(m, k, n) {
+	case !isTiny(m, k, n):
 		Product(MatrixOf(dst, m, n), MatrixOf(a, k, m).H(), MatrixOf(b, k, n))
-		return
-	}
-	for i := range m {
-		for j := range n {
-			var sum T
-			for l := range k {
-				sum += Conj(a[l*m+i]) * b[l*n+j]
+	default:
+		for i := range m {
+			for j := range n {
+				var sum T
+				for l := range k {
+					sum += Conj(a[l*m+i]) * b[l*n+j]
+				}
+				dst[i*n+j] = sum
 			}
-			dst[i*n+j] = sum
 		}
 	}
 }
@@ -179,14 +186,14 @@ func MulAdj[T Scalar](dst, a, b []T, m, k, n int) {
 		Product(MatrixOf(dst, m, n), MatrixOf(a, m, k), MatrixOf(b, n, k).H())
 		return
 	}
-	if k == 3 {
-		for j := range n {
-			x, y, z := Conj(b[3*j]), Conj(b[3*j+1]), Conj(b[3*j+2])
-			for i := range m {
-				row := (*[3]T)(a[3*i:])
-				dst[i*n+j] = row[0]*x + row[1]*y + row[2]*z
-			}
-		}
+	if m == 2 && k == 2 && n == 2 {
+		mul2((*[4]T)(dst), &[4]T{Conj(b[0]), Conj(b[2]), Conj(b[1]), Conj(b[3])}, a, 2, 1, false)
+		return
+	}
+	if m == 3 && k == 3 && n == 3 {
+		b := (*[9]T)(b)
+		adjoint := [9]T{Conj(b[0]), Conj(b[3]), Conj(b[6]), Conj(b[1]), Conj(b[4]), Conj(b[7]), Conj(b[2]), Conj(b[5]), Conj(b[8])}
+		mul3((*[9]T)(dst), &adjoint, a, 3, 1, false)
 		return
 	}
 	for i := range m {
