@@ -125,12 +125,33 @@ func (c *embeddedChart) Pull(dst, v []float64) {
 		tangentPart(c.Chart, dst, v, c.k)
 	default:
 		combine2(c.nearest, 1, c.y, 1, c.theta)
-		if c.cursor.Project(c.nearest) != nil || c.cursor.Center(c.nearest) != nil {
-			linalg.FillNaN(dst)
-			return
-		}
-		tangentPart(c.cursor, dst, v, c.k)
+		c.PullAt(dst, v, c.nearest)
 	}
+}
+
+func (c *embeddedChart) KeepsRates() bool { return c.cursor == nil }
+
+// A nearTangent chart can do without the nearest point.
+type nearTangent interface {
+	// tangentNear sets dst, which may be v, to the part of v that is tangent at the point of the space nearest to
+	// point. It may decline, and change nothing, if that is far off.
+	tangentNear(dst, v, point []float64) (ok bool)
+}
+
+func (c *embeddedChart) PullAt(dst, v, point []float64) {
+	if c.cursor == nil {
+		copy(dst, v)
+		return
+	}
+	if near, ok := c.cursor.(nearTangent); ok && near.tangentNear(dst, v, point) {
+		return
+	}
+	copy(c.nearest, point)
+	if c.cursor.Project(c.nearest) != nil || c.cursor.Center(c.nearest) != nil {
+		linalg.FillNaN(dst)
+		return
+	}
+	tangentPart(c.cursor, dst, v, c.k)
 }
 
 func (*embeddedChart) Push(dst, k []float64) { copy(dst, k) }
@@ -139,18 +160,21 @@ func (*embeddedChart) Tangent([]float64)     {}
 // Norm also counts the part of θ that is not tangent at the centre. An error
 // estimate can lie wholly there, as it does for a rotation.
 func (c *embeddedChart) Norm(theta []float64) float64 {
-	c.Chart.Pull(c.k, theta)
+	if plain, ok := c.Chart.(interface{ keepsLengths() bool }); ok && plain.keepsLengths() {
+		return length(theta) // The metric is that of the arrays.
+	}
 	normal, whole := c.Normal(theta)
 	if c.quotient {
 		return whole
 	}
+	c.Chart.Pull(c.k, theta)
 	return modulus(c.Chart.Norm(c.k), normal)
 }
 
 func (c *embeddedChart) Rounding() float64 { return traits.Rounding(c.Chart) }
 
 // tangentPart sets dst to the part of the rate v that is tangent at the centre
-// of c, whose cursor is at 0. It overwrites the coordinates k.
+// of c, whose cursor is at 0. It overwrites the coordinates k. dst may be v.
 func tangentPart(c Chart, dst, v, k []float64) {
 	if c, ok := c.(interface{ tangentPart(dst, v []float64) }); ok {
 		c.tangentPart(dst, v)

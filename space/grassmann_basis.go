@@ -67,7 +67,8 @@ func (c *basisChart[T]) exponentiate() {
 }
 
 func (c *basisChart[T]) Exp(dst, theta []float64) float64 {
-	reach := c.moveTo(theta, c.back)
+	reach := c.moveTo(theta)
+	linalg.Scale(c.back, -1, c.within)
 	linalg.SkewPart(c.back, c.p)
 	c.exponentiate()
 	copy(c.a, c.cosineChange)
@@ -84,10 +85,11 @@ func (c *basisChart[T]) Exp(dst, theta []float64) float64 {
 // turning within its own span: G′G⁻¹ = −EᴴE′.
 func (c *basisChart[T]) Pull(dst, v []float64) {
 	if !c.moved {
-		if copy(dst, v); c.basis == unconstrained {
+		if c.basis == unconstrained {
+			copy(dst, v)
 			c.Tangent(dst)
 		} else {
-			c.grassmannChart.Tangent(dst)
+			c.grassmannChart.tangentPart(dst, v)
 		}
 		return
 	}
@@ -135,8 +137,9 @@ func (c *basisChart[T]) Push(dst, k []float64) {
 		copy(dst, k)
 		return
 	}
-	c.pushWeights(k)
-	c.inner(c.spin, c.y, linalg.View[T](k))
+	c.overlaps(k)
+	copy(c.spin, c.a)
+	c.pushWeights()
 	linalg.AddMul(c.a, c.cosineChange, c.spin, c.p, c.p, c.p)
 	linalg.AddMul(c.z, c.sinc, c.spin, c.p, c.p, c.p)
 	linalg.Identity(c.b, c.p)
@@ -148,8 +151,7 @@ func (c *basisChart[T]) Push(dst, k []float64) {
 
 // Tangent keeps the part of θ that turns the basis, and removes that which stretches it.
 func (c *basisChart[T]) Tangent(theta []float64) {
-	c.inner(c.work, c.y, linalg.View[T](theta))
+	c.tall.Overlaps(overlapOf(c.work, c.y, linalg.View[T](theta)))
 	linalg.HermitianPart(c.work, c.p)
-	linalg.Scale(c.work, -1, c.work)
-	c.mix(linalg.View[T](theta), c.y, c.work)
+	c.subtract(theta, theta, c.y, c.work)
 }

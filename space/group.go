@@ -125,11 +125,20 @@ func (g group[T]) form(i int) (column int, sign float64) {
 
 // formAdjoint sets dst to J⁻¹aᵀJ, which inverts the group's elements.
 func (g group[T]) formAdjoint(dst, a []T) {
-	for i := range g.n {
-		k, left := g.form(i)
-		for j := range g.n {
-			l, right := g.form(j)
-			dst[i*g.n+j] = linalg.Times(left*right, a[l*g.n+k])
+	n, half := g.n, g.n/2
+	if g.family == lorentz {
+		linalg.Transpose(dst, a, n, n)
+		for i := range n - 1 {
+			dst[i*n+n-1], dst[(n-1)*n+i] = -dst[i*n+n-1], -dst[(n-1)*n+i]
+		}
+		return
+	}
+	// [A B; C D] becomes [Dᵀ −Bᵀ; −Cᵀ Aᵀ].
+	for i := range half {
+		top, bottom := dst[i*n:][:n], dst[(half+i)*n:][:n]
+		for j := range half {
+			upper, lower := j*n+i, (half+j)*n+i
+			top[j], top[half+j], bottom[j], bottom[half+j] = a[lower+half], -a[upper+half], -a[lower], a[upper]
 		}
 	}
 }
