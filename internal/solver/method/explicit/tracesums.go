@@ -10,16 +10,21 @@ import (
 // olderTerms returns h Σ weights·K without the K just pulled.
 func (r *tracing) olderTerms(weights []kernel.Expr) lanes.Vec {
 	sum := slices.Repeat(lanes.Vec{r.g.Const(0)}, r.dim)
-	for stage, w := range weights {
-		if stage != r.pulled {
-			arg, offset := r.slopeAt(stage)
-			for c, k := range r.load(r.g, arg, offset, r.dim) {
-				sum[c] = k.MulAdd(w, sum[c])
+	// So many components at a time keep their sums in registers.
+	const together = 8
+	for lo := 0; lo < r.dim; lo += together {
+		part := sum[lo:min(lo+together, r.dim)]
+		for stage, w := range weights {
+			if stage != r.pulled {
+				arg, offset := r.slopeAt(stage)
+				for c, k := range r.load(r.g, arg, offset+lo*r.stride, len(part)) {
+					part[c] = k.MulAdd(w, part[c])
+				}
 			}
 		}
-	}
-	for c := range sum {
-		sum[c] = sum[c].Mul(r.h)
+		for c := range part {
+			part[c] = part[c].Mul(r.h)
+		}
 	}
 	return sum
 }
