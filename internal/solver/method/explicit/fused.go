@@ -86,7 +86,7 @@ func newFused(b *buffers, f *equation.Factor, index int, units unitSharing, c *m
 	chart := f.Traits.LaneChart(c.Terms)
 	l := layout{
 		width: b.Width, size: f.Space.Size(), stride: f.Count * b.Width,
-		total: b.Size * b.Width, sites: f.Count > 1, window: b.window,
+		total: stageStride(b.Block), sites: f.Count > 1, window: b.window,
 		project: f.Project, needsTangent: f.Traits.NeedsTangent(f.Project), unitVaries: f.UnitVaries && b.Width > 1,
 		units: units, unitRows: 1,
 	}

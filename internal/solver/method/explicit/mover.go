@@ -47,15 +47,25 @@ type buffers struct {
 
 func newBuffers(b *method.Block, p *plan, factors int) *buffers {
 	n := b.Size * b.Width
-	made := &buffers{Block: b, plan: p, inner: method.Aligned((len(p.nodes) - 2) * n), measures: method.Aligned(factors * measureRows * b.Width)}
+	made := &buffers{Block: b, plan: p, inner: method.Aligned((len(p.nodes) - 2) * stageStride(b)), measures: method.Aligned(factors * measureRows * b.Width)}
 	for stage := range p.nodes {
 		if stage == 0 || stage == p.stages {
 			made.rates = append(made.rates, method.Aligned(n))
 		} else {
-			made.rates = append(made.rates, made.inner[p.innerSlot(stage)*n:][:n])
+			made.rates = append(made.rates, made.inner[p.innerSlot(stage)*stageStride(b):][:n])
 		}
 	}
 	return made
+}
+
+// stageStride is the distance between two stages' rates. In a sweep it is an odd number of cache
+// lines, so that the terms of a sum do not all fall into one set of the cache.
+func stageStride(b *method.Block) int {
+	const line = 8
+	if b.Width == 1 {
+		return b.Size
+	}
+	return roundUp(b.Size*b.Width, line) | line
 }
 
 // innerSlot numbers the stages other than 0 and s.
