@@ -26,14 +26,8 @@ func symmetricOf(entry func(i, j int) kernel.Expr) (m matrix) {
 	return m
 }
 
-// byRows reads an n×n matrix, and pads it with zeros.
-func byRows(v Vec, n int) matrix {
-	return matrixOf(func(i, j int) kernel.Expr {
-		if max(i, j) >= n {
-			return zero(v)
-		}
-		return v[i*n+j]
-	})
+func byRows(v Vec) matrix {
+	return matrixOf(func(i, j int) kernel.Expr { return v[3*i+j] })
 }
 
 func (a matrix) rows(n int) (v Vec) {

@@ -18,20 +18,20 @@ func (rotation) Tangent(_, theta Vec) Vec        { return theta }
 func (rotation) Center(y Vec, _ kernel.Expr) Vec { return y }
 func (rotation) Norm2(_, theta Vec) kernel.Expr  { return square(theta).Scale(2) }
 
-func inBody(y, v Vec) matrix { return byRows(y, 3).transposed().mul(byRows(v, 3)) }
+func inBody(y, v Vec) matrix { return byRows(y).transposed().mul(byRows(v)) }
 
 func (rotation) Lift(frame, v Vec) Vec {
 	return times(v[0].Graph().Const(0.5), inBody(frame, v).axial())
 }
 
 func (c rotation) TangentPart(frame, v Vec) Vec {
-	return byRows(frame, 3).mul(crossMatrix(c.Lift(frame, v))).rows(3)
+	return byRows(frame).mul(crossMatrix(c.Lift(frame, v))).rows(3)
 }
 
 // Exp is Rodrigues's formula in the half angle. The memo ends in θ and the point.
 func (rotation) Exp(frame, theta Vec) (point, memo Vec, reach2 kernel.Expr) {
 	half2 := square(theta).Scale(0.25)
-	a, once, y := circularArc(half2), crossMatrix(theta), byRows(frame, 3)
+	a, once, y := circularArc(half2), crossMatrix(theta), byRows(frame)
 	twice := once.mulTransposed(once.transposed()).scaled(a.doubled().cosTail)
 	point = add(frame, y.mul(once.scaledPlus(a.sinc().Mul(a.cos()), twice)).rows(3))
 	return point, append(a.remember(theta), point...), half2.Scale(1 / (math.Pi * math.Pi))
@@ -62,21 +62,21 @@ func (a matrix) polished() matrix {
 	return a.mul(a.defect()).scaledPlus(a[0][0].Graph().Const(-0.5), a)
 }
 
-func (rotation) Restore(y Vec, _ kernel.Expr) Vec { return byRows(y, 3).polished().rows(3) }
+func (rotation) Restore(y Vec, _ kernel.Expr) Vec { return byRows(y).polished().rows(3) }
 
 // Project takes the polar factor. From afar it starts with Newton's
 // y ← (y + y⁻ᵀ)/2, scaled so that both terms are equally long.
 func (rotation) Project(y Vec, _ kernel.Expr) Vec {
 	const newtonSteps, near2 = 6, 1e-4
-	far := byRows(y, 3)
+	far := byRows(y)
 	for range newtonSteps {
 		inverse := far.cofactors().scaled(reciprocal(far.determinant()))
 		balance := square(inverse.rows(3)).Div(square(far.rows(3))).Sqrt().Sqrt()
 		far = far.scaledPlus(balance.Scale(0.5), inverse.scaled(reciprocal(balance).Scale(0.5)))
 	}
 	arrived := onlyIf(far.defect().symmetricNorm2().Less(zero(y).Plus(near2)), far.rows(3))
-	near := rarely(exceeds(byRows(y, 3).defect().symmetricNorm2(), near2), arrived, y)
-	return byRows(near, 3).polished().polished().polished().rows(3)
+	near := rarely(exceeds(byRows(y).defect().symmetricNorm2(), near2), arrived, y)
+	return byRows(near).polished().polished().polished().rows(3)
 }
 
 func (rotation) Rounding(y Vec) kernel.Expr { return zero(y) }
