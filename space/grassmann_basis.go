@@ -89,7 +89,7 @@ func (c *basisChart[T]) Pull(dst, v []float64) {
 			copy(dst, v)
 			c.Tangent(dst)
 		} else {
-			c.grassmannChart.tangentPart(dst, v)
+			c.tangentPart(dst, v)
 		}
 		return
 	}

@@ -93,7 +93,7 @@ func Mirror(a []float64, n int, sign float64) {
 
 // Transpose sets the n×m matrix dst to the transpose of the m×n matrix src. The rows of both must be contiguous.
 func Transpose(dst, src Strided, m, n int) {
-	if dst.Column != 1 || src.Column != 1 || min(m, n) > 0 && !(dst.holds(n, m) && src.holds(m, n)) {
+	if dst.Column != 1 || src.Column != 1 || min(m, n) > 0 && (!dst.holds(n, m) || !src.holds(m, n)) {
 		panic("kernel: the operands of Transpose do not fit its sizes")
 	}
 	rows, columns := transposeNative(dst, src, m, n)
