@@ -131,12 +131,12 @@ var jobs = []job{
 	},
 	{
 		name: "ising", about: "Schrödinger's equation, 16 spins", accuracy: 1e-7,
-		methods: []string{"dop853"}, loosest: 1e-5, repeats: 1, reference: recorded("ising"),
+		methods: []string{"dop853"}, loosest: 1e-3, repeats: 1, reference: recorded("ising"),
 		peers: []peer{qutipPeer}, entries: bothCoordinates, variants: []variant{twoThreads},
 	},
 	{
 		name: "gates", about: "10,000 members on U(4)", accuracy: 1e-8, sample: "n=5",
-		methods: []string{"dop853"}, loosest: 1e-3, repeats: 2, reference: recorded("gates"),
+		methods: []string{"dop853"}, loosest: 1e-1, repeats: 2, reference: recorded("gates"),
 		peers: []peer{gatesPeer}, entries: bothCoordinates, variants: []variant{twoThreads, tenth("n=32")},
 	},
 	{

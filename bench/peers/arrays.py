@@ -43,7 +43,7 @@ def race(methods: Sequence[Method], accuracy: float, tightest: float, times: int
     """The first method, at the tightest tolerance, gives the right answer."""
     want, seconds = answer(methods[0](tightest)), []
     for make in methods:
-        for half_decades in range(10, 30):
+        for half_decades in range(6, 30):
             run = make(10 ** (-half_decades / 2))
             if abs(answer(run) - want).max() <= accuracy:
                 seconds.append(timed(run, times))

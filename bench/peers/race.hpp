@@ -21,7 +21,7 @@ void report(double seconds, const V &answer) {
 // solve(tolerance, n) gives the answers of a job of size n. A small size settles the tolerance.
 template <class F> void race(F solve, double accuracy, double tightest, int small, int full) {
   V want = solve(tightest, small);
-  for (double e = 3; e < 14; e += .5) {
+  for (double e = 1; e < 14; e += .5) {
     V got;
     double seconds = timed([&] { got = solve(pow(10, -e), small); }), worst = 0;
     for (size_t i = 0; i < got.size(); i++) worst = std::max(worst, fabs(got[i] - want[i]));
