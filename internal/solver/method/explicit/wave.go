@@ -55,7 +55,7 @@ func newWave(p *plan, evaluations, radius int) *wave {
 // useWave lays the tiling out for a wave, and reports whether that is possible and pays.
 func (t *tiling) useWave(rows int) bool {
 	c := &t.whole.config
-	if c.Stencil.InRing == nil {
+	if c.Stencil.InRing == nil || c.Stencil.Radius == 0 {
 		return false
 	}
 	t.wave = newWave(t.whole.plan, t.evaluations, c.Stencil.Radius)
