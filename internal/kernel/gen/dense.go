@@ -30,18 +30,7 @@ func (l level) zeros(floats int) []reg.VecVirtual {
 }
 
 func (l level) complexDot() {
-	const floats = blockFloats / 2
-	build.TEXT("dotComplex"+l.name, build.NOSPLIT, "func(partials *[32]float64, x, y []float64)")
-	build.Doc("dotComplex" + l.name + " is dotComplexGo for one whole block or more.")
-	build.Pragma("noescape")
-	partials, x, y, i := operand.Mem{Base: parameter("partials")}, base("x"), base("y"), build.GP64()
-	n := build.Load(build.Param("x").Len(), build.GP64())
-	sums := l.block()
-	for k, sum := range sums {
-		build.VMOVUPD(partials.Offset(8*l.lanes*k), sum)
-	}
-	build.XORQ(i, i)
-	repeat("block", i, n, floats, func() {
+	l.partialSums("dotComplex", "dotComplexGo", blockFloats/2, func(sums []reg.VecVirtual, x, y, i reg.Register) {
 		for k := range len(sums) / 2 {
 			a, b := l.vector(), l.vector()
 			build.VMOVUPD(l.at(x, i, k), a)
@@ -51,11 +40,6 @@ func (l level) complexDot() {
 			build.VFMADD231PD(a, b, sums[len(sums)/2+k])
 		}
 	})
-	for k, sum := range sums {
-		build.VMOVUPD(sum, partials.Offset(8*l.lanes*k))
-	}
-	build.VZEROUPPER()
-	build.RET()
 }
 
 func (l level) complexCombine(name string, floats int) {

@@ -53,13 +53,13 @@ func repeat(label string, i, end reg.Register, stride uint8, body func()) {
 	build.JL(operand.LabelRef(label))
 }
 
-func (l level) dot() {
-	build.TEXT("dot"+l.name, build.NOSPLIT, "func(partials *[32]float64, x, y []float64)")
-	build.Doc("dot" + l.name + " is dotBlocksGo for one whole block or more.")
+// partialSums writes a routine that runs along x and y, so many floats at a time, and adds to a block of partial sums.
+// Twin names the Go function that it stands for.
+func (l level) partialSums(name, twin string, floats uint8, add func(sums []reg.VecVirtual, x, y, i reg.Register)) {
+	build.TEXT(name+l.name, build.NOSPLIT, "func(partials *[32]float64, x, y []float64)")
+	build.Doc(name + l.name + " is " + twin + " for one whole block or more.")
 	build.Pragma("noescape")
-	partials := operand.Mem{Base: build.Load(build.Param("partials"), build.GP64())}
-	x := build.Load(build.Param("x").Base(), build.GP64())
-	y := build.Load(build.Param("y").Base(), build.GP64())
+	partials, x, y := operand.Mem{Base: parameter("partials")}, base("x"), base("y")
 	n := build.Load(build.Param("x").Len(), build.GP64())
 	sums := l.block()
 	for k, sum := range sums {
@@ -67,18 +67,22 @@ func (l level) dot() {
 	}
 	i := build.GP64()
 	build.XORQ(i, i)
-	repeat("block", i, n, blockFloats, func() {
+	repeat("block", i, n, floats, func() { add(sums, x, y, i) })
+	for k, sum := range sums {
+		build.VMOVUPD(sum, partials.Offset(8*l.lanes*k))
+	}
+	build.VZEROUPPER()
+	build.RET()
+}
+
+func (l level) dot() {
+	l.partialSums("dot", "dotBlocksGo", blockFloats, func(sums []reg.VecVirtual, x, y, i reg.Register) {
 		for k, sum := range sums {
 			factor := l.vector()
 			build.VMOVUPD(l.at(x, i, k), factor)
 			build.VFMADD231PD(l.at(y, i, k), factor, sum)
 		}
 	})
-	for k, sum := range sums {
-		build.VMOVUPD(sum, partials.Offset(8*l.lanes*k))
-	}
-	build.VZEROUPPER()
-	build.RET()
 }
 
 func (l level) combine(name string, floats int) {
