@@ -2,7 +2,6 @@ package explicit
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/cartan/cartan/internal/kernel"
 	"github.com/cartan/cartan/internal/numeric/parallel"
@@ -122,6 +121,10 @@ func (w *window) copy(copier *kernel.Program, dst, src []float64, n int) {
 // Detours says why a grid that outgrows the cache is not taken in tiles.
 func (s *stepper) Detours() []method.Detour {
 	isGrid := func(f *equation.Factor) bool { return f.Count > 1 }
+	isPointwise := func(m mover) bool {
+		_, is := m.(*pointwise)
+		return is
+	}
 	switch {
 	case s.tiles != nil || !slices.ContainsFunc(s.config.Factors, isGrid) || 8*s.Size*(s.plan.stages+2) < cachedGrid:
 		return nil
@@ -130,7 +133,7 @@ func (s *stepper) Detours() []method.Detour {
 			Why:    "the rate is no stencil, so each stage passes over the whole grid in memory",
 			Remedy: "Tiles need every state on the grid, and a rate that reads other sites only by shift and laplacian.",
 		}}
-	case strings.Contains(s.Path(), "point by point"):
+	case slices.ContainsFunc(s.movers, isPointwise):
 		return nil // The driver names the space that has no lane chart.
 	}
 	return []method.Detour{{
